@@ -1,0 +1,77 @@
+/** From a file's text to its syntax tree: choose `#if` branches, expand macros, repair, parse, lower. */
+import { codeRegions } from '../source/fences';
+import { append } from '../source/maps';
+import type { SourceFile } from '../source/source-file';
+import type { Span } from '../source/span';
+import type { Decl, SyntaxTree } from './ast';
+import { parseTokens, type Cst } from './cst';
+import { noDirectives, readDirectives, type Directives, type Macro } from './directives';
+import type { Engine } from './engine';
+import { MAX_NESTING, UnreadableError } from './limits';
+import { lowerFile } from './lower-declarations';
+import { wordsIn } from './lower-functions';
+import { MacroExpander } from './macros';
+import { repair } from './repair';
+import { tokenize } from './tokens';
+
+/** The macros that a file gets from its includes and from the configuration. */
+export type OuterMacros = (name: string) => Macro | undefined;
+
+/** The cheap first pass, which tells what a file includes and so which macros its parse needs. */
+export function scanDirectives(file: SourceFile): Directives {
+  const directives = noDirectives();
+  if (!file.text.includes('#')) return directives;
+  for (const region of codeRegions(file)) readDirectives(tokenize(file.text, region).tokens, directives);
+  return directives;
+}
+
+/** Throws `UnreadableError` for a file beyond the limits. */
+export function parseFile(engine: Engine, file: SourceFile, outerMacros: OuterMacros): SyntaxTree {
+  const directives = noDirectives();
+  const hiddenNames = new Set<string>();
+  let own = new Map<string, Macro[]>();
+  const expander = new MacroExpander(
+    (name, offset) => own.get(name)?.find(({ from, until }) => from <= offset && offset < until) ?? outerMacros(name),
+    hiddenNames,
+  );
+  let declarations: Decl[] = [];
+  let comments: Span[] = [];
+  let errors: Span[] = [];
+  for (const region of codeRegions(file)) {
+    const lexed = tokenize(file.text, region);
+    const { active, inactive } = readDirectives(lexed.tokens, directives);
+    comments = comments.concat(lexed.comments);
+    for (const token of inactive) if (token.kind === 'word') hiddenNames.add(token.text);
+    own = new Map();
+    for (const macro of directives.macros) append(own, macro.name, macro);
+    const tokens = repair(expander.expand(active), hiddenNames);
+    if (tokens.length === 0) continue;
+    const parsed = parseTokens(engine, tokens);
+    errors = errors.concat(parsed.errors);
+    hideBrokenCode(parsed.root, hiddenNames);
+    declarations = declarations.concat(lowerWithinLimits(parsed.root));
+  }
+  return { declarations, comments, errors, expansions: expander.expansions, hiddenNames };
+}
+
+/** Whatever a broken statement or function mentions may be used there in any way. */
+function hideBrokenCode(root: Cst, hiddenNames: Set<string>): void {
+  for (const pending = [root]; pending.length > 0;) {
+    const node = pending.pop()!;
+    if (node.type === 'ERROR' || node.type === 'function_definition') {
+      if (node.broken) wordsIn([node], hiddenNames);
+    } else {
+      for (const child of node.children) if (child.broken) pending.push(child);
+    }
+  }
+}
+
+function lowerWithinLimits(root: Cst): Decl[] {
+  try {
+    return lowerFile(root);
+  } catch (error) {
+    // Nesting without brackets, such as thousands of `*` or of braceless `if`, shows only here.
+    if (error instanceof RangeError) throw new UnreadableError(`it nests more than ${MAX_NESTING} levels deep`);
+    throw error;
+  }
+}

@@ -1,0 +1,190 @@
+/** The token stream under repair: what has been written out, what lies ahead, and which scope both are in. */
+import type { Span } from '../source/span';
+import { ACCESS_LEVELS, CLASS_KEYS, KEYWORDS } from './keywords';
+import { closingIndex, madeTokens, type Token } from './tokens';
+
+/** Stands for code that is not there to read: a `...` line, or a macro with no usable definition. */
+export const ELIDED = '__elided__';
+/** Stands for the default argument `{}`. */
+export const EMPTY_BRACES = '__braces__';
+/** `new __type__<T*>[n]` stands for `new T*[n]`. */
+export const WRAPPED_TYPE = '__type__';
+
+interface Scope {
+  readonly kind: 'namespace' | 'class' | 'enum' | 'code';
+  readonly name: string | undefined;
+  /** The parentheses that were open around it. */
+  readonly parentheses: number;
+}
+
+export class RepairContext {
+  readonly output: Token[] = [];
+  index = 0;
+  parentheses = 0;
+  /** The kind of scope that the last token closed. */
+  closed: Scope['kind'] | undefined;
+  private readonly scopes: Scope[] = [{ kind: 'namespace', name: undefined, parentheses: 0 }];
+  private statementStart = 0;
+  private templateEnd = -1;
+
+  constructor(
+    readonly input: readonly Token[],
+    private readonly hiddenNames: Set<string>,
+  ) {}
+
+  get token(): Token {
+    return this.input[this.index]!;
+  }
+
+  get scope(): Scope {
+    return this.scopes.at(-1)!;
+  }
+
+  get depth(): number {
+    return this.scopes.length + this.parentheses;
+  }
+
+  get declaring(): boolean {
+    return this.scope.kind === 'namespace' || this.scope.kind === 'class';
+  }
+
+  get atStatementStart(): boolean {
+    return this.statementStart === this.output.length;
+  }
+
+  get afterTemplateHead(): boolean {
+    return this.templateEnd === this.index - 1 && this.index > 0;
+  }
+
+  get withinTemplateHead(): boolean {
+    return this.index < this.templateEnd;
+  }
+
+  textAt(index: number): string {
+    return this.input[index]?.text ?? '';
+  }
+
+  /** The text written `back` tokens ago, within the current statement. */
+  written(back = 1): string {
+    return this.output.length - back < this.statementStart ? '' : this.output[this.output.length - back]!.text;
+  }
+
+  statementHas(text: string): boolean {
+    const from = Math.max(this.statementStart, this.output.length - 200);
+    return this.output.slice(from).some((token) => token.text === text);
+  }
+
+  isName(index: number): boolean {
+    return this.input[index]?.kind === 'word' && !KEYWORDS.has(this.textAt(index));
+  }
+
+  /** The index after the word at `index` and its argument list, if it has one. */
+  afterCall(index: number): number {
+    return this.textAt(index + 1) === '(' ? Math.max(closingIndex(this.input, index + 1), index) + 1 : index + 1;
+  }
+
+  /** The index after the `<…>` at `open`, or -1. */
+  afterAngles(open: number): number {
+    let depth = 0;
+    for (let index = open; index < open + 400; index++) {
+      const text = this.textAt(index);
+      if (text === '' || text === ';' || text === '{') break;
+      if (text === '(') index = Math.max(closingIndex(this.input, index), index);
+      else if (text === '<') depth++;
+      else if ((text === '>' || text === '>>') && (depth -= text.length) <= 0) return index + 1;
+    }
+    return -1;
+  }
+
+  /** The index after the qualified name at `start`, or -1. */
+  afterName(start: number): number {
+    let index = this.textAt(start) === '::' ? start + 1 : start;
+    while (this.isName(index)) {
+      index = this.textAt(index + 1) === '<' ? this.afterAngles(index + 1) : index + 1;
+      if (this.textAt(index) !== '::' || !this.isName(index + 1)) return index;
+      index++;
+    }
+    return -1;
+  }
+
+  /** Copies the input up to `end` unchanged. */
+  keep(end = this.index + 1): true {
+    while (this.index < end) {
+      if (this.token.text === 'template' && this.textAt(this.index + 1) === '<' && this.index > this.templateEnd) {
+        this.templateEnd = this.afterAngles(this.index + 1) - 1;
+      }
+      this.write(this.input[this.index++]!);
+    }
+    return true;
+  }
+
+  /** Writes `text` in place of the input up to `end`. */
+  replace(end: number, text: string): true {
+    const span: Span = { start: this.token.start, end: this.input[end - 1]!.end };
+    if (this.afterTemplateHead && text === '') this.templateEnd = end - 1;
+    this.index = end;
+    for (const token of madeTokens(text, span)) this.write(token);
+    return true;
+  }
+
+  /** Like `replace`, for input that may name variables which the analysis will now not see. */
+  conceal(end: number, text: string): true {
+    for (const token of this.input.slice(this.index, end)) this.hiddenNames.add(token.text);
+    return this.replace(end, text);
+  }
+
+  /** Writes the input up to `end` as a single word. */
+  fuse(end: number): true {
+    const parts = this.input.slice(this.index, end);
+    this.index = end;
+    this.write({ ...parts[0]!, text: parts.map(({ text }) => text).join(''), end: parts.at(-1)!.end, made: true });
+    return true;
+  }
+
+  insert(text: string): true {
+    const end = this.output.at(-1)?.end ?? 0;
+    for (const token of madeTokens(text, { start: end, end })) this.write(token);
+    return true;
+  }
+
+  private write(token: Token): void {
+    const { text } = token;
+    const labels = text === ':' && ACCESS_LEVELS.has(this.written());
+    this.closed = undefined;
+    if (text === '(' || text === '[') this.parentheses++;
+    else if (text === ')' || text === ']') this.parentheses = Math.max(0, this.parentheses - 1);
+    else if (text === '{') {
+      this.scopes.push(this.openedScope());
+      this.parentheses = 0;
+    } else if (text === '}' && this.scopes.length > 1) {
+      const scope = this.scopes.pop()!;
+      this.closed = scope.kind;
+      this.parentheses = scope.parentheses;
+    }
+    this.output.push(token);
+    if (text === '{' || ((text === '}' || text === ';' || labels) && this.parentheses === 0)) {
+      this.statementStart = this.output.length;
+    }
+  }
+
+  private openedScope(): Scope {
+    const { parentheses } = this;
+    let scope: Scope = { kind: 'code', name: undefined, parentheses };
+    if (parentheses > 0) return scope;
+    let angles = 0;
+    for (let index = Math.max(this.statementStart, this.output.length - 400); index < this.output.length; index++) {
+      const { text, kind } = this.output[index]!;
+      if (text === '<') angles++;
+      else if (text === '>' || text === '>>') angles = Math.max(0, angles - text.length);
+      else if (angles > 0) continue;
+      else if (text === 'enum') return { ...scope, kind: 'enum' };
+      else if (text === 'namespace' || (kind === 'string' && this.written(2) === 'extern')) {
+        return { ...scope, kind: 'namespace' };
+      } else if (CLASS_KEYS.has(text)) scope = { kind: 'class', name: this.output[index + 1]?.text, parentheses };
+      else if (scope.kind === 'class' && text === ':') return scope;
+      else if (scope.kind === 'class' && text === '::') scope = { ...scope, name: this.output[index + 1]?.text };
+      else if (text === '(' || text === '=') return { ...scope, kind: 'code' };
+    }
+    return scope;
+  }
+}

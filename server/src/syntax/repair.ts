@@ -1,0 +1,136 @@
+/** Rewrites the tokens that the grammar cannot read into ones that it can. Every token keeps its source span. */
+import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS } from './keywords';
+import { MAX_NESTING, UnreadableError } from './limits';
+import { ELIDED, EMPTY_BRACES, RepairContext, WRAPPED_TYPE } from './repair-context';
+import { repairMacro } from './repair-macros';
+import { closingIndex, type Token } from './tokens';
+
+const DECORATION =
+  /^(?:__attribute__|__declspec|alignas|_Pragma|__pragma|__(?:forceinline|inline|inline__|cdecl|stdcall|fastcall|restrict|restrict__|extension__|global__|device__|host__|shared__|constant__|forceinline__)|PROGMEM)$/;
+
+export function repair(tokens: readonly Token[], hiddenNames: Set<string>): Token[] {
+  const c = new RepairContext(tokens, hiddenNames);
+  while (c.index < tokens.length) {
+    if (c.depth > MAX_NESTING) throw new UnreadableError(`it nests more than ${MAX_NESTING} levels deep`);
+    if (c.closed === 'class' && lacksSemicolon(c)) c.insert(';');
+    const repaired = c.token.kind === 'word' ? repairWord(c) : repairPunctuation(c);
+    if (!repaired) c.keep();
+  }
+  if (c.closed === 'class') c.insert(';');
+  return c.output;
+}
+
+/** After a class's closing brace, whether the next token begins something new. */
+function lacksSemicolon(c: RepairContext): boolean {
+  const { text, opensLine } = c.token;
+  if (text === '}' || text === '...' || DECLARATION_OPENERS.has(text)) return true;
+  return opensLine && c.isName(c.index) && !/^[;,=[]$/.test(c.textAt(c.index + 1));
+}
+
+function repairWord(c: RepairContext): boolean {
+  const { text } = c.token;
+  const next = c.textAt(c.index + 1);
+  if (DECORATION.test(text)) return c.replace(c.afterCall(c.index), '');
+  if (text === 'new') return repairNew(c);
+  if (text === 'extern' && next === 'template') return c.replace(c.index + 1, '');
+  if (text === 'template' && CLASS_KEYS.has(next)) return dropUntilSemicolon(c);
+  if (text === 'friend' && next !== 'class' && c.textAt(c.afterName(c.index + 1)) === ';')
+    return c.keep() && c.insert('class');
+  if (text === 'operator' && c.scope.kind === 'code') return repairOperatorCall(c);
+  if (text === 'operator' && c.input[c.index + 1]?.kind === 'string') {
+    return c.replace(c.index + (c.textAt(c.index + 2) === '(' ? 2 : 3), 'operatorLiteral');
+  }
+  if (text === 'operator' && c.statementHas('using')) return c.insert('operatorName') && dropUntilSemicolon(c);
+  if (text === 'operator') return c.keep(Math.min(c.index + 2, c.input.length));
+  if (text === '__try') return c.replace(c.index + 1, 'try');
+  if (text === '__except' || text === '__finally') return c.conceal(c.afterCall(c.index), 'catch (...)');
+  // `~List<T>()` and `List<T>(…)` inside the class.
+  if (
+    text === c.scope.name &&
+    next === '<' &&
+    c.textAt(c.afterAngles(c.index + 1)) === '(' &&
+    /^(?:~|explicit|)$/.test(c.written())
+  ) {
+    return c.keep() && c.replace(c.afterAngles(c.index), '');
+  }
+  const needless = c.written() === 'using' || (c.scope.kind === 'code' && /^(?:return|=|\()$/.test(c.written()));
+  if (text === 'typename' && needless) return c.replace(c.index + 1, '');
+  if (text === 'typeid' && next === '(') return c.replace(c.index + 1, 'sizeof');
+  if ((text === 'va_arg' || text === 'offsetof') && next === '(') return c.conceal(c.afterCall(c.index), `${text}_()`);
+  if (text === 'static_assert' && next === '(') return c.replace(c.afterCall(c.index), 'static_assert(true)');
+  if (text === 'decltype' && c.afterCall(c.index) > c.index + 10)
+    return c.replace(c.afterCall(c.index), `${ELIDED}Type`);
+  if (c.output.at(-1)?.kind === 'string' && c.isName(c.index) && c.written(2) !== 'extern')
+    return c.replace(c.afterCall(c.index), '');
+  // The grammar takes no binary expression as a statement outside a function.
+  if (c.atStatementStart && c.scope.kind === 'namespace' && /^(?:<<|>>)$/.test(c.textAt(c.afterName(c.index)))) {
+    return c.insert('if (true)') && c.keep();
+  }
+  return repairMacro(c);
+}
+
+/** The grammar reads `operator=(x)` only as a declaration, so in code the name becomes one word. */
+function repairOperatorCall(c: RepairContext): boolean {
+  const end = Math.min(c.index + (/^[([]$/.test(c.textAt(c.index + 1)) ? 3 : 2), c.input.length);
+  return c.fuse(end);
+}
+
+function dropUntilSemicolon(c: RepairContext): boolean {
+  let end = c.index;
+  while (end < c.input.length - 1 && c.textAt(end) !== ';') end++;
+  return c.replace(end + 1, c.atStatementStart ? '' : ';');
+}
+
+function repairNew(c: RepairContext): boolean {
+  const start = c.afterCall(c.index);
+  let end = start;
+  while (BUILTIN_TYPES.has(c.textAt(end)) || /^(?:const|struct|class|typename)$/.test(c.textAt(end))) end++;
+  end = Math.max(end, c.afterName(end));
+  const qualified = c.textAt(start) === 'const';
+  if (end === start || (c.textAt(end) !== '*' && !qualified)) return false;
+  while (c.textAt(end) === '*' || c.textAt(end) === 'const') end++;
+  return c.keep(start) && c.insert(`${WRAPPED_TYPE}<`) && c.keep(end) && c.insert('>');
+}
+
+function repairPunctuation(c: RepairContext): boolean {
+  const { text } = c.token;
+  const next = c.textAt(c.index + 1);
+  if (text === '[' && next === '[' && c.written() !== 'operator') {
+    const close = closingIndex(c.input, c.index);
+    return c.textAt(close - 1) === ']' && c.replace(close + 1, '');
+  }
+  if (text === '{' && c.written() === '=' && c.parentheses > 0 && c.declaring) {
+    const close = closingIndex(c.input, c.index);
+    return close > 0 && c.replace(close + 1, EMPTY_BRACES);
+  }
+  if (text === '*' && next === '=' && c.declaring && c.withinTemplateHead) return c.keep() && c.insert('unnamed');
+  if (text === '->*' || text === '.*') return c.replace(c.index + 1, '%');
+  if (text === '::' && next === '*') return dropMemberPointerClass(c);
+  if (text === '<<' && next === '<') return dropKernelLaunch(c);
+  if (text === ';' && c.atStatementStart && c.scope.kind === 'class' && c.output.at(-1)?.text === ';') {
+    return c.replace(c.index + 1, '');
+  }
+  return (text === '...' || text === '.') && repairEllipsis(c);
+}
+
+/** `int Node::*member` reads as a plain function pointer would; no rule looks into either. */
+function dropMemberPointerClass(c: RepairContext): boolean {
+  if (c.output.at(-1)?.kind !== 'word' || c.written(2) === '::' || c.written() === '') return false;
+  c.output.pop();
+  return c.written() === '(' ? c.replace(c.index + 1, '') : c.replace(c.index + 2, '');
+}
+
+function dropKernelLaunch(c: RepairContext): boolean {
+  for (let end = c.index; end < c.index + 100; end++) {
+    if (c.textAt(end) === '>>' && c.textAt(end + 1) === '>') return c.replace(end + 2, '');
+  }
+  return false;
+}
+
+function repairEllipsis(c: RepairContext): boolean {
+  let end = c.index;
+  while (c.textAt(end) === '...' || c.textAt(end) === '.') end++;
+  if (!c.atStatementStart || (end === c.index + 1 && c.token.text === '.')) return false;
+  if (c.scope.kind === 'enum') return c.replace(end, '');
+  return c.replace(c.textAt(end) === ';' ? end + 1 : end, `static_assert(${ELIDED});`);
+}
