@@ -1,0 +1,264 @@
+/** A set of files read together: their declarations, their function bodies, and who uses what. */
+import { append, cached } from '../source/maps';
+import type { Place } from '../source/source-file';
+import { lastPart, type Expr, type MemberInit, type TypeRef, type VariableDecl } from '../syntax/ast';
+import { walk, type Node } from '../syntax/walk';
+import { Body } from './body';
+import { isOrDerivesFrom, isVirtual, overlapsWith } from './classes';
+import { Declarer } from './declare';
+import { Scope, type ClassInfo, type Context, type Fn, type TypeResolver, type Unit, type Variable } from './entities';
+import type { IncludeGraph } from './includes';
+import type { CustomPointers } from './library';
+import { Lookup } from './lookup';
+import { TypeLookup } from './resolve-type';
+import { isOpaque, pointeeOf, pointerTo, type Type } from './types';
+
+export interface ProgramOptions {
+  readonly pointers: CustomPointers;
+  /** Functions that take over the pointers they are given, by plain or qualified name. */
+  readonly takesOwnership: readonly string[];
+}
+
+export interface Use {
+  readonly body: Body;
+  readonly node: Expr | MemberInit;
+}
+
+/** A call, or any node that runs a constructor. */
+export interface CallSite {
+  readonly body: Body;
+  readonly node: Node;
+  readonly args: readonly Expr[];
+}
+
+export class Program implements TypeResolver {
+  readonly lookup: Lookup;
+  readonly types: TypeLookup;
+  readonly declarer: Declarer;
+  private readonly bodies = new Map<Fn | VariableDecl, Body>();
+  private readonly uses = new Map<Variable, Use[]>();
+  private readonly calls = new Map<Fn, CallSite[]>();
+  private readonly derived = new Map<ClassInfo, ClassInfo[]>();
+  private readonly byUnit = new Map<Unit, { classes: ClassInfo[]; functions: Fn[]; globals: Variable[] }>();
+  private mentions: Map<string, (Fn | Initialized)[]> | undefined;
+
+  constructor(
+    readonly units: readonly Unit[],
+    readonly includes: IncludeGraph,
+    readonly options: ProgramOptions,
+  ) {
+    const root = new Scope('namespace', undefined);
+    this.lookup = new Lookup(root, includes, (alias) => this.types.aliased(alias));
+    this.types = new TypeLookup(this.lookup, options.pointers);
+    this.declarer = new Declarer(this.lookup, includes, this);
+    for (const unit of units)
+      for (const decl of unit.tree.declarations) this.declarer.declare(decl, { scope: root, unit });
+    this.declarer.finish();
+    // Reading a body declares the classes that are local to it.
+    for (const fn of this.functions) {
+      const words = fn.definition?.decl.words;
+      if (words?.has('struct') || words?.has('class')) this.bodyOf(fn);
+    }
+    for (const unit of units) this.byUnit.set(unit, { classes: [], functions: [], globals: [] });
+    for (const cls of this.classes) this.byUnit.get(cls.unit)!.classes.push(cls);
+    for (const fn of this.functions) this.byUnit.get(fn.site.context.unit)!.functions.push(fn);
+    for (const variable of this.globals) this.byUnit.get(variable.unit)!.globals.push(variable);
+  }
+
+  get classes(): readonly ClassInfo[] {
+    return this.declarer.classes;
+  }
+
+  get functions(): readonly Fn[] {
+    return this.declarer.functions;
+  }
+
+  /** Variables at namespace scope and static members. */
+  get globals(): readonly Variable[] {
+    return this.declarer.globals;
+  }
+
+  /** What a file declares; a function counts where it is defined. */
+  declaredIn(unit: Unit): {
+    readonly classes: readonly ClassInfo[];
+    readonly functions: readonly Fn[];
+    readonly globals: readonly Variable[];
+  } {
+    return this.byUnit.get(unit)!;
+  }
+
+  bodyOf(fn: Fn): Body | undefined {
+    const site = fn.definition;
+    return site && cached(this.bodies, fn, () => new Body(this, fn, site.context, site.decl));
+  }
+
+  /** The initialiser of a field or global, as a body of its own. */
+  initializerOf(variable: Variable): Body | undefined {
+    const site = initializedSite(variable);
+    return site && cached(this.bodies, site.decl, () => new Body(this, undefined, site.context, site.decl));
+  }
+
+  /** The bodies with this word in them, in files that can meet `unit`. */
+  bodiesMentioning(word: string, unit: Unit): Body[] {
+    this.mentions ??= this.indexWords();
+    return (this.mentions.get(word) ?? []).flatMap((each) => {
+      const { context } = each.kind === 'function' ? each.site : each;
+      if (!this.canMeet(context.unit, unit)) return [];
+      return (each.kind === 'function' ? this.bodyOf(each) : this.initializerOf(each.variable)) ?? [];
+    });
+  }
+
+  /** Every expression and member initialiser that names the variable. */
+  usesOf(variable: Variable): readonly Use[] {
+    return cached(this.uses, variable, () => {
+      const home = variable.fn && this.bodyOf(variable.fn);
+      const bodies = home ? [home] : this.bodiesMentioning(variable.name, variable.unit);
+      return bodies.flatMap((body) =>
+        body.nodesNamed(variable.name).flatMap((node) => (body.variableOf(node) === variable ? [{ body, node }] : [])),
+      );
+    });
+  }
+
+  /**
+   * A place that may use the member or global without the model seeing it: another `#if` branch, a macro,
+   * a syntax error, or an object whose type is unknown. Claims that something never happens must check this.
+   */
+  hiddenUseOf(entity: Variable | Fn): Place | undefined {
+    const { name } = entity;
+    const home = entity.kind === 'variable' ? entity.unit : entity.declarations[0]!.context.unit;
+    const unit = this.units.find(
+      (each) => each.tree.hiddenNames.has(name) && this.includes.sees(each.file.path, home.file.path),
+    );
+    const access = entity.kind === 'variable' ? entity.decl.access : entity.access;
+    const cls = entity.owner;
+    const guarded = cls && access === 'private' && !cls.decl.hasFriends;
+    if (unit && (!guarded || unit === home || cls.methods.some((method) => method.site.context.unit === unit))) {
+      const start = Math.max(0, unit.file.text.lastIndexOf(name));
+      return unit.file.place({ start, end: start + name.length });
+    }
+    for (const body of cls ? this.bodiesMentioning(name, home) : []) {
+      if (guarded && body.owner !== cls && body.owner?.outer !== cls) continue;
+      const node = body.nodesNamed(name).find((each) => isUnresolved(body, each));
+      if (node) return body.place(node);
+    }
+    return undefined;
+  }
+
+  /** The calls that resolve to the function. A virtual call counts for the overriders too. */
+  callsTo(fn: Fn): readonly CallSite[] {
+    return cached(this.calls, fn, () => {
+      const { unit } = fn.declarations[0]!.context;
+      if (fn.role === 'constructor' && fn.owner) {
+        return this.constructionsOf(fn.owner).filter(({ body, node }) => body.constructionOf(node)!.constructor === fn);
+      }
+      return this.bodiesMentioning(fn.name, unit).flatMap((body) =>
+        body.nodesNamed(fn.name).flatMap((callee) => {
+          const node = body.parentOf(callee);
+          const target = node?.kind === 'call' && node.callee === callee ? body.callOf(node) : undefined;
+          const reaches =
+            target?.kind === 'function' &&
+            (target.fn === fn || (target.virtual && this.overridersOf(target.fn).includes(fn)));
+          return reaches && node?.kind === 'call' ? [{ body, node, args: node.args }] : [];
+        }),
+      );
+    });
+  }
+
+  /** Every node that creates an object of exactly this class. */
+  constructionsOf(cls: ClassInfo): CallSite[] {
+    const bodies = this.functions
+      .filter((fn) => this.canMeet(fn.site.context.unit, cls.unit) && mayConstruct(fn, cls))
+      .flatMap((fn) => this.bodyOf(fn) ?? []);
+    const initializers = this.bodiesMentioning(cls.name, cls.unit).filter((body) => !body.fn);
+    return [...bodies, ...initializers].flatMap((body) =>
+      body.constructions.flatMap(({ node, cls: made, args }) => (made === cls ? [{ body, node, args }] : [])),
+    );
+  }
+
+  /** Every class that derives from this one, at any depth. */
+  derivedFrom(cls: ClassInfo): readonly ClassInfo[] {
+    return cached(this.derived, cls, () =>
+      this.classes.filter(
+        (each) =>
+          each.decl.bases.length > 0 && each !== cls && this.canMeet(each.unit, cls.unit) && isOrDerivesFrom(each, cls),
+      ),
+    );
+  }
+
+  overridersOf(fn: Fn): Fn[] {
+    if (!fn.owner || !isVirtual(fn)) return [];
+    return this.derivedFrom(fn.owner).flatMap((cls) => cls.methods.filter((method) => overlapsWith(method, fn)));
+  }
+
+  canMeet(a: Unit, b: Unit): boolean {
+    return a === b || this.includes.meet(a.file.path, b.file.path);
+  }
+
+  resolveType(ref: TypeRef, context: Context): Type {
+    return this.types.resolve(ref, context);
+  }
+
+  typeOfVariable(variable: Variable): Type {
+    const { decl, context, fn, storage } = variable;
+    let base = decl.type;
+    while ('to' in base) base = base.to;
+    const deduced = base.kind === 'auto' || base.kind === 'decltype';
+    const body = deduced ? (fn ? this.bodyOf(fn) : this.initializerOf(variable)) : undefined;
+    const type = body ? body.deduce(variable) : this.resolveType(decl.type, context);
+    return storage === 'parameter' && type.kind === 'container' && type.shape === 'array'
+      ? pointerTo(type.element)
+      : type;
+  }
+
+  private indexWords(): Map<string, (Fn | Initialized)[]> {
+    const index = new Map<string, (Fn | Initialized)[]>();
+    for (const fn of this.functions) for (const word of fn.definition?.decl.words ?? []) append(index, word, fn);
+    const fragments = new Set(this.functions.filter((fn) => fn.isFragment).map((fn) => fn.site.context.unit));
+    for (const variable of [...this.classes.flatMap((cls) => cls.fields), ...this.globals]) {
+      const site = initializedSite(variable);
+      // A fragment's statements include the initialisers of its globals.
+      if (!site || (!variable.owner && fragments.has(site.context.unit))) continue;
+      for (const word of wordsOfInitializer(site.decl))
+        append(index, word, { kind: 'initializer', variable, context: site.context });
+    }
+    return index;
+  }
+}
+
+interface Initialized {
+  readonly kind: 'initializer';
+  readonly variable: Variable;
+  readonly context: Context;
+}
+
+function initializedSite(variable: Variable): { decl: VariableDecl; context: Context } | undefined {
+  return [variable, ...variable.redeclarations].find(({ decl }) => decl.init);
+}
+
+function wordsOfInitializer(decl: VariableDecl): Set<string> {
+  const words = new Set([decl.name]);
+  const addType = (ref: TypeRef): void => {
+    if ('to' in ref) addType(ref.to);
+    if (ref.kind !== 'named') return;
+    words.add(lastPart(ref.name).text);
+    lastPart(ref.name).args?.forEach(addType);
+  };
+  walk(decl, (node) => {
+    if (node.kind === 'name' || node.kind === 'member') addType({ kind: 'named', name: node.name, start: 0, end: 0 });
+    if (node.kind === 'new' || node.kind === 'construct' || node.kind === 'variable') addType(node.type);
+  });
+  return words;
+}
+
+function mayConstruct(fn: Fn, cls: ClassInfo): boolean {
+  const words = fn.definition?.decl.words;
+  if (!words) return false;
+  const builds = ['new', 'emplace_back', 'emplace', 'emplace_front', 'push_back', 'make_shared', 'make_unique'];
+  return fn.role === 'constructor' || words.has(cls.name) || builds.some((word) => words.has(word));
+}
+
+function isUnresolved(body: Body, node: Expr | MemberInit): boolean {
+  if (node.kind !== 'member') return node.kind === 'name' && body.entitiesOf(node).length === 0 && !!body.fn?.hasThis;
+  const object = body.typeOf(node.object);
+  return body.entitiesOf(node).length === 0 && isOpaque(node.arrow ? pointeeOf(object) : object);
+}

@@ -1,0 +1,235 @@
+/** Lists where each value in a body goes: into a variable, a field, a parameter, a result or a container. */
+import type { Expr, ExprOf } from '../syntax/ast';
+import type { Node } from '../syntax/walk';
+import type { Body } from './body';
+import { libraryCallName } from './calls';
+import { bindingsFor } from './classes';
+import type { Fn, Variable } from './entities';
+import { objectTypeOf } from './expression-types';
+import { CONTAINER_OPERATIONS } from './library';
+import { pointeeOf, substitute, UNKNOWN, withoutReference, type Type } from './types';
+
+export interface Transfer {
+  readonly value: Expr;
+  /** The declaration, assignment, call or `return` that makes it. */
+  readonly site: Node;
+  /**
+   * `initialize` covers declarations, member initialisers and the fields of an aggregate. `iterate` gives each
+   * element of `value` to a loop variable. `adopt` is `reset(p)`, or a smart pointer built in an expression.
+   * `escape` is an argument of a function that the model does not know.
+   */
+  readonly how: 'initialize' | 'assign' | 'argument' | 'return' | 'insert' | 'iterate' | 'adopt' | 'escape';
+  /** The declared type of what receives it; a reference stays one. */
+  readonly type: Type;
+  /** The variable, field, parameter or result that receives it directly. */
+  readonly variable?: Variable | undefined;
+  /** The expression that receives it: the left side of an assignment, the container, the pointer that is reset. */
+  readonly target?: Expr | undefined;
+}
+
+export function collectTransfers(body: Body): Transfer[] {
+  return body.nodes.flatMap((node) => transfersAt(body, node));
+}
+
+/** The transfer that takes this expression's value, if any does. */
+export function transferOf(body: Body, value: Expr): Transfer | undefined {
+  // The items of a braced list belong to the declaration or call around the list.
+  for (let site = body.parentOf(value); site; site = body.parentOf(site)) {
+    const transfer = transfersAt(body, site).find((each) => each.value === value);
+    if (transfer || !isGrouping(body, site)) return transfer;
+  }
+  return undefined;
+}
+
+/** The type that the surroundings give to a braced list. */
+export function destinationType(body: Body, value: Expr): Type {
+  return transferOf(body, value)?.type ?? UNKNOWN;
+}
+
+function isGrouping(body: Body, node: Node): boolean {
+  return (
+    node.kind === 'list' ||
+    node.kind === 'designated' ||
+    (node.kind === 'call' && libraryCallName(body, node) === 'make_pair')
+  );
+}
+
+function transfersAt(body: Body, site: Node): Transfer[] {
+  const built =
+    site.kind === 'variable' ||
+    site.kind === 'member-init' ||
+    site.kind === 'call' ||
+    site.kind === 'new' ||
+    site.kind === 'construct' ||
+    site.kind === 'list';
+  const construction = built ? body.constructionOf(site) : undefined;
+  if (construction) {
+    const { style, args, type, cls, constructor } = construction;
+    if (style === 'call') return argumentTransfers(site, constructor!, args, type);
+    if (style === 'copy' || style === 'move')
+      return [{ value: args[0]!, site, how: 'initialize', type, variable: body.variableOf(site) }];
+    if (style !== 'aggregate') return escapes(site, args);
+    return args.flatMap((arg, index) => {
+      const field = arg.kind === 'designated' ? cls.fields.find(({ name }) => name === arg.field) : cls.fields[index];
+      const value = arg.kind === 'designated' ? arg.value : arg;
+      return field
+        ? spread(body, {
+            value,
+            site,
+            how: 'initialize',
+            type: substitute(field.type, bindingsFor(type, cls)),
+            variable: field,
+          })
+        : [];
+    });
+  }
+  switch (site.kind) {
+    case 'variable':
+    case 'member-init': {
+      const variable = body.variableOf(site);
+      if (!site.init) return [];
+      if (!variable) return escapes(site, site.init.args);
+      return initialization(body, site.init.style, site.init.args, {
+        site,
+        how: 'initialize',
+        type: variable.type,
+        variable,
+      });
+    }
+    case 'range-for': {
+      const variable = body.variableOf(site.variable)!;
+      return [{ value: site.range, site, how: 'iterate', type: variable.type, variable }];
+    }
+    case 'assign': {
+      const { target, value, op } = site;
+      return op === '='
+        ? spread(body, {
+            value,
+            site,
+            how: 'assign',
+            type: body.typeOf(target),
+            variable: body.variableOf(target),
+            target,
+          })
+        : [];
+    }
+    case 'return': {
+      const lambda = body.lambdaAround(site);
+      const variable = lambda ? undefined : body.fn?.result;
+      const type = lambda?.returnType ? body.resolve(lambda.returnType, site) : (variable?.type ?? UNKNOWN);
+      return site.value ? spread(body, { value: site.value, site, how: 'return', type, variable }) : [];
+    }
+    case 'construct':
+      return initialization(body, site.init.style, site.init.args, { site, how: 'adopt', type: body.typeOf(site) });
+    case 'new':
+      return site.init ? escapes(site, site.init.args) : [];
+    case 'call':
+      return callTransfers(body, site);
+    default:
+      return [];
+  }
+}
+
+function initialization(body: Body, style: string, args: readonly Expr[], common: Omit<Transfer, 'value'>): Transfer[] {
+  const { type } = common;
+  const first = args[0] && body.typeOf(args[0]);
+  if (type.kind === 'container' && !(args.length === 1 && first?.kind === 'container')) {
+    const single = type.shape === 'atomic' || type.shape === 'optional';
+    // `vector<T>(count, value)` repeats its second argument.
+    const items = style === 'braces' || single ? args : first?.kind === 'builtin' ? args.slice(1) : [];
+    return items.flatMap((value) => spread(body, { ...common, value, type: type.element }));
+  }
+  if (type.kind === 'pair' && args.length === 2) return pairTransfers(body, args, { ...common, type });
+  if (args.length > 1 && type.kind !== 'pointer') return escapes(common.site, args);
+  return args.slice(0, 1).flatMap((value) => spread(body, { ...common, value }));
+}
+
+/** A braced list or `make_pair` that fills a container or a pair passes each of its items on. */
+function spread(body: Body, transfer: Transfer): Transfer[] {
+  const { value } = transfer;
+  const type = withoutReference(transfer.type);
+  const items =
+    value.kind === 'list' ? value.items : value.kind === 'call' && isGrouping(body, value) ? value.args : undefined;
+  if (!items || type.kind === 'class') return [transfer];
+  return initialization(body, 'braces', items, { ...transfer, type });
+}
+
+function pairTransfers(
+  body: Body,
+  [first, second]: readonly Expr[],
+  common: Omit<Transfer, 'value'> & { type: Type & { kind: 'pair' } },
+): Transfer[] {
+  return [
+    ...spread(body, { ...common, value: first!, type: common.type.first }),
+    ...spread(body, { ...common, value: second!, type: common.type.second }),
+  ];
+}
+
+function callTransfers(body: Body, site: ExprOf<'call'>): Transfer[] {
+  const target = body.callOf(site);
+  const { args } = site;
+  switch (target.kind) {
+    case 'function': {
+      const object = target.receiver ? objectTypeOf(body, target.receiver) : (body.owner?.type ?? UNKNOWN);
+      return argumentTransfers(site, target.fn, args, object).flatMap((transfer) => spread(body, transfer));
+    }
+    case 'construct':
+      return initialization(body, 'parens', args, { site, how: 'adopt', type: target.type });
+    case 'library': {
+      const assign = (to: Expr, value: Expr): Transfer => ({
+        value,
+        site,
+        how: 'assign',
+        type: body.typeOf(to),
+        variable: body.variableOf(to),
+        target: to,
+      });
+      if (args.length !== 2) return [];
+      if (target.name === 'swap') return [assign(args[0]!, args[1]!), assign(args[1]!, args[0]!)];
+      return target.name === 'exchange' ? [assign(args[0]!, args[1]!)] : [];
+    }
+    case 'method':
+      return methodTransfers(body, site, target.name, target.type, target.receiver.object);
+    default:
+      return escapes(site, args);
+  }
+}
+
+function methodTransfers(body: Body, site: ExprOf<'call'>, name: string, type: Type, target: Expr): Transfer[] {
+  const { args } = site;
+  const variable = body.variableOf(target);
+  if (name === 'swap' && args[0]) {
+    const other = { value: target, target: args[0], variable: body.variableOf(args[0]) };
+    return [{ value: args[0], target, variable }, other].map((each) => ({ ...each, site, how: 'assign', type }));
+  }
+  if (type.kind === 'pointer')
+    return name === 'reset' && args[0] ? [{ value: args[0], site, how: 'adopt', type, variable, target }] : [];
+  if (type.kind !== 'container') return type.kind === 'library' ? [] : escapes(site, args);
+  const operation = CONTAINER_OPERATIONS.get(name);
+  const element = type.shape === 'atomic' ? type.element : pointeeOf(type);
+  const common = { site, how: 'insert', type: element, variable, target } as const;
+  if (type.shape === 'atomic') {
+    const value = name.startsWith('compare_exchange') ? args[1] : name === 'load' ? undefined : args[0];
+    return value ? [{ ...common, value }] : [];
+  }
+  if (/^(?:resize|assign|fill)$/.test(name))
+    return args.slice(name === 'fill' ? 0 : 1).map((value) => ({ ...common, value }));
+  if (operation !== 'insert' && operation !== 'emplace') return operation ? [] : escapes(site, args);
+  const values = args.filter((arg) => element.kind === 'iterator' || body.typeOf(arg).kind !== 'iterator');
+  if (element.kind === 'pair' && values.length === 2) return pairTransfers(body, values, { ...common, type: element });
+  return values.slice(-1).flatMap((value) => spread(body, { ...common, value }));
+}
+
+function argumentTransfers(site: Node, fn: Fn, args: readonly Expr[], object: Type): Transfer[] {
+  const bindings = fn.owner?.templateParameters.length ? bindingsFor(object, fn.owner) : new Map<string, Type>();
+  return args.map((value, index) => {
+    const variable = fn.parameters[index];
+    return variable
+      ? { value, site, how: 'argument', type: substitute(variable.type, bindings), variable }
+      : { value, site, how: 'escape', type: UNKNOWN };
+  });
+}
+
+function escapes(site: Node, args: readonly Expr[]): Transfer[] {
+  return args.map((value) => ({ value, site, how: 'escape', type: UNKNOWN }));
+}
