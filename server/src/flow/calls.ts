@@ -1,0 +1,161 @@
+/** Evaluates calls: of the program's functions by their summaries, and of unknown code by assuming the least. */
+import type { CallTarget } from '../model/calls';
+import { overlapsWith, lineageOf } from '../model/classes';
+import type { Fn } from '../model/entities';
+import { isLvalue } from '../model/expression-types';
+import { isOpaque, isReference, type Type } from '../model/types';
+import type { Expr, ExprOf } from '../syntax/ast';
+import { callFunction, callUnknown } from './apply-summary';
+import { invoke } from './closures';
+import { containerMethod } from './containers';
+import { addressOf, objectOf, valueOf } from './expressions';
+import type { Step } from './facts';
+import { libraryCall } from './library-calls';
+import { disturb, escape, follow, forget, isCompound } from './memory';
+import { convert, temporary } from './objects';
+import { DEAD_END, type Run } from './run';
+import { smartPointerMethod } from './smart-pointers';
+import type { Value } from './values';
+
+/** Unknown functions and macros that, going by their names, do not return. */
+const ENDS_PROGRAM =
+  /(?:^|_|[a-z](?=[A-Z]))(?:exit|abort|fatal|panic|die|throw|raise|unreachable|fail)(?:$|_|(?=[A-Z]))/i;
+const ASSERTS = /^(?:\w*assert\w*|[DQ]?CHECK|REQUIRE)$/i;
+
+/** The call's value, or the address that it returns a reference to. */
+export function call(run: Run, expr: ExprOf<'call'>): Value {
+  const target = run.body.callOf(expr);
+  const step = run.at(expr);
+  switch (target.kind) {
+    case 'function':
+      return callKnown(run, expr, target);
+    case 'construct':
+      return temporary(run, expr);
+    case 'library':
+      return libraryCall(run, expr, target);
+    case 'invoke':
+      return invoke(run, expr);
+    case 'method':
+      if (target.type.kind === 'pointer') return smartPointerMethod(run, expr, target, target.type);
+      if (target.type.kind === 'container') return containerMethod(run, expr, target, target.type);
+      return otherMethod(run, expr, target);
+    case 'unknown': {
+      const { receiver, name, candidates } = target;
+      const mayBeMethod =
+        candidates.length > 0 ? candidates.some((fn) => fn.hasThis) : !!run.body.fn?.hasThis && mayInherit(run);
+      const self = receiver ? objectOf(run, receiver, expr) : mayBeMethod ? run.values.this : undefined;
+      passToUnknown(run, expr.args, step, !ASSERTS.test(name), /^[A-Z_]+$/.test(name));
+      if (self) escape(run, self, step);
+      if (!receiver && ENDS_PROGRAM.test(name) && run.body.parentOf(expr)?.kind === 'expression') throw DEAD_END;
+      return run.values.opaque();
+    }
+  }
+}
+
+function mayInherit({ body }: Run): boolean {
+  return (
+    !body.owner || lineageOf(body.owner).some((cls) => cls.decl.partial || cls.bases.some(({ type }) => isOpaque(type)))
+  );
+}
+
+function callKnown(run: Run, expr: ExprOf<'call'>, target: CallTarget & { kind: 'function' }): Value {
+  const { receiver } = target;
+  const step = run.at(expr);
+  const object = receiver ? objectOf(run, receiver, expr) : undefined;
+  const self = target.fn.hasThis ? (object ?? follow(run, run.values.this, step)) : undefined;
+  const fn = target.virtual && self ? overrider(run, target.fn, self) : target.fn;
+  const args = argumentsFor(run, fn ?? target.fn, expr.args);
+  const { takesOwnership } = run.body.program.options;
+  const takes = takesOwnership.some(
+    (name) => name === target.fn.name || `::${name}`.endsWith(`::${target.fn.displayName}`),
+  );
+  if (fn && !takes && run.callees.summaryOf(fn)) return callFunction(run, fn, self, args, step);
+  // A declaration still says something: numbers are not kept, and a `const` method changes nothing.
+  const given = args.filter((_, index) => mayKeep(target.fn.parameters[index]?.type));
+  const observes =
+    target.fn.declarations[0]!.decl.const && /^(?:builtin|library)$/.test(target.fn.result.valueType.kind);
+  if (
+    !receiver &&
+    ENDS_PROGRAM.test(target.fn.name) &&
+    !target.fn.definition &&
+    run.body.parentOf(expr)?.kind === 'expression'
+  )
+    throw DEAD_END;
+  return callUnknown(run, self && !observes ? [self, ...given] : given, step);
+}
+
+function mayKeep(type: Type | undefined): boolean {
+  const passed = type && isReference(type) && type.to.const ? type.to : type;
+  return passed?.kind !== 'builtin' && passed?.kind !== 'library';
+}
+
+/** The method that a virtual call runs, where the object's class is known or only one method can be meant. */
+function overrider(run: Run, fn: Fn, object: Value): Fn | undefined {
+  const type =
+    run.state.traitsOf(object).allocation?.type ?? (object.kind === 'variable' ? object.variable!.type : undefined);
+  if (type?.kind === 'class')
+    return lineageOf(type.cls)
+      .flatMap((cls) => cls.methods)
+      .find((each) => overlapsWith(each, fn));
+  const own = object === run.values.this && run.body.fn?.role !== 'function';
+  return own || run.body.program.overridersOf(fn).length === 0 ? fn : undefined;
+}
+
+export function callOperator(run: Run, fn: Fn, object: Expr, args: readonly Expr[], step: Step): Value {
+  const given = argumentsFor(run, fn, args);
+  return callFunction(run, fn, addressOf(run, object), given, step);
+}
+
+/** The values that the parameters get, with the defaults that are plain constants. */
+export function argumentsFor(run: Run, fn: Fn, args: readonly Expr[]): Value[] {
+  const { values } = run;
+  const given = fn.parameters.map((parameter, index) => {
+    if (args[index]) return convert(run, args[index], parameter.type);
+    const [fallback] =
+      fn.declarations.find(({ decl }) => decl.parameters[index]?.init)?.decl.parameters[index]!.init!.args ?? [];
+    if (isReference(parameter.type)) return values.opaque();
+    return fallback?.kind === 'null'
+      ? values.null
+      : fallback?.kind === 'literal' && fallback.value !== undefined
+        ? values.constant(fallback.value)
+        : values.opaque();
+  });
+  const extra = args.slice(fn.parameters.length);
+  if (extra[0]) passToUnknown(run, extra, run.at(extra[0]));
+  return given;
+}
+
+/**
+ * Evaluates the arguments of unknown code, which may keep them. Whether it takes one by reference is unknown too:
+ * that is assumed of a macro, and of a variable whose value would be pointless to pass.
+ */
+export function passToUnknown(run: Run, args: readonly Expr[], step: Step, keeps = true, macro = false): Value {
+  const { body, state } = run;
+  for (const arg of args) {
+    const type = body.typeOf(arg);
+    const address = isLvalue(body, arg) && !isCompound(type) ? addressOf(run, arg) : undefined;
+    const value = address
+      ? state.read(address, type)
+      : keeps
+        ? convert(run, arg, isCompound(type) ? { kind: 'reference', to: type } : { kind: 'unknown' })
+        : valueOf(run, arg);
+    if (!keeps) continue;
+    const pointless = value.kind === 'constant' || value.kind === 'unset' || !!state.traitsOf(value).freed;
+    if (type.kind !== 'builtin' && type.kind !== 'library') escape(run, value, step);
+    if (address && !type.const && (macro || pointless || type.kind === 'library')) forget(run, address);
+  }
+  if (keeps) disturb(run, step);
+  return run.values.opaque();
+}
+
+/** A method of a string, a stream, a thread, a `reference_wrapper` or an iterator. */
+function otherMethod(run: Run, expr: ExprOf<'call'>, { name, type, receiver }: CallTarget & { kind: 'method' }): Value {
+  const address = objectOf(run, receiver, expr);
+  const value = run.state.read(address, type);
+  if (type.kind === 'reference' && name === 'get') return follow(run, value, run.at(expr));
+  const text = type.kind === 'library' && /string|stream/i.test(type.name);
+  passToUnknown(run, expr.args, run.at(expr), !text);
+  if (text && /^(?:size|length|empty|c_str)$/.test(name)) return run.values.operation(name, [value]);
+  forget(run, address);
+  return run.values.opaque();
+}

@@ -1,0 +1,95 @@
+/** Analyses one function or lambda from its entry to its exits. */
+import type { Body } from '../model/body';
+import type { Variable } from '../model/entities';
+import type { ExprOf, FunctionDecl } from '../syntax/ast';
+import { passToUnknown } from './calls';
+import type { Exit, Fault, FunctionFacts } from './facts';
+import { isIndirect } from './expressions';
+import { escape } from './memory';
+import { construct, defaultInitialize, initialize, initializeField } from './objects';
+import { Run, TOO_COMPLEX, type Callees } from './run';
+import { itemsOf, type State } from './state';
+import { act, endLocals, execute, onward, openLocal, thin } from './statements';
+import { summarize, type Summary } from './summary';
+
+export interface Analysis {
+  readonly facts: FunctionFacts;
+  /** Absent where callers must treat it as unknown code. */
+  readonly summary: Summary | undefined;
+}
+
+export function analyze(body: Body, callees: Callees, lambda?: ExprOf<'lambda'>): Analysis {
+  const run = new Run(body, callees, lambda);
+  const parameters = lambda ? lambda.parameters.map((decl) => body.variableOf(decl)!) : body.fn!.parameters;
+  const { values, written } = run;
+  const nothing = { body, values, written, faults: [], frees: [], exits: [], tooComplex: false };
+  if (body.broken) return { facts: nothing, summary: undefined };
+  try {
+    const exits = runToExits(run, parameters);
+    const faults = run.faults.filter((fault) => isCertain(run, fault));
+    const facts = { ...nothing, faults, frees: [...run.frees.values()], exits: run.movesPointers ? exits : [] };
+    return { facts, summary: summarize(run, parameters, exits) };
+  } catch (signal) {
+    if (signal !== TOO_COMPLEX && !(signal instanceof RangeError)) throw signal;
+    return { facts: { ...nothing, frees: [...run.frees.values()], tooComplex: true }, summary: undefined };
+  }
+}
+
+function runToExits(run: Run, parameters: readonly Variable[]): Exit[] {
+  const { body, lambda } = run;
+  const decl = body.decl as FunctionDecl;
+  const block = lambda?.body ?? decl.body!;
+  let states = run.explore([run.state], () => {
+    for (const parameter of parameters) if (!isIndirect(parameter)) openLocal(run, parameter);
+  });
+  if (!lambda && body.fn!.role === 'constructor') states = initializeMembers(run, decl, states);
+  const ended = onward(states, (live) => execute(run, block, live)).filter(({ path }) => path.jump?.kind !== 'goto');
+  const end = { ...run.at(block), atEnd: true };
+  const finished = run.explore(thin(ended, 32), () => {
+    const { locals, jump } = run.state.path;
+    endLocals(run, itemsOf(locals).length, jump?.step ?? end);
+  });
+  return finished.map((state) => {
+    const { jump } = state.path;
+    return { state, step: jump?.step ?? end, result: jump?.value, throws: jump?.kind === 'throw' };
+  });
+}
+
+function initializeMembers(run: Run, decl: FunctionDecl, states: State[]): State[] {
+  const { body, values } = run;
+  const { owner } = body;
+  const step = run.at(decl.body!);
+  const next = (node: typeof step.node, action: () => void): void =>
+    void (states = onward(states, (live) => act(run, node, live, action)));
+  const others = decl.memberInits.filter((init) => !body.variableOf(init));
+  for (const init of others) {
+    const construction = body.constructionOf(init);
+    next(init, () => {
+      if (construction) return construct(run, values.this, construction, run.at(init));
+      passToUnknown(run, init.init.args, run.at(init));
+      escape(run, values.this, run.at(init));
+    });
+    if (construction?.cls === owner) return states;
+  }
+  for (const base of owner?.bases ?? []) {
+    const named = others.some((init) => body.constructionOf(init)?.cls === base.cls);
+    if (!named)
+      next(step.node, () =>
+        base.type.kind === 'unknown'
+          ? escape(run, values.this, step)
+          : defaultInitialize(run, values.this, base.type, false, step),
+      );
+  }
+  for (const field of owner?.fields ?? []) {
+    const init = decl.memberInits.find((each) => body.variableOf(each) === field);
+    if (init) next(init, () => initialize(run, values.field(values.this, field), field.type, init.init, init));
+    else next(step.node, () => initializeField(run, values.this, field, false, step));
+  }
+  return states;
+}
+
+/** A pointer that was lost with its container may be the very one that another path took out of it. */
+function isCertain(run: Run, fault: Fault): boolean {
+  const container = fault.kind === 'leak' ? fault.holder?.container : undefined;
+  return !container || !run.drained.has(container);
+}

@@ -1,0 +1,167 @@
+/** How objects begin and end: allocation, smart owners, destructors and frees. */
+import { bindingsFor, hasUnknownBase, hasVirtualDestructor } from '../model/classes';
+import { isOpaque, isPointer, substitute, type Type, type TypeOf } from '../model/types';
+import { callFunction } from './apply-summary';
+import type { Allocation, Free, Step } from './facts';
+import { drain, escape, holdingOf, isCompound, store } from './memory';
+import type { Run } from './run';
+import { addressesIn, type Value } from './values';
+
+const MATCHING_FREE = { new: 'delete', 'new[]': 'delete[]', malloc: 'free', make: 'delete' } as const;
+
+export function allocate(run: Run, allocation: Allocation, value = run.values.fresh()): Value {
+  const { state } = run;
+  state.mark(value, { allocation });
+  state.record({ kind: 'allocate', value, allocation, step: allocation.step });
+  state.path.charges = [...state.path.charges, value];
+  run.needsSweep = run.movesPointers = true;
+  return value;
+}
+
+/** Whether a smart pointer owns the object, as far as this path knows. */
+export function hasSmartOwner(run: Run, value: Value): boolean {
+  const { owner, released } = run.state.traitsOf(value);
+  return !!owner || (!released && value.kind === 'content' && isPointer(value.type, 'unique', 'shared'));
+}
+
+/** A smart pointer of this type takes a raw pointer over. */
+export function adopt(run: Run, value: Value, type: TypeOf<'pointer'>, step: Step): void {
+  const { state } = run;
+  if (value.kind === 'constant') return;
+  if (type.customDeleter || type.template === 'intrusive_ptr') return escape(run, value, step);
+  const { owner, freed, spoiled, allocation } = state.traitsOf(value);
+  const adoption = { type, step };
+  const how = type.array ? 'delete[]' : 'delete';
+  run.movesPointers = true;
+  if (spoiled) return;
+  if (freed && freed.how !== 'scope') {
+    run.report({ kind: 'double-free', value, step, how: 'smart', first: freed, allocation });
+  } else if (hasSmartOwner(run, value) || value.kind === 'this' || value.root.kind === 'variable') {
+    run.report({ kind: 'second-owner', value, step, adoption, first: owner });
+    return escape(run, value, step);
+  } else if (allocation && MATCHING_FREE[allocation.how] !== how) {
+    run.report({ kind: 'bad-free', value, step, how: 'smart', allocation });
+  }
+  drain(run, value);
+  if (value.input) run.hasEffects = true;
+  state.mark(value, { owner: adoption, released: undefined });
+  state.record({ kind: 'adopt', value, type, step });
+}
+
+/** `release()`: from now on the function answers for the object. */
+export function release(run: Run, value: Value, step: Step): void {
+  const { state } = run;
+  if (value.kind === 'constant') return;
+  // Taking `get()` into a new owner first and releasing the old one next leaves one owner.
+  const handedOver = run.faults.findIndex((fault) => fault.kind === 'second-owner' && fault.value === value);
+  if (handedOver >= 0) run.faults.splice(handedOver, 1);
+  state.mark(value, { owner: undefined, released: step, holder: undefined });
+  state.record({ kind: 'release', value, step });
+  if (!state.path.charges.includes(value)) state.path.charges = [...state.path.charges, value];
+  run.needsSweep = run.movesPointers = true;
+}
+
+/** `delete`, `free`, or a smart pointer's end: runs the destructor of a `type`, then frees the memory. */
+export function free(run: Run, pointer: Value, type: Type, { how, step }: Free): void {
+  const value = run.state.canonical(pointer);
+  if (value.kind === 'constant' || !mayFree(run, value, { how, step })) return;
+  const { allocation } = run.state.traitsOf(value);
+  if (how === 'delete[]' || allocation?.how === 'new[]') {
+    if (isCompound(type) || holdingOf(type) !== 'raw') escapeContents(run, value, step);
+  } else if (how !== 'free') {
+    // Marked first, so that a destructor which reaches the object again does not destroy it without end.
+    run.state.mark(value, { spoiled: true });
+    if (!allocation && mayBeDerived(run, type)) escapeContents(run, value, step);
+    else destroy(run, value, allocation?.type ?? type, step);
+    run.state.mark(value, { spoiled: false });
+  }
+  markFreed(run, value, { how, step });
+}
+
+/** Reports a free that is wrong, and tells whether it still takes place. */
+export function mayFree(run: Run, value: Value, { how, step }: Free): boolean {
+  const { freed, spoiled, allocation } = run.state.traitsOf(value);
+  noteFreeing(run, value, { how, step });
+  if (spoiled) return false;
+  if (value.kind === 'unset') run.report({ kind: 'unset-read', value, step });
+  else if (value.root.kind === 'variable') run.report({ kind: 'bad-free', value, step, how, allocation: undefined });
+  else if (freed) run.report({ kind: 'double-free', value, step, how, first: freed, allocation });
+  else if (allocation && how !== 'smart' && MATCHING_FREE[allocation.how] !== how) {
+    run.report({ kind: 'bad-free', value, step, how, allocation });
+  } else return true;
+  return false;
+}
+
+export function noteFreeing(run: Run, value: Value, free: Free): void {
+  drain(run, value);
+  run.movesPointers = true;
+  if (value.kind === 'fresh' || value.kind === 'constant') return;
+  run.hasEffects = true;
+  if (!run.frees.has(value)) run.frees.set(value, { ...free, value });
+}
+
+export function markFreed(run: Run, value: Value, free: Free): void {
+  run.state.mark(value, { freed: free });
+  run.state.record({ kind: 'free', value, ...free });
+  run.needsSweep = true;
+}
+
+function mayBeDerived(run: Run, type: Type): boolean {
+  if (type.kind !== 'class' || !hasVirtualDestructor(type.cls)) return false;
+  return run.body.program.derivedFrom(type.cls).some((cls) => cls.destructor?.form === 'plain');
+}
+
+/** An unknown destructor runs: it may free whatever the object points to. */
+function escapeContents(run: Run, object: Value, step: Step): void {
+  for (const part of addressesIn(object)) {
+    const cell = run.state.cells.get(part);
+    if (cell?.holding && run.state.canonical(cell.value).kind === 'fresh') escape(run, cell.value, step);
+  }
+}
+
+/** Ends the life of what lies at the address, without freeing the memory that it lies in. */
+export function destroy(run: Run, address: Value, type: Type, step: Step): void {
+  const { state, values } = run;
+  if (type.kind === 'class') {
+    const { cls } = type;
+    const { destructor } = cls;
+    if (cls.decl.partial || hasUnknownBase(cls)) escapeContents(run, address, step);
+    if (destructor?.form === 'plain') callFunction(run, destructor, address, [], step);
+    for (const field of cls.fields.toReversed()) {
+      const part = address.parts?.get(field);
+      if (part && !field.inUnion) destroy(run, part, substitute(field.type, bindingsFor(type, cls)), step);
+      else if (field.type.kind === 'class' && !field.inUnion && address.depth < 3 && field.type.cls !== cls) {
+        if (field.type.cls.destructor) destroy(run, values.field(address, field), field.type, step);
+      }
+    }
+    for (const base of cls.bases) if (base.cls) destroy(run, address, base.type, step);
+  } else if (type.kind === 'pair') {
+    for (const key of ['first', 'second'] as const) {
+      const part = address.parts?.get(key);
+      if (part) destroy(run, part, type[key], step);
+    }
+  } else if (type.kind === 'container') {
+    if (!isCompound(type)) return destroy(run, address, type.element, step);
+    for (const part of [...(address.parts?.values() ?? [])]) {
+      if (part.kind === 'element') destroy(run, part, type.element, step);
+    }
+  } else if (isOpaque(type)) {
+    escapeContents(run, address, step);
+  } else if (isPointer(type, 'unique', 'shared') || type.kind === 'callable') {
+    const held = state.peek(address);
+    if (held && held.kind !== 'constant') assign(run, address, values.null, type, step);
+  }
+}
+
+/** Writes a value over an old one, which dies if a `unique_ptr` held it. */
+export function assign(run: Run, address: Value, value: Value, type: Type, step: Step): void {
+  const old = holdingOf(type) ? run.state.read(address, type) : undefined;
+  store(run, address, value, type, step);
+  if (!old || !isPointer(type, 'unique') || old === run.state.canonical(value)) return;
+  if (type.customDeleter) escape(run, old, step);
+  else
+    free(run, old, type.array ? { kind: 'container', shape: 'array', name: '', element: type.to } : type.to, {
+      how: 'smart',
+      step,
+    });
+}

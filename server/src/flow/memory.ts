@@ -1,0 +1,130 @@
+/** Reading and writing through pointers, and giving objects up to unknown code. */
+import { isOpaque, type Holding, type Type } from '../model/types';
+import type { Cell, Step } from './facts';
+import type { Run } from './run';
+import { addressesIn, isLocal, type Value } from './values';
+
+export function holdingOf(type: Type): Holding | undefined {
+  if (type.kind === 'container' && (type.shape === 'atomic' || type.shape === 'optional'))
+    return holdingOf(type.element);
+  if (type.kind === 'pointer') return type.holding;
+  // A `std::function` keeps its closure alive, and with it all that the closure holds.
+  return type.kind === 'reference' || type.kind === 'iterator'
+    ? 'raw'
+    : type.kind === 'callable'
+      ? 'shared'
+      : undefined;
+}
+
+/** Whether values of the type are handled by their address, since they have parts. */
+export function isCompound(type: Type): boolean {
+  if (type.kind === 'container')
+    return type.shape !== 'atomic' && (type.shape !== 'optional' || isCompound(type.element));
+  return type.kind === 'class' || type.kind === 'pair';
+}
+
+/** Follows a pointer: the path goes on only where it is not null. */
+export function follow(run: Run, pointer: Value, step: Step): Value {
+  if (pointer.kind === 'this' && run.state.traitsOf(pointer).used && !run.state.traitsOf(pointer).freed) return pointer;
+  run.require({ relation: '==', left: pointer, right: run.values.null, holds: false });
+  use(run, pointer, step);
+  return pointer;
+}
+
+/** Touches the object that the address lies in. */
+export function use(run: Run, address: Value, step: Step): void {
+  const { state } = run;
+  const value = state.canonical(address.root);
+  const { freed, spoiled, allocation, used } = state.traitsOf(value);
+  if (spoiled) return;
+  if (value.kind === 'unset') run.report({ kind: 'unset-read', value, step });
+  else if (freed) run.report({ kind: 'use-after-free', value, step, free: freed, allocation });
+  else if (!used && value.input && value.kind !== 'variable') {
+    state.mark(value, { used: true });
+    state.record({ kind: 'use', value, step });
+  }
+}
+
+/** Writes a value, leaving the fate of the old one to the caller. */
+export function store(run: Run, address: Value, value: Value, type: Type, step: Step): void {
+  // A type that is not known may be a smart pointer.
+  if (isOpaque(type) && (!isLocal(address) || value.kind === 'fresh')) escape(run, value, step);
+  writeCell(run, address, { value, holding: holdingOf(type), step });
+}
+
+export function writeCell(run: Run, address: Value, cell: Cell): void {
+  const { state } = run;
+  const { value, holding, step } = cell;
+  state.write(address, cell);
+  if (!isLocal(address) && address.root.kind !== 'fresh') run.hasEffects = true;
+  if (!holding) return;
+  run.needsSweep = true;
+  state.sign(step);
+  if (value.kind === 'fresh' || state.traitsOf(value).released) state.mark(value, { holder: address });
+  if (isLocal(address) && address.kind === 'variable') return;
+  run.movesPointers = true;
+  drain(run, value);
+  const variable = address.variable ?? address.root.origin;
+  if (variable && variable.storage !== 'local') run.written.add(variable);
+}
+
+/** Notes that a pointer which was read from a container went somewhere. */
+export function drain(run: Run, value: Value): void {
+  const container = value.kind === 'content' ? value.base!.container : undefined;
+  if (container) run.drained.add(container);
+}
+
+/** Unknown code gets the object: it may keep it, free it, and change all that can be reached from it. */
+export function escape(run: Run, address: Value, step: Step): void {
+  const { state } = run;
+  const start = state.canonical(address);
+  if (start.kind === 'constant' || start.kind === 'operation' || start.kind === 'unset') return;
+  state.record({ kind: 'escape', value: start, step });
+  const epoch = run.values.nextEpoch();
+  const seen = new Set([start]);
+  for (const object of seen) {
+    run.spend();
+    drain(run, object);
+    if (object.input) run.hasEffects = true;
+    for (const part of addressesIn(object)) {
+      const held = state.peek(part);
+      if (held && held.kind !== 'constant' && !state.traitsOf(held).freed) seen.add(held);
+      if (state.cells.has(part)) state.write(part, undefined);
+    }
+    state.mark(object, { escaped: true, epoch });
+    // The address of a first member or an element may be all that is kept of an allocation.
+    if (object.root.kind === 'fresh' && object.root !== object) state.mark(object.root, { escaped: true });
+  }
+}
+
+/** Unknown code ran: it may have changed any global, and anything that it was given before. */
+export function disturb(run: Run, step: Step): void {
+  const { state } = run;
+  for (const [address, { value, holding }] of [...state.cells]) {
+    const { root } = address;
+    const global = root.kind === 'variable' && root.variable!.storage === 'global';
+    if (!global && !(isLocal(root) && state.traitsOf(root).escaped)) continue;
+    if (holding && !state.traitsOf(state.canonical(value)).freed) escape(run, value, step);
+    forget(run, address);
+  }
+  state.path.globalEpoch = run.values.nextEpoch();
+}
+
+/** The address and its parts now hold values that nothing is known about. */
+export function forget(run: Run, address: Value): void {
+  const { state } = run;
+  for (const part of addressesIn(address)) if (state.cells.has(part)) state.write(part, undefined);
+  state.mark(address, { epoch: run.values.nextEpoch() });
+}
+
+/** The elements of an array or container changed places: it holds the same pointers, but no index finds them. */
+export function shuffle(run: Run, container: Value, step: Step): void {
+  const { state, values } = run;
+  const held = addressesIn(container).flatMap((part) => state.cells.get(part) ?? []);
+  forget(run, container);
+  for (const cell of held) {
+    if (cell.holding && cell.value.kind !== 'constant') state.write(values.element(container, values.opaque()), cell);
+  }
+  if (!isLocal(container) && container.root.kind !== 'fresh') run.hasEffects = true;
+  state.record({ kind: 'shuffle', value: container, step });
+}

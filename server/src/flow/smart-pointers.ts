@@ -1,0 +1,63 @@
+/** The methods of `unique_ptr`, `shared_ptr` and `weak_ptr`. */
+import type { CallTarget } from '../model/calls';
+import type { TypeOf } from '../model/types';
+import type { ExprOf } from '../syntax/ast';
+import { passToUnknown } from './calls';
+import { addressOf, objectOf } from './expressions';
+import type { Step } from './facts';
+import { exchangeCells } from './library-calls';
+import { assign, release } from './lifetime';
+import { store } from './memory';
+import { convert, sharing } from './objects';
+import type { Run } from './run';
+import type { Value } from './values';
+
+export function smartPointerMethod(
+  run: Run,
+  expr: ExprOf<'call'>,
+  { name, receiver }: CallTarget & { kind: 'method' },
+  type: TypeOf<'pointer'>,
+): Value {
+  const { values, state } = run;
+  const step = run.at(expr);
+  const [first, second] = expr.args;
+  const address = objectOf(run, receiver, expr);
+  const given =
+    name === 'reset' && first ? (second ? sharing(run, first, second, step) : convert(run, first, type)) : values.null;
+  const held = state.read(address, type);
+  const { freed, owner, escaped } = state.traitsOf(held);
+  const surelyAlive = !!owner && !escaped && held.kind === 'fresh';
+  const isExpired = (): boolean =>
+    !!freed ||
+    held.kind === 'constant' ||
+    (!surelyAlive && run.test('==', values.operation('lock', [held]), values.null));
+  switch (name) {
+    case 'get':
+    case 'data':
+      return held;
+    case 'reset':
+      assign(run, address, given, type, step);
+      return values.null;
+    case 'release':
+      store(run, address, values.null, type, step);
+      if (!type.customDeleter) release(run, held, step);
+      return held;
+    case 'lock':
+      return isExpired() ? values.null : held;
+    case 'expired':
+      return values.constant(Number(isExpired()));
+    case 'swap':
+      if (first) exchangeCells(run, address, addressOf(run, first), type, step);
+      return values.null;
+    default:
+      return passToUnknown(run, expr.args, step, false);
+  }
+}
+
+/** `shared_from_this()` on an object: wrong where this path knows that no `shared_ptr` owns it. */
+export function sharedFromThis(run: Run, object: Value, step: Step): void {
+  const { owner, allocation, escaped, spoiled } = run.state.traitsOf(object);
+  if (object.input) run.state.record({ kind: 'shared-from-this', value: object, step });
+  const unshared = object.kind === 'variable' || (allocation && !escaped && owner?.type.holding !== 'shared');
+  if (unshared && !spoiled) run.report({ kind: 'unshared-this', value: object, step, allocation });
+}

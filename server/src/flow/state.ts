@@ -1,0 +1,175 @@
+/** What one path knows: the memory it wrote, the fate of each object, and the conditions it took. */
+import type { Type } from '../model/types';
+import type { Adoption, Allocation, Cell, Event, Free, Step } from './facts';
+import type { Value, Values } from './values';
+
+export interface Traits {
+  readonly allocation?: Allocation;
+  readonly freed?: Free;
+  readonly owner?: Adoption;
+  /** Its smart pointer let go of it, here. */
+  readonly released?: Step;
+  readonly escaped?: boolean;
+  /** A fault was reported for it, so later ones are mere consequences. */
+  readonly spoiled?: boolean;
+  readonly used?: boolean;
+  /** The address that it was last written to. */
+  readonly holder?: Value;
+  /** Unknown code changed what lies at this address: unwritten cells under it hold contents of this number. */
+  readonly epoch?: number;
+  readonly sameAs?: Value;
+  readonly differsFrom?: readonly Value[];
+  readonly low?: number;
+  readonly high?: number;
+}
+
+export interface Condition {
+  readonly relation: '==' | '<';
+  readonly left: Value;
+  readonly right: Value;
+  readonly holds: boolean;
+}
+
+export interface Local {
+  readonly address: Value;
+  readonly type: Type;
+}
+
+export interface Jump {
+  readonly kind: 'break' | 'continue' | 'return' | 'throw' | 'goto';
+  readonly step: Step;
+  readonly label?: string;
+  readonly value?: Value | undefined;
+}
+
+/** A list that states share their tails of, newest first. */
+export type Chain<T> = { readonly item: T; readonly rest: Chain<T> } | undefined;
+
+export function itemsOf<T>(chain: Chain<T>): T[] {
+  const items: T[] = [];
+  for (let link = chain; link; link = link.rest) items.push(link.item);
+  return items.reverse();
+}
+
+const NO_TRAITS: Traits = {};
+
+/** The parts of a state that are replaced rather than changed, so that saving them is one shallow copy. */
+class Progress {
+  events: Chain<Event>;
+  conditions: Chain<Condition>;
+  locals: Chain<Local>;
+  /** Objects that this function answers for: allocated or released here, and neither freed nor escaped yet. */
+  charges: readonly Value[] = [];
+  jump: Jump | undefined;
+  /** The epoch of all globals. */
+  globalEpoch = 0;
+  /** A hash of what the path did to pointers, by which similar paths are recognised. */
+  signature = 0;
+  /** The result of the latest test or `switch`. */
+  verdict = 0;
+
+  copy(): Progress {
+    const copy = new Progress();
+    copy.events = this.events;
+    copy.conditions = this.conditions;
+    copy.locals = this.locals;
+    copy.charges = this.charges;
+    copy.jump = this.jump;
+    copy.globalEpoch = this.globalEpoch;
+    copy.signature = this.signature;
+    copy.verdict = this.verdict;
+    return copy;
+  }
+}
+
+export class State {
+  private undo: [Map<Value, unknown>, Value, unknown][] = [];
+  private saved: Progress | undefined;
+
+  constructor(
+    readonly values: Values,
+    private readonly written = new Map<Value, Cell>(),
+    private readonly traits = new Map<Value, Traits>(),
+    public path = new Progress(),
+  ) {}
+
+  get cells(): ReadonlyMap<Value, Cell> {
+    return this.written;
+  }
+
+  /** Oldest first. */
+  get events(): Event[] {
+    return itemsOf(this.path.events);
+  }
+
+  clone(): State {
+    return new State(this.values, new Map(this.written), new Map(this.traits), this.path.copy());
+  }
+
+  /** Marks the point that `rollBack` returns to. */
+  checkpoint(): void {
+    this.undo.length = 0;
+    this.saved = this.path.copy();
+  }
+
+  rollBack(): void {
+    for (const [map, key, old] of this.undo.reverse()) {
+      if (old) map.set(key, old);
+      else map.delete(key);
+    }
+    this.path = this.saved!;
+  }
+
+  /** The one value that stands for all those known to equal this one. */
+  canonical(value: Value): Value {
+    const same = this.traits.get(value)?.sameAs;
+    return same ? this.canonical(same) : value;
+  }
+
+  traitsOf(value: Value): Traits {
+    return this.traits.get(value) ?? NO_TRAITS;
+  }
+
+  mark(value: Value, change: Traits): void {
+    const old = this.traits.get(value);
+    this.undo.push([this.traits, value, old]);
+    this.traits.set(value, { ...old, ...change });
+  }
+
+  write(address: Value, cell: Cell | undefined): void {
+    this.undo.push([this.written, address, this.written.get(address)]);
+    if (cell) this.written.set(address, cell);
+    else this.written.delete(address);
+  }
+
+  /** What the address holds now. */
+  read(address: Value, type: Type): Value {
+    return this.canonical(
+      this.written.get(address)?.value ?? this.values.content(address, this.epochOf(address), type),
+    );
+  }
+
+  /** The same, but nothing for an address that no path has read or written. */
+  peek(address: Value): Value | undefined {
+    const value = this.written.get(address)?.value ?? address.contents?.get(this.epochOf(address));
+    return value && this.canonical(value);
+  }
+
+  record(event: Event): void {
+    this.path.events = { item: event, rest: this.path.events };
+    if (event.kind !== 'use') this.sign(event.step);
+  }
+
+  sign(step: Step): void {
+    this.path.signature = (Math.imul(this.path.signature, 31) + step.node.start + (step.inner?.node.start ?? 0)) | 0;
+  }
+
+  private epochOf(address: Value): number {
+    const { root } = address;
+    let epoch = root.kind === 'variable' && root.variable!.storage === 'global' ? this.path.globalEpoch : 0;
+    for (let part = address; ; part = part.base!) {
+      epoch = Math.max(epoch, this.traits.get(part)?.epoch ?? 0);
+      if (part === root) return epoch;
+    }
+  }
+}

@@ -1,0 +1,279 @@
+/** Runs statements on a bounded set of paths. */
+import type { Variable } from '../model/entities';
+import { isPointer, isReference } from '../model/types';
+import type { Condition, Expr, Stmt, StmtOf, VariableDecl } from '../syntax/ast';
+import type { Node } from '../syntax/walk';
+import { passToUnknown } from './calls';
+import { addressOf, truthOf, valueOf } from './expressions';
+import type { Step } from './facts';
+import { destroy } from './lifetime';
+import { executeLoop, executeRangeFor, forgetChanges } from './loops';
+import { drain, escape, forget, isCompound, store } from './memory';
+import { convert, initialize } from './objects';
+import type { Run } from './run';
+import type { Chain, Local, State } from './state';
+import { sweep } from './sweep';
+import { addressesIn, type Value } from './values';
+
+const MAX_STATES = 16;
+
+/** Returns every state that results; those that left by a jump carry it. */
+export function execute(run: Run, stmt: Stmt, states: readonly State[]): State[] {
+  if (states.length === 0 && stmt.kind !== 'label') return [];
+  switch (stmt.kind) {
+    case 'block':
+      return scoped(run, stmt, states, () => sequence(run, stmt.body, states));
+    case 'expression':
+      return act(run, stmt.expr, states, () => void valueOf(run, stmt.expr));
+    case 'declaration':
+      return stmt.declarations.reduce<State[]>(
+        (before, decl) =>
+          decl.kind === 'variable' ? onward(before, (live) => act(run, decl, live, () => declare(run, decl))) : before,
+        [...states],
+      );
+    case 'if':
+      return scoped(run, stmt, states, () => executeIf(run, stmt, states));
+    case 'loop':
+      return scoped(run, stmt, states, () => executeLoop(run, stmt, states));
+    case 'range-for':
+      return executeRangeFor(run, stmt, states);
+    case 'switch':
+      return scoped(run, stmt, states, () => executeSwitch(run, stmt, states));
+    case 'return':
+    case 'throw':
+      return act(run, stmt, states, () => leave(run, stmt));
+    case 'break':
+    case 'continue':
+    case 'goto':
+      for (const { path } of states)
+        path.jump = { kind: stmt.kind, step: run.at(stmt), label: stmt.kind === 'goto' ? stmt.label : '' };
+      return [...states];
+    case 'label':
+      return execute(run, stmt.body, states);
+    case 'try':
+      return executeTry(run, stmt, states);
+    case 'empty':
+      return [...states];
+  }
+}
+
+/** Runs one full expression on each state, then looks for the objects that it left unreachable. */
+export function act(run: Run, node: Node, states: readonly State[], action: () => void): State[] {
+  return run.explore(states, () => {
+    run.temporaries.length = 0;
+    action();
+    for (const address of run.temporaries) run.state.write(address, undefined);
+    sweep(run, run.at(node));
+  });
+}
+
+/** Lets the states that have not jumped go on through `next`. */
+export function onward(states: readonly State[], next: (live: State[]) => State[]): State[] {
+  const live = states.filter(({ path }) => !path.jump);
+  const jumped = live.length === states.length ? [] : states.filter(({ path }) => path.jump);
+  return [...thin(jumped, 2 * MAX_STATES), ...next(thin(live))];
+}
+
+/** Keeps paths that differ in what they did to pointers before those that differ in numbers alone. */
+export function thin(states: State[], limit = MAX_STATES): State[] {
+  if (states.length <= limit / 4) return states;
+  const counts = new Map<number, number>();
+  const ranked = states.map((state) => {
+    const signature = state.path.signature + (state.path.jump?.step.node.start ?? 0);
+    const rank = counts.get(signature) ?? 0;
+    counts.set(signature, rank + 1);
+    return { state, rank };
+  });
+  return ranked
+    .filter(({ rank }) => rank < limit / 4)
+    .sort((a, b) => a.rank - b.rank)
+    .slice(0, limit)
+    .map(({ state }) => state);
+}
+
+/** Sorts the states by a condition. Those that an exception took out of it come third. */
+export function split(run: Run, { setup, test }: Condition, states: readonly State[]): [State[], State[], State[]] {
+  const tested = onward(sequence(run, setup, states), (live) =>
+    act(run, test, live, () => {
+      const holds = truthOf(run, test);
+      run.state.path.verdict = holds ? (run.forked ? 1 : 2) : 0;
+    }),
+  );
+  const live = tested.filter(({ path }) => !path.jump);
+  return [
+    live.filter(({ path }) => path.verdict),
+    live.filter(({ path }) => !path.verdict),
+    tested.filter(({ path }) => path.jump),
+  ];
+}
+
+/** Ends the locals that `inside` declared, however each path leaves it. */
+export function scoped(run: Run, node: Node, states: readonly State[], inside: () => State[]): State[] {
+  const outer = states[0]?.path.locals;
+  const depth = lengthOf(outer);
+  return inside().flatMap((state) => {
+    const count = lengthOf(state.path.locals) - depth;
+    return count > 0
+      ? run.explore([state], () => endLocals(run, count, state.path.jump?.step ?? { ...run.at(node), atEnd: true }))
+      : state;
+  });
+}
+
+function lengthOf(chain: Chain<Local>): number {
+  let length = 0;
+  for (let link = chain; link; link = link.rest) length++;
+  return length;
+}
+
+export function endLocals(run: Run, count: number, step: Step): void {
+  const { state } = run;
+  for (let ended = 0; ended < count; ended++) {
+    const { item, rest } = state.path.locals!;
+    state.path.locals = rest;
+    destroy(run, item.address, item.type, step);
+    for (const part of addressesIn(item.address)) if (state.cells.has(part)) state.write(part, undefined);
+    state.mark(item.address, { freed: { how: 'scope', step } });
+    // Smart pointers die in order, and a destructor may use what a later one frees.
+    run.needsSweep = true;
+    if (isPointer(item.type, 'shared')) sweep(run, step);
+  }
+  sweep(run, step);
+}
+
+/** Gives a local its storage, anew in each round of a loop. */
+export function openLocal(run: Run, variable: Variable): Value {
+  const { state } = run;
+  const address = run.values.variable(variable);
+  if (state.traitsOf(address).freed) state.mark(address, { freed: undefined, escaped: false, spoiled: false });
+  state.path.locals = { item: { address, type: variable.type }, rest: state.path.locals };
+  return address;
+}
+
+function sequence(run: Run, body: readonly Stmt[], states: readonly State[]): State[] {
+  let current = [...states];
+  for (const stmt of body) {
+    // A jump backwards is never resumed, so that path ends there.
+    if (stmt.kind === 'label')
+      for (const { path } of current) if (path.jump?.label === stmt.label) path.jump = undefined;
+    current = onward(current, (live) => execute(run, stmt, live));
+  }
+  return current;
+}
+
+function declare(run: Run, decl: VariableDecl): void {
+  const variable = run.body.variableOf(decl)!;
+  if (variable.storage === 'global' && !run.body.fn?.isFragment) {
+    // A static is initialised on the first call only.
+    passToUnknown(run, decl.init?.args ?? [], run.at(decl));
+    return;
+  }
+  if (decl.bindings) return bind(run, decl, decl.init?.args[0] && addressOf(run, decl.init.args[0]));
+  const address = run.values.variable(variable);
+  if (variable.storage !== 'global' && run.state.traitsOf(address).freed)
+    run.state.mark(address, { freed: undefined, escaped: false, spoiled: false });
+  initialize(run, address, variable.type, decl.init, decl);
+  if (variable.storage !== 'global') openLocal(run, variable);
+}
+
+/** The names of a structured binding get the values of their parts. Writes through them are not followed. */
+export function bind(run: Run, decl: VariableDecl, whole: Value | undefined): void {
+  const { body, values, state } = run;
+  const type = body.variableOf(decl)!.valueType;
+  decl.bindings!.forEach((binding, index) => {
+    const variable = body.variableOf(binding)!;
+    const key =
+      type.kind === 'pair'
+        ? index === 0
+          ? 'first'
+          : 'second'
+        : type.kind === 'class'
+          ? type.cls.fields[index]
+          : undefined;
+    const part = whole && key ? values.field(whole, key) : undefined;
+    const written = body.program.usesOf(variable).some(({ node }) => {
+      const parent = body.parentOf(node);
+      return parent?.kind === 'assign' && parent.target === node;
+    });
+    const address = values.variable(variable);
+    forget(run, address);
+    if (part && isPointer(variable.type, 'raw'))
+      store(run, address, state.read(part, variable.type), variable.type, run.at(decl));
+    if (
+      whole &&
+      (!part ||
+        written ||
+        (variable.type.kind !== 'builtin' && !isPointer(variable.type, 'raw') && variable.type.kind !== 'library'))
+    )
+      escape(run, part ?? whole, run.at(decl));
+  });
+}
+
+function executeIf(run: Run, stmt: StmtOf<'if'>, states: readonly State[]): State[] {
+  const results: State[] = [];
+  let rest = [...states];
+  for (const branch of stmt.branches) {
+    const [yes, no, thrown] = split(run, branch, rest);
+    results.push(...thrown, ...execute(run, branch.body, yes));
+    rest = no;
+  }
+  return [...results, ...(stmt.otherwise ? execute(run, stmt.otherwise, rest) : rest)];
+}
+
+function executeSwitch(run: Run, { condition, cases }: StmtOf<'switch'>, states: readonly State[]): State[] {
+  const fallback = cases.findIndex(({ value }) => !value);
+  // Without a default, a switch over an enumeration is taken to name every value that occurs.
+  const exhaustive = fallback < 0 && cases.every(({ value }) => value?.kind === 'name');
+  const entered = onward(sequence(run, condition.setup, states), (live) =>
+    act(run, condition.test, live, () => {
+      const value = valueOf(run, condition.test);
+      const index = cases.findIndex((each) => each.value && run.test('==', value, valueOf(run, each.value)));
+      run.state.path.verdict = index >= 0 ? index : exhaustive ? -2 : fallback;
+    }),
+  );
+  const entering = (index: number): State[] => entered.filter(({ path }) => !path.jump && path.verdict === index);
+  const groups = cases.map((_, index) => entering(index));
+  const skipping = [...entering(-1), ...entered.filter(({ path }) => path.jump)];
+  let current: State[] = [];
+  cases.forEach(({ body }, index) => (current = sequence(run, body, [...current, ...groups[index]!])));
+  for (const { path } of current) if (path.jump?.kind === 'break') path.jump = undefined;
+  return [...current, ...skipping];
+}
+
+function executeTry(run: Run, stmt: StmtOf<'try'>, states: readonly State[]): State[] {
+  const entry = states[0]!.clone();
+  const results = execute(run, stmt.body, states);
+  const thrown = results.filter(({ path }) => path.jump?.kind === 'throw');
+  for (const { path } of thrown) path.jump = undefined;
+  // Unknown code may throw anywhere, so the handlers also run with nothing known of what the block touches.
+  if (thrown.length === 0) thrown.push(...run.explore([entry], () => forgetChanges(run, stmt.body, true)));
+  const handled = stmt.handlers.flatMap((handler) =>
+    execute(
+      run,
+      handler.body,
+      thrown.map((state) => state.clone()),
+    ),
+  );
+  return [...results.filter((state) => !thrown.includes(state)), ...handled];
+}
+
+function leave(run: Run, stmt: StmtOf<'return' | 'throw'>): void {
+  const step = run.at(stmt);
+  let value: Value | undefined;
+  if (stmt.kind === 'throw') passToUnknown(run, stmt.value ? [stmt.value] : [], step);
+  else if (stmt.value) value = returned(run, stmt.value);
+  run.state.path.jump = { kind: stmt.kind, step, value };
+}
+
+function returned(run: Run, expr: Expr): Value {
+  const { body, lambda } = run;
+  const own = body.typeOf(expr);
+  const type = lambda ? (lambda.returnType ? body.resolve(lambda.returnType, expr) : own) : body.fn!.result.type;
+  const value = convert(
+    run,
+    expr,
+    isReference(type) && !isCompound(own) ? { ...type, to: own.kind === 'unknown' ? type.to : own } : type,
+  );
+  drain(run, value);
+  if (value.root.kind === 'variable' && type.kind !== 'builtin') run.movesPointers = true;
+  return value;
+}
