@@ -1,17 +1,17 @@
 // Bundles the CLI, the server and the extension into dist/, and copies the parsers into grammars/.
 import { build } from 'esbuild';
-import { cpSync, existsSync, mkdirSync, rmSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 
 // The grammar's arm64 builds for Linux and Windows hold x86-64 code, so those machines use the wasm grammar.
 const NATIVE_PLATFORMS = ['darwin-arm64', 'darwin-x64', 'linux-x64', 'win32-x64'];
 
 const common = { bundle: true, platform: 'node', target: 'node20', format: 'cjs', logLevel: 'warning' };
 
+function copy(from, to) {
+  cpSync(`node_modules/${from}`, `grammars/${to}`, { recursive: true });
+}
+
 async function copyParsers() {
-  mkdirSync('grammars/native/cpp', { recursive: true });
-  const copy = (from, to) =>
-    (existsSync(`grammars/${to}`) && !process.argv.includes('--fresh')) ||
-    cpSync(`node_modules/${from}`, `grammars/${to}`, { recursive: true });
   copy('tree-sitter-cpp/tree-sitter-cpp.wasm', 'tree-sitter-cpp.wasm');
   copy('web-tree-sitter/web-tree-sitter.wasm', 'web-tree-sitter.wasm');
   copy('web-tree-sitter/web-tree-sitter.cjs', 'web-tree-sitter.cjs');
@@ -29,5 +29,10 @@ async function copyParsers() {
   });
 }
 
-rmSync('dist', { recursive: true, force: true });
 await copyParsers();
+await build({
+  ...common,
+  entryPoints: ['server/src/cli/main.ts'],
+  outfile: 'dist/ownlint.js',
+  banner: { js: '#!/usr/bin/env node' },
+});

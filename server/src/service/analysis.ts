@@ -1,0 +1,145 @@
+/** Runs the rules over files that are read together. */
+import type { Unit } from '../model/entities';
+import { Program } from '../model/program';
+import { Ownership } from '../ownership/ownership';
+import { RULES } from '../rules/catalogue';
+import type { Finding, Fix, Related, Rule, Severity } from '../rules/rule';
+import { cached } from '../source/maps';
+import { comparePlaces, samePlace } from '../source/source-file';
+import type { Sources } from './sources';
+
+/** A finding as the user sees it. */
+export interface Report extends Finding {
+  readonly rule: string;
+  readonly severity: Severity;
+  readonly related: readonly Related[];
+  readonly fixes: readonly Fix[];
+}
+
+export interface Skipped {
+  readonly path: string;
+  /** Completes "skipped because …". */
+  readonly reason: string;
+  /** What was skipped, where it is less than the whole file. */
+  readonly part?: string;
+  /** It is ownlint's fault. */
+  readonly internal?: boolean;
+}
+
+export interface FileResult {
+  readonly reports: readonly Report[];
+  readonly skipped: readonly Skipped[];
+}
+
+export class Analysis {
+  readonly program: Program;
+  readonly ownership: Ownership;
+  private readonly units = new Map<string, Unit>();
+  private readonly raw = new Map<Unit, FileResult>();
+
+  constructor(
+    readonly sources: Sources,
+    readonly paths: readonly string[],
+    /** Rules to run whatever the settings say. */
+    private readonly only?: readonly Rule[],
+  ) {
+    for (const path of paths) {
+      const unit = sources.unitAt(path);
+      if (typeof unit !== 'string') this.units.set(path, unit);
+    }
+    const settings = [...new Set(paths.map(sources.settingsOf))];
+    this.program = new Program([...this.units.values()], sources.includes, {
+      pointers: Object.fromEntries(settings.flatMap(({ pointers }) => Object.entries(pointers))),
+      takesOwnership: settings.flatMap(({ takesOwnership }) => takesOwnership),
+    });
+    this.ownership = new Ownership(this.program);
+  }
+
+  unitAt(path: string): Unit | undefined {
+    return this.units.get(path);
+  }
+
+  /** One finding for each cause, sorted. */
+  check(path: string): FileResult {
+    const unit = this.units.get(path);
+    if (!unit) {
+      const reason = this.sources.unitAt(path) as string;
+      return { reports: [], skipped: [{ path, reason, internal: reason.startsWith('of an internal error') }] };
+    }
+    const { reports, skipped } = this.runRules(unit);
+    const causes = reports.map((report) => this.causeOf(report, unit));
+    const kept = reports.flatMap((report, index) => {
+      if (causes[index]) return [];
+      const consequences = reports.filter(
+        (other, at) =>
+          causes[at] === report && ![report, ...report.related].some(({ place }) => samePlace(place, other.place)),
+      );
+      const related = consequences.map(({ place, message }) => ({ place, message: `As a result: ${message}` }));
+      return [{ ...report, related: [...report.related, ...related] }];
+    });
+    return { reports: kept, skipped };
+  }
+
+  private causeOf(report: Report, unit: Unit): Report | undefined {
+    for (const place of report.consequenceOf ?? []) {
+      const homes = new Set([unit, this.units.get(place.file.path)!]);
+      const cause = [...homes]
+        .flatMap((home) => this.runRules(home).reports)
+        .find((other) => {
+          const loud = other.severity === 'error' || other.severity === 'warning';
+          return other.rule !== report.rule && loud && other.explains?.some((each) => samePlace(each, place));
+        });
+      if (cause) return cause;
+    }
+    return undefined;
+  }
+
+  private runRules(unit: Unit): FileResult {
+    return cached(this.raw, unit, () => {
+      const { program, ownership } = this;
+      const { path } = unit.file;
+      const chosen = this.only ? {} : this.sources.settingsOf(path).rules;
+      const context = { ...program.declaredIn(unit), unit, program, ownership, flow: ownership.flow };
+      const reports: Report[] = [];
+      const skipped: Skipped[] = [];
+      for (const rule of this.only ?? RULES) {
+        const level = chosen[rule.id];
+        if (level === 'off') continue;
+        try {
+          for (const finding of rule.check(context)) {
+            const severity = level ?? finding.severity ?? rule.severity;
+            reports.push({ related: [], fixes: [], ...finding, rule: rule.id, severity });
+          }
+        } catch (error) {
+          if (process.env.OWNLINT_DEBUG) throw error;
+          skipped.push({
+            path,
+            part: `the rule ${rule.id}`,
+            reason: `of an internal error: ${(error as Error).message}`,
+            internal: true,
+          });
+        }
+      }
+      for (const fn of context.functions.filter((each) => ownership.flow.gaveUpOn(each))) {
+        skipped.push({ path, part: `the function ${fn.displayName}`, reason: 'it has too many paths to follow' });
+      }
+      reports.sort(
+        (a, b) => comparePlaces(a.place, b.place) || compareTexts(a.rule, b.rule) || compareTexts(a.message, b.message),
+      );
+      const distinct = reports.filter((report, index) => {
+        const before = reports[index - 1];
+        return (
+          !before ||
+          before.rule !== report.rule ||
+          !samePlace(before.place, report.place) ||
+          before.message !== report.message
+        );
+      });
+      return { reports: distinct, skipped };
+    });
+  }
+}
+
+function compareTexts(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}

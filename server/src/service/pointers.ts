@@ -1,0 +1,81 @@
+/** Lists a file's pointers with their roles, and puts the evidence into words. */
+import type { Storage, Unit, Variable } from '../model/entities';
+import { describeType, pointersIn } from '../model/types';
+import type { Ownership } from '../ownership/ownership';
+import type { Evidence, Role } from '../ownership/roles';
+import type { Related } from '../rules/rule';
+import { comparePlaces, type Place } from '../source/source-file';
+
+export interface PointerInfo {
+  readonly place: Place;
+  readonly kind: Storage;
+  readonly name: string;
+  readonly type: string;
+  readonly role: Role;
+  readonly evidence: readonly Related[];
+}
+
+export function pointersOf(ownership: Ownership, unit: Unit): PointerInfo[] {
+  const { classes, functions, globals } = ownership.program.declaredIn(unit);
+  const signatures = functions.flatMap((fn) => [...fn.parameters.filter(({ name }) => name), fn.result]);
+  return [...classes.flatMap((cls) => cls.fields), ...globals, ...signatures]
+    .filter(holdsPointers)
+    .map((variable) => describePointer(ownership, variable))
+    .sort((a, b) => comparePlaces(a.place, b.place));
+}
+
+export function holdsPointers({ type }: Variable): boolean {
+  return pointersIn(type).length > 0;
+}
+
+export function describePointer(ownership: Ownership, variable: Variable): PointerInfo {
+  const { role, evidence } = ownership.verdictOf(variable);
+  const { place, storage, fn } = variable;
+  const name =
+    storage === 'return'
+      ? fn!.displayName
+      : storage === 'parameter'
+        ? `${fn!.displayName}::${variable.name}`
+        : variable.displayName;
+  const type = describeType(variable.type);
+  return {
+    place,
+    kind: storage,
+    name,
+    type,
+    role,
+    evidence: evidence.map((each) => ({ place: each.place, message: explain(each, type) })),
+  };
+}
+
+function explain({ reason, other }: Evidence, type: string): string {
+  const named = other && `\`${other.displayName}\``;
+  switch (reason) {
+    case 'declared':
+      return `It is declared as \`${type}\`.`;
+    case 'annotated':
+      return 'An ownlint comment says so.';
+    case 'freed':
+      return 'Its object is freed here.';
+    case 'allocated':
+      return 'It gets this new object, which nothing else keeps.';
+    case 'linked':
+      return `It takes over what ${named} held.`;
+    case 'this':
+      return 'It gets `this`.';
+    case 'address':
+      return 'It gets the address of an object that exists already.';
+    case 'borrowed':
+      return 'It borrows from a smart pointer.';
+    case 'copied':
+      return `It gets a copy of ${named}.`;
+    case 'kept-elsewhere':
+      return named ? `It gets this object, which ${named} keeps.` : 'Its object is freed by the code that made it.';
+    case 'stored':
+      return named ? `It is handed to ${named}, which owns.` : 'It is handed to a smart pointer.';
+    case 'looked-at':
+      return 'The function neither frees it nor hands it to an owner.';
+    case 'named':
+      return 'Its name is that of a back link, and the code shows nothing else.';
+  }
+}

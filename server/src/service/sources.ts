@@ -1,0 +1,175 @@
+/** The files of a project: their texts, who includes whom, and their syntax trees, parsed when first needed. */
+import type { Unit } from '../model/entities';
+import { IncludeGraph } from '../model/includes';
+import { append, cached } from '../source/maps';
+import { SourceFile } from '../source/source-file';
+import { parseMacro, type Directives, type Macro } from '../syntax/directives';
+import type { Engine } from '../syntax/engine';
+import { UnreadableError } from '../syntax/limits';
+import { parseFile, scanDirectives } from '../syntax/parse';
+import { IncludeResolver } from './include-paths';
+import type { Settings, SettingsSource } from './settings';
+
+interface Entry {
+  readonly file: SourceFile;
+  readonly directives: Directives;
+  /** Its directives without their offsets: while they stay the same, an edit concerns no other file's parse. */
+  readonly outline: string;
+  parsed?: { readonly key: string; readonly settings: Settings; readonly result: Unit | string };
+}
+
+interface Links {
+  readonly edges: ReadonlyMap<string, readonly string[]>;
+  readonly graph: IncludeGraph;
+  readonly resolver: IncludeResolver;
+  readonly macros: ReadonlyMap<string, readonly { readonly path: string; readonly macro: Macro }[]>;
+  readonly keys: Map<string, string>;
+}
+
+const outlineIds = new WeakMap<Entry, number>();
+let outlineCount = 0;
+
+export class Sources {
+  private entries = new Map<string, Entry>();
+  private currentLinks: Links | undefined;
+
+  constructor(
+    private readonly engine: Engine,
+    readonly settingsOf: SettingsSource,
+  ) {}
+
+  get paths(): string[] {
+    return [...this.entries.keys()].sort();
+  }
+
+  get includes(): IncludeGraph {
+    return this.links.graph;
+  }
+
+  fileAt(path: string): SourceFile | undefined {
+    return this.entries.get(path)?.file;
+  }
+
+  directivesOf(path: string): Directives | undefined {
+    return this.entries.get(path)?.directives;
+  }
+
+  /** Returns whether the text is new. */
+  set(path: string, text: string): boolean {
+    const old = this.entries.get(path);
+    if (old?.file.text === text) return false;
+    const file = new SourceFile(path, text);
+    const directives = scanDirectives(file);
+    const outline = JSON.stringify([
+      directives.includes.map((each) => each.path),
+      directives.macros.map((each) => [each.name, each.parameters, each.body]),
+    ]);
+    const entry = { file, directives, outline };
+    this.entries.set(path, entry);
+    outlineIds.set(entry, old?.outline === outline ? outlineIds.get(old)! : ++outlineCount);
+    if (old?.outline !== outline) this.currentLinks = undefined;
+    return true;
+  }
+
+  delete(path: string): boolean {
+    this.currentLinks = undefined;
+    return this.entries.delete(path);
+  }
+
+  /** To be called when `settingsOf` gives new answers. */
+  reconfigure(): void {
+    this.currentLinks = undefined;
+  }
+
+  /** The same files with some texts replaced. Trees are shared where they still hold. */
+  with(texts: ReadonlyMap<string, string>): Sources {
+    const copy = new Sources(this.engine, this.settingsOf);
+    copy.entries = new Map(this.entries);
+    copy.currentLinks = this.currentLinks;
+    for (const [path, text] of texts) copy.set(path, text);
+    return copy;
+  }
+
+  /** The parsed file, or the reason why it is skipped. */
+  unitAt(path: string): Unit | string {
+    const entry = this.entries.get(path)!;
+    const { graph, keys } = this.links;
+    const settings = this.settingsOf(path);
+    const key = cached(keys, path, () => {
+      const defining = graph
+        .filesSeenFrom(path)
+        .map((each) => this.entries.get(each)!)
+        .filter((each) => each !== entry && each.directives.macros.length > 0);
+      return defining.map((each) => outlineIds.get(each)).join();
+    });
+    if (entry.parsed?.key !== key || entry.parsed.settings !== settings)
+      entry.parsed = { key, settings, result: this.parse(entry, settings) };
+    return entry.parsed.result;
+  }
+
+  /** The groups of files that includes connect. No fact passes from one group to another. */
+  groups(): string[][] {
+    const neighbours = new Map<string, string[]>();
+    for (const [path, targets] of this.links.edges) {
+      for (const target of targets) {
+        append(neighbours, path, target);
+        append(neighbours, target, path);
+      }
+    }
+    const seen = new Set<string>();
+    return this.paths.flatMap((start) => {
+      if (seen.has(start)) return [];
+      const group = new Set([start]);
+      for (const path of group) for (const next of neighbours.get(path) ?? []) group.add(next);
+      for (const path of group) seen.add(path);
+      return [[...group].sort()];
+    });
+  }
+
+  /** The files that say something about these: those that include them, what all those include, and sibling sources. */
+  surroundingsOf(paths: readonly string[]): string[] {
+    const { graph, resolver } = this.links;
+    const seen = new Set(paths.flatMap((path) => graph.filesSeenFrom(path)));
+    const siblings = [...seen].flatMap((header) => resolver.siblingsOf(header));
+    const roots = new Set([...paths.flatMap((path) => graph.filesSeeing(path)), ...siblings]);
+    return [...new Set([...roots].flatMap((path) => graph.filesSeenFrom(path)))].sort();
+  }
+
+  private get links(): Links {
+    return (this.currentLinks ??= this.link());
+  }
+
+  private link(): Links {
+    const { paths } = this;
+    const resolver = new IncludeResolver(paths, (path) => this.entries.has(path));
+    const edges = new Map<string, string[]>();
+    const macros = new Map<string, { path: string; macro: Macro }[]>();
+    for (const path of paths) {
+      const { directives } = this.entries.get(path)!;
+      const { includePaths } = this.settingsOf(path);
+      edges.set(
+        path,
+        directives.includes.flatMap((include) => resolver.resolve(path, include, includePaths) ?? []),
+      );
+      for (const macro of directives.macros) if (macro.until === Infinity) append(macros, macro.name, { path, macro });
+    }
+    return { edges, graph: new IncludeGraph(edges), resolver, macros, keys: new Map() };
+  }
+
+  private parse({ file, directives }: Entry, settings: Settings): Unit | string {
+    const { graph, macros } = this.links;
+    const configured = new Map(
+      Object.entries(settings.macros)
+        .flatMap(([head, body]) => parseMacro(`${head} ${body}`) ?? [])
+        .map((macro) => [macro.name, macro]),
+    );
+    const outer = (name: string): Macro | undefined =>
+      configured.get(name) ??
+      macros.get(name)?.find(({ path }) => path !== file.path && graph.sees(file.path, path))?.macro;
+    try {
+      return { file, directives, tree: parseFile(this.engine, file, outer) };
+    } catch (error) {
+      return error instanceof UnreadableError ? error.message : `of an internal error: ${(error as Error).message}`;
+    }
+  }
+}
