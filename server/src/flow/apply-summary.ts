@@ -17,9 +17,16 @@ interface Candidate {
 }
 
 export function callFunction(run: Run, fn: Fn, self: Value | undefined, args: readonly Value[], step: Step): Value {
-  const summary = run.callees.summaryOf(fn);
+  const summary = takesOwnership(run, fn) ? undefined : run.callees.summaryOf(fn);
   if (summary) return applySummary(run, summary, { self, parameters: summary.parameters, args }, step);
   return callUnknown(run, self ? [self, ...args] : args, step);
+}
+
+/** Whether the user's settings say that the function takes over the pointers that it is given. */
+function takesOwnership({ body }: Run, fn: Fn): boolean {
+  return body.program.options.takesOwnership.some(
+    (name) => name === fn.name || `::${name}`.endsWith(`::${fn.displayName}`),
+  );
 }
 
 export function callUnknown(run: Run, args: readonly Value[], step: Step): Value {

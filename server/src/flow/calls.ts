@@ -65,11 +65,7 @@ function callKnown(run: Run, expr: ExprOf<'call'>, target: CallTarget & { kind: 
   const self = target.fn.hasThis ? (object ?? follow(run, run.values.this, step)) : undefined;
   const fn = target.virtual && self ? overrider(run, target.fn, self) : target.fn;
   const args = argumentsFor(run, fn ?? target.fn, expr.args);
-  const { takesOwnership } = run.body.program.options;
-  const takes = takesOwnership.some(
-    (name) => name === target.fn.name || `::${name}`.endsWith(`::${target.fn.displayName}`),
-  );
-  if (fn && !takes && run.callees.summaryOf(fn)) return callFunction(run, fn, self, args, step);
+  if (fn && run.callees.summaryOf(fn)) return callFunction(run, fn, self, args, step);
   // A declaration still says something: numbers are not kept, and a `const` method changes nothing.
   const given = args.filter((_, index) => mayKeep(target.fn.parameters[index]?.type));
   const observes =

@@ -24,6 +24,11 @@ export function innermost(step: Step): Step {
   return step.inner ? innermost(step.inner) : step;
 }
 
+/** The step and those inside it, outermost first. */
+export function chainOf(step: Step): Step[] {
+  return step.inner ? [step, ...chainOf(step.inner)] : [step];
+}
+
 export interface Allocation {
   /** `make` is `make_unique` or `make_shared`. */
   readonly how: 'new' | 'new[]' | 'malloc' | 'make';
@@ -72,7 +77,15 @@ export type Event = { readonly value: Value; readonly step: Step } & (
 
 /** Something that goes wrong at `step`, on a path that the code shows. */
 export type Fault = { readonly value: Value; readonly step: Step } & (
-  | { readonly kind: 'use-after-free'; readonly free: Free; readonly allocation: Allocation | undefined }
+  | {
+      readonly kind: 'use-after-free';
+      readonly free: Free;
+      readonly allocation: Allocation | undefined;
+      /** For a local whose scope ended: where its address was stored. */
+      readonly lent: Step | undefined;
+    }
+  /** It is freed by hand while a smart pointer, which may have taken it at `owner`, still holds it. */
+  | { readonly kind: 'free-of-owned'; readonly owner: Adoption | undefined }
   | {
       readonly kind: 'double-free';
       readonly how: Free['how'];
@@ -90,6 +103,13 @@ export type Fault = { readonly value: Value; readonly step: Step } & (
       readonly allocation: Allocation | undefined;
       readonly holder: Value | undefined;
       readonly thrown: Step | undefined;
+      /** The fields and globals that have held it, or what is lost with it. */
+      readonly keepers: readonly Variable[];
+      /** The write, at `step` or in a callee, that lost it. */
+      readonly dropped: Step | undefined;
+      readonly released: Step | undefined;
+      /** The end of the object that held it. */
+      readonly holderFreed: Free | undefined;
     }
   /** The value is what an uninitialised field holds, and it is tested, followed or freed. */
   | { readonly kind: 'unset-read' }
@@ -121,6 +141,8 @@ export interface FunctionFacts {
   readonly exits: readonly Exit[];
   /** The fields and globals that it may write a pointer to, itself or through callees. */
   readonly written: ReadonlySet<Variable>;
+  /** The containers from which some path took a pointer, to free it or hand it on. */
+  readonly drained: ReadonlySet<Value>;
   /** It outgrew the budget, so nothing is known about it. */
   readonly tooComplex: boolean;
 }

@@ -21,8 +21,8 @@ export interface Analysis {
 export function analyze(body: Body, callees: Callees, lambda?: ExprOf<'lambda'>): Analysis {
   const run = new Run(body, callees, lambda);
   const parameters = lambda ? lambda.parameters.map((decl) => body.variableOf(decl)!) : body.fn!.parameters;
-  const { values, written } = run;
-  const nothing = { body, values, written, faults: [], frees: [], exits: [], tooComplex: false };
+  const { values, written, drained } = run;
+  const nothing = { body, values, written, drained, faults: [], frees: [], exits: [], tooComplex: false };
   if (body.broken) return { facts: nothing, summary: undefined };
   try {
     const exits = runToExits(run, parameters);

@@ -7,7 +7,7 @@ import { drain, escape, holdingOf, isCompound, store } from './memory';
 import type { Run } from './run';
 import { addressesIn, type Value } from './values';
 
-const MATCHING_FREE = { new: 'delete', 'new[]': 'delete[]', malloc: 'free', make: 'delete' } as const;
+export const MATCHING_FREE = { new: 'delete', 'new[]': 'delete[]', malloc: 'free', make: 'delete' } as const;
 
 export function allocate(run: Run, allocation: Allocation, value = run.values.fresh()): Value {
   const { state } = run;
@@ -21,14 +21,20 @@ export function allocate(run: Run, allocation: Allocation, value = run.values.fr
 /** Whether a smart pointer owns the object, as far as this path knows. */
 export function hasSmartOwner(run: Run, value: Value): boolean {
   const { owner, released } = run.state.traitsOf(value);
-  return !!owner || (!released && value.kind === 'content' && isPointer(value.type, 'unique', 'shared'));
+  if (owner) return true;
+  const { type } = value;
+  return !released && value.kind === 'content' && isPointer(type, 'unique', 'shared') && ownsPlainly(type);
+}
+
+function ownsPlainly(type: TypeOf<'pointer'>): boolean {
+  return !type.customDeleter && type.template !== 'intrusive_ptr';
 }
 
 /** A smart pointer of this type takes a raw pointer over. */
 export function adopt(run: Run, value: Value, type: TypeOf<'pointer'>, step: Step): void {
   const { state } = run;
   if (value.kind === 'constant') return;
-  if (type.customDeleter || type.template === 'intrusive_ptr') return escape(run, value, step);
+  if (!ownsPlainly(type)) return escape(run, value, step);
   const { owner, freed, spoiled, allocation } = state.traitsOf(value);
   const adoption = { type, step };
   const how = type.array ? 'delete[]' : 'delete';
@@ -53,7 +59,9 @@ export function release(run: Run, value: Value, step: Step): void {
   const { state } = run;
   if (value.kind === 'constant') return;
   // Taking `get()` into a new owner first and releasing the old one next leaves one owner.
-  const handedOver = run.faults.findIndex((fault) => fault.kind === 'second-owner' && fault.value === value);
+  const handedOver = run.faults.findIndex(
+    (fault) => (fault.kind === 'second-owner' || fault.kind === 'free-of-owned') && fault.value === value,
+  );
   if (handedOver >= 0) run.faults.splice(handedOver, 1);
   state.mark(value, { owner: undefined, released: step, holder: undefined });
   state.record({ kind: 'release', value, step });
@@ -80,12 +88,13 @@ export function free(run: Run, pointer: Value, type: Type, { how, step }: Free):
 
 /** Reports a free that is wrong, and tells whether it still takes place. */
 export function mayFree(run: Run, value: Value, { how, step }: Free): boolean {
-  const { freed, spoiled, allocation } = run.state.traitsOf(value);
+  const { freed, spoiled, allocation, owner } = run.state.traitsOf(value);
   noteFreeing(run, value, { how, step });
   if (spoiled) return false;
   if (value.kind === 'unset') run.report({ kind: 'unset-read', value, step });
   else if (value.root.kind === 'variable') run.report({ kind: 'bad-free', value, step, how, allocation: undefined });
   else if (freed) run.report({ kind: 'double-free', value, step, how, first: freed, allocation });
+  else if (how !== 'smart' && hasSmartOwner(run, value)) run.report({ kind: 'free-of-owned', value, step, owner });
   else if (allocation && how !== 'smart' && MATCHING_FREE[allocation.how] !== how) {
     run.report({ kind: 'bad-free', value, step, how, allocation });
   } else return true;

@@ -35,10 +35,10 @@ export function follow(run: Run, pointer: Value, step: Step): Value {
 export function use(run: Run, address: Value, step: Step): void {
   const { state } = run;
   const value = state.canonical(address.root);
-  const { freed, spoiled, allocation, used } = state.traitsOf(value);
+  const { freed, spoiled, allocation, used, lent } = state.traitsOf(value);
   if (spoiled) return;
   if (value.kind === 'unset') run.report({ kind: 'unset-read', value, step });
-  else if (freed) run.report({ kind: 'use-after-free', value, step, free: freed, allocation });
+  else if (freed) run.report({ kind: 'use-after-free', value, step, free: freed, allocation, lent });
   else if (!used && value.input && value.kind !== 'variable') {
     state.mark(value, { used: true });
     state.record({ kind: 'use', value, step });
@@ -55,17 +55,35 @@ export function store(run: Run, address: Value, value: Value, type: Type, step: 
 export function writeCell(run: Run, address: Value, cell: Cell): void {
   const { state } = run;
   const { value, holding, step } = cell;
+  if (holding) noteHolders(run, address, cell);
   state.write(address, cell);
   if (!isLocal(address) && address.root.kind !== 'fresh') run.hasEffects = true;
   if (!holding) return;
   run.needsSweep = true;
   state.sign(step);
-  if (value.kind === 'fresh' || state.traitsOf(value).released) state.mark(value, { holder: address });
   if (isLocal(address) && address.kind === 'variable') return;
   run.movesPointers = true;
   drain(run, value);
   const variable = address.variable ?? address.root.origin;
   if (variable && variable.storage !== 'local') run.written.add(variable);
+}
+
+/** Keeps what a report needs to tell where an object was lost, or a local's address was stored. */
+function noteHolders({ state }: Run, address: Value, { value, step }: Cell): void {
+  const old = state.cells.get(address)?.value;
+  if (old?.kind === 'fresh' && old !== value) state.mark(old, { dropped: step });
+  const { released, keepers = [], freed } = state.traitsOf(value.root);
+  if (value.kind === 'fresh' || released) {
+    const variable = address.variable ?? address.root.origin;
+    const lasting = variable && (variable.storage === 'field' || variable.storage === 'global');
+    state.mark(value, {
+      holder: address,
+      keepers: lasting && !keepers.includes(variable) ? [...keepers, variable] : keepers,
+    });
+  } else if (isLocal(value) && !freed) {
+    const older = !isLocal(address) || address.root.variable!.decl.start < value.root.variable!.decl.start;
+    if (older) state.mark(value.root, { lent: step });
+  }
 }
 
 /** Notes that a pointer which was read from a container went somewhere. */

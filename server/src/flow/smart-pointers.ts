@@ -57,7 +57,9 @@ export function smartPointerMethod(
 /** `shared_from_this()` on an object: wrong where this path knows that no `shared_ptr` owns it. */
 export function sharedFromThis(run: Run, object: Value, step: Step): void {
   const { owner, allocation, escaped, spoiled } = run.state.traitsOf(object);
-  if (object.input) run.state.record({ kind: 'shared-from-this', value: object, step });
-  const unshared = object.kind === 'variable' || (allocation && !escaped && owner?.type.holding !== 'shared');
+  const byValue = (object.kind === 'variable' || object.kind === 'field') && object.variable?.type.kind === 'class';
+  const unfinished = object.kind === 'this' && !run.lambda && run.body.fn?.role !== 'function' && !owner && !escaped;
+  const unshared = byValue || unfinished || (allocation && !escaped && owner?.type.holding !== 'shared');
   if (unshared && !spoiled) run.report({ kind: 'unshared-this', value: object, step, allocation });
+  else if (object.input) run.state.record({ kind: 'shared-from-this', value: object, step });
 }

@@ -1,4 +1,5 @@
 /** What one path knows: the memory it wrote, the fate of each object, and the conditions it took. */
+import type { Variable } from '../model/entities';
 import type { Type } from '../model/types';
 import type { Adoption, Allocation, Cell, Event, Free, Step } from './facts';
 import type { Value, Values } from './values';
@@ -15,6 +16,12 @@ export interface Traits {
   readonly used?: boolean;
   /** The address that it was last written to. */
   readonly holder?: Value;
+  /** The fields and globals that have held it. */
+  readonly keepers?: readonly Variable[];
+  /** The latest write over a field or element that held it. */
+  readonly dropped?: Step;
+  /** For a local variable: where its address was last given to something older. */
+  readonly lent?: Step;
   /** Unknown code changed what lies at this address: unwritten cells under it hold contents of this number. */
   readonly epoch?: number;
   readonly sameAs?: Value;

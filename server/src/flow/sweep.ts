@@ -1,6 +1,7 @@
 /** Finds the objects that nothing points to any more: a smart pointer's die, and the others leak. */
 import { UNKNOWN } from '../model/types';
 import { append } from '../source/maps';
+import { contains } from '../source/span';
 import type { Cell, Step } from './facts';
 import { free } from './lifetime';
 import type { Run } from './run';
@@ -63,7 +64,9 @@ function reportLost(run: Run, step: Step): void {
     // Only the first node of a lost structure is reported.
     const value =
       lost.find((each) => !lost.some((other) => other !== each && spread(new Set([other])).has(each))) ?? lost[0]!;
-    const { allocation, holder } = state.traitsOf(value);
+    const { allocation, holder, dropped, released } = state.traitsOf(value);
+    const below = spread(new Set([value]));
+    const holderFreed = holder && state.traitsOf(holder.root).freed;
     run.report({
       kind: 'leak',
       value,
@@ -71,8 +74,11 @@ function reportLost(run: Run, step: Step): void {
       allocation,
       holder,
       thrown: jump?.kind === 'throw' ? jump.step : undefined,
+      keepers: [...new Set([...below].flatMap((each) => state.traitsOf(each).keepers ?? []))],
+      dropped: dropped && contains(step.node, dropped.node) && !step.atEnd ? dropped : undefined,
+      released,
+      holderFreed,
     });
-    const below = spread(new Set([value]));
     for (const each of lost) if (below.has(each)) state.mark(each, { spoiled: true });
     lost = lost.filter((each) => !below.has(each));
   }

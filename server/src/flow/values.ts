@@ -73,6 +73,8 @@ export class Values {
   private readonly constants = new Map<number, Value>();
   private readonly variables = new Map<Variable, Value>();
   private readonly operations = new Map<string, Value>();
+  /** Every value that was read from an address which the path had not written. */
+  readonly contents: Value[] = [];
   /** Also zero and `false`. */
   readonly null = this.constant(0);
   readonly this = new Value(this.count++, 'this', true);
@@ -105,6 +107,7 @@ export class Values {
       const passed = address.kind === 'variable' && address.variable!.storage === 'parameter';
       const made = new Value(this.count++, 'content', epoch === 0 && (address.input || passed), address);
       made.number = epoch;
+      this.contents.push(made);
       return made;
     });
     if (value.type.kind === 'unknown') value.type = type;

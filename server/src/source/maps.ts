@@ -19,3 +19,10 @@ export function cached<K, V>(table: Table<K, V>, key: K, compute: () => V): V {
   table.set(key, value);
   return value;
 }
+
+/** The items in groups of equal key, in the order in which the keys first occur. */
+export function grouped<T>(items: Iterable<T>, keyOf: (item: T) => unknown): T[][] {
+  const groups = new Map<unknown, T[]>();
+  for (const item of items) append(groups, keyOf(item), item);
+  return [...groups.values()];
+}

@@ -1,5 +1,7 @@
-import { innermost, placeOf } from '../../flow/facts';
+/** Reports an object that is touched after it was freed. */
+import { placeOf, type Step } from '../../flow/facts';
 import type { Rule } from '../rule';
+import { allocationTrail, causesOf, faultsIn, freeTrail, lineOf, objectNoun, subjectOf, trail } from './stories';
 
 export const useAfterFree: Rule = {
   id: 'use-after-free',
@@ -20,21 +22,27 @@ int take(Node* node) {
     delete node;
     return value;
 }`,
-    silentOn: ['A freed pointer that is only compared, printed or used as a key.'],
+    silentOn: [
+      'A freed pointer that is only compared, printed or used as a key.',
+      'An object that a callee frees only sometimes, where the caller cannot tell when.',
+    ],
     fixes: [],
   },
-  *check({ functions, flow }) {
-    for (const { faults } of functions.flatMap((fn) => flow.factsWithin(fn))) {
-      for (const fault of faults) {
-        if (fault.kind !== 'use-after-free' || fault.free.how === 'scope') continue;
-        const freed = placeOf(innermost(fault.free.step));
-        yield {
-          place: placeOf(fault.step),
-          message: `\`${fault.step.body.text(fault.step.node)}\` uses an object that was already freed.`,
-          related: [{ place: freed, message: 'Freed here.' }],
-          consequenceOf: [freed],
-        };
-      }
+  *check(context) {
+    for (const { step, free, allocation } of faultsIn(context, 'use-after-free')) {
+      if (free.how === 'scope') continue;
+      yield {
+        place: placeOf(step),
+        message:
+          `${subjectOf(step)} uses the ${objectNoun(allocation)} that was freed on ${lineOf(free.step, step)}, ` +
+          `so it may read garbage or crash.${adviceFor(step)}`,
+        related: [...allocationTrail(allocation), ...freeTrail(free), ...trail(step, 'It is used here.').slice(1)],
+        consequenceOf: causesOf(free),
+      };
     }
   },
 };
+
+function adviceFor({ node, inner }: Step): string {
+  return node.kind === 'member' && !inner ? ' Take what you need from it before it is freed.' : '';
+}

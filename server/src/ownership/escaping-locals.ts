@@ -1,0 +1,88 @@
+/** Addresses of a function's own variables that are still within its caller's reach when it returns. */
+import type { Exit, FunctionFacts, Step } from '../flow/facts';
+import { isCompound } from '../flow/memory';
+import type { State } from '../flow/state';
+import { isLocal, type Value } from '../flow/values';
+import type { Fn, Variable } from '../model/entities';
+import { isReference } from '../model/types';
+import { contains } from '../source/span';
+import type { Ownership } from './ownership';
+
+export interface EscapingLocal {
+  readonly local: Variable;
+  readonly step: Step;
+  /** The field, global or reference parameter that keeps the address; absent where it is returned. */
+  readonly holder: Variable | undefined;
+  readonly returned: boolean;
+}
+
+export function escapingLocalsIn(ownership: Ownership, facts: FunctionFacts): EscapingLocal[] {
+  const fn = facts.body.fn!;
+  if (fn.isFragment || (fn.name === 'main' && !fn.owner)) return [];
+  const found = new Map<unknown, EscapingLocal>();
+  for (const exit of facts.exits.filter(({ throws }) => !throws)) {
+    for (const each of [...returnedLocal(facts, exit), ...storedLocals(ownership, facts, exit)]) {
+      if (!found.has(each.step.node)) found.set(each.step.node, each);
+    }
+  }
+  return [...found.values()];
+}
+
+function localAt(state: State, address: Value): Variable | undefined {
+  const { root } = address;
+  const copied = root.kind === 'content' && root.base!.kind === 'variable' ? root.base!.variable : undefined;
+  const byValue = copied?.storage === 'parameter' && isLocal(root.base!) && isCompound(copied.type);
+  const variable = isLocal(root) ? root.variable : byValue ? copied : undefined;
+  // A container's elements live on where it is moved to.
+  if (!variable || (address.container && state.traitsOf(root).escaped && variable.type.kind !== 'class'))
+    return undefined;
+  const { type } = variable;
+  const views = type.kind === 'unknown' || type.kind === 'parameter' || type.kind === 'library';
+  return isReference(type) || (views && address !== root) ? undefined : variable;
+}
+
+function returnedLocal({ body }: FunctionFacts, { state, result, step }: Exit): EscapingLocal[] {
+  if (!result || body.lambdaAround(step.node)) return [];
+  const { type } = body.fn!.result;
+  const points = type.kind === 'reference' || (type.kind === 'pointer' && type.holding === 'raw');
+  const local = points ? localAt(state, state.canonical(result)) : undefined;
+  return local ? [{ local, step, holder: undefined, returned: true }] : [];
+}
+
+function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, result }: Exit): EscapingLocal[] {
+  const cells = [...state.cells].filter(([address, { holding }]) => holding && !state.traitsOf(address.root).freed);
+  if (!cells.some(([, { value }]) => localAt(state, value))) return [];
+  const reached = new Set(result ? [state.canonical(result).root] : []);
+  const isReached = ({ root }: Value): boolean => reached.has(root) || (root.input && !localAt(state, root));
+  for (let size = -1; size !== reached.size;) {
+    size = reached.size;
+    for (const [address, { value }] of cells)
+      if (isReached(address) && value.root.kind === 'fresh') reached.add(value.root);
+  }
+  return cells.flatMap(([address, { value, holding, step }]) => {
+    const local = holding === 'raw' && isReached(address) ? localAt(state, value) : undefined;
+    if (!local) return [];
+    const captured = address.variable === local;
+    const holder = captured ? undefined : (address.variable ?? address.root.origin);
+    if (holder && isOnlyLent(ownership, facts, step, holder)) return [];
+    return [{ local, step, holder, returned: !!result && address.root === state.canonical(result).root }];
+  });
+}
+
+/**
+ * A function may put a local's address where the functions that it calls next will look, and leave it there unused.
+ */
+function isOnlyLent({ flow }: Ownership, { body }: FunctionFacts, step: Step, holder: Variable): boolean {
+  if (holder.storage === 'parameter') return false;
+  const readers = new Set<Fn>();
+  for (const node of body.nodes) {
+    if (node.kind !== 'call' || node.start < step.node.end || contains(step.node, node)) continue;
+    const target = body.callOf(node);
+    if (target.kind === 'function' && target.fn !== step.inner?.body.fn) readers.add(target.fn);
+  }
+  for (const fn of readers) {
+    if (!fn.definition || fn.definition.decl.words.has(holder.name)) return true;
+    if (readers.size < 200) for (const callee of flow.calls.calleesOf(fn)) readers.add(callee);
+  }
+  return false;
+}

@@ -1,0 +1,72 @@
+/** Destructors that free part of a list or a tree, and leave the rest. */
+import { decide } from '../flow/conditions';
+import { innermost, type Exit, type FunctionFacts, type Step } from '../flow/facts';
+import type { Value } from '../flow/values';
+import { allFieldsOf, hasUnknownBase } from '../model/classes';
+import type { Fn, Variable } from '../model/entities';
+import { isPointer } from '../model/types';
+import { soundsLikeObserver } from './names';
+import type { Ownership } from './ownership';
+import { isSelfLink, targetOf } from './roles';
+
+export interface IncompleteTeardown {
+  /** `last`: a walk stops one node early. `rest`: nothing follows `link` at all. */
+  readonly misses: 'last' | 'rest';
+  readonly head: Variable;
+  readonly link: Variable;
+  readonly free: Step;
+}
+
+export function incompleteTeardownsIn(ownership: Ownership, destructor: Fn): IncompleteTeardown[] {
+  const heads = (destructor.owner?.fields ?? []).filter((field) => isPointer(field.type, 'raw') && !isSelfLink(field));
+  return heads.flatMap((head): IncompleteTeardown[] => {
+    const node = targetOf(head);
+    const links = node ? allFieldsOf(node).filter((field) => isSelfLink(field) && isPointer(field.type, 'raw')) : [];
+    const facts = links.length > 0 ? ownership.flow.factsOf(destructor) : undefined;
+    const free = facts?.frees.find(({ value }) => value.origin === head)?.step;
+    if (!facts || !free || hasUnknownBase(node!) || node!.decl.partial) return [];
+    const forward = links.filter((link) => !soundsLikeObserver(link.name) && ownership.roleOf(link) === 'owning');
+    const unread = forward.find((link) => isNeverFollowed(facts, link));
+    if (unread) return [{ misses: 'rest', head, link: unread, free }];
+    const [link] = forward;
+    return link && forward.length === 1 && stopsEarly(facts, head, link) ? [{ misses: 'last', head, link, free }] : [];
+  });
+}
+
+function isNeverFollowed({ values, exits, frees }: FunctionFacts, link: Variable): boolean {
+  if (exits.length === 0 || values.contents.some(({ origin }) => origin === link)) return false;
+  // Another field may be what frees the nodes, or `prev` may be the way along them.
+  const others = frees.filter(({ value }) => value.origin && targetOf(value.origin) === targetOf(link));
+  const roots = new Set(others.flatMap(({ value }) => (isSelfLink(value.origin!) ? [] : value.origin!)));
+  if (roots.size > 1 || others.some(({ value }) => soundsLikeObserver(value.origin!.name))) return false;
+  return exits.every(({ state }) => state.events.every(({ kind }) => kind !== 'escape'));
+}
+
+/** Every path that frees a node goes on to one that it knows to be there, and leaves it. */
+function stopsEarly({ exits, values }: FunctionFacts, head: Variable, link: Variable): boolean {
+  const leavesNode = ({ state }: Exit): boolean | undefined => {
+    let node: Value | undefined = values.field(values.this, head).contents?.get(0);
+    const seen = new Set<Value>();
+    while (node && !seen.has((node = state.canonical(node))) && state.traitsOf(node).freed) {
+      seen.add(node);
+      node = values.field(node, link).contents?.get(0);
+    }
+    if (seen.size === 0) return undefined;
+    if (!node || node.kind !== 'content' || seen.has(node) || state.traitsOf(node).escaped) return false;
+    const frees = state.events.filter(({ kind, value }) => kind === 'free' && !seen.has(state.canonical(value)));
+    const after = values.field(node, link).contents?.get(0);
+    const isLast = !!after && state.canonical(after) === values.null;
+    return isLast && decide(state, '==', node, values.null) === false && frees.every(({ value }) => !isNode(value));
+  };
+  const isNode = ({ origin, kind }: Value): boolean =>
+    kind === 'opaque' || (!!origin && targetOf(origin) === targetOf(head));
+  const verdicts = exits.map(leavesNode);
+  return verdicts.includes(true) && !verdicts.includes(false);
+}
+
+/** The loop or the statement that does the freeing. */
+export function walkOf({ free }: IncompleteTeardown): Step {
+  const { body, node } = innermost(free);
+  const loop = body.ancestorsOf(node).find((each) => each.kind === 'loop');
+  return { body, node: loop?.condition?.test ?? node };
+}

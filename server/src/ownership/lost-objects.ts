@@ -1,0 +1,250 @@
+/**
+ * Objects that a structure owned when a function began, and that nothing holds when it ends. The flow analysis finds
+ * the leaks of objects that it saw allocated; these rest on the role of the field instead.
+ */
+import { decide } from '../flow/conditions';
+import { innermost, type Exit, type FunctionFacts, type Step } from '../flow/facts';
+import type { State } from '../flow/state';
+import { isLocal, type Value } from '../flow/values';
+import { allFieldsOf, areRelated, specialKindOf } from '../model/classes';
+import type { Fn, Variable } from '../model/entities';
+import { classOf, innermostOf, isPointer, pointersIn } from '../model/types';
+import { cached, grouped } from '../source/maps';
+import { soundsLikeObserver } from './names';
+import type { Ownership } from './ownership';
+import { isSelfLink, targetOf } from './roles';
+
+export interface LostObject {
+  /** `unlinked`: the path looked at it first. `overwritten`: it did not. `erased`: from a container. */
+  readonly how: 'unlinked' | 'overwritten' | 'erased';
+  readonly field: Variable;
+  readonly step: Step;
+  /** Every path that gets to `step` loses it. */
+  readonly always: boolean;
+}
+
+interface Drop {
+  readonly address: Value;
+  readonly field: Variable;
+  readonly step: Step;
+  readonly old: Value;
+  readonly exit: Exit;
+}
+
+const known = (): Map<Fn, LostObject[]> => new Map();
+
+export function lostObjectsIn(ownership: Ownership, fn: Fn): LostObject[] {
+  return cached(ownership.once(known), fn, () => {
+    const facts = fn.role === 'function' ? ownership.flow.factsOf(fn) : undefined;
+    if (!facts || facts.exits.length === 0) return [];
+    const lost = [...overwritten(ownership, facts), ...erased(ownership, facts)];
+    return lost.filter((each) => !isLeftToCallers(ownership, fn, each));
+  });
+}
+
+function ownerAt(address: Value): Variable | undefined {
+  const field = address.variable ?? address.root.origin;
+  const lasting = field?.storage === 'field' || field?.storage === 'global';
+  return lasting && pointersIn(field.type).some((each) => isPointer(each, 'raw')) ? field : undefined;
+}
+
+function isBackLink(field: Variable): boolean {
+  return isSelfLink(field) && soundsLikeObserver(field.name);
+}
+
+function dropsIn(exit: Exit): Drop[] {
+  const { state } = exit;
+  return [...state.cells].flatMap(([address, { holding, step, value }]) => {
+    const field = holding === 'raw' && address.input && !state.traitsOf(address.root).freed && ownerAt(address);
+    const held = field && (behindBackLink(address, field) ?? address.contents?.get(0));
+    const old = held && state.canonical(held);
+    return field && old && old !== state.canonical(value) ? [{ address, field, step, old, exit }] : [];
+  });
+}
+
+/** In a doubly linked list, `node->prev->next` is `node`. */
+function behindBackLink(address: Value, field: Variable): Value | undefined {
+  const back = address.root.origin;
+  if (!back || !isBackLink(back) || back.owner !== field.owner || back === field) return undefined;
+  const links = field.owner!.fields.filter(isSelfLink);
+  return links.length === 2 && isPointer(field.type) ? address.root.base!.root : undefined;
+}
+
+function overwritten(ownership: Ownership, facts: FunctionFacts): LostObject[] {
+  const byNode = grouped(
+    facts.exits.filter(({ throws }) => !throws).flatMap(dropsIn),
+    ({ step }) => innermost(step).node,
+  );
+  return byNode.flatMap((drops) => {
+    const open = drops.filter(({ old }) => old.kind !== 'constant');
+    const lost = open.filter((drop) => isLost(ownership, facts, drop));
+    const always = lost.length === open.length;
+    const seen = lost.find(({ exit, old }) => isSeen(exit.state, old));
+    const drop = seen ?? (always ? lost.find((each) => isSurelySet(ownership, facts, each)) : undefined);
+    if (!drop || isReportedInCallee(ownership, drop.step)) return [];
+    return [{ how: seen ? 'unlinked' : 'overwritten', field: drop.field, step: drop.step, always }];
+  });
+}
+
+/** Whether the callee that does the write at this step is itself found to lose an object there. */
+export function isReportedInCallee(ownership: Ownership, step: Step): boolean {
+  const { node } = innermost(step);
+  for (let inner = step.inner; inner; inner = inner.inner) {
+    const { fn } = inner.body;
+    if (!fn || ownership.flow.calls.calleesOf(fn).includes(step.body.fn!)) continue;
+    if (lostObjectsIn(ownership, fn).some((each) => innermost(each.step).node === node)) return true;
+  }
+  return false;
+}
+
+function isSeen(state: State, value: Value): boolean {
+  return decide(state, '==', value, state.values.null) === false;
+}
+
+function isAccountedFor({ state, result }: Exit, value: Value): boolean {
+  const { freed, escaped, owner, spoiled } = state.traitsOf(value);
+  if (value.kind !== 'content' || freed || escaped || owner || spoiled) return true;
+  return !!result && state.canonical(result).root === value;
+}
+
+function isLost(ownership: Ownership, facts: FunctionFacts, { address, field, old, exit }: Drop): boolean {
+  const { state } = exit;
+  if (isAccountedFor(exit, old) || soundsLikeObserver(field.name)) return false;
+  const keeps = (holder: Value): boolean => {
+    const variable = holder.variable;
+    return holder.root !== old && !state.traitsOf(holder.root).freed && !(variable && isBackLink(variable));
+  };
+  for (const [holder, cell] of state.cells) if (state.canonical(cell.value).root === old && keeps(holder)) return false;
+  for (const content of facts.values.contents) {
+    const holder = content.base!;
+    if (state.canonical(content) !== old || holder === address) continue;
+    // The caller still has what it passed.
+    if (isLocal(holder)) return false;
+    const other = holder.variable;
+    const same = other === field || (!!other && soundsLikeObserver(other.name));
+    if (!state.cells.has(holder) && keeps(holder) && !same) return false;
+  }
+  return ownership.roleOf(field) === 'owning' && !mayBeAliased(ownership, exit, field, old);
+}
+
+/** The path frees, keeps or returns an object that it came by another way, and that may be the same one. */
+function mayBeAliased(ownership: Ownership, { state, result }: Exit, field: Variable, old: Value): boolean {
+  const target = targetOf(field);
+  const isAlike = (value: Value): boolean => {
+    const cls = classOf(innermostOf(value.type));
+    return (
+      value.kind === 'content' &&
+      value.type.kind === 'pointer' &&
+      (cls && target ? areRelated(cls, target) : cls === target)
+    );
+  };
+  const isStranger = (value: Value): boolean => {
+    if (value.kind === 'opaque' || value.kind === 'this') return !!target && isSelfLinked(field);
+    if (!isAlike(value) || value === old) return false;
+    const { origin } = value;
+    if (!origin || !value.input) return true;
+    return origin.storage !== 'parameter' && ownership.roleOf(origin) !== 'owning';
+  };
+  for (const { kind, value } of state.events) {
+    if (kind === 'escape' && (value.kind === 'this' || isAlike(value))) return true;
+    if ((kind === 'free' || kind === 'adopt') && (isAlike(value) || value.kind === 'opaque')) return true;
+  }
+  for (const [address, { value, holding }] of state.cells) {
+    const owner = holding && ownerAt(address);
+    if (owner && !soundsLikeObserver(owner.name) && isStranger(state.canonical(value))) return true;
+  }
+  return !!result && isAlike(result) && isStranger(state.canonical(result));
+}
+
+function isSelfLinked(field: Variable): boolean {
+  const target = targetOf(field);
+  return !!target && allFieldsOf(target).some(isSelfLink);
+}
+
+/** Whether a field that the function overwrites unseen holds an object, as the rest of its class shows. */
+function isSurelySet(ownership: Ownership, facts: FunctionFacts, { address, field, exit }: Drop): boolean {
+  const fn = facts.body.fn!;
+  if (address.base?.kind !== 'this' || !field.owner || facts.frees.some(({ value }) => value.origin === field))
+    return false;
+  if (!ownership.frees.teardownsOf(field).some((each) => each.fn.role === 'destructor')) return false;
+  if (specialKindOf(fn)) return true;
+  const constructors = field.owner.constructors.filter((each) => each.form !== 'delete' && !specialKindOf(each));
+  const initial = constructors.flatMap((each) => {
+    const exits = ownership.flow.factsOf(each)?.exits.filter(({ throws }) => !throws) ?? [];
+    if (exits.length === 0) return [undefined];
+    return exits.map(({ state }) => state.cells.get(state.values.field(state.values.this, field))?.value.kind);
+  });
+  if (initial.length > 0 && initial.every((kind) => kind === 'fresh')) return true;
+  // A `clear` that only forgets the nodes.
+  const cleared = exit.state.cells.get(address)!.value.kind === 'constant' && !exit.state.path.conditions;
+  const set = !!field.decl.init || (initial.length > 0 && initial.every((kind) => kind === 'constant'));
+  return cleared && set && isSelfLinked(field) && !isSelfLink(field) && fn.access === 'public';
+}
+
+function erased(ownership: Ownership, facts: FunctionFacts): LostObject[] {
+  const found = new Map<unknown, LostObject>();
+  const fn = facts.body.fn!;
+  for (const exit of facts.exits) {
+    for (const event of exit.state.events) {
+      if (event.kind !== 'remove' || event.step.inner || found.has(event.step.node)) continue;
+      const { from, value, step } = event;
+      const field = ownerAt(from);
+      if (!field || !from.root.input || facts.drained.has(from.container!) || isAccountedFor(exit, value)) continue;
+      const target = targetOf(field);
+      const given = fn.parameters.some(({ type }) => {
+        const cls = classOf(innermostOf(type));
+        return cls && target ? areRelated(cls, target) : type.kind === 'pointer' || type.kind === 'iterator';
+      });
+      const frees = facts.frees.length > 0 || facts.body.nodes.some(({ kind }) => kind === 'delete');
+      if (given || frees || ownership.frees.teardownsOf(field).length === 0) continue;
+      if (!mayBeAliased(ownership, exit, field, value))
+        found.set(step.node, { how: 'erased', field, step, always: true });
+    }
+  }
+  return [...found.values()];
+}
+
+/** A helper may drop a pointer because its callers have taken it, freed it, or not set it yet. */
+function isLeftToCallers(ownership: Ownership, fn: Fn, { field, step, how }: LostObject): boolean {
+  const { program, flow } = ownership;
+  const { node } = innermost(step);
+  const callers = new Set(program.callsTo(fn).flatMap(({ body }) => (body.fn && body.fn !== fn ? body.fn : [])));
+  if (fn.access !== 'public' && callers.size === 0 && program.hiddenUseOf(fn)) return true;
+  return [...callers].some((caller) => {
+    const facts = flow.factsOf(caller)!;
+    const related = !!caller.owner && caller.owner === fn.owner;
+    if (related && (caller.role === 'constructor' ? how !== 'unlinked' : facts.tooComplex)) return true;
+    const touches = ({ value, step: free }: { value: Value; step: Step }): boolean =>
+      value.origin === field && !free.atEnd && free.node.kind !== 'return';
+    if (caller.role !== 'destructor' && how !== 'unlinked' && facts.frees.some(touches)) return true;
+    if (how === 'erased') return takesElements(ownership, caller, field);
+    const drops = facts.exits.flatMap(dropsIn).filter((drop) => innermost(drop.step).node === node);
+    if (drops.length === 0) return takesElements(ownership, caller, field) || (related && how === 'overwritten');
+    return drops.every((drop) => !isLost(ownership, facts, drop));
+  });
+}
+
+/** Whether the function reads the field's pointers into something of its own, directly or by a getter. */
+function takesElements({ program, provenance }: Ownership, fn: Fn, field: Variable): boolean {
+  const body = program.bodyOf(fn)!;
+  const taken = [
+    ...body.transfers.flatMap(({ value, how }) => (how === 'argument' ? [] : [value])),
+    ...body.nodes.flatMap((node) => (node.kind === 'delete' ? [node.operand] : [])),
+  ];
+  return taken.some(
+    (value) =>
+      pointersIn(body.typeOf(value)).length > 0 &&
+      provenance.originsOf(body, value).some((origin) => origin.kind === 'member' && origin.variable === field),
+  );
+}
+
+/** For `link = remove(link)`: the returns by which the callee hands back a node's child instead of the node. */
+export function bypassesIn({ flow }: Ownership, { body, node }: Step): Step[] {
+  const target = node.kind === 'assign' && node.value.kind === 'call' ? body.callOf(node.value) : undefined;
+  const exits = target?.kind === 'function' ? (flow.factsOf(target.fn)?.exits ?? []) : [];
+  const steps = exits.flatMap(({ state, result, step }) => {
+    const given = result?.kind === 'content' && result.base!.root;
+    return given && given.origin?.storage === 'parameter' && !state.traitsOf(given).freed ? step : [];
+  });
+  return [...new Map(steps.map((step) => [step.node, step])).values()];
+}

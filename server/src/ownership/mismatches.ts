@@ -1,0 +1,101 @@
+/** Frees that do not match the allocations which can reach them, through any number of functions and fields. */
+import type { Allocation } from '../flow/facts';
+import { MATCHING_FREE } from '../flow/lifetime';
+import type { Body } from '../model/body';
+import { libraryCallName } from '../model/calls';
+import { areRelated } from '../model/classes';
+import type { Variable } from '../model/entities';
+import { ALLOCATORS } from '../model/library';
+import { transferOf } from '../model/transfers';
+import { classOf, isPointer, pointeeOf, type Type } from '../model/types';
+import type { Expr } from '../syntax/ast';
+import type { FreeSite } from './frees';
+import type { Ownership } from './ownership';
+import type { Origin } from './provenance';
+
+export type FreeForm = (typeof MATCHING_FREE)[Allocation['how']];
+
+export interface Source {
+  readonly body: Body;
+  readonly node: Expr;
+  readonly how: Allocation['how'];
+}
+
+/** Where a freed pointer may come from. */
+export interface Sources {
+  readonly allocations: readonly Source[];
+  /** The addresses of variables. */
+  readonly addresses: readonly Origin[];
+  /** Nothing else can reach it. */
+  readonly complete: boolean;
+}
+
+/** Nothing for a smart pointer with a deleter of its own. */
+export function formOf({ body, node, pointer }: FreeSite): FreeForm | undefined {
+  if (node !== pointer) return node.kind === 'delete' ? (node.array ? 'delete[]' : 'delete') : 'free';
+  const { type, site } = transferOf(body, pointer) ?? {};
+  const args =
+    site?.kind === 'call'
+      ? site.args
+      : site && 'init' in site && site.init && 'args' in site.init
+        ? site.init.args
+        : [];
+  if (!type || !isPointer(type) || type.customDeleter || type.template === 'intrusive_ptr' || args.length > 1)
+    return undefined;
+  return type.array ? 'delete[]' : 'delete';
+}
+
+export function sourcesOf({ provenance, program }: Ownership, { body, pointer }: FreeSite): Sources {
+  const type = body.typeOf(pointer);
+  const origins = provenance.originsOf(body, pointer);
+  const members = new Set<Variable>();
+  const allocations: Source[] = [];
+  const addresses: Origin[] = [];
+  let complete = true;
+  for (const origin of origins) {
+    if (origin.kind === 'member') {
+      if (members.has(origin.variable)) continue;
+      members.add(origin.variable);
+      origins.push(...provenance.receivedBy(origin.variable));
+    } else if (origin.kind === 'allocation') {
+      // An array of pointers and its elements are one slot, so only the type tells their allocations apart.
+      const fit = fits(allocatedType(origin), type);
+      if (fit) allocations.push({ body: origin.body, node: origin.node, how: howOf(origin) });
+      complete &&= fit !== undefined;
+    } else if (origin.kind === 'address' && origin.node.kind === 'unary') {
+      addresses.push(origin);
+    } else {
+      complete &&= origin.kind === 'null';
+    }
+  }
+  complete &&= [...members].every((member) => !program.hiddenUseOf(member));
+  return { allocations, addresses, complete };
+}
+
+/** The allocations that reach the free, if it matches none of them. */
+export function mismatchesAt(ownership: Ownership, site: FreeSite): readonly Source[] {
+  const form = formOf(site);
+  const { allocations } = form ? sourcesOf(ownership, site) : { allocations: [] };
+  return allocations.every(({ how }) => MATCHING_FREE[how] !== form) ? allocations : [];
+}
+
+function howOf({ body, node }: Origin): Allocation['how'] {
+  if (node.kind !== 'new') return ALLOCATORS.has(libraryCallName(body, node)!) ? 'malloc' : 'make';
+  const made = pointeeOf(body.typeOf(node));
+  return node.length || (made.kind === 'container' && made.shape === 'array') ? 'new[]' : 'new';
+}
+
+function allocatedType({ body, node }: Origin): Type {
+  const parent = body.parentOf(node);
+  return body.typeOf(parent?.kind === 'cast' ? parent : node);
+}
+
+function fits(made: Type, freed: Type): boolean | undefined {
+  if (!isPointer(made, 'raw') || !isPointer(freed, 'raw')) return undefined;
+  const [a, b] = [made.to, freed.to];
+  if (isPointer(a, 'raw') && isPointer(b, 'raw')) return fits(a, b);
+  if ([a, b].some((each) => each.kind === 'builtin' && each.name === 'void')) return undefined;
+  if (a.kind === 'pointer' || b.kind === 'pointer') return a.kind === b.kind;
+  const [one, other] = [classOf(a), classOf(b)];
+  return (one && other ? areRelated(one, other) : a.kind === b.kind) || undefined;
+}

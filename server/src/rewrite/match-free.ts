@@ -1,0 +1,85 @@
+/** Makes a free match the allocations that reach it. */
+import { MATCHING_FREE } from '../flow/lifetime';
+import { transferOf } from '../model/transfers';
+import { pointeeOf } from '../model/types';
+import type { FreeSite } from '../ownership/frees';
+import { sourcesOf, type FreeForm } from '../ownership/mismatches';
+import type { Ownership } from '../ownership/ownership';
+import { lastPart } from '../syntax/ast';
+import { someNode } from '../syntax/walk';
+import { addInclude } from './includes';
+import { refuse, type Plan } from './plan';
+import { removeStatement } from './statements';
+
+export function matchFree(plan: Plan, ownership: Ownership, site: FreeSite, wanted: FreeForm): void {
+  const { body, node, pointer } = site;
+  const { unit } = body;
+  const { allocations } = sourcesOf(ownership, site);
+  const other = allocations.find(({ how }) => MATCHING_FREE[how] !== wanted);
+  if (other) refuse('an allocation of another kind is freed here too', other.body.place(other.node));
+  if (node === pointer) return holdAsArray(plan, ownership, site, wanted);
+  const operand = pointer.outer ?? pointer;
+  const freed = pointeeOf(body.typeOf(pointer));
+  if (wanted === 'free') {
+    if (freed.kind === 'class' && freed.cls.destructor)
+      refuse(`\`free\` would not run \`~${freed.cls.name}\``, body.place(node));
+    if (freed.const) refuse('`free` does not take a pointer to `const`', body.place(node));
+    plan.replace(unit, { start: node.start, end: pointer.start }, 'free(');
+    plan.replace(unit, { start: pointer.end, end: node.end }, ')');
+    if (!/\bmalloc\b|\bcalloc\b|stdlib/.test(unit.file.text)) addInclude(plan, unit, 'stdlib.h', node.start);
+  } else if (node.kind === 'delete') {
+    plan.replace(unit, { start: node.start, end: operand.start }, `${wanted} `);
+  } else {
+    if (freed.kind === 'builtin' && freed.name === 'void') refuse('a `void*` cannot be deleted', body.place(node));
+    const simple = pointer.kind !== 'binary' && pointer.kind !== 'conditional' && pointer.kind !== 'assign';
+    plan.replace(unit, { start: node.start, end: operand.start }, simple ? `${wanted} ` : `${wanted} (`);
+    plan.replace(unit, { start: operand.end, end: node.end }, simple ? '' : ')');
+  }
+}
+
+/** `unique_ptr<T>` becomes `unique_ptr<T[]>`, which has no `*` or `->` and does not convert to the other. */
+function holdAsArray(plan: Plan, { program }: Ownership, { body, pointer }: FreeSite, wanted: FreeForm): void {
+  const { variable, type } = transferOf(body, pointer) ?? {};
+  const written = variable?.decl.type;
+  const arg = written?.kind === 'named' ? lastPart(written.name).args?.[0] : undefined;
+  const template = type?.kind === 'pointer' ? type.template : undefined;
+  const supported = template === 'unique_ptr' || (template === 'shared_ptr' && plan.std >= 2017);
+  const declared = variable?.storage === 'local' || variable?.storage === 'field';
+  if (wanted !== 'delete[]' || !variable || !arg || !supported || !declared || variable.type.kind !== 'pointer')
+    refuse('this smart pointer needs a deleter or a type that must be chosen by hand', body.place(pointer));
+  const hidden = variable.storage === 'field' && program.hiddenUseOf(variable);
+  if (hidden) refuse(`\`${variable.name}\` is used in code that ownlint cannot read`, hidden);
+  for (const use of program.usesOf(variable)) {
+    const parent = use.body.parentOf(use.node);
+    const call = parent?.kind === 'member' && !parent.arrow ? use.body.parentOf(parent) : undefined;
+    const given = use.node.kind === 'member-init' ? use.node.init.args : call?.kind === 'call' ? call.args : undefined;
+    const tested =
+      parent?.kind === 'if' || parent?.kind === 'binary' || (parent?.kind === 'unary' && parent.op === '!');
+    const fits = given?.every(
+      (each) => each.kind === 'null' || (each.kind === 'new' && each.length) || each === pointer,
+    );
+    if (!fits && !tested) refuse('this use does not work on a pointer to an array', use.body.place(use.node));
+  }
+  const { specifiers, statement, declarator } = variable.decl;
+  if (
+    variable.unit.file.slice({ start: specifiers.end, end: declarator.start }).includes(',') ||
+    /^\s*,/.test(variable.unit.file.slice({ start: variable.decl.end, end: statement.end }))
+  )
+    refuse('its declaration declares other variables too', variable.place);
+  plan.insert(variable.unit, variable.unit.file.text.lastIndexOf('>', written!.end - 1), '[]');
+}
+
+export function removeFree(plan: Plan, ownership: Ownership, site: FreeSite): void {
+  const { body, node, pointer } = site;
+  const { allocations, complete } = sourcesOf(ownership, site);
+  const array = body.typeOf(pointer).kind === 'container';
+  if (!array && (allocations.length > 0 || !complete))
+    refuse('the pointer may also hold an object that must be freed', allocations[0]?.body.place(allocations[0].node));
+  const statement = body.parentOf(node);
+  if (
+    statement?.kind !== 'expression' ||
+    someNode(pointer, ({ kind }) => kind === 'call' || kind === 'update' || kind === 'assign')
+  )
+    refuse('the statement does more than free', body.place(node));
+  removeStatement(plan, body, statement);
+}

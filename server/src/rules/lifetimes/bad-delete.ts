@@ -1,0 +1,112 @@
+/** Reports a free that does not match how the object was made. */
+import { innermost, placeOf, type Allocation, type FaultOf } from '../../flow/facts';
+import { MATCHING_FREE } from '../../flow/lifetime';
+import { freeSitesIn, type FreeSite } from '../../ownership/frees';
+import { formOf, mismatchesAt } from '../../ownership/mismatches';
+import type { Ownership } from '../../ownership/ownership';
+import { matchFree, removeFree } from '../../rewrite/match-free';
+import type { Finding, Fix, Related, Rule } from '../rule';
+import { allocationTrail, faultsIn, quote, subjectOf, trail } from './stories';
+
+const example = (free: string): string => `int first(int count) {
+    int* values = new int[count]();
+    int value = values[0];
+    ${free} values;
+    return value;
+}`;
+
+export const badDelete: Rule = {
+  id: 'bad-delete',
+  severity: 'error',
+  docs: {
+    summary: 'Memory is freed in a way that does not match its allocation',
+    problem:
+      '`new` goes with `delete`, `new[]` with `delete[]` or `unique_ptr<T[]>`, and `malloc` with `free`. Any other ' +
+      'pairing skips destructors or corrupts the heap. A variable is never freed by hand.',
+    bad: example('delete'),
+    good: example('delete[]'),
+    silentOn: [
+      'A smart pointer with a deleter of its own.',
+      'A pointer that receives allocations of several kinds, unless a path shows the wrong one being freed.',
+    ],
+    fixes: [
+      '**Use the matching form** (safe): `delete[]`, `delete`, `free` or `unique_ptr<T[]>`.',
+      "**Remove the free** (safe), where the pointer only ever holds a variable's address.",
+    ],
+  },
+  *check(context) {
+    const { functions, program, ownership, unit } = context;
+    const reported = new Set<unknown>();
+    for (const fn of functions) {
+      const words = fn.definition?.decl.words;
+      if (!words?.has('delete') && !words?.has('free') && !words?.has('new')) continue;
+      const body = program.bodyOf(fn)!;
+      for (const site of body.broken ? [] : freeSitesIn(body)) {
+        const sources = mismatchesAt(ownership, site);
+        if (!sources[0]) continue;
+        reported.add(site.node);
+        const related = sources
+          .slice(0, 3)
+          .map((each) => ({ place: each.body.place(each.node), message: 'It is allocated here.' }));
+        yield mismatch(ownership, site, sources[0].how, related);
+      }
+    }
+    for (const fault of faultsIn(context, 'bad-free')) {
+      const { step, allocation } = fault;
+      const { body, node } = innermost(step);
+      const site = freeSitesIn(body).find((each) => each.node === node);
+      if (!allocation) yield freedVariable(ownership, fault, site);
+      else if (site && !reported.has(node) && (body.unit === unit || mismatchesAt(ownership, site).length === 0)) {
+        reported.add(node);
+        const finding = mismatch(ownership, site, allocation.how, allocationTrail(allocation));
+        const calls = trail(step, 'It is freed here.');
+        if (body.unit === unit) yield { ...finding, related: [...finding.related!, ...calls.slice(0, -1)] };
+        else yield { ...finding, place: placeOf(step), related: [...finding.related!, ...calls.slice(1)] };
+      }
+    }
+  },
+};
+
+function mismatch(ownership: Ownership, site: FreeSite, how: Allocation['how'], related: Related[]): Finding {
+  const { body, node, pointer } = site;
+  const wanted = MATCHING_FREE[how];
+  const made = how === 'make' ? 'new' : how;
+  const smart = node === pointer;
+  const subject = smart ? `This smart pointer will free ${quote(body, pointer)}` : `${quote(body, pointer)} is freed`;
+  const remedy = !smart
+    ? `\`${wanted}\``
+    : wanted === 'free'
+      ? 'a deleter that calls `free`'
+      : `\`<T${wanted === 'delete' ? '' : '[]'}>\``;
+  const fix: Fix = {
+    title: `Free it with \`${wanted}\``,
+    safety: 'safe',
+    build: (plan) => matchFree(plan, ownership, site, wanted),
+  };
+  return {
+    place: body.place(node),
+    message: `${subject} with \`${formOf(site)}\`, but it was allocated with \`${made}\`. That can corrupt the heap: use ${remedy}.`,
+    related,
+    fixes: [fix],
+  };
+}
+
+function freedVariable(
+  ownership: Ownership,
+  { step, value }: FaultOf<'bad-free'>,
+  site: FreeSite | undefined,
+): Finding {
+  const variable = value.root.variable!;
+  const fix: Fix = { title: 'Remove the free', safety: 'safe', build: (plan) => removeFree(plan, ownership, site!) };
+  return {
+    place: placeOf(step),
+    message:
+      `${subjectOf(step)} frees ${value === value.root ? '' : 'a part of '}\`${variable.name}\`, which is a variable and ` +
+      'was never allocated on the heap, so the program crashes.',
+    related: [
+      { place: variable.place, message: `\`${variable.name}\` is declared here.` },
+      ...trail(step, 'It is freed here.').slice(1),
+    ],
+    fixes: site && !step.inner ? [fix] : [],
+  };
+}

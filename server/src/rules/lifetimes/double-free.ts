@@ -1,0 +1,68 @@
+/** Reports an object that is freed twice. */
+import { innermost, placeOf, type Step } from '../../flow/facts';
+import type { Rule } from '../rule';
+import { allocationTrail, causesOf, faultsIn, freeTrail, lineOf, objectNoun, subjectOf, trail } from './stories';
+
+export const doubleFree: Rule = {
+  id: 'double-free',
+  severity: 'error',
+  docs: {
+    summary: 'An object is freed twice',
+    problem:
+      'Freeing an object a second time corrupts the heap, and usually ends the program. It happens when two pointers ' +
+      'lead to one object, or when you `delete` what a destructor or a smart pointer frees anyway.',
+    bad: `struct Node { int value; };
+
+void drop(Node* head) {
+    Node* tail = head;
+    delete head;
+    delete tail;
+}`,
+    good: `struct Node { int value; };
+
+void drop(Node* head) {
+    delete head;
+}`,
+    silentOn: [
+      'A pointer that is set to null between the two, since deleting null does nothing.',
+      'Two frees on branches that exclude each other.',
+      'A `delete` of `get()` that is followed by `release()`.',
+    ],
+    fixes: [],
+  },
+  *check(context) {
+    for (const { step, first, allocation } of faultsIn(context, 'double-free')) {
+      yield {
+        place: placeOf(step),
+        message:
+          `${secondFree(step)} frees the ${objectNoun(allocation)} that was already freed on ` +
+          `${lineOf(first.step, step)}. Freeing it twice corrupts the heap or crashes.`,
+        related: [
+          ...allocationTrail(allocation),
+          ...freeTrail(first),
+          ...trail(step, 'It is freed again here.').slice(1),
+        ],
+        consequenceOf: causesOf(first),
+      };
+    }
+    for (const { step, owner, value } of faultsIn(context, 'free-of-owned')) {
+      const holder = value.origin ? `\`${value.origin.name}\`` : 'a smart pointer';
+      yield {
+        place: placeOf(step),
+        message:
+          `${subjectOf(step)} frees an object that ${holder} still owns and will free again, which corrupts the heap ` +
+          'or crashes. Leave it to the smart pointer, or call `reset()` on that.',
+        related: [
+          ...trail(owner?.step, 'The smart pointer takes it here.'),
+          ...trail(step, 'It is freed here.').slice(1),
+        ],
+      };
+    }
+  },
+};
+
+function secondFree(step: Step): string {
+  const { fn } = innermost(step).body;
+  const byDestructor = step.node.kind === 'delete' && step.inner && fn?.role === 'destructor';
+  return byDestructor ? `${subjectOf(step)} runs \`${fn.name}\`, which` : subjectOf(step);
+}

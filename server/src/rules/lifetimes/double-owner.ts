@@ -1,0 +1,86 @@
+/** Reports a smart pointer that takes over an object which has an owner already. */
+import { innermost, placeOf, type FaultOf } from '../../flow/facts';
+import { slotOf } from '../../ownership/slots';
+import { transferOf } from '../../model/transfers';
+import { shareFirstOwner } from '../../rewrite/share-owner';
+import { isExpression } from '../../syntax/walk';
+import type { Finding, Rule } from '../rule';
+import { faultsIn, lineOf, quote, trail } from './stories';
+
+const example = (second: string): string => `#include <memory>
+
+int twice() {
+    int* raw = new int(21);
+    std::shared_ptr<int> first(raw);
+    std::shared_ptr<int> second(${second});
+    return *first + *second;
+}`;
+
+export const doubleOwner: Rule = {
+  id: 'double-owner',
+  severity: 'error',
+  docs: {
+    summary: 'One object is given two independent owners',
+    problem:
+      'A smart pointer that is made from a raw pointer believes that it is the only owner. If the object has one ' +
+      'already (another smart pointer, or the scope of a variable), both will free it.',
+    bad: example('raw'),
+    good: example('first'),
+    silentOn: [
+      'A smart pointer with a deleter of its own, such as one that does nothing.',
+      'The aliasing constructor, `shared_ptr<T>(owner, part)`.',
+      'A first owner that calls `release()` afterwards.',
+      'A local `unique_ptr` with which an object deletes itself.',
+    ],
+    fixes: [
+      '**Share the first owner** (safe): copies the `shared_ptr` that owns the object.',
+      '**Use `shared_from_this()`** (unsafe), where the pointer is `this`: a `shared_ptr` must own the object by then.',
+    ],
+  },
+  *check(context) {
+    for (const fault of faultsIn(context, 'second-owner')) if (!deletesItself(fault)) yield describe(fault);
+  },
+};
+
+function deletesItself({ value, adoption, step }: FaultOf<'second-owner'>): boolean {
+  if (value.kind !== 'this' || adoption.type.holding !== 'unique') return false;
+  const { body, node } = step;
+  return body.ancestorsOf(node).some(({ kind }) => kind === 'variable' || kind === 'return');
+}
+
+function describe(fault: FaultOf<'second-owner'>): Finding {
+  const { step, value, adoption, first } = fault;
+  const { body, node } = innermost(step);
+  const pointer = `\`${adoption.type.template}\``;
+  const variable = value.root.kind === 'variable' ? value.root.variable : undefined;
+  const shared = adoption.type.holding === 'shared';
+  const self = value.kind === 'this';
+  const message = variable
+    ? `This ${pointer} will \`delete\` \`${variable.name}\`, which was not made with \`new\`, so the program crashes.`
+    : self
+      ? `This ${pointer} becomes a second owner of \`this\`, so the object is freed twice.${shared ? ' Use `shared_from_this()`.' : ''}`
+      : `This ${pointer} takes over ${step.inner ? 'an object' : quote(body, node)}, which ` +
+        `${first ? `the smart pointer on ${lineOf(first.step, step)}` : value.origin ? `\`${value.origin.name}\`` : 'another smart pointer'} ` +
+        `owns already, so it is freed twice. ${shared ? 'Copy' : 'Move'} the first owner instead.`;
+  const transfer = isExpression(node) ? transferOf(body, node) : undefined;
+  const around = transfer && isExpression(transfer.site) ? transferOf(body, transfer.site) : undefined;
+  const fields = [transfer, around].flatMap(
+    (each) => (each?.target ? slotOf(body, each.target) : each?.variable) ?? [],
+  );
+  const title = self ? 'Use `shared_from_this()`' : 'Share the first owner';
+  return {
+    place: placeOf(step),
+    message,
+    related: [
+      ...(variable ? [{ place: variable.place, message: `\`${variable.name}\` is declared here.` }] : []),
+      ...trail(first?.step, 'The first owner takes it here.'),
+      ...trail(step, 'The second owner takes it here.').slice(1),
+    ],
+    fixes:
+      shared && !variable
+        ? [{ title, safety: self ? 'unsafe' : 'safe', build: (plan) => shareFirstOwner(plan, fault) }]
+        : [],
+    // A back link that owns is the cause; one that is shared is a cycle only once this is mended.
+    consequenceOf: shared ? [] : fields.map(({ place }) => place),
+  };
+}

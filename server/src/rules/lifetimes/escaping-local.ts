@@ -1,0 +1,85 @@
+/** Reports the address of a local variable that outlives the variable. */
+import { placeOf } from '../../flow/facts';
+import { escapingLocalsIn, type EscapingLocal } from '../../ownership/escaping-locals';
+import type { Finding, Rule } from '../rule';
+import { factsIn, faultsIn, lineOf, trail } from './stories';
+
+export const escapingLocal: Rule = {
+  id: 'escaping-local',
+  severity: 'warning',
+  docs: {
+    summary: 'The address of a local variable outlives it',
+    problem:
+      'A local variable dies at the end of its block. A pointer or reference to it that is returned, or stored in ' +
+      'something that lives longer, then points at memory which the next call overwrites.',
+    bad: `struct Node { int value = 0; };
+
+Node* makeNode(int value) {
+    Node node;
+    node.value = value;
+    return &node;
+}`,
+    good: `#include <memory>
+
+struct Node { int value = 0; };
+
+std::unique_ptr<Node> makeNode(int value) {
+    auto node = std::make_unique<Node>();
+    node->value = value;
+    return node;
+}`,
+    silentOn: [
+      'A holder that dies first, or is never followed after the variable died.',
+      'A holder that is reset before the function returns.',
+      'An address that is stored for the functions that are called next.',
+      'The locals of `main` that live until it ends.',
+    ],
+    fixes: [],
+  },
+  *check(context) {
+    const reported = new Set<unknown>();
+    for (const facts of factsIn(context)) {
+      for (const escape of escapingLocalsIn(context.ownership, facts)) {
+        reported.add(escape.local);
+        yield describe(escape);
+      }
+    }
+    for (const { step, free, value, lent } of faultsIn(context, 'use-after-free')) {
+      const local = value.variable;
+      if (free.how !== 'scope' || !local || !lent || reported.has(local)) continue;
+      reported.add(local);
+      yield {
+        place: placeOf(lent),
+        message:
+          `The address of \`${local.name}\` is kept here, but \`${local.name}\` dies on ${lineOf(free.step, lent)}, ` +
+          `and the dangling pointer is followed on ${lineOf(step, lent)}. Declare it further out, or on the heap.`,
+        related: [
+          { place: local.place, message: `\`${local.name}\` is declared here.` },
+          ...trail(lent, 'Its address is stored here.').slice(1),
+          { place: placeOf(free.step), message: 'It dies here.' },
+          ...trail(step, 'It is used here.'),
+        ],
+      };
+    }
+  },
+};
+
+function describe({ local, step, holder, returned }: EscapingLocal): Finding {
+  const name = `\`${local.name}\``;
+  const kind = local.storage === 'parameter' ? 'by-value parameter' : 'local';
+  const how = holder
+    ? `\`${holder.displayName}\` keeps the address of the ${kind} ${name}`
+    : returned && step.node.kind === 'return'
+      ? `This returns the address of the ${kind} ${name}`
+      : `This keeps a reference to the ${kind} ${name}`;
+  const advice = step.node.kind === 'lambda' ? 'Capture it by value.' : 'Keep a copy, or allocate it on the heap.';
+  return {
+    place: placeOf(step),
+    message: `${how}, which dies when \`${step.body.fn!.name}\` returns, so using it later reads garbage. ${advice}`,
+    related: [
+      { place: local.place, message: `${name} is declared here.` },
+      ...trail(step, 'Its address is stored here.').slice(1),
+      ...(holder ? [{ place: holder.place, message: `\`${holder.name}\` outlives it.` }] : []),
+    ],
+  };
+}

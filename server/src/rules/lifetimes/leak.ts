@@ -1,0 +1,189 @@
+/** Reports the place where the last pointer to an allocation is lost. */
+import { chainOf, innermost, placeOf, type FaultOf, type Step } from '../../flow/facts';
+import type { Fn } from '../../model/entities';
+import { incompleteTeardownsIn, walkOf, type IncompleteTeardown } from '../../ownership/incomplete-teardowns';
+import { bypassesIn, isReportedInCallee, lostObjectsIn, type LostObject } from '../../ownership/lost-objects';
+import type { Ownership } from '../../ownership/ownership';
+import { targetOf } from '../../ownership/roles';
+import { freeUnlinked } from '../../rewrite/free-unlinked';
+import { holdLocal, localHolding } from '../../rewrite/hold-local';
+import { grouped } from '../../source/maps';
+import type { Finding, Fix, Rule } from '../rule';
+import { allocationTrail, faultsIn, lineOf, objectNoun, quote, subjectOf, trail } from './stories';
+
+export const leak: Rule = {
+  id: 'leak',
+  severity: 'warning',
+  docs: {
+    summary: 'The last pointer to an allocation is lost',
+    problem:
+      'Memory from `new` stays allocated until it is deleted. Once its last pointer goes out of scope, is overwritten, ' +
+      'or is unlinked from its list, nothing can delete it, and its destructor never runs.',
+    bad: `bool allPositive(const int* values, int count) {
+    int* copy = new int[count];
+    for (int i = 0; i < count; ++i) {
+        copy[i] = values[i];
+        if (copy[i] <= 0) return false;
+    }
+    delete[] copy;
+    return true;
+}`,
+    good: `#include <memory>
+
+bool allPositive(const int* values, int count) {
+    auto copy = std::make_unique<int[]>(count);
+    for (int i = 0; i < count; ++i) {
+        copy[i] = values[i];
+        if (copy[i] <= 0) return false;
+    }
+    return true;
+}`,
+    silentOn: [
+      'A pointer that is handed to code which ownlint cannot see, or to a function listed in `takesOwnership`.',
+      'Placement `new`, objects kept in a static or a global, and objects that are given a parent, as in Qt.',
+      'A node that is unlinked and returned, or that the caller passed in.',
+    ],
+    fixes: [
+      '**Hold the local in a `unique_ptr`** (unsafe): it is then freed on every way out.',
+      '**Free the unlinked node** (unsafe).',
+    ],
+  },
+  *check(context) {
+    const { functions, ownership } = context;
+    for (const fn of functions) {
+      if (fn.role === 'destructor') yield* incompleteTeardownsIn(ownership, fn).map((each) => leftOver(fn, each));
+      else yield* lostObjectsIn(ownership, fn).map((each) => lostFromField(ownership, each));
+    }
+    // One allocation is one finding, however many ways out lose it.
+    const faults = faultsIn(context, 'leak').filter((fault) => !isToldElsewhere(ownership, fault));
+    for (const group of grouped(faults, causeOf)) {
+      yield lostPointer(
+        ownership,
+        group.toSorted((a, b) => placeOf(a.step).start - placeOf(b.step).start),
+      );
+    }
+  },
+};
+
+function causeOf({ dropped, released, allocation, step }: FaultOf<'leak'>): unknown {
+  if (dropped?.inner) return innermost(dropped).node;
+  return (released ? innermost(released) : (allocation?.step ?? step)).node;
+}
+
+function isToldElsewhere(ownership: Ownership, { dropped, holderFreed, step, thrown }: FaultOf<'leak'>): boolean {
+  const { fn } = step.body;
+  // An exception that leaves `main` ends the program.
+  if (thrown && fn?.name === 'main') return true;
+  if (dropped && isReportedInCallee(ownership, dropped)) return true;
+  if (dropped && fn && lostObjectsIn(ownership, fn).some((each) => each.step.node === dropped.node)) return true;
+  const destructors = ownership.flow.calls.calleesOf(fn!).filter(({ role }) => role === 'destructor');
+  return !!holderFreed && destructors.some((each) => incompleteTeardownsIn(ownership, each).length > 0);
+}
+
+function lostPointer(ownership: Ownership, [fault, ...others]: FaultOf<'leak'>[]): Finding {
+  const { step, allocation, released, dropped, thrown, holderFreed, keepers } = fault!;
+  const local = localHolding(fault!);
+  const made = released ?? allocation?.step;
+  const origin =
+    !made || (made.node === step.node && !step.atEnd)
+      ? ''
+      : ` ${released ? 'released' : 'allocated'} on ${lineOf(made, step)}`;
+  const object = `the ${objectNoun(allocation)}${origin}`;
+  const fixes: Fix[] = local
+    ? [
+        {
+          title: `Hold \`${local.name}\` in a \`unique_ptr\``,
+          safety: 'unsafe',
+          build: (plan) => holdLocal(plan, ownership, local),
+        },
+      ]
+    : [];
+  return {
+    place: placeOf(step),
+    message: howLost(fault!, object, local?.name),
+    related: [
+      ...allocationTrail(allocation),
+      ...trail(released, 'Its smart pointer lets go of it here.'),
+      ...(dropped?.inner ? trail(dropped, 'The pointer to it is overwritten here.').slice(1) : []),
+      ...(holderFreed?.step.inner ? trail(holderFreed.step, 'The object that holds it is freed here.').slice(1) : []),
+      ...(thrown?.inner ? trail(thrown, 'The exception is thrown here.').slice(1) : []),
+      ...keepers.slice(0, 2).map(({ place, displayName }) => ({ place, message: `\`${displayName}\` held it.` })),
+      ...others.map((other) => ({ place: placeOf(other.step), message: 'It is lost here too.' })),
+    ],
+    fixes,
+    consequenceOf: [
+      ...(dropped ? [] : keepers.map(({ place }) => place)),
+      ...(allocation ? chainOf(allocation.step).map(placeOf) : []),
+    ],
+  };
+}
+
+function howLost(fault: FaultOf<'leak'>, object: string, local: string | undefined): string {
+  const { step, holder, dropped, released, thrown, holderFreed } = fault;
+  const name =
+    holder?.variable && holder.kind !== 'variable' ? holder.variable.displayName : (local ?? holder?.variable?.name);
+  const pointer = name ? `\`${name}\`, the last pointer` : 'the last pointer';
+  if (released && !holder)
+    return '`release()` gives up the object without freeing it, and nothing keeps the pointer, so it leaks. To free it, call `reset()`.';
+  if (thrown) return `An exception leaves \`${step.body.fn?.name}\` here before ${object} is freed, so it leaks.`;
+  if (dropped) return `${subjectOf(dropped)} overwrites ${pointer} to ${object}, so it can never be freed.`;
+  if (step.atEnd || step.node.kind === 'return' || step.node.kind === 'break' || step.node.kind === 'continue')
+    return `${capitalized(object)} leaks: ${name ? `\`${name}\`, its last pointer,` : 'its last pointer'} goes out of scope here without it being freed.`;
+  if (holderFreed)
+    return `${subjectOf(step)} frees the object that holds ${pointer} to ${object}, so that leaks. Free it first.`;
+  return `Nothing keeps a pointer to ${object} after this, so it can never be freed.`;
+}
+
+function capitalized(text: string): string {
+  return text[0]!.toUpperCase() + text.slice(1);
+}
+
+function lostFromField(ownership: Ownership, lost: LostObject): Finding {
+  const { how, field, step } = lost;
+  const target = targetOf(field);
+  const object = target ? `\`${target.name}\`` : 'memory';
+  const owner = `\`${field.displayName}\``;
+  const messages = {
+    unlinked: `drops the ${object} that ${owner} owns without freeing it, so it leaks. Keep a pointer to it, and delete it afterwards.`,
+    overwritten: `overwrites ${owner} without freeing the ${object} that it owns, so that leaks. Free it first.`,
+    erased: `removes pointers from ${owner} without freeing the objects that they own, so those leak. Delete them first.`,
+  };
+  const allocated = ownership.provenance.receivedBy(field).filter(({ kind }) => kind === 'allocation');
+  return {
+    place: placeOf(step),
+    message: `${subjectOf(step)} ${messages[how]}`,
+    related: [
+      { place: field.place, message: `${owner} owns what it points to.` },
+      ...allocated.slice(0, 2).map(({ body, node }) => ({ place: body.place(node), message: 'It is allocated here.' })),
+      ...trail(step, 'The pointer is overwritten here.').slice(1),
+      ...bypassesIn(ownership, step).map((each: Step) => ({
+        place: placeOf(each),
+        message: 'The node is left out here.',
+      })),
+    ],
+    fixes:
+      how === 'unlinked'
+        ? [{ title: 'Free the unlinked node', safety: 'unsafe', build: (plan) => freeUnlinked(plan, ownership, lost) }]
+        : [],
+  };
+}
+
+function leftOver(destructor: Fn, teardown: IncompleteTeardown): Finding {
+  const { misses, head, link, free } = teardown;
+  const walk = walkOf(teardown);
+  return {
+    place: placeOf(misses === 'last' && !free.inner ? walk : free),
+    message:
+      misses === 'last'
+        ? `\`${destructor.name}\` stops at the last node of \`${head.name}\` without freeing it, so that node leaks. ` +
+          `${quote(walk.body, walk.node)} ends the walk one node early.`
+        : `\`${destructor.name}\` frees \`${head.name}\` but never follows \`${link.displayName}\`, so the nodes behind it leak.`,
+    related: [
+      { place: destructor.place, message: 'The destructor.' },
+      { place: head.place, message: `\`${head.displayName}\` owns the nodes.` },
+      ...trail(free, 'Nodes are freed here.'),
+      ...(free.inner ? [{ place: placeOf(walk), message: 'The walk ends here.' }] : []),
+    ],
+    consequenceOf: [head.place, link.place],
+  };
+}
