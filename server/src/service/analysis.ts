@@ -7,6 +7,7 @@ import type { Finding, Fix, Related, Rule, Severity } from '../rules/rule';
 import { cached } from '../source/maps';
 import { comparePlaces, samePlace } from '../source/source-file';
 import type { Sources } from './sources';
+import { applySuppressions } from './suppressions';
 
 /** A finding as the user sees it. */
 export interface Report extends Finding {
@@ -77,7 +78,9 @@ export class Analysis {
       const related = consequences.map(({ place, message }) => ({ place, message: `As a result: ${message}` }));
       return [{ ...report, related: [...report.related, ...related] }];
     });
-    return { reports: kept, skipped };
+    if (this.only) return { reports: kept, skipped };
+    const { rules } = this.sources.settingsOf(path);
+    return { reports: applySuppressions(unit, kept, (rule) => rules[rule] !== 'off'), skipped };
   }
 
   private causeOf(report: Report, unit: Unit): Report | undefined {

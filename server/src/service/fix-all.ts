@@ -4,7 +4,9 @@ import { Analysis, type Report } from './analysis';
 import { isOffered, planFix, verifyFix, type OfferedFix } from './fixes';
 import type { Sources } from './sources';
 
-const MAX_ROUNDS = 200;
+const MAX_ROUNDS = 500;
+/** Safe fixes whose edits lie closer than this, in lines, are made in different rounds. */
+const MIN_LINES_APART = 3;
 
 export interface FixOptions {
   readonly unsafe: boolean;
@@ -12,54 +14,76 @@ export interface FixOptions {
   readonly reportsOf: (analysis: Analysis) => readonly Report[];
   /** Has the last word on a fix, given the new text of each file that it changes. */
   readonly accept?: ((texts: ReadonlyMap<string, string>, report: Report, fix: OfferedFix) => boolean) | undefined;
-}
-
-/** The first fix that is not withheld, which is the one that `--fix` means. */
-export function preferredFix(sources: Sources, report: Report, verified: boolean): OfferedFix | undefined {
-  for (const fix of report.fixes) {
-    const planned = planFix(sources, report, fix);
-    const resolved = verified ? verifyFix(sources, planned) : planned;
-    if (isOffered(resolved)) return resolved;
-  }
-  return undefined;
+  /** At most one fix a round changes a file, so that `accept` is given its whole new text. */
+  readonly oneByOne?: boolean;
 }
 
 /** Changes `sources`, and returns the number of fixes. `paths` are files that are read together. */
-export function fixAll(sources: Sources, paths: readonly string[], { unsafe, reportsOf, accept }: FixOptions): number {
-  const given = new Set<string>();
+export function fixAll(sources: Sources, paths: readonly string[], options: FixOptions): number {
+  const declined = new Set<string>();
   let count = 0;
-  for (let round = 0, changed = true; changed && round < MAX_ROUNDS; round++) {
-    const reports = reportsOf(new Analysis(sources, paths)).filter(({ fixes }) =>
-      fixes.some(({ safety }) => unsafe || safety === 'safe'),
-    );
-    // Faults go before advice, whose rewrites assume that the code is right.
-    const rank = ({ severity }: Report): number => (severity === 'hint' ? 2 : Number(severity === 'info'));
-    const batch: FileEdit[] = [];
-    const closed = new Set<string>();
-    const waiting = new Set<string>();
-    for (const report of reports.toSorted((a, b) => rank(a) - rank(b))) {
-      const { file } = report.place;
-      const key = `${file.path} ${report.rule} ${report.message} ${file.slice(file.lineAround(report.place.start))}`;
-      if (given.has(key) || closed.has(file.path) || waiting.has(file.path)) continue;
-      const fix = preferredFix(sources, report, true);
-      if (!fix || (fix.safety === 'unsafe' && !unsafe)) {
-        given.add(key);
-        continue;
-      }
-      const touched = fix.edits.map((edit) => edit.file.path);
-      // A fix is planned on the code as it stands, so it waits a round for any other that it could meet.
-      const meets = touched.some((path) => closed.has(path) || batch.some((edit) => edit.file.path === path));
-      if (meets) waiting.add(file.path);
-      else if (accept && !accept(editedTexts(fix.edits), report, fix)) given.add(key);
-      else {
-        batch.push(...fix.edits);
-        for (const path of touched)
-          for (const each of fix.safety === 'safe' ? [path] : sources.includes.filesSeeing(path)) closed.add(each);
-        count++;
-      }
-    }
-    for (const [path, text] of editedTexts(batch)) sources.set(path, text);
-    changed = batch.length > 0;
+  for (let round = 0, made = 1; made > 0 && round < MAX_ROUNDS; round++) {
+    const batch = nextBatch(new Analysis(sources, paths), options, declined);
+    for (const [path, text] of editedTexts(batch.flatMap(({ edits }) => edits))) sources.set(path, text);
+    count += made = batch.length;
   }
   return count;
+}
+
+/** A fix is planned on the code as it stands, so it waits a round for any other that it could meet. */
+function nextBatch(
+  analysis: Analysis,
+  { unsafe, reportsOf, accept, oneByOne }: FixOptions,
+  declined: Set<string>,
+): OfferedFix[] {
+  const { sources } = analysis;
+  const reports = reportsOf(analysis).filter(({ fixes }) => fixes.some(({ safety }) => unsafe || safety === 'safe'));
+  const batch: OfferedFix[] = [];
+  const edits: FileEdit[] = [];
+  const closed = new Set<string>();
+  for (const report of reports.toSorted((a, b) => rankOf(a) - rankOf(b))) {
+    const { file } = report.place;
+    // A fix that was withheld gets another chance once its file has changed.
+    const key = `${file.path} ${report.rule} ${report.message} ${file.slice(file.lineAround(report.place.start))}`;
+    const keyForNow = `${key} ${report.place.start} ${file.text.length}`;
+    if (declined.has(key) || declined.has(keyForNow) || closed.has(file.path)) continue;
+    const fix = preferredFix(sources, report);
+    if (!fix || (fix.safety === 'unsafe' && !unsafe)) {
+      declined.add(keyForNow);
+      continue;
+    }
+    const alone = oneByOne || fix.safety === 'unsafe';
+    const meets = (a: FileEdit): boolean =>
+      closed.has(a.file.path) || edits.some((b) => a.file === b.file && (alone || areClose(a, b)));
+    if (fix.edits.some(meets)) {
+      if (alone) closed.add(file.path);
+    } else if (accept && !accept(editedTexts(fix.edits), report, fix)) {
+      declined.add(key);
+    } else {
+      batch.push(fix);
+      edits.push(...fix.edits);
+      for (const edit of alone ? fix.edits : [])
+        for (const path of sources.includes.filesSeeing(edit.file.path)) closed.add(path);
+    }
+  }
+  return batch;
+}
+
+/** Faults go before advice, whose rewrites assume that the code is right. */
+function rankOf({ severity }: Report): number {
+  return severity === 'hint' ? 2 : Number(severity === 'info');
+}
+
+function areClose(a: FileEdit, b: FileEdit): boolean {
+  const line = (offset: number): number => a.file.positionAt(offset).line;
+  return line(a.start) - line(b.end) < MIN_LINES_APART && line(b.start) - line(a.end) < MIN_LINES_APART;
+}
+
+/** The first fix that is not withheld. */
+function preferredFix(sources: Sources, report: Report): OfferedFix | undefined {
+  for (const fix of report.fixes) {
+    const resolved = verifyFix(sources, planFix(sources, report, fix));
+    if (isOffered(resolved)) return resolved;
+  }
+  return undefined;
 }

@@ -26,7 +26,7 @@ export class IncludeResolver {
     const folders = include.angled ? includePaths : [posix.dirname(from), ...includePaths];
     const found = folders.map((folder) => posix.join(folder, written)).find(this.exists);
     // `<string.h>` is the system's, even where the project has a file of that name.
-    if (found || (include.angled && SYSTEM_HEADER.test(written))) return found;
+    if (found || isSystemHeader(include)) return found;
     const suffix = `/${written.replace(/^(?:\.\.?\/)+/, '')}`;
     const matches = (this.byName.get(posix.basename(written)) ?? []).filter(
       (path) => path !== from && path.endsWith(suffix),
@@ -51,6 +51,10 @@ export class IncludeResolver {
 
 const SYSTEM_HEADER =
   /^(?:[a-z_]+|(?:assert|ctype|errno|fcntl|float|limits|locale|math|memory|pthread|signal|std\w+|strings?|time|unistd|wchar|windows)\.h|sys\/.*)$/;
+
+export function isSystemHeader({ path, angled }: Pick<Include, 'path' | 'angled'>): boolean {
+  return angled && SYSTEM_HEADER.test(path);
+}
 
 function sharedFolders(a: string, b: string): number {
   const [first, second] = [a.split('/'), b.split('/')];

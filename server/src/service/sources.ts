@@ -54,6 +54,11 @@ export class Sources {
     return this.entries.get(path)?.directives;
   }
 
+  /** The files that this one includes directly. */
+  includesOf(path: string): readonly string[] {
+    return this.links.edges.get(path) ?? [];
+  }
+
   /** Returns whether the text is new. */
   set(path: string, text: string): boolean {
     const old = this.entries.get(path);

@@ -1,0 +1,90 @@
+/** Findings as plain data, which can be cached, sent between threads, and printed. */
+import type { Related, Severity } from '../rules/rule';
+import type { Place } from '../source/source-file';
+import { contains } from '../source/span';
+import type { Analysis, Report, Skipped } from './analysis';
+import { isOffered, planFix, verifyFix } from './fixes';
+
+export interface Location {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  readonly endLine: number;
+  readonly endColumn: number;
+}
+
+export interface Note extends Location {
+  readonly message: string;
+}
+
+export interface FixResult {
+  readonly title: string;
+  readonly safety: 'safe' | 'unsafe';
+  readonly edits: readonly (Location & { readonly text: string })[];
+}
+
+export interface FindingResult extends Note {
+  readonly rule: string;
+  readonly severity: Severity;
+  readonly related: readonly Note[];
+  readonly fixes: readonly FixResult[];
+  /** The place is that of the use which blocks the fix. */
+  readonly withheld: readonly (Partial<Location> & { readonly title: string; readonly reason: string })[];
+  /** The function or class around it, and its code without white space: what stays when lines move. */
+  readonly scope: string;
+  readonly code: string;
+}
+
+export interface Results {
+  readonly findings: readonly FindingResult[];
+  readonly skipped: readonly Skipped[];
+}
+
+/** How much is worked out about fixes: nothing, their edits, or their edits after linting the result. */
+export type FixDetail = 'none' | 'planned' | 'verified';
+
+export function locate({ file, start, end }: Place): Location {
+  const last = file.positionAt(end);
+  return { file: file.path, ...file.positionAt(start), endLine: last.line, endColumn: last.column };
+}
+
+export function noteOf({ place, message }: Related): Note {
+  return { ...locate(place), message };
+}
+
+export function resultsOf(analysis: Analysis, path: string, detail: FixDetail): Results {
+  const { reports, skipped } = analysis.check(path);
+  return { findings: reports.map((report) => findingOf(analysis, report, detail)), skipped };
+}
+
+export function findingOf(analysis: Analysis, report: Report, detail: FixDetail): FindingResult {
+  const { sources } = analysis;
+  const { place, rule, severity, message } = report;
+  const planned = detail === 'none' ? [] : report.fixes.map((fix) => planFix(sources, report, fix));
+  const fixes = detail === 'verified' ? planned.map((fix) => verifyFix(sources, fix)) : planned;
+  return {
+    ...locate(place),
+    rule,
+    severity,
+    message,
+    related: report.related.map(noteOf),
+    fixes: fixes
+      .filter(isOffered)
+      .map(({ title, safety, edits }) => ({
+        title,
+        safety,
+        edits: edits.map((edit) => ({ ...locate(edit), text: edit.text })),
+      })),
+    withheld: fixes.flatMap((fix) =>
+      isOffered(fix) ? [] : [{ ...(fix.place && locate(fix.place)), title: fix.title, reason: fix.reason }],
+    ),
+    scope: scopeOf(analysis, place),
+    code: place.file.slice(place).replace(/\s+/g, '').slice(0, 80),
+  };
+}
+
+function scopeOf(analysis: Analysis, place: Place): string {
+  const { classes, functions } = analysis.program.declaredIn(analysis.unitAt(place.file.path)!);
+  const fn = functions.findLast(({ site }) => contains(site.decl, place));
+  return fn?.displayName ?? classes.findLast(({ decl }) => contains(decl, place))?.name ?? '';
+}
