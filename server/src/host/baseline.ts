@@ -1,0 +1,52 @@
+/** The findings that a team has accepted for now. An entry has no line number, so it survives edits around it. */
+import { posix } from 'node:path';
+import type { FindingResult } from '../service/results';
+import { UserError } from './errors';
+import { replaceFiles } from './files';
+import { readJsonFile } from './json-file';
+import { absolute, relativeTo } from './paths';
+
+const VERSION = 1;
+const KEYS = ['file', 'rule', 'scope', 'code'] as const;
+
+/** In the file, `file` is relative to the baseline's own folder. */
+export type BaselineEntry = Pick<FindingResult, (typeof KEYS)[number]>;
+
+export function readBaseline(path: string): BaselineEntry[] {
+  const name = relativeTo('.', path);
+  const { version, findings } = (readJsonFile(path) ?? {}) as { version?: unknown; findings?: unknown };
+  if (typeof version === 'number' && version > VERSION) {
+    throw new UserError(
+      `${name} is a baseline of version ${version}, which needs a newer ownlint; this one reads version ${VERSION}`,
+    );
+  }
+  if (version !== VERSION || !Array.isArray(findings))
+    throw new UserError(`${name} is not an ownlint baseline. Write one with --write-baseline`);
+  return (findings as BaselineEntry[]).map((entry, index) => {
+    const missing = KEYS.find((key) => typeof entry?.[key] !== 'string');
+    if (missing) throw new UserError(`${name}: entry ${index + 1} has no "${missing}"`);
+    return { ...entry, file: absolute(posix.dirname(path), entry.file) };
+  });
+}
+
+/** One sorted line for each finding, so that git merges two branches' changes line by line. */
+export function writeBaseline(path: string, entries: readonly BaselineEntry[]): void {
+  const lines = entries.map(
+    ({ file, rule, scope, code }) =>
+      `    ${JSON.stringify({ file: relativeTo(posix.dirname(path), file), rule, scope, code })}`,
+  );
+  const text = `{\n  "version": ${VERSION},\n  "findings": [\n${lines.sort().join(',\n')}${lines.length > 0 ? '\n' : ''}  ]\n}\n`;
+  replaceFiles([{ path, after: Buffer.from(text) }]);
+}
+
+/** Each entry covers one finding. Returns the findings that are new, and the entries that covered none. */
+export function subtractBaseline<T extends BaselineEntry>(
+  findings: readonly T[],
+  baseline: readonly BaselineEntry[],
+): { fresh: T[]; unused: BaselineEntry[] } {
+  const keyOf = (entry: BaselineEntry): string => KEYS.map((key) => entry[key]).join('\n');
+  const left = new Map<string, BaselineEntry[]>();
+  for (const entry of baseline) left.set(keyOf(entry), [...(left.get(keyOf(entry)) ?? []), entry]);
+  const fresh = findings.filter((finding) => !left.get(keyOf(finding))?.pop());
+  return { fresh, unused: [...left.values()].flat() };
+}

@@ -1,0 +1,140 @@
+/** Lints many files: from the cache where it can, and on several threads where that pays. */
+import { availableParallelism } from 'node:os';
+import { parentPort, Worker, workerData } from 'node:worker_threads';
+import { Analysis } from '../service/analysis';
+import { resultsOf, type FixDetail, type Results } from '../service/results';
+import type { Settings } from '../service/settings';
+import { Sources } from '../service/sources';
+import { Cache, hashOf } from './cache';
+import { loadParser } from './installation';
+
+/** Below these sizes, in characters, a thread or the cache costs more than it saves. */
+const MIN_WORK_PER_THREAD = 600_000;
+const MIN_CACHED_WORK = 20_000;
+
+export interface BatchOptions {
+  readonly detail: FixDetail;
+  readonly jobs: number | undefined;
+  /** Names the kind of run in the cache. Absent for none. */
+  readonly cacheName: string | undefined;
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+/** Files that are read together, and those of them that findings are wanted for. */
+export interface Job {
+  readonly paths: readonly string[];
+  readonly targets: readonly string[];
+}
+
+interface Assignment {
+  readonly files: ReadonlyMap<string, { readonly text: string; readonly settings: Settings }>;
+  readonly jobs: readonly Job[];
+  readonly detail: FixDetail;
+}
+
+export function jobsFor(sources: Sources, targets: readonly string[]): Job[] {
+  const wanted = new Set(targets);
+  return sources
+    .groups()
+    .map((paths) => ({ paths, targets: paths.filter((path) => wanted.has(path)) }))
+    .filter((job) => job.targets.length > 0);
+}
+
+export async function lintBatch(sources: Sources, targets: readonly string[], options: BatchOptions): Promise<Results> {
+  const { detail, cacheName, onProgress } = options;
+  const sizeOf = (jobs: readonly Job[]): number =>
+    jobs.flatMap(({ paths }) => paths).reduce((sum, path) => sum + sources.fileAt(path)!.text.length, 0);
+  const jobs = jobsFor(sources, targets);
+  const cache =
+    cacheName !== undefined && sizeOf(jobs) >= MIN_CACHED_WORK
+      ? new Cache<Results>(`${cacheName} ${detail}`)
+      : undefined;
+  const keys = new Map(cache ? jobs.map((job) => [job, keyOf(sources, job)]) : []);
+  const results = new Map(jobs.map((job) => [job, cache?.get(keys.get(job)!)]));
+  const open = jobs.filter((job) => !results.get(job));
+  const threads = Math.min(
+    options.jobs ?? Math.min(availableParallelism(), Math.ceil(sizeOf(open) / MIN_WORK_PER_THREAD)),
+    open.length,
+  );
+  const shares = Array.from({ length: Math.max(1, threads) }, () => ({ jobs: [] as Job[], size: 0 }));
+  for (const { job, size } of open
+    .map((each) => ({ job: each, size: sizeOf([each]) }))
+    .sort((a, b) => b.size - a.size)) {
+    const lightest = shares.reduce((a, b) => (b.size < a.size ? b : a));
+    lightest.jobs.push(job);
+    lightest.size += size;
+  }
+  const [own, ...others] = shares.map((share) => share.jobs);
+  const pending = others.map((share) => inWorker(sources, share, detail));
+  const total = own!.reduce((sum, job) => sum + job.targets.length, 0);
+  let done = 0;
+  const computed = [
+    own!.map((job) => runJob(sources, job, detail, () => onProgress?.(++done, total))),
+    ...(await Promise.all(pending)),
+  ].flat();
+  shares
+    .flatMap((share) => share.jobs)
+    .forEach((job, index) => {
+      results.set(job, computed[index]);
+      if (!computed[index]!.skipped.some(({ internal, reason }) => internal || reason.includes('seconds')))
+        cache?.set(keys.get(job)!, computed[index]!);
+    });
+  cache?.save();
+  return join([...results.values()] as Results[]);
+}
+
+function join(all: readonly Results[]): Results {
+  return { findings: all.flatMap(({ findings }) => findings), skipped: all.flatMap(({ skipped }) => skipped) };
+}
+
+function keyOf(sources: Sources, { paths, targets }: Job): string {
+  const settings = [...new Set(paths.map(sources.settingsOf))];
+  const files = paths.flatMap((path) => [
+    path,
+    sources.fileAt(path)!.text,
+    String(settings.indexOf(sources.settingsOf(path))),
+    sources.includesOf(path).join('\n'),
+  ]);
+  return hashOf(JSON.stringify([settings, targets]), ...files);
+}
+
+function runJob(sources: Sources, { paths, targets }: Job, detail: FixDetail, onFile?: () => void): Results {
+  try {
+    const analysis = new Analysis(sources, paths);
+    return join(targets.map((path) => (onFile?.(), resultsOf(analysis, path, detail))));
+  } catch (error) {
+    if (process.env.OWNLINT_DEBUG) throw error;
+    // One bad file must not hide those that it was read with.
+    if (targets.length > 1)
+      return join(
+        targets.map((path) =>
+          runJob(sources, { paths: sources.includes.filesSeenFrom(path), targets: [path] }, detail),
+        ),
+      );
+    return {
+      findings: [],
+      skipped: [{ path: targets[0]!, reason: `of an internal error: ${(error as Error).message}`, internal: true }],
+    };
+  }
+}
+
+function inWorker(sources: Sources, jobs: readonly Job[], detail: FixDetail): Promise<Results[]> {
+  // Every file is sent, since an include's meaning depends on which files there are.
+  const files = new Map(
+    sources.paths.map((path) => [path, { text: sources.fileAt(path)!.text, settings: sources.settingsOf(path) }]),
+  );
+  const assignment: Assignment = { files, jobs, detail };
+  return new Promise((resolve, reject) => {
+    new Worker(__filename, { workerData: assignment, resourceLimits: { stackSizeMb: 1.2 } })
+      .once('message', resolve)
+      .once('error', reject);
+  });
+}
+
+/** The work of a thread that `lintBatch` started. */
+export async function serveBatch(): Promise<void> {
+  const { files, jobs, detail } = workerData as Assignment;
+  const sources = new Sources(await loadParser(), (path) => files.get(path)!.settings);
+  for (const [path, { text }] of files) sources.set(path, text);
+  parentPort!.postMessage(jobs.map((job) => runJob(sources, job, detail)));
+}

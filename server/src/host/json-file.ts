@@ -1,0 +1,28 @@
+/** Reads the JSON files that users write or merge, where comments and trailing commas are welcome. */
+import { readFileSync } from 'node:fs';
+import type * as Jsonc from 'jsonc-parser';
+import { SourceFile } from '../source/source-file';
+import { decode } from './decoding';
+import { causeOf, UserError } from './errors';
+import { relativeTo } from './paths';
+
+/** Gives `undefined` for a file with nothing but comments in it. */
+export function readJsonFile(path: string): unknown {
+  const name = relativeTo('.', path);
+  let text: string;
+  try {
+    text = decode(readFileSync(path)).text;
+  } catch (error) {
+    throw new UserError(`${name} cannot be read because ${causeOf(error)}`);
+  }
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, to keep the start quick
+  const { parse, printParseErrorCode } = require('jsonc-parser') as typeof Jsonc;
+  const errors: Jsonc.ParseError[] = [];
+  const value: unknown = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+  if (!errors[0]) return value;
+  const { line, column } = new SourceFile(path, text).positionAt(errors[0].offset);
+  const problem = printParseErrorCode(errors[0].error)
+    .replace(/(?<=.)[A-Z]/g, ' $&')
+    .toLowerCase();
+  throw new UserError(`${name}:${line}:${column}: this is not valid JSON: ${problem}`);
+}
