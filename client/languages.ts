@@ -1,0 +1,8 @@
+/** The documents that ownlint reads. */
+import type * as vscode from 'vscode';
+
+export const LANGUAGES = ['cpp', 'cuda-cpp', 'markdown'];
+
+export function isLinted({ languageId, uri }: vscode.TextDocument): boolean {
+  return LANGUAGES.includes(languageId) && (uri.scheme === 'file' || uri.scheme === 'untitled');
+}
