@@ -1,17 +1,41 @@
-// Bundles the CLI, the server and the extension into dist/, and copies the parsers into grammars/.
+// Bundles the executable and the extension into dist/, and copies the parsers into grammars/.
 import { build } from 'esbuild';
-import { cpSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { loadSource } from './load-source.mjs';
 
 // The grammar's arm64 builds for Linux and Windows hold x86-64 code, so those machines use the wasm grammar.
 const NATIVE_PLATFORMS = ['darwin-arm64', 'darwin-x64', 'linux-x64', 'win32-x64'];
+// Most runs need none of these, so each is a file of its own that Node reads only on demand.
+const ON_DEMAND = [
+  '@dagrejs/dagre',
+  'ajv',
+  'diff',
+  'iconv-lite',
+  'jsonc-parser',
+  'picomatch',
+  'vscode-languageserver/node',
+];
 
-const common = { bundle: true, platform: 'node', target: 'node20', format: 'cjs', logLevel: 'warning' };
+const bundled = new Set(['tree-sitter', 'tree-sitter-cpp', 'web-tree-sitter']);
 
-function copy(from, to) {
-  cpSync(`node_modules/${from}`, `grammars/${to}`, { recursive: true });
+async function bundle(entry, outfile, options) {
+  const common = { bundle: true, platform: 'node', target: 'node20', format: 'cjs', mainFields: ['module', 'main'] };
+  const { metafile } = await build({
+    ...common,
+    entryPoints: [entry],
+    outfile,
+    metafile: true,
+    logLevel: 'warning',
+    ...options,
+  });
+  for (const input of Object.keys(metafile.inputs)) {
+    const [, name] = /node_modules\/((?:.*node_modules\/)?(?:@[^/]+\/)?[^/]+)/.exec(input) ?? [];
+    if (name) bundled.add(name);
+  }
 }
 
 async function copyParsers() {
+  const copy = (from, to) => cpSync(`node_modules/${from}`, `grammars/${to}`, { recursive: true });
   copy('tree-sitter-cpp/tree-sitter-cpp.wasm', 'tree-sitter-cpp.wasm');
   copy('web-tree-sitter/web-tree-sitter.wasm', 'web-tree-sitter.wasm');
   copy('web-tree-sitter/web-tree-sitter.cjs', 'web-tree-sitter.cjs');
@@ -19,20 +43,43 @@ async function copyParsers() {
     copy(`tree-sitter/prebuilds/${platform}`, `native/prebuilds/${platform}`);
     copy(`tree-sitter-cpp/prebuilds/${platform}/tree-sitter-cpp.node`, `native/cpp/${platform}.node`);
   }
-  await build({
-    ...common,
-    entryPoints: ['node_modules/tree-sitter/index.js'],
-    outfile: 'grammars/native/tree-sitter.js',
+  await bundle('node_modules/tree-sitter/index.js', 'grammars/native/tree-sitter.js', {
     loader: { '.node': 'empty' },
     define: { 'process.versions.bun': 'undefined' },
     logOverride: { 'direct-eval': 'silent' },
   });
 }
 
-await copyParsers();
-await build({
-  ...common,
-  entryPoints: ['server/src/cli/main.ts'],
-  outfile: 'dist/ownlint.js',
-  banner: { js: '#!/usr/bin/env node' },
-});
+function libraryFile(name) {
+  return `./lib/${name.replace(/^@.*?\/|\/.*/g, '')}.js`;
+}
+
+const onDemand = {
+  name: 'on-demand',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^[@a-z]/ }, ({ path }) =>
+      ON_DEMAND.includes(path) ? { path: libraryFile(path), external: true } : undefined,
+    ),
+};
+
+function notices() {
+  const sections = [...bundled].sort().map((name) => {
+    const folder = `node_modules/${name}`;
+    const { version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+    const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
+    const text = file ? readFileSync(`${folder}/${file}`, 'utf8').trim() : '';
+    return `${name.split('node_modules/').at(-1)} ${version} (${license})\n\n${text}`;
+  });
+  return `${['ownlint bundles the following software.', ...sections].join(`\n\n${'-'.repeat(72)}\n\n`)}\n`;
+}
+
+rmSync('dist', { recursive: true, force: true });
+await Promise.all([
+  copyParsers(),
+  bundle('server/src/main.ts', 'dist/ownlint.js', { plugins: [onDemand], banner: { js: '#!/usr/bin/env node' } }),
+  bundle('client/extension.ts', 'dist/extension.js', { external: ['vscode'], minify: true }),
+  ...ON_DEMAND.map((name) => bundle(name, `dist/${libraryFile(name)}`, { minify: true })),
+]);
+const { configSchema } = await loadSource('server/src/host/config-schema.ts');
+writeFileSync('dist/ownlint.schema.json', `${JSON.stringify(configSchema(), null, 2)}\n`);
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices());

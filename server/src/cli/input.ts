@@ -1,0 +1,77 @@
+/** Turns the paths on the command line into a loaded project. */
+import { statSync } from 'node:fs';
+import { buffer } from 'node:stream/consumers';
+import { Configuration } from '../host/configuration';
+import { findFiles } from '../host/discovery';
+import { causeOf, UserError } from '../host/errors';
+import { fromBytes } from '../host/files';
+import { loadParser } from '../host/installation';
+import { absolute } from '../host/paths';
+import { Project } from '../host/project';
+import { Sources } from '../service/sources';
+import { codeRegions } from '../source/fences';
+import { UnreadableError } from '../syntax/limits';
+import type { InputOptions } from './options';
+import { complain, shown } from './output';
+
+export interface Input {
+  readonly project: Project;
+  readonly configuration: Configuration;
+  /** The files that findings are reported for. */
+  readonly targets: readonly string[];
+  /** The files and folders that were named. */
+  readonly named: readonly string[];
+  /** The name that standard input goes by. */
+  readonly stdin: string | undefined;
+  readonly skipped: readonly { readonly path: string; readonly reason: string }[];
+}
+
+export async function readInput(paths: readonly string[], options: InputOptions): Promise<Input> {
+  const folder = absolute('.');
+  const { exclude, includePath: includePaths, std, select, ignore, encoding } = options;
+  const configFile = options.config && absolute(options.config);
+  const configuration = new Configuration({
+    configFile,
+    config: { exclude, includePaths, std },
+    folder,
+    select,
+    ignore,
+  });
+  const project = new Project(new Sources(await loadParser(), configuration.settingsOf), folder, encoding);
+  const given = paths.length > 0 ? paths : [options.stdinFilename ? '-' : '.'];
+  const stdin = given.includes('-') ? absolute(options.stdinFilename ?? 'stdin.cpp') : undefined;
+  const named = given.map((path) => (path === '-' ? stdin! : absolute(path)));
+  const found = new Set<string>();
+  const skipped: { path: string; reason: string }[] = [];
+  let excluded = false;
+  for (const path of new Set(named)) {
+    try {
+      if (path === stdin) project.add(fromBytes(path, await buffer(process.stdin), encoding));
+      if (path !== stdin && statSync(path).isDirectory()) {
+        const onUnreadable = (where: string, reason: string): void => {
+          if (where === path) throw new Error(reason);
+          skipped.push({ path: where, reason });
+        };
+        for (const each of findFiles(path, { isExcluded: configuration.isExcluded, onUnreadable })) found.add(each);
+      } else if (configuration.isExcluded(path)) {
+        excluded = true;
+        if (!options.quiet) complain(`${shown(path)} is excluded, so it is not linted`);
+      } else {
+        if (path !== stdin) project.read(path);
+        found.add(path);
+      }
+    } catch (error) {
+      if (error instanceof UserError) throw error;
+      if (!(error instanceof UnreadableError))
+        throw new UserError(`${shown(path)} cannot be read because ${causeOf(error)}`);
+      skipped.push({ path, reason: error.message });
+    }
+  }
+  const loaded = [...found].sort().filter((path) => project.load(path));
+  const targets = loaded.filter((path) => codeRegions(project.sources.fileAt(path)!).length > 0);
+  skipped.push(...project.unreadable.values());
+  if (targets.length + skipped.length === 0 && !excluded)
+    throw new UserError(`no C++ file found in ${named.map(shown).join(', ')}`);
+  project.loadContext(targets);
+  return { project, configuration, targets, named, stdin, skipped };
+}
