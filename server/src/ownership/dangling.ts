@@ -1,0 +1,118 @@
+/** Pointers that still hold a freed object when a function returns. Whether that does harm is another question. */
+import { innermost, type Step } from '../flow/facts';
+import type { Value } from '../flow/values';
+import type { Body } from '../model/body';
+import type { Fn, Variable } from '../model/entities';
+import { isPointer, pointersIn } from '../model/types';
+import { cached } from '../source/maps';
+import type { Expr } from '../syntax/ast';
+import { ExitHeap, parameterOf } from './exit-heap';
+import { aliasesLeft } from './left-aliases';
+import { bare } from './mentions';
+import type { Ownership } from './ownership';
+import { slotOf } from './slots';
+
+export interface Dangling {
+  /**
+   * `held` is a pointer that the path shows to hold the object. The others are known to hold it at times: the `tail`
+   * of a list, another `alias` of what the structure owns, or a neighbour's `back-link`.
+   */
+  readonly kind: 'held' | 'tail' | 'alias' | 'back-link';
+  readonly variable: Variable;
+  /** The free, or the call that leads to it. */
+  readonly step: Step;
+  /** The pointer as the freeing statement names it, if it does. */
+  readonly named?: Expr | undefined;
+  /** The parameter that the pointer is, or is reached through. */
+  readonly through?: Variable | undefined;
+  /** It is a member of `this`, a global or a parameter itself, and no part of something that these lead to. */
+  readonly plain: boolean;
+  readonly element?: boolean;
+  /** What the path changed besides, by which other code may know not to use the pointer. */
+  readonly guards: readonly Variable[];
+  /** The assignment that takes the object out of its structure. */
+  readonly unlink?: Step | undefined;
+}
+
+/** One free on one path. */
+export interface Freed {
+  readonly heap: ExitHeap;
+  readonly value: Value;
+  readonly step: Step;
+}
+
+const table = (): Map<Fn, Dangling[]> => new Map();
+
+/** One entry for each path and pointer. What a callee leaves dangling by itself is listed for the callee alone. */
+export function danglingAfter(ownership: Ownership, fn: Fn): Dangling[] {
+  return allDangling(ownership, fn).filter((each) => !isCalleesFault(ownership, each));
+}
+
+function allDangling(ownership: Ownership, fn: Fn): Dangling[] {
+  return cached(ownership.once(table), fn, () => {
+    const facts = ownership.flow.factsOf(fn);
+    if (!facts || facts.frees.length === 0) return [];
+    return facts.exits.flatMap((exit) => {
+      const frees = exit.throws ? [] : exit.state.events.filter((event) => event.kind === 'free');
+      const heap = frees.length > 0 ? new ExitHeap(exit) : undefined;
+      return frees.flatMap(({ value, step, how }) => {
+        // A use inside the function is a fault of its own, which nulling would not mend.
+        if (how === 'scope' || step.body !== facts.body || exit.state.traitsOf(value).spoiled) return [];
+        const freed = { heap: heap!, value: exit.state.canonical(value), step };
+        const held = heap!.holdersOf(freed.value).flatMap((address) => heldAt(freed, address, facts.written) ?? []);
+        return [...held, ...aliasesLeft(ownership, freed, facts.written)];
+      });
+    });
+  });
+}
+
+function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlySet<Variable>): Dangling | undefined {
+  const { state, result } = heap.exit;
+  const variable = address.variable ?? address.root.origin;
+  if (!variable || variable.inUnion || variable.storage === 'local' || variable.valueType.const) return undefined;
+  if (!pointersIn(variable.valueType).every((each) => isPointer(each, 'raw'))) return undefined;
+  if (pointersIn(variable.valueType).length === 0 || isUnlinkedUnseen(heap, address, variable)) return undefined;
+  const element = !!address.container || address.root.base?.container !== undefined;
+  const counts = heap.writes.filter(([, cell]) => !cell.holding);
+  const rearranged = state.events.some(({ kind }) => kind === 'remove' || kind === 'shuffle');
+  if (element && (counts.length > 0 || rearranged)) return undefined;
+  const named = freedOperands(step).find((operand) => slotOf(step.body, operand) === variable);
+  // Code that picks the link to mend by a test, such as `n->prev ? … : head`, has paths that the structure rules out.
+  const relinks = written.has(variable) && heap.writes.some(([, cell]) => cell.holding);
+  if (!named && relinks && !heap.conditions.some((each) => each.holds && each.left.base === address)) return undefined;
+  // The caller is handed the replacement, to store where the old pointer was.
+  if (result && result !== value && step.body.fn!.result.type.kind === 'pointer' && variable.storage === 'parameter')
+    return undefined;
+  const plain = address.kind === 'variable' || address.base?.kind === 'this' || !!parameterOf(address);
+  const guards = counts.flatMap(([each]) => each.variable ?? []);
+  return { kind: 'held', variable, step, named, through: parameterBehind(address), plain, element, guards };
+}
+
+/** `n->prev->next = …` may well write the very link that `n` was read from. */
+function isUnlinkedUnseen(heap: ExitHeap, address: Value, variable: Variable): boolean {
+  return heap.writes.some(([other, { holding }]) => {
+    if (!holding || other === address || other.root.kind === 'fresh') return false;
+    return other.kind === 'content' ? !parameterOf(other) : other.variable === variable;
+  });
+}
+
+function freedOperands({ body, node }: Step): Expr[] {
+  const operands = node.kind === 'delete' ? [node.operand] : node.kind === 'call' ? node.args : [];
+  return operands.map((operand) => bare(body, operand));
+}
+
+export function parameterBehind(address: Value): Variable | undefined {
+  return parameterOf(address) ?? (address.base && parameterBehind(address.base));
+}
+
+function isCalleesFault(ownership: Ownership, { step, variable, named }: Dangling): boolean {
+  const free = innermost(step).node;
+  for (let inner = step.inner; inner; inner = inner.inner) {
+    const { fn }: Body = inner.body;
+    if (!fn || fn === step.body.fn) continue;
+    const own = allDangling(ownership, fn).filter((each) => innermost(each.step).node === free);
+    if (own.some((each) => (each.variable === variable && !named) || each.variable.storage === 'parameter'))
+      return true;
+  }
+  return false;
+}

@@ -1,0 +1,83 @@
+/** Questions about what points where, when one path has left a function. */
+import type { Cell, Exit } from '../flow/facts';
+import { itemsOf, type Condition } from '../flow/state';
+import { isLocal, type FieldKey, type Value } from '../flow/values';
+import type { Variable } from '../model/entities';
+
+export class ExitHeap {
+  readonly conditions: readonly Condition[];
+  /** The writes that a caller can see. */
+  readonly writes: readonly (readonly [Value, Cell])[];
+
+  constructor(readonly exit: Exit) {
+    const { state } = exit;
+    this.conditions = itemsOf(state.path.conditions);
+    this.writes = [...state.cells].filter(([address]) => !isLocal(address) && !this.isFreed(address.root));
+  }
+
+  isFreed(value: Value): boolean {
+    const { state } = this.exit;
+    return !!state.traitsOf(state.canonical(value)).freed;
+  }
+
+  /** The addresses that the value was read from, under any of its names. */
+  sourcesOf(value: Value): Value[] {
+    const { state } = this.exit;
+    const equals = this.conditions.flatMap(({ left, right }) => [left, right]);
+    const read = [value, ...equals].filter((each) => each.kind === 'content' && state.canonical(each) === value);
+    return [...new Set(read.map((each) => this.current(each.base!)))];
+  }
+
+  /** The addresses that hold the value now, and that code can still get at after the function. */
+  holdersOf(value: Value, open: readonly Value[] = []): Value[] {
+    const { state } = this.exit;
+    const candidates = new Set([...this.sourcesOf(value), ...this.writes.map(([address]) => address)]);
+    return [...candidates].filter(
+      (address) => !isLocal(address) && state.peek(address) === value && this.survives(address.root, [...open, value]),
+    );
+  }
+
+  /** Whether the object is alive, and known to the caller. */
+  survives(object: Value, open: readonly Value[] = []): boolean {
+    if (this.isFreed(object) || open.includes(object)) return false;
+    if (object.kind === 'this' || object.kind === 'variable') return object.input;
+    if (object === this.exit.result || parameterOf(object)) return true;
+    return open.length < 6 && this.holdersOf(object, open).length > 0;
+  }
+
+  /** What a field of the object held when the function began, if the path read it. */
+  initial(object: Value, field: Variable): Value | undefined {
+    const value = object.parts?.get(field)?.contents?.get(0);
+    return value && this.exit.state.canonical(value);
+  }
+
+  /** Whether the path neither wrote the field nor let unknown code at it. */
+  isUntouched(object: Value, field: Variable): boolean {
+    const { state } = this.exit;
+    const address = object.parts?.get(field);
+    if (address && (state.cells.has(address) || state.traitsOf(address).epoch)) return false;
+    return !state.traitsOf(object).epoch;
+  }
+
+  /** Whether a test on this path read the variable, or something reached through it. */
+  tested(matches: (variable: Variable) => boolean): boolean {
+    const reads = (value: Value): boolean =>
+      (!!value.variable && matches(value.variable)) ||
+      (!!value.base && reads(value.base)) ||
+      !!value.operands?.some(reads);
+    return this.conditions.some(({ left, right }) => reads(left) || reads(right));
+  }
+
+  /** Two objects that turn out to be one keep their fields under one name. */
+  private current(address: Value): Value {
+    const { state } = this.exit;
+    if (address.kind !== 'field') return state.canonical(address);
+    return state.values.field(this.current(address.base!), address.key as FieldKey);
+  }
+}
+
+/** The parameter that the value came in by. */
+export function parameterOf(value: Value): Variable | undefined {
+  const address = value.kind === 'content' ? value.base! : undefined;
+  return address?.kind === 'variable' && address.variable!.storage === 'parameter' ? address.variable : undefined;
+}

@@ -1,0 +1,91 @@
+/** What the code around a mention of a pointer does with it. */
+import type { Body } from '../model/body';
+import { movedOperand } from '../model/calls';
+import type { Variable } from '../model/entities';
+import { isPointer } from '../model/types';
+import type { Expr, ExprOf } from '../syntax/ast';
+import { someNode, type Node } from '../syntax/walk';
+
+export function isNull(expr: Expr): boolean {
+  if (expr.kind === 'assign') return expr.op === '=' && isNull(expr.value);
+  if (expr.kind === 'cast') return isNull(expr.operand);
+  return expr.kind === 'null' || (expr.kind === 'literal' && expr.value === 0);
+}
+
+/** The pointer under casts, `std::move` and `get()`. */
+export function bare(body: Body, expr: Expr): Expr {
+  const inner = expr.kind === 'cast' ? expr.operand : (movedOperand(body, expr) ?? smartReceiver(body, expr, 'get'));
+  return inner ? bare(body, inner) : expr;
+}
+
+/** The `p` of `p.get()` or `p.reset()`. */
+export function smartReceiver(body: Body, node: Node, method: string): Expr | undefined {
+  const target = node.kind === 'call' ? body.callOf(node) : undefined;
+  return target?.kind === 'method' && target.name === method && isPointer(target.type)
+    ? target.receiver.object
+    : undefined;
+}
+
+/** The call of a method on this expression, written with a dot. */
+export function methodCallOn(body: Body, node: Node): { call: ExprOf<'call'>; name: string } | undefined {
+  const member = body.parentOf(node);
+  const call = member?.kind === 'member' && !member.arrow ? body.parentOf(member) : undefined;
+  return call?.kind === 'call' && call.callee === member && member.kind === 'member'
+    ? { call, name: member.name.parts.at(-1)!.text }
+    : undefined;
+}
+
+/** The plain assignment that has this node on its left. */
+export function assignmentTo(body: Body, node: Node): ExprOf<'assign'> | undefined {
+  const parent = body.parentOf(node);
+  return parent?.kind === 'assign' && parent.op === '=' && parent.target === node ? parent : undefined;
+}
+
+/** `p->x`, `*p` or `p[i]`. */
+export function isFollowed(body: Body, node: Node): boolean {
+  const parent = body.parentOf(node);
+  if (parent?.kind === 'member') return parent.arrow;
+  return parent?.kind === 'index' ? parent.object === node : parent?.kind === 'unary' && parent.op === '*';
+}
+
+export function isNullTest(body: Body, node: Node): boolean {
+  const parent = body.parentOf(node);
+  switch (parent?.kind) {
+    case 'if':
+    case 'loop':
+      return true;
+    case 'conditional':
+      return parent.test === node;
+    case 'unary':
+      return parent.op === '!';
+    case 'binary':
+      if (parent.op === '&&' || parent.op === '||') return true;
+      return (parent.op === '==' || parent.op === '!=') && (isNull(parent.left) || isNull(parent.right));
+    default:
+      return false;
+  }
+}
+
+export function names(body: Body, root: Node, variable: Variable): boolean {
+  return someNode(root, (node) => node.kind !== 'variable' && body.variableOf(node) === variable);
+}
+
+/** Whether evaluating it twice, or not at all, changes nothing. */
+export function isPure(body: Body, expr: Expr): boolean {
+  return !someNode(expr, (node) => {
+    if (node.kind !== 'call') return /^(?:assign|update|new|delete|elided|lambda)$/.test(node.kind);
+    const target = body.callOf(node);
+    return target.kind !== 'method' || !/^(?:get|at|front|back|top|size)$/.test(target.name);
+  });
+}
+
+/** Whether the expression names something that the code around it may not change. */
+export function isReadOnly(body: Body, expr: Expr): boolean {
+  if (body.typeOf(expr).const) return true;
+  const constThis = body.decl.kind === 'function' && body.decl.const;
+  if (expr.kind === 'name') return constThis && body.variableOf(expr)?.storage === 'field';
+  if (expr.kind !== 'member' && expr.kind !== 'index') return false;
+  if (expr.object.kind === 'this') return constThis;
+  const object = body.typeOf(expr.object);
+  return object.kind === 'pointer' ? !!object.to.const : isReadOnly(body, expr.object);
+}

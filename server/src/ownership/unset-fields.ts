@@ -1,0 +1,208 @@
+/** Raw pointer fields that an object can begin its life without. */
+import { innermost } from '../flow/facts';
+import type { Body } from '../model/body';
+import type { ClassInfo, Fn, Variable } from '../model/entities';
+import type { CallSite } from '../model/program';
+import { isPointer, type Type } from '../model/types';
+import type { Place } from '../source/source-file';
+import type { Node } from '../syntax/walk';
+import { inRunningOrder, nodesAfter } from './execution-order';
+import { ExitHeap } from './exit-heap';
+import { exposedReads, type Read } from './exposed-reads';
+import { assignmentTo, isNull, isNullTest } from './mentions';
+import { anchorsOf, nextUse, useByDestructor, type Anchor } from './next-use';
+import type { Ownership } from './ownership';
+import { isSelfLink } from './roles';
+
+const MAX_FACTORY_DEPTH = 2;
+
+export interface UnsetField {
+  readonly field: Variable;
+  /** Those that leave it unset. Empty where the compiler writes the constructor. */
+  readonly constructors: readonly Fn[];
+  /** Creations that do not make up for it. */
+  readonly sites: readonly Place[];
+  readonly read: Place | undefined;
+}
+
+export function unsetFieldsOf(ownership: Ownership, cls: ClassInfo): UnsetField[] {
+  const fields = cls.fields.filter(({ decl, type, inUnion }) => !decl.init && !inUnion && holdsRawPointers(type));
+  if (fields.length === 0 || cls.decl.partial || cls.decl.key === 'union') return [];
+  return fields.flatMap((field) => unsetField(ownership, cls, field) ?? []);
+}
+
+function holdsRawPointers(type: Type): boolean {
+  const held = type.kind === 'container' && type.shape === 'array' ? type.element : type;
+  return isPointer(held, 'raw') && held.to.kind !== 'callable';
+}
+
+function unsetField(ownership: Ownership, cls: ClassInfo, field: Variable): UnsetField | undefined {
+  const { program } = ownership;
+  const written = cls.constructors.filter(({ form }) => form === 'plain');
+  const constructors = written.filter((fn) => leavesUnset(ownership, fn, field));
+  const implicit =
+    cls.constructors.length === 0 || cls.constructors.some((fn) => fn.form === 'default' && fn.parameters.length === 0);
+  if (constructors.length === 0 && !implicit) return undefined;
+  const reads = exposedReads(program, field, isSelfLink(field) ? [] : flagsOf(ownership, field));
+  const tested = reads.find(({ body, node }) => isNullTest(body, node) || body.fn?.role === 'destructor');
+  const unused = isSelfLink(field) && program.usesOf(field).length === 0;
+  // The slots of an array are often filled up to a count.
+  if ((reads.length === 0 && !unused) || (field.type.kind === 'container' && !tested && !isSelfLink(field)))
+    return undefined;
+  const all = program.constructionsOf(cls);
+  const runs = ({ body, node }: CallSite): Fn | undefined => body.constructionOf(node)!.constructor;
+  const sites = all.filter((site) => {
+    const blank = site.body.constructionOf(site.node)!.style === 'default';
+    return (blank || constructors.includes(runs(site)!)) && staysUnset(ownership, site, field, !blank, !!tested);
+  });
+  const blamed = constructors.filter((fn) =>
+    all.some((site) => runs(site) === fn)
+      ? sites.some((site) => runs(site) === fn)
+      : mayRunUnseen(ownership, fn, field),
+  );
+  if ((blamed.length === 0 && sites.length === 0) || program.hiddenUseOf(field)) return undefined;
+  const read: Read | undefined = tested ?? reads[0];
+  return {
+    field,
+    constructors: blamed,
+    sites: sites.map(({ body, node }) => body.place(node)),
+    read: read?.body.place(read.node),
+  };
+}
+
+/** The numbers and flags that change together with the pointer, and so can tell whether it is set. */
+function flagsOf({ slots }: Ownership, field: Variable): Variable[] {
+  const setters = slots.storesTo(field).filter(({ body, transfer }) => body.fn && !isNull(transfer.value));
+  return field.owner!.fields.filter(
+    (other) =>
+      other.type.kind === 'builtin' &&
+      setters.some(({ body }) => body.nodesNamed(other.name).some((node) => isChanged(body, node))),
+  );
+}
+
+function isChanged(body: Body, node: Node): boolean {
+  return node.kind === 'member-init' || !!assignmentTo(body, node) || body.parentOf(node)?.kind === 'update';
+}
+
+function leavesUnset({ program, flow }: Ownership, constructor: Fn, field: Variable): boolean {
+  const body = program.bodyOf(constructor);
+  if (!body || body.broken) return false;
+  const { memberInits } = constructor.site.decl;
+  if (
+    memberInits.some(
+      (init) =>
+        body.variableOf(init) === field ||
+        body.entitiesOf(init)[0] === field.owner ||
+        init.name.parts.at(-1)!.text === field.owner!.name,
+    )
+  )
+    return false;
+  const use = nextUse(body, inRunningOrder(body.roots.at(-1)!), field, 'this');
+  if (!use) return !body.nodes.some((node) => isUnknownMacro(body, node));
+  if (use.kind === 'unknown' || field.type.kind === 'container') return false;
+  // It is set on some paths. A `switch` is taken to cover all that can happen.
+  if (body.nodes.some(({ kind }) => kind === 'switch' || kind === 'loop')) return false;
+  return flow.factsOf(constructor)!.exits.some(({ state, throws }) => {
+    const address = state.values.this.parts?.get(field);
+    return !throws && !!address && state.peek(address)?.kind === 'unset';
+  });
+}
+
+/** A call of something that no file declares may be a macro, or an inherited method, that sets the field. */
+function isUnknownMacro(body: Body, node: Node): boolean {
+  if (node.kind === 'name') return body.parentOf(node)?.kind === 'expression' && body.entitiesOf(node).length === 0;
+  const target = node.kind === 'call' ? body.callOf(node) : undefined;
+  return (
+    target?.kind === 'unknown' && !target.receiver && (target.candidates.length > 0 || /^[A-Z_\d]+$/.test(target.name))
+  );
+}
+
+/** A constructor that no code is seen to call: for other code to use, or for a derived class. */
+function mayRunUnseen(ownership: Ownership, constructor: Fn, field: Variable): boolean {
+  if (constructor.access === 'private') return false;
+  const derived = ownership.program.derivedFrom(constructor.owner!);
+  if (derived.length === 0) return constructor.access === 'public';
+  return derived.some(
+    ({ constructors }) => constructors.length === 0 || constructors.some((fn) => leavesUnset(ownership, fn, field)),
+  );
+}
+
+function staysUnset(
+  ownership: Ownership,
+  site: CallSite,
+  field: Variable,
+  constructed: boolean,
+  tested: boolean,
+): boolean {
+  const { body, node } = site;
+  if (!body.fn || body.broken) return false;
+  const cls = field.owner!;
+  if (node.kind === 'member-init') {
+    const anchor = body.variableOf(node) ?? 'this';
+    return anchor === 'this'
+      ? leavesUnset(ownership, body.fn, field)
+      : !nextUse(body, nodesAfter(body, node), field, anchor) && tested;
+  }
+  const anchor = anchorOf(site);
+  const use = anchor && nextUse(body, nodesAfter(body, node, false), field, anchor);
+  if (node.kind === 'variable') {
+    // Static storage starts out as zeroes.
+    if (body.variableOf(node)!.storage !== 'local') return false;
+    return (use ?? useByDestructor(body, cls, field))?.kind === 'read' || (!use && constructed);
+  }
+  if (node.kind === 'new' && node.length)
+    return !use && tested && !isSelfLink(field) && body.nodesNamed(field.name).length === 0;
+  if (node.kind === 'new' && node.placement.length > 0) return false;
+  if (field.type.kind === 'container')
+    return !use && body.nodesNamed(field.name).every((each) => !isFilled(body, each));
+  if (use?.kind === 'unknown') return false;
+  return outlivesUnset(ownership, body.fn, node, field, 0) ?? (constructed && (!use || use.kind === 'read'));
+}
+
+/** `n->children[i] = nullptr`, or a `memset` over the array. */
+function isFilled(body: Body, node: Node): boolean {
+  const parent = body.parentOf(node)!;
+  const assignment = parent.kind === 'index' ? assignmentTo(body, parent) : undefined;
+  return parent.kind === 'call' || parent.kind === 'range-for' || (!!assignment && isNull(assignment.value));
+}
+
+function anchorOf({ body, node }: CallSite): Anchor | undefined {
+  const parent = node.kind === 'variable' ? node : body.parentOf(node);
+  if (parent?.kind === 'assign') return anchorsOf(body, parent.target)[0];
+  return parent?.kind === 'variable' || parent?.kind === 'member-init' ? body.variableOf(parent) : undefined;
+}
+
+/** Whether some path reads the unset field, or leaves it where others can. Nothing where no path shows the object. */
+function outlivesUnset(
+  ownership: Ownership,
+  fn: Fn,
+  creation: Node,
+  field: Variable,
+  depth: number,
+): boolean | undefined {
+  const facts = ownership.flow.factsOf(fn);
+  if (!facts) return undefined;
+  if (facts.faults.some(({ kind, value }) => kind === 'unset-read' && value.key === field)) return true;
+  let [seen, returned] = [false, false];
+  for (const exit of facts.exits) {
+    const { state, result, throws } = exit;
+    for (const { kind, value, step } of throws ? [] : state.events) {
+      if (kind !== 'allocate' || innermost(step).node !== creation) continue;
+      seen = true;
+      const address = value.parts?.get(field);
+      if (!address || state.peek(address)?.kind !== 'unset' || state.traitsOf(value).freed) continue;
+      if (new ExitHeap(exit).holdersOf(value).length > 0) return true;
+      returned ||= result === value;
+    }
+  }
+  if (!returned) return seen ? false : undefined;
+  // A factory's callers may finish the object.
+  const callers = ownership.program.callsTo(fn).filter(({ body }) => body.fn && body.fn !== fn);
+  if (callers.length === 0 || depth >= MAX_FACTORY_DEPTH) return true;
+  return callers.some((call) => {
+    const anchor = anchorOf(call);
+    const use = anchor && nextUse(call.body, nodesAfter(call.body, call.node, false), field, anchor);
+    if (use?.kind === 'unknown') return false;
+    return outlivesUnset(ownership, call.body.fn!, creation, field, depth + 1) || use?.kind !== 'written';
+  });
+}

@@ -1,0 +1,162 @@
+/** Setting a pointer to null, or moving it off a node, where its object is freed. */
+import type { Body } from '../model/body';
+import type { Variable } from '../model/entities';
+import { isPointer } from '../model/types';
+import type { Dangling } from '../ownership/dangling';
+import { isLoop, nodesAfter } from '../ownership/execution-order';
+import { bare, isNull, isPure, isReadOnly } from '../ownership/mentions';
+import { isSelfLink, targetOf } from '../ownership/roles';
+import type { Expr, ExprOf, Stmt } from '../syntax/ast';
+import { someNode, type Node } from '../syntax/walk';
+import { refuse, type Plan } from './plan';
+import { nullWord } from './spelling';
+import { addAround } from './statements';
+
+/** `left` lists what one free leaves dangling, on all paths. */
+export function addNulling(plan: Plan, left: readonly Dangling[]): void {
+  const { body } = left[0]!.step;
+  const additions = new Map<Stmt, { before: Set<string>; after: Set<string> }>();
+  const add = (stmt: Stmt, side: 'before' | 'after', code: string): void => {
+    if (!additions.has(stmt)) additions.set(stmt, { before: new Set(), after: new Set() });
+    additions.get(stmt)![side].add(code);
+  };
+  const nothing = nullWord(plan, body.unit);
+  const whole = left.find(({ kind }) => kind === 'held');
+  for (const each of left) {
+    const { kind, variable, step } = each;
+    if (body.decl.kind === 'function' && body.decl.const && each.plain && variable.storage === 'field')
+      refuse(`\`${body.fn!.name}\` is const, so it cannot change \`${variable.name}\``, body.fn!.place);
+    if (kind === 'held') {
+      const loop = rangeLoopOver(each);
+      if (loop) add(loop, 'after', `${body.text(loop.range)}.clear();`);
+      else add(statementToFollow(each), 'after', `${spell(each)} = ${nothing};`);
+    } else if (kind === 'back-link') {
+      add(statementOf(body, unlinkOf(each)), 'after', mendBackLink(each, nothing));
+    } else if (whole) {
+      if (kind === 'tail' && !whole.plain) refuse(`the new last node is not at hand`, body.place(step.node));
+      add(statementToFollow(whole), 'after', `${spell(each)} = ${nothing};`);
+    } else if (kind === 'alias' && !step.inner && step.node.kind === 'delete' && isPure(body, step.node.operand)) {
+      const test = `${spell(each)} == ${body.text(step.node.operand)}`;
+      add(statementOf(body, step.node), 'before', `if (${test}) ${spell(each)} = ${nothing};`);
+    } else {
+      const unlink = unlinkOf(each);
+      const link =
+        unlink.target.kind === 'member' && isSelfLink(body.variableOf(unlink.target)!) ? unlink.target : undefined;
+      if (!link && isNull(unlink.value)) add(statementOf(body, unlink), 'after', `${spell(each)} = ${nothing};`);
+      else {
+        const heir = link && kind === 'tail' ? rawText(body, link.object) : nothing;
+        const test = `${spell(each)} == ${rawText(body, unlink.target)}`;
+        const stmt = statementOf(body, unlink);
+        // A link that was moved from already no longer shows which node it held.
+        const old = step.node.kind === 'delete' || !movedFrom(body, unlink) ? undefined : movedFrom(body, unlink);
+        add(stmt, 'before', `if (${old ? `${spell(each)} == ${old}.get()` : test}) ${spell(each)} = ${heir};`);
+      }
+    }
+  }
+  for (const [stmt, { before, after }] of additions)
+    addAround(plan, body, stmt, { before: [...before].join('\n'), after: [...after].join('\n') });
+}
+
+/** The local that took over a smart link before the link was given its new value. */
+function movedFrom(body: Body, unlink: ExprOf<'assign'>): string | undefined {
+  if (isPointer(body.typeOf(unlink.target), 'raw')) return undefined;
+  const taken = body.transfers.findLast(
+    ({ value, variable, type }) =>
+      variable?.storage === 'local' &&
+      isPointer(type, 'unique', 'shared') &&
+      value.end < unlink.start &&
+      body.text(bare(body, value)) === body.text(unlink.target),
+  );
+  return taken?.variable!.name;
+}
+
+function rawText(body: Body, expr: Expr): string {
+  const text = body.text(expr.outer ?? expr);
+  return isPointer(body.typeOf(expr), 'unique', 'shared') ? `${text}.get()` : text;
+}
+
+function unlinkOf({ unlink, step, variable }: Dangling): ExprOf<'assign'> {
+  const { body } = step;
+  const node = unlink?.inner ? undefined : unlink?.node;
+  if (node?.kind !== 'assign' || !body.variableOf(node.target) || !isPure(body, node.target))
+    refuse(`it is not clear what \`${variable.name}\` should point to instead`, body.place(step.node));
+  return node;
+}
+
+function mendBackLink(dangling: Dangling, nothing: string): string {
+  const { body } = dangling.step;
+  const { target } = unlinkOf(dangling);
+  const slot = body.variableOf(target)!;
+  if (slot.storage === 'parameter' || slot.storage === 'local')
+    refuse(`it is not clear which node comes before \`${slot.name}\``, body.place(target));
+  const before = !isSelfLink(slot) ? nothing : target.kind === 'member' ? rawText(body, target.object) : 'this';
+  return `if (${body.text(target)}) ${body.text(target)}->${dangling.variable.name} = ${before};`;
+}
+
+function statementOf(body: Body, node: Node): Stmt {
+  const stmt = body.statementOf(node);
+  const conditional = body
+    .ancestorsOf(node)
+    .some((each) => each.kind === 'conditional' || (each.kind === 'binary' && each.op !== ','));
+  if (!stmt || (stmt.kind !== 'expression' && stmt.kind !== 'declaration') || conditional)
+    refuse('the free is part of a larger statement', body.place(node));
+  return stmt;
+}
+
+/** The loop that frees every element of a standard container, by copies of them. */
+function rangeLoopOver({
+  step: { body, node },
+  variable,
+  named,
+}: Dangling): (Stmt & { kind: 'range-for' }) | undefined {
+  const loop = body.ancestorsOf(node).find(isLoop);
+  const { valueType } = variable;
+  const clears = valueType.kind === 'container' && valueType.shape !== 'array' && valueType.name !== 'array';
+  if (named || !clears || loop?.kind !== 'range-for' || body.variableOf(loop.range) !== variable) return undefined;
+  return freesAll(body, loop, node) ? loop : undefined;
+}
+
+function freesAll(body: Body, loop: Stmt, free: Node): boolean {
+  const inside = body.ancestorsOf(free).filter((each) => each.start >= loop.start);
+  return (
+    !inside.some(({ kind }) => kind === 'if' || kind === 'switch') &&
+    !someNode(loop, ({ kind }) => kind === 'return' || kind === 'break')
+  );
+}
+
+function statementToFollow({ step: { body, node }, named, variable, plain }: Dangling): Stmt {
+  const loop = body.ancestorsOf(node).findLast(isLoop);
+  const linked = targetOf(variable)?.fields.some(isSelfLink) && node.kind === 'delete';
+  if (!named && (!plain || (loop ? !freesAll(body, loop, node) : linked)))
+    refuse(
+      `the object has to be unlinked from \`${variable.name}\`, and null may cut off what follows it`,
+      body.place(node),
+    );
+  const stmt = !named && loop ? loop : statementOf(body, node);
+  const compared = nodesAfter(body, stmt, false).find(
+    (each) => body.variableOf(each) === variable && body.parentOf(each)?.kind === 'binary',
+  );
+  if (compared) refuse(`the old value of \`${variable.name}\` is still compared`, body.place(compared));
+  return stmt;
+}
+
+/** The pointer as an expression of the function that frees. */
+function spell({ step: { body }, named, variable, through }: Dangling): string {
+  if (named) {
+    if (!isPure(body, named) || isReadOnly(body, named))
+      refuse(`\`${body.text(named)}\` cannot be assigned to again`, body.place(named));
+    return body.text(named);
+  }
+  if (through === variable) return (variable.type.kind === 'pointer' ? '*' : '') + variable.name;
+  if (through) return through.name + (through.valueType.kind === 'pointer' ? '->' : '.') + variable.name;
+  if (variable.storage === 'global')
+    return variable.owner && variable.owner !== body.owner ? variable.displayName : variable.name;
+  return needsThis(body, variable) ? `this->${variable.name}` : variable.name;
+}
+
+function needsThis(body: Body, field: Variable): boolean {
+  const hidden = [...body.fn!.parameters.map(({ decl }) => decl), ...body.nodes].some(
+    (node) => node.kind === 'variable' && node.name === field.name,
+  );
+  return hidden || body.nodes.some((node) => node.kind === 'member' && node.object.kind === 'this');
+}

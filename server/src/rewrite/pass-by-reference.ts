@@ -1,0 +1,81 @@
+/** Taking a pointer parameter by reference, so that the caller sees what is assigned to it. */
+import type { Body } from '../model/body';
+import type { Variable } from '../model/entities';
+import { isLvalue } from '../model/expression-types';
+import type { Program } from '../model/program';
+import { describeType, innermostOf, isOpaque, isReference, type Type } from '../model/types';
+import { nodesAfter, repeats } from '../ownership/execution-order';
+import { freeSitesIn } from '../ownership/frees';
+import { assignmentTo, isNull, isReadOnly, names } from '../ownership/mentions';
+import type { Expr } from '../syntax/ast';
+import { refuse, type Plan } from './plan';
+import { addReference, allCallsTo, declarationsOf } from './signatures';
+
+/** A caller that only passes its own parameter on gets a reference too, or the assignment would be lost there. */
+export function passByReference(plan: Plan, program: Program, first: Variable): void {
+  const parameters = new Set([first]);
+  for (const parameter of parameters) {
+    const fn = parameter.fn!;
+    const body = program.bodyOf(fn)!;
+    checkNoCursor(body, parameter);
+    for (const { body: caller, args } of allCallsTo(program, fn)) {
+      const arg = args[fn.parameters.indexOf(parameter)];
+      if (!arg) continue;
+      checkArgument(caller, arg, parameter);
+      const passed = caller.variableOf(arg);
+      if (passed?.storage === 'parameter' && !isReference(passed.type) && !caller.lambdaAround(arg))
+        parameters.add(passed);
+      else if (passed && caller !== body) checkNoAliasing(body, parameter, passed);
+    }
+    for (const { unit, decl } of declarationsOf(parameter)) {
+      if (decl.init) refuse(`\`${parameter.name}\` has a default argument`, unit.file.place(decl));
+      addReference(plan, unit, decl);
+    }
+  }
+}
+
+function checkNoCursor(body: Body, parameter: Variable): void {
+  if (parameter.type.const) refuse(`\`${parameter.name}\` is const`, parameter.place);
+  for (const { node } of body.program.usesOf(parameter)) {
+    const parent = body.parentOf(node)!;
+    const assignment = assignmentTo(body, node);
+    const counts = parent.kind === 'update' || (parent.kind === 'assign' && parent.target === node && !assignment);
+    const walks = assignment && !isNull(assignment.value) && repeats(body, assignment) && !tearsDown(body, assignment);
+    if (counts || walks)
+      refuse(
+        `\`${parameter.name}\` is also used as a cursor, which would move the caller's pointer`,
+        body.place(parent),
+      );
+  }
+}
+
+function tearsDown(body: Body, step: Expr): boolean {
+  const block = body.parentOf(body.statementOf(step)!);
+  return freeSitesIn(body).some(({ node }) => body.parentOf(body.statementOf(node)!) === block);
+}
+
+function checkArgument(body: Body, arg: Expr, parameter: Variable): void {
+  const fits = isLvalue(body, arg) && !isReadOnly(body, arg) && isSameType(body.typeOf(arg), parameter.type);
+  if (!fits)
+    refuse(`this call passes \`${body.text(arg)}\`, which a reference to the pointer cannot bind to`, body.place(arg));
+}
+
+function isSameType(given: Type, wanted: Type): boolean {
+  if (given.kind !== 'pointer' || wanted.kind !== 'pointer') return describeType(given) === describeType(wanted);
+  if (given.holding !== wanted.holding || !given.to.const !== !wanted.to.const) return false;
+  if (given.to.kind === 'class' && wanted.to.kind === 'class') return given.to.cls === wanted.to.cls;
+  return (isOpaque(innermostOf(wanted)) && wanted.to.kind === 'parameter') || isSameType(given.to, wanted.to);
+}
+
+/** A function that also assigns the caller's variable by name would change its own parameter halfway. */
+function checkNoAliasing(body: Body, parameter: Variable, passed: Variable): void {
+  for (const node of body.nodesNamed(passed.name)) {
+    const assignment = body.variableOf(node) === passed ? assignmentTo(body, node) : undefined;
+    if (!assignment || names(body, node, parameter)) continue;
+    if (nodesAfter(body, assignment).some((each) => body.variableOf(each) === parameter))
+      refuse(
+        `\`${passed.name}\` is passed in and also assigned here, which would change \`${parameter.name}\` too`,
+        body.place(assignment),
+      );
+  }
+}

@@ -1,0 +1,67 @@
+/** A pointer field that starts out as garbage. */
+import { unsetFieldsOf } from '../../ownership/unset-fields';
+import { initializeField } from '../../rewrite/initialize-field';
+import type { Rule } from '../rule';
+
+const MAX_SITES = 3;
+
+export const uninitializedPointer: Rule = {
+  id: 'uninitialized-pointer',
+  severity: 'warning',
+  docs: {
+    summary: 'A raw pointer field is left without a value',
+    problem:
+      'A raw pointer does not start out as null. Unless a constructor or an initialiser sets it, it holds whatever ' +
+      'was in that memory before. The program may work for a while, since fresh memory is often zero.',
+    bad: `struct Node {
+    int key;
+    Node* next;
+    Node(int k) : key(k) {}
+};
+
+bool isLast(const Node& node) { return node.next == nullptr; }`,
+    good: `struct Node {
+    int key;
+    Node* next = nullptr;
+    Node(int k) : key(k) {}
+};
+
+bool isLast(const Node& node) { return node.next == nullptr; }`,
+    silentOn: [
+      '`new T()`, `T{}` and objects with static storage, which start as zeroes.',
+      'A field that a delegated constructor, an `init` method or a `memset` sets.',
+      'A field that every creation sets before the object is handed on.',
+      'A field that is always assigned before it is read, or is only read under a flag that is set with it.',
+    ],
+    fixes: ['Add `= nullptr` to the field. Before C++11, add it to the initialisers of each constructor.'],
+  },
+  *check({ classes, program, ownership }) {
+    for (const unset of classes.flatMap((cls) => unsetFieldsOf(ownership, cls))) {
+      const { field, constructors, sites, read } = unset;
+      const cls = field.owner!.name;
+      const cause = constructors[0] ? `A constructor of \`${cls}\` leaves` : `A \`${cls}\` is created with`;
+      yield {
+        place: field.place,
+        message: `${cause} \`${field.displayName}\` unset. It holds a garbage address, not null, so a null check passes and following it can crash.`,
+        related: [
+          ...constructors.map(({ place }) => ({
+            place,
+            message: `This constructor can end without setting \`${field.name}\`.`,
+          })),
+          ...sites
+            .slice(0, MAX_SITES)
+            .map((place) => ({ place, message: `Created here, without a value for \`${field.name}\`.` })),
+          ...(read ? [{ place: read, message: 'This can read the garbage.' }] : []),
+        ],
+        fixes: [
+          {
+            title: `Start \`${field.name}\` as null`,
+            safety: 'safe',
+            build: (plan) => initializeField(plan, program, unset),
+          },
+        ],
+        explains: [field.place],
+      };
+    }
+  },
+};
