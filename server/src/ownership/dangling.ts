@@ -1,14 +1,16 @@
 /** Pointers that still hold a freed object when a function returns. Whether that does harm is another question. */
-import { innermost, type Step } from '../flow/facts';
+import { innermost, type FunctionFacts, type Step } from '../flow/facts';
 import type { Value } from '../flow/values';
 import type { Body } from '../model/body';
 import type { Fn, Variable } from '../model/entities';
 import { isPointer, pointersIn } from '../model/types';
 import { cached } from '../source/maps';
 import type { Expr } from '../syntax/ast';
+import { nodesAfter } from './execution-order';
 import { ExitHeap, parameterOf } from './exit-heap';
 import { aliasesLeft } from './left-aliases';
 import { bare } from './mentions';
+import { nextUse } from './next-use';
 import type { Ownership } from './ownership';
 import { slotOf } from './slots';
 
@@ -52,7 +54,7 @@ function allDangling(ownership: Ownership, fn: Fn): Dangling[] {
   return cached(ownership.once(table), fn, () => {
     const facts = ownership.flow.factsOf(fn);
     if (!facts || facts.frees.length === 0) return [];
-    return facts.exits.flatMap((exit) => {
+    const shown = facts.exits.flatMap((exit) => {
       const frees = exit.throws ? [] : exit.state.events.filter((event) => event.kind === 'free');
       const heap = frees.length > 0 ? new ExitHeap(exit) : undefined;
       return frees.flatMap(({ value, step, how }) => {
@@ -63,7 +65,52 @@ function allDangling(ownership: Ownership, fn: Fn): Dangling[] {
         return [...held, ...aliasesLeft(ownership, freed, facts.written)];
       });
     });
+    const unseen = freedByCallees(ownership, facts).filter(
+      ({ step }) => !shown.some((each) => each.step.node === step.node),
+    );
+    return [...shown, ...unseen];
   });
+}
+
+/** A recursive free has too many outcomes to replay, but each of them frees the argument. */
+function freedByCallees({ flow }: Ownership, { body, frees, written }: FunctionFacts): Dangling[] {
+  return frees.flatMap(({ value, step }): Dangling[] => {
+    const variable = value.origin;
+    const call =
+      step.node.kind === 'call' && step.inner && body.parentOf(step.node)?.kind === 'expression'
+        ? step.node
+        : undefined;
+    const target = call && body.callOf(call);
+    if (
+      !variable ||
+      !call ||
+      target?.kind !== 'function' ||
+      target.virtual ||
+      target.fn === body.fn ||
+      written.has(variable)
+    )
+      return [];
+    const lasts = variable.storage === 'global' || value.base!.base?.kind === 'this';
+    const index = call.args.findIndex((arg) => body.variableOf(arg) === variable);
+    const parameter = target.fn.parameters[index];
+    if (!lasts || !parameter || !isPointer(parameter.type, 'raw') || !isPointer(variable.type, 'raw')) return [];
+    const after = nodesAfter(body, call);
+    const vague = after.some((node) => node.kind === 'call' && body.callOf(node).kind === 'unknown');
+    if (vague || nextUse(body, after, variable, 'this') || !alwaysFrees(flow.factsOf(target.fn)!, parameter)) return [];
+    const guards = body.transfers.flatMap((each) =>
+      each.how === 'assign' && each.variable?.owner ? each.variable : [],
+    );
+    return [{ kind: 'held', variable, step, named: call.args[index], plain: true, guards }];
+  });
+}
+
+function alwaysFrees({ exits, values }: FunctionFacts, parameter: Variable): boolean {
+  const passed = values.variable(parameter).contents?.get(0);
+  return (
+    !!passed &&
+    exits.length > 0 &&
+    exits.every(({ state }) => state.canonical(passed) === values.null || state.traitsOf(state.canonical(passed)).freed)
+  );
 }
 
 function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlySet<Variable>): Dangling | undefined {
@@ -101,7 +148,7 @@ function freedOperands({ body, node }: Step): Expr[] {
   return operands.map((operand) => bare(body, operand));
 }
 
-export function parameterBehind(address: Value): Variable | undefined {
+function parameterBehind(address: Value): Variable | undefined {
   return parameterOf(address) ?? (address.base && parameterBehind(address.base));
 }
 

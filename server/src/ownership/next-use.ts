@@ -139,7 +139,9 @@ class Search {
     const parent = body.parentOf(slot);
     if (parent?.kind === 'sizeof') return undefined;
     if (assignmentTo(body, slot)) return this.use('written', slot);
-    if (parent?.kind === 'unary' && parent.op === '&') return this.use('unknown', slot);
+    // A local that points at the link is a cursor; any other taker of its address may fill it.
+    if (parent?.kind === 'unary' && parent.op === '&')
+      return this.use(body.parentOf(parent)?.kind === 'variable' ? 'read' : 'unknown', slot);
     const method = methodCallOn(body, slot);
     if (method && pointer.valueType.kind === 'container') {
       const operation = CONTAINER_OPERATIONS.get(method.name);

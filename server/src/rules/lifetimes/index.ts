@@ -5,6 +5,7 @@ import { doubleFree } from './double-free';
 import { doubleOwner } from './double-owner';
 import { escapingLocal } from './escaping-local';
 import { leak } from './leak';
+import { preferMake } from './prefer-make';
 import { unownedThis } from './unowned-this';
 import { unsafeReclaim } from './unsafe-reclaim';
 import { useAfterFree } from './use-after-free';
@@ -21,4 +22,5 @@ export const LIFETIMES: readonly Rule[] = [
   badSharedFromThis,
   unownedThis,
   unsafeReclaim,
+  preferMake,
 ];

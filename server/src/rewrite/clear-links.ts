@@ -1,0 +1,75 @@
+/** Nulling the links of a node that was taken out of its structure. */
+import type { Body } from '../model/body';
+import { isPointer } from '../model/types';
+import { nodesAfter } from '../ownership/execution-order';
+import type { StaleNode } from '../ownership/stale-links';
+import { contains } from '../source/span';
+import type { Stmt } from '../syntax/ast';
+import { someNode, type Node } from '../syntax/walk';
+import { refuse, type Plan } from './plan';
+import { nullWord } from './spelling';
+import { addAround } from './statements';
+
+export function clearLinks(plan: Plan, stale: StaleNode): void {
+  const { body, holder, links } = stale;
+  const hidden = links.find(
+    (link) => link.decl.access !== 'public' && link.owner !== body.owner && !isNamedIn(body, link.name),
+  );
+  if (hidden) refuse(`\`${hidden.displayName}\` is not accessible here`, hidden.place);
+  const last = lastStatementOf(stale);
+  const isLink = (node: Node): boolean => links.includes(body.variableOf(node)!);
+  const later = nodesAfter(body, last).find(isLink);
+  if (later) refuse('the link is still used after the node is taken out', body.place(later));
+  if (holder !== 'this' && holder.decl.end > last.end)
+    refuse(`\`${holder.name}\` is not yet declared where the node is taken out`, holder.place);
+  const object = holder === 'this' ? '' : holder.name + (holder.valueType.kind === 'pointer' ? '->' : '.');
+  const lines = links.map(
+    ({ name, type }) => object + name + (isPointer(type, 'weak') ? '.reset();' : ` = ${nullWord(plan, body.unit)};`),
+  );
+  // A link that was moved out of, or an empty slot, may have held nothing.
+  const mayBeNull =
+    holder !== 'this' && !isFollowedIn(body, holder.name) && stale.detaches.some((node) => !isErase(body, node));
+  const code = mayBeNull ? `if (${holder.name}) {\n\t${lines.join('\n\t')}\n}` : lines.join('\n');
+  addAround(plan, body, last, { after: code });
+}
+
+function isNamedIn(body: Body, word: string): boolean {
+  return (
+    body.owner?.methods.some((method) => method.definition?.decl.words.has(word)) ?? body.nodesNamed(word).length > 0
+  );
+}
+
+function isFollowedIn(body: Body, name: string): boolean {
+  return body.nodesNamed(name).some((node) => body.parentOf(node)?.kind === 'member');
+}
+
+function isErase(body: Body, node: Node): boolean {
+  return node.kind === 'call' && body.callOf(node).kind === 'method';
+}
+
+/** The statement after which the node is out on every path that takes it out, and its links have been read. */
+function lastStatementOf({ body, detaches, links }: StaleNode): Stmt {
+  const first = body.statementOf(detaches[0]!)!;
+  const around = body.ancestorsOf(first);
+  if (
+    detaches.length === 1 &&
+    around[0]!.kind !== 'block' &&
+    !around.some(
+      (each) =>
+        each.kind === 'if' &&
+        someNode(each, (node) => node.end <= first.start && links.includes(body.variableOf(node)!)),
+    )
+  )
+    return first;
+  const mentions = (node: Node): boolean => detaches.includes(node) || links.includes(body.variableOf(node)!);
+  const blocks = around
+    .filter((each) => each.kind === 'block')
+    .filter((block) => detaches.every((node) => contains(block, node)));
+  const candidates = blocks.map((block) => block.body.findLast((stmt) => someNode(stmt, mentions))!);
+  const last =
+    candidates.find((stmt) => !nodesAfter(body, stmt).some((node) => links.includes(body.variableOf(node)!))) ??
+    candidates[0]!;
+  if (someNode(last, ({ kind }) => kind === 'return' || kind === 'break' || kind === 'loop'))
+    refuse('the node is taken out on several separate paths', body.place(last));
+  return last;
+}
