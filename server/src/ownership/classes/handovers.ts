@@ -1,0 +1,100 @@
+/** Whether the objects of a field may come into other hands, which could free them. */
+import type { Body } from '../../model/body';
+import type { Fn, Variable } from '../../model/entities';
+import { transferOf, type Transfer } from '../../model/transfers';
+import { innermostOf, isPointer, pointersIn } from '../../model/types';
+import { lastPart } from '../../syntax/ast';
+import { someNode } from '../../syntax/walk';
+import { wordsOf } from '../names';
+import type { Ownership } from '../ownership';
+import type { Origin } from '../provenance';
+import { isSelfLink, statedRole } from '../roles';
+import { slotOf, type Store } from '../slots';
+import { destroyedFields } from './destruction';
+import { calleeOf, depthOf, reachOf } from './reach';
+
+const MAX_CARRIERS = 100;
+const TAKING_WORD =
+  /^(?:free|delete|destroy|release|dispose|close|unref|take|adopt|own|add|append|push|insert|attach|register|set|post|put|send|submit|create|enqueue)/;
+
+export function isHandedOn(ownership: Ownership, field: Variable, allocations: readonly Origin[]): boolean {
+  if (isDisposedUnseen(ownership, field)) return true;
+  const stores = allocations.flatMap(({ body, node }): Store[] => {
+    const transfer = transferOf(body, node);
+    return transfer ? [{ body, transfer }] : [];
+  });
+  stores.push(...ownership.slots.readsOf(field));
+  const carriers = new Set([field]);
+  for (const { body, transfer } of stores) {
+    if (pointersIn(body.typeOf(transfer.value)).length === 0 && body.typeOf(transfer.value).kind !== 'iterator')
+      continue;
+    if (isTaken(body, transfer, field) || carriers.size > MAX_CARRIERS) return true;
+    const carrier = transfer.target ? slotOf(body, transfer.target) : transfer.variable;
+    if (!carrier || carriers.has(carrier)) continue;
+    carriers.add(carrier);
+    if (carrier.storage === 'field' || carrier.storage === 'global') {
+      if (isOtherOwner(ownership, carrier, field)) return true;
+    } else if (carrier.storage === 'return' && isDetachedBy(ownership, carrier.fn!, field)) {
+      return true;
+    } else {
+      stores.push(...ownership.slots.readsOf(carrier));
+    }
+  }
+  return false;
+}
+
+function isTaken(body: Body, { how, variable, type, site }: Transfer, field: Variable): boolean {
+  if (isPointer(type, 'unique', 'shared')) return true;
+  const callee = how === 'argument' ? variable?.fn : undefined;
+  const name = site.kind === 'call' && 'name' in site.callee ? lastPart(site.callee.name).text : undefined;
+  const { takesOwnership } = body.program.options;
+  if (takesOwnership.some((each) => each.split('::').at(-1) === (callee?.name ?? name))) return true;
+  const generic =
+    how === 'argument' && variable?.valueType.kind !== 'pointer' && pointersIn(variable!.type).length === 0;
+  if (how !== 'escape' && !(callee && !callee.definition) && !generic) return false;
+  // Functions in the style of C borrow plain data, unless their name says otherwise.
+  const data = innermostOf(field.type);
+  const plain = data.kind === 'class' ? data.cls.methods.length + data.cls.bases.length === 0 : data.kind !== 'unknown';
+  return !plain || !name || wordsOf(name).some((word) => TAKING_WORD.test(word));
+}
+
+function isOtherOwner(ownership: Ownership, other: Variable, field: Variable): boolean {
+  const stated = statedRole(other)?.role;
+  if (stated) return stated !== 'observing';
+  if (depthOf(other.type) === 0) return true;
+  if (other.owner === field.owner && other.storage === 'field')
+    return destroyedFields(ownership, field.owner!).some((each) => each.field === other);
+  return !isSelfLink(other) && ownership.frees.sitesOf(other).length > 0;
+}
+
+/** A builder returns what it made and forgets it. */
+function isDetachedBy({ slots }: Ownership, fn: Fn, field: Variable): boolean {
+  return (
+    field.type.kind === 'pointer' &&
+    slots.directStoresTo(field).some(({ body, transfer }) => body.fn === fn && transfer.value.kind === 'null') &&
+    slots.directStoresTo(field).every(({ body, transfer }) => body.fn !== fn || transfer.value.kind === 'null')
+  );
+}
+
+/** Whether the destructor passes the field, or the whole object, to code that is out of view. */
+function isDisposedUnseen({ program }: Ownership, field: Variable): boolean {
+  const { destructor } = field.owner!;
+  return (destructor ? reachOf(program, destructor) : []).some(
+    (body) =>
+      body.broken ||
+      body.nodes.some((node) => {
+        if (node.kind !== 'call') return false;
+        const callee = calleeOf(body, node);
+        if (callee) return !callee.definition && callee.owner === field.owner;
+        const { kind } = body.callOf(node);
+        const unseen = kind === 'unknown' || kind === 'invoke';
+        return (
+          unseen &&
+          someNode(
+            node,
+            (each) => body.variableOf(each) === field || (each.kind === 'this' && node.args.includes(each)),
+          )
+        );
+      }),
+  );
+}

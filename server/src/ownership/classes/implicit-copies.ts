@@ -1,0 +1,93 @@
+/** The copy and move operations that the compiler writes for a class, and whether they can be used. */
+import { hasUnknownBase, isCopyable, lineageOf, specialMember } from '../../model/classes';
+import type { CopyKind, SpecialMember } from '../../model/classes';
+import type { ClassInfo } from '../../model/entities';
+import type { Type } from '../../model/types';
+import type { Ownership } from '../ownership';
+import { copySitesOf, type CopySite } from './copy-sites';
+import { destroyedFields, isCountedByMember, type Destroyed } from './destruction';
+
+export const COPY_KINDS: readonly CopyKind[] = ['copy-constructor', 'copy-assignment'];
+const MOVE_KINDS: readonly SpecialMember[] = ['move-constructor', 'move-assignment'];
+
+/** Types from headers out of view are taken for values, unless they are named like something that is not. */
+const UNCOPYABLE_NAME =
+  /mutex|lock|thread|atomic|ptr|pointer|stream|file|socket|timer|cond|sema|event|guard|copy|handle|context|service|strand|signal|scoped|unique|critical|^Q[A-Z]/i;
+
+export interface ImplicitCopy {
+  /** The operations that copy the pointers. */
+  readonly kinds: readonly SpecialMember[];
+  readonly destroyed: readonly Destroyed[];
+  /** The places that run one of them. */
+  readonly sites: readonly CopySite[];
+}
+
+/** The operations that the compiler writes, and that duplicate a pointer which the destructor frees. */
+export function implicitShallowCopy(ownership: Ownership, cls: ClassInfo): ImplicitCopy | undefined {
+  if (!cls.destructor?.definition || cls.decl.key === 'union') return undefined;
+  const copies = generatedCopies(cls);
+  const moves = MOVE_KINDS.filter((kind) => specialMember(cls, kind)?.form === 'default');
+  if (copies.length + moves.length === 0) return undefined;
+  const destroyed = destroyedFields(ownership, cls).filter(
+    (each) => !isCountedByMember(each) && !isCopiedByBase(cls, each.field.owner!),
+  );
+  // A container that is moved from is left empty.
+  const pointers = destroyed.filter(({ field: { type } }) => type.kind !== 'container' || type.shape === 'array');
+  const kinds = [...copies, ...(pointers.length > 0 ? moves : [])];
+  if (destroyed.length === 0 || kinds.length === 0) return undefined;
+  const sites = copySitesOf(ownership, cls).filter((site) => site.certain && kinds.includes(operationAt(cls, site)));
+  if (sites.length === 0 && !isOpenToCopies(ownership, cls)) return undefined;
+  return { kinds, destroyed: copies.length > 0 ? destroyed : pointers, sites };
+}
+
+/** The copy operations that are implicit or defaulted, and not known to be unusable. */
+export function generatedCopies(cls: ClassInfo): CopyKind[] {
+  return COPY_KINDS.filter((kind) => {
+    const declared = specialMember(cls, kind);
+    const generated = declared ? declared.form === 'default' && declared.access === 'public' : !hasOddCopy(cls, kind);
+    return generated && isCopyable(cls.type, kind) !== false;
+  });
+}
+
+/** A member that takes the class under a name that does not resolve is most likely the operation. */
+function hasOddCopy(cls: ClassInfo, kind: CopyKind): boolean {
+  return cls.methods.some((method) => {
+    const [only, second] = method.parameters;
+    const fits = kind === 'copy-constructor' ? method.role === 'constructor' : method.name === 'operator=';
+    const type = only?.valueType;
+    return fits && !second && type?.kind === 'unknown' && (type.name === cls.name || method.form === 'delete');
+  });
+}
+
+export function operationAt(cls: ClassInfo, { kind, moves }: CopySite): SpecialMember {
+  const mover = kind === 'copy-constructor' ? 'move-constructor' : 'move-assignment';
+  return moves && specialMember(cls, mover) ? mover : kind;
+}
+
+function isCopiedByBase(cls: ClassInfo, holder: ClassInfo): boolean {
+  return holder !== cls && !!specialMember(holder, 'copy-constructor');
+}
+
+/** Whether a copy that nobody has written yet would compile, as far as the code shows. */
+function isOpenToCopies({ program }: Ownership, cls: ClassInfo): boolean {
+  if (hasUnknownBase(cls) || mayForbidCopies(cls.type, [])) return false;
+  const canBeMade = (each: ClassInfo): boolean =>
+    !each.methods.some(({ form }) => form === 'pure') &&
+    (each.destructor?.access ?? 'public') === 'public' &&
+    (each.constructors.length === 0 || each.constructors.some(({ access }) => access === 'public'));
+  if (canBeMade(cls)) return true;
+  return program.derivedFrom(cls).some((each) => canBeMade(each) && generatedCopies(each).length > 0);
+}
+
+function mayForbidCopies(type: Type, open: readonly ClassInfo[]): boolean {
+  if (type.kind === 'unknown') return UNCOPYABLE_NAME.test(type.name ?? '');
+  if (type.kind === 'container') return mayForbidCopies(type.element, open);
+  if (type.kind !== 'class' || open.includes(type.cls)) return false;
+  if (open.length > 0 && specialMember(type.cls, 'copy-constructor')) return false;
+  return lineageOf(type.cls).some(
+    (each) =>
+      each.decl.partial ||
+      each.bases.some((base) => base.type.kind !== 'class' && mayForbidCopies(base.type, open)) ||
+      each.fields.some((field) => mayForbidCopies(field.type, [...open, type.cls])),
+  );
+}

@@ -1,0 +1,162 @@
+/** Hand-written copy and move operations that leave two objects with one owning pointer. */
+import type { Body } from '../../model/body';
+import { libraryCallName, movedOperand } from '../../model/calls';
+import { specialKindOf, type SpecialMember } from '../../model/classes';
+import type { ClassInfo, Fn, Variable } from '../../model/entities';
+import { BYTE_COPIERS } from '../../model/library';
+import type { Transfer } from '../../model/transfers';
+import { isReference } from '../../model/types';
+import type { Expr } from '../../syntax/ast';
+import { someNode, type Node } from '../../syntax/walk';
+import type { Ownership } from '../ownership';
+import { isSelfLink } from '../roles';
+import { slotOf } from '../slots';
+import { destroyedFields, isFreedByLastUser, testsBefore, type Destroyed } from './destruction';
+import { bare, calleeOf, depthOf, isInside, objectOf, reachOf } from './reach';
+
+/** One field's pointer that is taken from the source as it is. */
+export interface Sharing {
+  readonly field: Variable;
+  /** The assignment, member initialiser, insertion or `memcpy`. */
+  readonly node: Node;
+  /** Absent where the class allocates the object and never frees it. */
+  readonly destroyed: Destroyed | undefined;
+}
+
+export interface WrittenCopy {
+  readonly kind: SpecialMember;
+  readonly body: Body;
+  readonly source: Variable;
+  readonly sharings: readonly Sharing[];
+}
+
+export function writtenShallowCopy(ownership: Ownership, fn: Fn): WrittenCopy | undefined {
+  const kind = specialKindOf(fn);
+  const cls = fn.owner;
+  const [source] = fn.parameters;
+  const fields = kind && cls ? cls.fields.filter(({ type }) => depthOf(type) > 0) : [];
+  const body = fields.length > 0 ? ownership.program.bodyOf(fn) : undefined;
+  if (!kind || !cls || !source || !body || body.broken) return undefined;
+  const sharings = fields.flatMap((field): Sharing[] => {
+    const taken = takingsOf(ownership, body, source, field);
+    if (taken.length === 0) return [];
+    const destroyed = destroyedFields(ownership, cls).find((each) => each.field === field);
+    const depths = destroyed?.depths ?? (kind.startsWith('copy') ? allocatedDepths(ownership, cls, field) : new Set());
+    const node = taken.find(({ depth }) => depth === undefined || depths.has(depth))?.node;
+    if (!node || depths.size === 0 || isReplacedAfter(ownership, body, field, node)) return [];
+    const settled =
+      isTakenFromSource(ownership, body, source, field, destroyed) ||
+      (kind.startsWith('copy') && (destroyed ? isFreedByLastUser(destroyed) : countsUsers(body)));
+    return settled ? [] : [{ field, node, destroyed }];
+  });
+  return sharings.length > 0 ? { kind, body, source, sharings } : undefined;
+}
+
+interface Taking {
+  readonly node: Node;
+  /** Absent for a `memcpy` of the whole object. */
+  readonly depth: number | undefined;
+}
+
+/** The nodes that give the field pointers of the source's same field. */
+function takingsOf({ provenance }: Ownership, body: Body, source: Variable, field: Variable): Taking[] {
+  const namesSource = (expr: Expr): boolean => someNode(expr, (node) => body.variableOf(node) === source);
+  const comesFromSource = (value: Expr): boolean => {
+    const origins = provenance.originsOf(body, value).filter(({ kind }) => kind !== 'null');
+    const read = origins.every((origin) => origin.kind === 'member' && origin.variable === field);
+    return read && origins.some((origin) => namesSource(origin.body === body ? origin.node : value));
+  };
+  const stores = body.transfers.filter(
+    (transfer) =>
+      isStoreToOwn(body, transfer, field) &&
+      !(movedOperand(body, transfer.value) && body.typeOf(transfer.value).kind === 'container') &&
+      comesFromSource(transfer.value),
+  );
+  const byteCopies = body.nodes.flatMap((node): Taking[] => {
+    if (node.kind !== 'call' || !BYTE_COPIERS.has(libraryCallName(body, node) ?? '')) return [];
+    const [to, from] = node.args.map((arg) => bare(body, arg));
+    if (!to || !from || !namesSource(from)) return [];
+    if (to.kind === 'this') return [{ node, depth: undefined }];
+    const type = body.typeOf(to);
+    const depth = depthOf(type) - Number(type.kind === 'pointer');
+    return slotOf(body, to) === field && slotOf(body, from) === field ? [{ node, depth }] : [];
+  });
+  return [...stores.map(({ site, value }) => ({ node: site, depth: depthOf(body.typeOf(value)) })), ...byteCopies];
+}
+
+export function isStoreToOwn(body: Body, { target, variable, site }: Transfer, field: Variable): boolean {
+  if (!target) return variable === field && site.kind === 'member-init';
+  return slotOf(body, target) === field && objectOf(body, target) === 'this';
+}
+
+/** Where nothing frees the field, the depths at which the class puts its own allocations there. */
+function allocatedDepths(ownership: Ownership, cls: ClassInfo, field: Variable): Set<number> {
+  if (isSelfLink(field) || (cls.destructor && !cls.destructor.definition && cls.destructor.form === 'plain'))
+    return new Set();
+  const origins = ownership.provenance.receivedBy(field);
+  const made = origins.filter(({ kind, body }) => kind === 'allocation' && isInside(body, cls));
+  const owns = made.length > 0 && ownership.roleOf(field) === 'owning';
+  return new Set(owns ? made.map(({ body, node }) => depthOf(body.typeOf(node))) : []);
+}
+
+/** `data = other.data;` followed by `data = clone(data);`, here or in a method. */
+function isReplacedAfter({ slots, flow }: Ownership, body: Body, field: Variable, node: Node): boolean {
+  const later = (other: Node): boolean => other.start >= node.end && !inOtherBranch(body, node, other);
+  const stored = slots.storesTo(field).some(({ body: where, transfer }) => {
+    const keepsPointer = depthOf(transfer.type) < depthOf(field.type);
+    const onSource = transfer.target && typeof objectOf(body, transfer.target) === 'object';
+    return where === body && later(transfer.site) && !keepsPointer && !onSource;
+  });
+  return (
+    stored ||
+    body.nodes.some((each) => {
+      const callee = later(each) ? calleeOf(body, each) : undefined;
+      return !!callee && !!flow.factsOf(callee)?.written.has(field);
+    })
+  );
+}
+
+function inOtherBranch(body: Body, node: Node, other: Node): boolean {
+  const around = body.ancestorsOf(node);
+  return body.ancestorsOf(other).find((each) => around.includes(each))?.kind === 'if';
+}
+
+/** Whether the source may be left without the pointer, or without the flag or count that makes it free it. */
+function isTakenFromSource(
+  { flow }: Ownership,
+  body: Body,
+  source: Variable,
+  field: Variable,
+  destroyed: Destroyed | undefined,
+): boolean {
+  const tests = destroyed ? testsBefore(destroyed) : [];
+  const matters = (variable: Variable | undefined): boolean =>
+    variable === field ||
+    tests.some(({ body: where, test }) =>
+      someNode(test, (node) => !!calleeOf(where, node) || (!!variable && where.variableOf(node) === variable)),
+    );
+  const isOnSource = (target: Expr): boolean => someNode(target, (node) => body.variableOf(node) === source);
+  const changes = body.transfers.some(({ target, value, type }) =>
+    target
+      ? isOnSource(target) && matters(slotOf(body, target))
+      : isReference(type) && !type.to.const && slotOf(body, value) === field && isOnSource(value),
+  );
+  if (changes) return true;
+  if (source.valueType.const) return false;
+  return body.nodes.some((node) => {
+    if (node.kind !== 'call' || movedOperand(body, node) || BYTE_COPIERS.has(libraryCallName(body, node) ?? ''))
+      return false;
+    const receiver = node.callee.kind === 'member' ? node.callee.object : undefined;
+    if (receiver && slotOf(body, receiver) === field && field.type.kind === 'container') return isOnSource(receiver);
+    const handed = [...node.args, ...(receiver ? [receiver] : [])].some((arg) => slotOf(body, arg) === source);
+    const callee = handed ? calleeOf(body, node) : undefined;
+    const facts = callee && flow.factsOf(callee);
+    return handed && (!facts || facts.written.has(field) || tests.some(({ loops }) => !loops));
+  });
+}
+
+function countsUsers(body: Body): boolean {
+  return reachOf(body.program, body.fn!).some((each) =>
+    each.nodes.some((node) => node.kind === 'update' && each.variableOf(node.operand)?.storage !== 'local'),
+  );
+}
