@@ -7,6 +7,8 @@ import { drain, escape, holdingOf, isCompound, store } from './memory';
 import type { Run } from './run';
 import { addressesIn, type Value } from './values';
 
+const MAX_INHERITED_FREES = 64;
+const MAX_SMART_FREES = 8;
 export const MATCHING_FREE = { new: 'delete', 'new[]': 'delete[]', malloc: 'free', make: 'delete' } as const;
 
 export function allocate(run: Run, allocation: Allocation, value = run.values.fresh()): Value {
@@ -106,7 +108,9 @@ export function noteFreeing(run: Run, value: Value, free: Free): void {
   run.movesPointers = true;
   if (value.kind === 'fresh' || value.kind === 'constant') return;
   run.hasEffects = true;
-  if (!run.frees.has(value)) run.frees.set(value, { ...free, value });
+  // Callers hand these on, so without a bound they would multiply at every level of calls.
+  const room = !free.step.inner || run.frees.size < (free.how === 'smart' ? MAX_SMART_FREES : MAX_INHERITED_FREES);
+  if (room && !run.frees.has(value)) run.frees.set(value, { ...free, value });
 }
 
 export function markFreed(run: Run, value: Value, free: Free): void {
