@@ -5,7 +5,7 @@ import { childOfType, field, firstText, operands, type Cst } from './cst';
 import { lowerBlock } from './lower-statements';
 import { lowerDescriptor, lowerName, lowerTypeSpecifier, simpleName } from './lower-types';
 import { inferredVariable, lowerParameters } from './lower-variables';
-import { ELIDED, EMPTY_BRACES } from './repair-context';
+import { ARRAY_OPERAND, ELIDED, EMPTY_BRACES } from './repair-context';
 
 const WORD_OPERATORS: Readonly<Record<string, string>> = { and: '&&', or: '||', not: '!', not_eq: '!=' };
 const CASTS = new Set(['static_cast', 'dynamic_cast', 'reinterpret_cast', 'const_cast']);
@@ -101,14 +101,11 @@ export function lowerExpression(node: Cst | undefined): Expr {
       };
     case 'new_expression':
       return lowerNew(node);
-    case 'delete_expression':
-      return {
-        kind: 'delete',
-        array: !!childOfType(node, '['),
-        operand: lowerExpression(node.children.at(-1)),
-        start,
-        end,
-      };
+    case 'delete_expression': {
+      const written = lowerExpression(node.children.at(-1));
+      const operand = written.kind === 'unary' && written.op === ARRAY_OPERAND ? written.operand : written;
+      return { kind: 'delete', array: !!childOfType(node, '['), operand, start, end };
+    }
     case 'lambda_expression':
       return lowerLambda(node);
     case 'sizeof_expression': {

@@ -1,7 +1,7 @@
 /** Rewrites the tokens that the grammar cannot read into ones that it can. Every token keeps its source span. */
 import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS } from './keywords';
 import { MAX_NESTING, UnreadableError } from './limits';
-import { ELIDED, EMPTY_BRACES, RepairContext, WRAPPED_TYPE } from './repair-context';
+import { ARRAY_OPERAND, ELIDED, EMPTY_BRACES, RepairContext, WRAPPED_TYPE } from './repair-context';
 import { repairMacro } from './repair-macros';
 import { closingIndex, type Token } from './tokens';
 
@@ -17,6 +17,8 @@ export function repair(tokens: readonly Token[], hiddenNames: Set<string>): Toke
     if (!repaired) c.keep();
   }
   if (c.closed === 'class') c.insert(';');
+  // A pasted class may simply stop, and then may have more members.
+  if (c.scope.kind === 'class' && c.atStatementStart) c.insert(`static_assert(${ELIDED}); };`);
   return c.output;
 }
 
@@ -32,6 +34,13 @@ function repairWord(c: RepairContext): boolean {
   const next = c.textAt(c.index + 1);
   if (DECORATION.test(text)) return c.replace(c.afterCall(c.index), '');
   if (text === 'new') return repairNew(c);
+  if (text === 'delete' && next === '[' && /^[*(]$/.test(c.textAt(c.index + 3)))
+    return c.keep(c.index + 3) && c.insert(ARRAY_OPERAND);
+  if (text === 'throw' && /^[?:]$/.test(c.written()) && c.statementHas('?')) return c.replace(c.index + 1, '');
+  if (/^(?:__)?typeof(?:__)?$/.test(text) && next === '(') return c.replace(c.index + 1, 'decltype');
+  if (text === 'const' && c.written() === ')' && next === ';' && c.statementHas('typedef'))
+    return c.replace(c.index + 1, '');
+  if (text === 'const' && c.atStatementStart && c.scope.kind === 'code') return repairDirectInitializer(c);
   if (text === 'extern' && next === 'template') return c.replace(c.index + 1, '');
   if (text === 'template' && CLASS_KEYS.has(next)) return dropUntilSemicolon(c);
   if (text === 'friend' && next !== 'class' && c.textAt(c.afterName(c.index + 1)) === ';')
@@ -53,7 +62,10 @@ function repairWord(c: RepairContext): boolean {
   ) {
     return c.keep() && c.replace(c.afterAngles(c.index), '');
   }
-  const needless = c.written() === 'using' || (c.scope.kind === 'code' && /^(?:return|=|\()$/.test(c.written()));
+  const needless =
+    /^(?:using|=)$/.test(c.written()) ||
+    (c.scope.kind === 'code' && /^(?:return|\()$/.test(c.written())) ||
+    (c.parentheses > 0 && c.written() === ',');
   if (text === 'typename' && needless) return c.replace(c.index + 1, '');
   if (text === 'typeid' && next === '(') return c.replace(c.index + 1, 'sizeof');
   if ((text === 'va_arg' || text === 'offsetof') && next === '(') return c.conceal(c.afterCall(c.index), `${text}_()`);
@@ -73,6 +85,14 @@ function repairWord(c: RepairContext): boolean {
 function repairOperatorCall(c: RepairContext): boolean {
   const end = Math.min(c.index + (/^[([]$/.test(c.textAt(c.index + 1)) ? 3 : 2), c.input.length);
   return c.fuse(end);
+}
+
+/** In `const T* p(a.get());` the grammar insists on a parameter list, so it is given `p = (a.get())`. */
+function repairDirectInitializer(c: RepairContext): boolean {
+  const star = c.afterName(c.index + 1);
+  const open = star + 2;
+  if (!/^[*&]$/.test(c.textAt(star)) || c.textAt(open) !== '(' || c.textAt(open + 1) === ')') return false;
+  return c.keep(open) && c.insert('=');
 }
 
 function dropUntilSemicolon(c: RepairContext): boolean {
@@ -104,6 +124,8 @@ function repairPunctuation(c: RepairContext): boolean {
     return close > 0 && c.replace(close + 1, EMPTY_BRACES);
   }
   if (text === '*' && next === '=' && c.declaring && c.withinTemplateHead) return c.keep() && c.insert('unnamed');
+  if (text === '*' && c.withinTemplateHead && c.written(2) === '=' && /^[,>]$/.test(next))
+    return c.replace(c.index + 1, '');
   if (text === '->*' || text === '.*') return c.replace(c.index + 1, '%');
   if (text === '::' && next === '*') return dropMemberPointerClass(c);
   if (text === '<<' && next === '<') return dropKernelLaunch(c);
