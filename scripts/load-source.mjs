@@ -1,13 +1,17 @@
 // Lets a script use a module of the TypeScript source.
 import { build } from 'esbuild';
+import { createRequire } from 'node:module';
+import { compileFunction } from 'node:vm';
 
 export async function loadSource(entry) {
   const { outputFiles } = await build({
     entryPoints: [entry],
     bundle: true,
+    packages: 'external',
     platform: 'node',
-    format: 'esm',
     write: false,
   });
-  return import(`data:text/javascript;base64,${Buffer.from(outputFiles[0].contents).toString('base64')}`);
+  const module = {};
+  compileFunction(outputFiles[0].text, ['module', 'require'])(module, createRequire(import.meta.url));
+  return module.exports;
 }
