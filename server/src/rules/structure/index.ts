@@ -2,5 +2,17 @@ import type { Rule } from '../rule';
 import { missingDestructor } from './missing-destructor';
 import { nonVirtualDestructor } from './non-virtual-destructor';
 import { recursiveDestruction } from './recursive-destruction';
+import { sharedCycle } from './shared-cycle';
+import { sharedParent } from './shared-parent';
+import { sharedRegistry } from './shared-registry';
+import { uniqueParent } from './unique-parent';
 
-export const STRUCTURE: readonly Rule[] = [missingDestructor, nonVirtualDestructor, recursiveDestruction];
+export const STRUCTURE: readonly Rule[] = [
+  sharedParent,
+  sharedCycle,
+  uniqueParent,
+  missingDestructor,
+  nonVirtualDestructor,
+  recursiveDestruction,
+  sharedRegistry,
+];

@@ -1,0 +1,148 @@
+/** The loops of owning fields, each with the field that is best weakened. */
+import type { Body } from '../../model/body';
+import { areRelated } from '../../model/classes';
+import type { Variable } from '../../model/entities';
+import { cached } from '../../source/maps';
+import { comparePlaces } from '../../source/source-file';
+import { soundsLikeBackLink } from '../names';
+import type { Ownership } from '../ownership';
+import { cutByDestructor, cutsOf, type Cut } from './cuts';
+import { forwardLinksByName, linksOpposite, soundsLikeForwardLink, sourcesOf } from './directions';
+import { sightings, withCallers, type Hop, type Sighting } from './sightings';
+import { holdsShared, pointeesOf, typeGraph } from './type-graph';
+
+export interface FieldLoop {
+  /** The link that is best weakened. */
+  readonly field: Variable;
+  /** Whether it is a back link opposite a forward one. */
+  readonly isBackLink: boolean;
+  /** From `field` on. */
+  readonly hops: readonly Hop[];
+  /** The fields of all loops that run through `field`. */
+  readonly fields: readonly Variable[];
+  /** Where the program opens the loop by hand, so that nothing leaks. */
+  readonly cut: Cut | undefined;
+}
+
+function loopsByKnot(): Map<readonly Variable[], FieldLoop[]> {
+  return new Map();
+}
+
+export function loopReportedAt(ownership: Ownership, field: Variable): FieldLoop | undefined {
+  if (!holdsShared(field.type)) return undefined;
+  const knot = ownership.once(typeGraph).knotOf(field);
+  const loops = cached(ownership.once(loopsByKnot), knot, () => loopsAmong(ownership, knot));
+  return loops.find((loop) => loop.field === field);
+}
+
+/** The bodies that can change or follow these fields. */
+export function bodiesAround(ownership: Ownership, fields: readonly Variable[]): Body[] {
+  const { program, slots } = ownership;
+  const writers = fields.flatMap((field) => slots.directStoresTo(field));
+  const readers = fields.flatMap((field) => program.usesOf(field));
+  return withCallers(ownership, [...new Set([...writers, ...readers].map(({ body }) => body))]);
+}
+
+function loopsAmong(ownership: Ownership, knot: readonly Variable[]): FieldLoop[] {
+  const links = knot.filter(({ type }) => holdsShared(type));
+  const bodies = bodiesAround(ownership, links);
+  const seen = bodies
+    .flatMap((body) => ownership.once(sightings).in(body))
+    .filter(({ hops }) => hops.every(({ field }) => field) && hops.some(({ field }) => links.includes(field!)));
+  const scores = new Map(links.map((field) => [field, backwardness(ownership, field, seen)]));
+  const candidates = [
+    ...seen.map(({ hops }) => hops).sort((a, b) => fieldsOf(b).length - fieldsOf(a).length || a.length - b.length),
+    ...links.flatMap((field) => declaredLoops(ownership, field)),
+  ];
+  // Pairs go first, since a longer loop often runs through a back link, and a ring of one field is a fault of its own.
+  candidates.sort((a, b) => Math.abs(fieldsOf(a).length - 2) - Math.abs(fieldsOf(b).length - 2));
+  const loops: FieldLoop[] = [];
+  for (const found of candidates) {
+    const own = fieldsOf(found);
+    if (loops.some(({ field }) => own.includes(field))) continue;
+    const field = own.filter((each) => scores.has(each)).sort((a, b) => scores.get(b)! - scores.get(a)!)[0]!;
+    const start = found.findIndex((hop) => hop.field === field);
+    const hops = [...found.slice(start), ...found.slice(0, start)];
+    const pairs = candidates.filter((other) => other.length === 2 && fieldsOf(other).includes(field));
+    const fields = fieldsOf([...hops, ...pairs.flat()]);
+    const isBackLink = pointsBack(ownership, hops, fields);
+    loops.push({ field, isBackLink, hops, fields, cut: cutOf(ownership, hops, bodies) });
+  }
+  return loops;
+}
+
+function fieldsOf(hops: readonly Hop[]): Variable[] {
+  return [...new Set(hops.map(({ field }) => field!))];
+}
+
+/** How much speaks for weakening this field rather than another. What it is given counts for more than its name. */
+function backwardness(ownership: Ownership, field: Variable, seen: readonly Sighting[]): number {
+  const sources = sourcesOf(ownership, field);
+  const loops = seen.filter(({ hops }) => hops.some((hop) => hop.field === field));
+  const hops = loops.flatMap((loop) => loop.hops.filter((hop) => hop.field === field));
+  const share = (test: (hop: Hop) => unknown): number => hops.filter(test).length / Math.max(1, hops.length);
+  const partners = fieldsOf(loops.filter((loop) => loop.hops.length === 2).flatMap((loop) => loop.hops));
+  return (
+    -8 * Number(sources.includes('new-object')) +
+    3 * Number(sources.includes('self')) +
+    3 * Number(soundsLikeBackLink(field.name)) -
+    3 * Number(soundsLikeForwardLink(field.name)) -
+    4 * Number(field.type.kind === 'container') +
+    2 * Number(partners.length > 2) -
+    share(({ step }) => !step) +
+    share(({ toElder }) => toElder) +
+    share(({ closes }) => closes) / 2
+  );
+}
+
+function pointsBack(ownership: Ownership, hops: readonly Hop[], fields: readonly Variable[]): boolean {
+  const [back, ...rest] = hops.map(({ field }) => field!) as [Variable, ...Variable[]];
+  const [forward] = rest;
+  if (!forward || rest.includes(back) || hops.filter(({ shared }) => shared).length > 2) return false;
+  if (back.type.kind !== 'pointer') return false;
+  if (soundsLikeBackLink(back.name)) return true;
+  if (rest.length > 1) return false;
+  const sources = sourcesOf(ownership, back);
+  if (forward.type.kind === 'container' || sources.includes('self')) return true;
+  if (!areRelated(back.owner!, forward.owner!)) return sourcesOf(ownership, forward).includes('new-object');
+  return fields.length > 2 || soundsLikeForwardLink(forward.name) || !hops[1]!.step;
+}
+
+/** Loops that the declarations make plain, whether or not the code that closes them is in view. */
+function declaredLoops(ownership: Ownership, field: Variable): Hop[][] {
+  const named = forwardLinksByName(ownership, field);
+  const others = named.length > 0 ? named : mutualLinks(ownership, field);
+  return others.map((other) => [field, other].map((each) => ({ field: each, shared: holdsShared(each.type) })));
+}
+
+/** Two classes that hold each other directly, in code that never creates one and so cannot show what it does. */
+function mutualLinks(ownership: Ownership, field: Variable): Variable[] {
+  const { program } = ownership;
+  const owner = field.owner!;
+  const graph = ownership.once(typeGraph);
+  const holds = (link: Variable, other: Variable): boolean => pointeesOf(link.type, 'shared').includes(other.owner!);
+  const isMade = (link: Variable): boolean =>
+    graph.familyOf(link.owner!).some((cls) => program.constructionsOf(cls).length > 0);
+  return linksOpposite(ownership, field).filter(
+    (other) =>
+      !areRelated(other.owner!, owner) &&
+      comparePlaces(other.place, field.place) < 0 &&
+      holds(field, other) &&
+      holds(other, field) &&
+      !isMade(field) &&
+      !isMade(other),
+  );
+}
+
+function cutOf(ownership: Ownership, hops: readonly Hop[], bodies: readonly Body[]): Cut | undefined {
+  const { program } = ownership;
+  const fields = fieldsOf(hops);
+  const manyLoops =
+    fields.some(({ type }) => type.kind === 'container') ||
+    (fields.length > 1 && fields[0]!.owner === fields[1]!.owner);
+  // Emptying a container opens all the loops through it at once.
+  const wholes = fields.length > 1 && fields[0]!.owner !== fields[1]!.owner;
+  const cut = cutByDestructor(program, fields, manyLoops && !wholes);
+  if (cut || !ownership.once(sightings).areOpenedByMain(bodies, hops)) return cut;
+  return fields.flatMap((field) => cutsOf(program, field))[0];
+}

@@ -1,0 +1,87 @@
+/**
+ * Rehearses a function: runs one path of it and of its callees on a model heap. The flow analysis sums callees up
+ * and so loses which object holds which, and that is all that a loop of owners consists of.
+ */
+import type { Step } from '../../flow/facts';
+import type { Body } from '../../model/body';
+import type { Variable } from '../../model/entities';
+import type { ExprOf } from '../../syntax/ast';
+import type { Node } from '../../syntax/walk';
+import { Choices } from './choices';
+import { Heap, Thing, type Link, type Slot } from './heap';
+import { execute } from './statements';
+
+const MAX_PATHS = 12;
+const MIN_PATHS = 5;
+const MAX_STEPS = 3000;
+/** `main` gets more, since its path is what the program really does. */
+const MAX_STEPS_OF_MAIN = 30000;
+
+/** Is told of each link that a path reads, and of each object whose member it uses. */
+export interface Watcher {
+  onRead(frame: Frame, link: Link, node: Node): void;
+  onUse(frame: Frame, thing: Thing, node: Node): void;
+}
+
+export class Path {
+  readonly heap = new Heap();
+  readonly globals = new Thing();
+  readonly strings = new Map<string, Thing>();
+  /** A loop or call was cut short or guessed at, so the path may have missed work that the program does. */
+  rough = false;
+  /** It ended in a `throw`, an `exit` or code that did not parse. */
+  abandoned = false;
+  result: Thing | undefined;
+
+  constructor(
+    readonly choices: Choices,
+    public stepsLeft: number,
+    readonly watcher: Watcher | undefined,
+  ) {}
+}
+
+/** One running function or lambda. */
+export class Frame {
+  readonly locals = new Thing(true);
+  /** References and captures, which name a slot that lies elsewhere. */
+  readonly names = new Map<Variable, Slot>();
+  /** What the calls of the running statement returned. */
+  temporaries: Thing[] = [];
+  result: Slot | undefined;
+  readonly depth: number;
+
+  constructor(
+    readonly path: Path,
+    readonly body: Body,
+    readonly self: Thing,
+    readonly caller?: { readonly frame: Frame; readonly node: Node },
+  ) {
+    this.depth = caller ? caller.frame.depth + 1 : 0;
+  }
+
+  /** The node, inside the calls that led to it. */
+  step(node: Node, inner?: Step): Step {
+    const step = { body: this.body, node, inner };
+    return this.caller ? this.caller.frame.step(this.caller.node, step) : step;
+  }
+}
+
+/** A few paths through the body, or through one lambda in it, on which nothing is known of the arguments. */
+export function rehearse(body: Body, lambda?: ExprOf<'lambda'>, watcher?: Watcher): Path[] {
+  const choices = new Choices();
+  const paths: Path[] = [];
+  for (let count = 1; count <= MAX_PATHS && !body.broken; count++) {
+    choices.startPath();
+    const path = new Path(choices, isMain(body) && !lambda ? MAX_STEPS_OF_MAIN : MAX_STEPS, watcher);
+    const frame = new Frame(path, body, new Thing());
+    for (const root of lambda ? [lambda.body] : body.roots) execute(frame, root);
+    path.result = frame.result && path.heap.read(frame.result);
+    if (!path.abandoned) paths.push(path);
+    if (choices.made === 0 || (choices.novel === 0 && count >= MIN_PATHS)) break;
+  }
+  return paths;
+}
+
+export function isMain({ fn }: Body): boolean {
+  return fn?.name === 'main' && !fn.owner;
+}

@@ -1,0 +1,34 @@
+/** Giving one variable another type, where its declaration may declare others too. */
+import type { Variable } from '../model/entities';
+import type { Span } from '../source/span';
+import type { TypeRef } from '../syntax/ast';
+import { refuse, type Plan } from './plan';
+
+/** The type as it stands before the declarator: `Node` in `Node* a[4]`. */
+export function baseTypeOf(ref: TypeRef): TypeRef {
+  return 'to' in ref ? baseTypeOf(ref.to) : ref;
+}
+
+/**
+ * Replaces `span`, a part of the field's specifiers. In `T a, b;` the declaration is split where the field stands,
+ * which keeps the order of the members.
+ */
+export function retypeField(plan: Plan, field: Variable, span: Span, text: string): void {
+  const { unit, decl } = field;
+  const { file } = unit;
+  const siblings = field.owner!.fields.filter((each) => each.decl.statement.start === decl.statement.start);
+  const index = siblings.indexOf(field);
+  const [before, after] = [siblings[index - 1]?.decl, siblings[index + 1]?.decl];
+  const { specifiers } = decl;
+  const separate = (left: typeof decl, right: typeof decl, type: string): void => {
+    const gap = { start: left.init?.end ?? left.declarator.end, end: right.declarator.start };
+    if (file.slice(gap).trim() !== ',') refuse('a comment stands inside its declaration', field.place);
+    const alone = file.slice({ start: file.lineAround(specifiers.start).start, end: specifiers.start }).trim() === '';
+    plan.replace(unit, gap, `;${alone ? `\n${file.indentAt(specifiers.start)}` : ' '}${type.trimEnd()} `);
+  };
+  if (before) {
+    const changed = file.text.slice(specifiers.start, span.start) + text + file.text.slice(span.end, specifiers.end);
+    separate(before, decl, changed);
+  } else plan.replace(unit, span, text);
+  if (after) separate(decl, after, file.slice(specifiers));
+}

@@ -1,0 +1,91 @@
+/** Makes a `shared_ptr` field a `weak_ptr`, with every use of it. */
+import type { Body } from '../../model/body';
+import type { Fn, Variable } from '../../model/entities';
+import { isEmptyValue } from '../../ownership/loops/cuts';
+import { sourcesOf } from '../../ownership/loops/directions';
+import { bodiesAround } from '../../ownership/loops/field-loops';
+import { strandedBy } from '../../ownership/loops/stranding';
+import { pointeesOf } from '../../ownership/loops/type-graph';
+import type { Ownership } from '../../ownership/ownership';
+import { slotOf } from '../../ownership/slots';
+import type { Expr } from '../../syntax/ast';
+import { refuse, type Plan } from '../plan';
+import { baseTypeOf, retypeField } from '../retype';
+import { follow } from './holders';
+import { lockReads } from './locks';
+import { weakSpelling } from './spelling';
+import { translateStore } from './stores';
+import { Weakening } from './weakening';
+
+/** `loop` lists the fields of the loops that run through `field`. */
+export function weakenField(plan: Plan, ownership: Ownership, field: Variable, loop: readonly Variable[]): void {
+  const { program, slots } = ownership;
+  const hidden = program.hiddenUseOf(field);
+  if (hidden) refuse(`\`${field.name}\` may be used here, in code whose types are not known`, hidden);
+  if (field.inUnion) refuse(`\`${field.name}\` lies in a union`, field.place);
+  checkTargetsLive(ownership, field, loop);
+  const ref = baseTypeOf(field.decl.type);
+  retypeField(plan, field, ref.kind === 'named' ? ref.name : ref, weakSpelling(program, ref, field.context));
+  const weakening = new Weakening(plan, program, field);
+  for (const { body, node } of program.usesOf(field)) {
+    if (body.broken) refuse('a function that uses it has a syntax error', body.place(node));
+    if (node.kind !== 'member-init') follow(weakening, body, node);
+  }
+  for (const { body, transfer } of slots.storesTo(field)) translateStore(weakening, body, transfer);
+  checkDestructors(weakening);
+  lockReads(weakening);
+}
+
+function checkTargetsLive(ownership: Ownership, field: Variable, loop: readonly Variable[]): void {
+  const { slots } = ownership;
+  const alone = `nothing but \`${field.displayName}\` would keep its target alive`;
+  const stores = slots.storesTo(field).filter(({ body, transfer }) => !isEmptyValue(body, transfer.value));
+  if (sourcesOf(ownership, field).includes('new-object')) refuse(`${alone}: it is given new objects`, field.place);
+  for (const { body, transfer } of stores) {
+    const { target, value } = transfer;
+    const source = slotOf(body, value);
+    const turns = source && source !== field && loop.includes(source) && source.type.kind === 'pointer';
+    if (turns && target && objectText(body, target) === objectText(body, value))
+      refuse(`${alone} once the links are turned round`, body.place(transfer.site));
+  }
+  if (loop.length === 1 && isWalked(ownership, field) && !isListedElsewhere(ownership, field))
+    refuse(`${alone}: each object is reached through the one before it`, field.place);
+  const stranded = strandedBy(field, bodiesAround(ownership, [...new Set([field, ...loop])]));
+  if (stranded) refuse(`${alone}, and it is still needed here`, stranded);
+}
+
+function objectText(body: Body, expr: Expr): string {
+  return expr.kind === 'member' && expr.object.kind !== 'this' ? body.text(expr.object) : '';
+}
+
+/** `at = at->next`, or one link copied into another: a chain rather than a pair. */
+function isWalked({ slots }: Ownership, field: Variable): boolean {
+  return (
+    field.type.kind === 'container' ||
+    slots.readsOf(field).some(({ transfer }) => transfer.how === 'assign' || transfer.variable === field)
+  );
+}
+
+/** Whether some other container can hold all the objects. */
+function isListedElsewhere({ program }: Ownership, field: Variable): boolean {
+  const [cls] = pointeesOf(field.type, 'shared');
+  const lists = ({ type }: Variable): boolean => type.kind === 'container' && pointeesOf(type, 'shared').includes(cls!);
+  const members = [...program.classes.flatMap(({ fields }) => fields), ...program.globals];
+  if (members.some((each) => each !== field && lists(each))) return true;
+  // In a whole program, the rehearsal of `main` shows who holds them.
+  return program.functions.some((fn) => fn.name === 'main' && program.canMeet(fn.site.context.unit, field.unit));
+}
+
+/** While an owner is destroyed, `lock()` on it gives null, and the destructors of its parts run just then. */
+function checkDestructors({ program, field, reads }: Weakening): void {
+  const runsAtDeath = (fn: Fn | undefined, level: number): boolean =>
+    fn?.owner === field.owner &&
+    (fn!.role === 'destructor' ||
+      (level < 3 && program.callsTo(fn!).some(({ body }) => runsAtDeath(body.fn, level + 1))));
+  for (const { body, expr, test } of reads) {
+    const parent = body.parentOf(expr);
+    const followed = !test && (parent?.kind === 'unary' || (parent?.kind === 'member' && parent.arrow));
+    if (followed && runsAtDeath(body.fn, 0) && !reads.some((other) => other.body === body && other.test))
+      refuse(`the destructor follows \`${field.name}\`, whose target would be gone by then`, body.place(expr));
+  }
+}
