@@ -8,6 +8,7 @@ import { cached } from '../source/maps';
 import type { ExprOf } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { assume, decide } from './conditions';
+import { effortFor, type Effort } from './effort';
 import type { Fault, Freeing, Step } from './facts';
 import { State, type Condition } from './state';
 import type { Summary } from './summary';
@@ -16,7 +17,6 @@ import { Values, type Value } from './values';
 /** The expressions that one function may evaluate, over all its paths, besides an allowance for each of its nodes. */
 const BASE_BUDGET = 20_000;
 const BUDGET_PER_NODE = 100;
-const MAX_CHOICES_PER_EXPRESSION = 24;
 
 /** Thrown to leave the current path: it cannot happen, or the program ends. */
 export const DEAD_END = Symbol('dead end');
@@ -57,6 +57,7 @@ export class Run {
   private budget: number;
   private choices: { taken: number; count: number }[] = [];
   private nextChoice = 0;
+  readonly effort: Effort;
 
   constructor(
     /** It changes while a field's default initialiser runs. */
@@ -70,6 +71,7 @@ export class Run {
       return !lambda || (decl.start >= lambda.captureList.end && decl.end <= lambda.end);
     });
     this.state = new State(this.values);
+    this.effort = effortFor(body);
     this.budget = BASE_BUDGET + BUDGET_PER_NODE * body.nodes.length;
   }
 
@@ -92,7 +94,7 @@ export class Run {
         this.forked = false;
         state.checkpoint();
         const alive = survives(action);
-        more = runs < MAX_CHOICES_PER_EXPRESSION && this.advance();
+        more = runs < this.effort.choices && this.advance();
         if (alive) results.push(more ? state.clone() : state);
         if (more) state.rollBack();
       }

@@ -59,7 +59,8 @@ export function execute(run: Run, stmt: Stmt, states: readonly State[]): State[]
 
 /** Runs one full expression on each state, then looks for the objects that it left unreachable. */
 export function act(run: Run, node: Node, states: readonly State[], action: () => void): State[] {
-  return run.explore(states, () => {
+  const { paths } = run.effort;
+  return run.explore(paths && states.length > 2 ? thin([...states], paths) : states, () => {
     run.temporaries.length = 0;
     action();
     for (const address of run.temporaries) run.state.write(address, undefined);
