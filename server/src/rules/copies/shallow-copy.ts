@@ -9,6 +9,9 @@ import { reachOf } from '../../ownership/classes/reach';
 import { writtenShallowCopy } from '../../ownership/classes/written-copies';
 import { freeSitesIn } from '../../ownership/frees';
 import type { Ownership } from '../../ownership/ownership';
+import { writeDeepCopy } from '../../rewrite/classes/deep-copy';
+import { emptySource, mendCopy } from '../../rewrite/classes/mend-copy';
+import { forbidCopies } from '../../rewrite/classes/special-members';
 import type { Place } from '../../source/source-file';
 import type { Finding, Related, Rule } from '../rule';
 
@@ -77,6 +80,18 @@ function implicitFinding(ownership: Ownership, cls: ClassInfo): [Finding] | unde
         `${sites.length > 0 ? 'The copy and the original' : 'If an object is ever copied, both'} will free the same memory.`,
       related: [...destroyed.flatMap(storyOf), ...copiesOf(cls, sites)],
       explains: explained(ownership, cls, destroyed),
+      fixes: [
+        {
+          title: `Give \`${cls.name}\` a deep copy`,
+          safety: 'unsafe',
+          build: (plan) => writeDeepCopy(plan, ownership, cls, found),
+        },
+        {
+          title: `Forbid copies of \`${cls.name}\``,
+          safety: 'unsafe',
+          build: (plan) => forbidCopies(plan, ownership, cls, kinds),
+        },
+      ],
     },
   ];
 }
@@ -110,6 +125,11 @@ function writtenFinding(ownership: Ownership, fn: Fn): [Finding] | undefined {
         ...copiesOf(cls, sites),
       ],
       explains: explained(ownership, cls, destroyed),
+      fixes: [
+        kind.startsWith('move')
+          ? { title: `Leave \`${source.name}\` empty`, safety: 'safe', build: (plan) => emptySource(plan, found) }
+          : { title: 'Make the copy deep', safety: 'unsafe', build: (plan) => mendCopy(plan, ownership, found) },
+      ],
     },
   ];
 }
@@ -134,7 +154,7 @@ function partsFinding(
     place,
     severity: sites.length > 0 ? 'error' : 'warning',
     message:
-      `When a \`${cls.name}\` is copied or moved, \`${back.displayName}\` in the new object's \`${parts.name}\` ` +
+      `When \`${cls.name}\` is copied or moved, \`${back.displayName}\` in the new object's \`${parts.name}\` ` +
       'still points at the original, and dangles once that is gone.',
     related: [
       { place: back.place, message: `\`${back.name}\` points back at the \`${cls.name}\`.` },
@@ -156,7 +176,7 @@ function storyOf(destroyed: Destroyed): Related[] {
 function copiesOf(cls: ClassInfo, sites: readonly CopySite[]): Related[] {
   return sites.slice(0, MAX_SITES).map(({ place, kind }) => ({
     place,
-    message: `A \`${cls.name}\` is ${kind === 'copy-assignment' ? 'assigned' : 'copied'} here.`,
+    message: `\`${cls.name}\` is ${kind === 'copy-assignment' ? 'assigned' : 'copied'} here.`,
   }));
 }
 

@@ -1,4 +1,6 @@
 import { unfreedFields, type Unfreed } from '../../ownership/classes/unfreed';
+import { freeInDestructor } from '../../rewrite/classes/destructor';
+import { rewriteToUnique } from '../../rewrite/unique';
 import type { Rule } from '../rule';
 
 const MAX_ALLOCATIONS = 3;
@@ -54,6 +56,18 @@ private:
             : []),
         ],
         explains: [field, ...links].map(({ place }) => place),
+        fixes: [
+          {
+            title: `Make \`${field.displayName}\` a \`unique_ptr\``,
+            safety: 'unsafe',
+            build: (plan) => rewriteToUnique(plan, ownership, field),
+          },
+          {
+            title: `Free \`${field.name}\` in the destructor`,
+            safety: 'unsafe',
+            build: (plan) => freeInDestructor(plan, ownership, unfreed),
+          },
+        ],
       };
     }
   },
@@ -61,7 +75,7 @@ private:
 
 function messageFor({ field, partly, links }: Unfreed): string {
   const { name, destructor } = field.owner!;
-  const outcome = `That memory leaks whenever a \`${name}\` is destroyed.`;
+  const outcome = `Each \`${name}\` leaks that memory when it is destroyed.`;
   if (partly) {
     const missed = links.length > 0 ? 'the nodes that it leads to' : 'the objects that its elements point to';
     return `\`~${name}\` frees \`${field.displayName}\`, but not ${missed}. ${outcome}`;

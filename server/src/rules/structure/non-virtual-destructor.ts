@@ -1,4 +1,6 @@
+import { isVirtual } from '../../model/classes';
 import { deletesThroughBase } from '../../ownership/classes/base-deletes';
+import { makeDestructorVirtual } from '../../rewrite/classes/virtual-destructor';
 import type { Related, Rule } from '../rule';
 
 const MAX_DELETES = 3;
@@ -45,19 +47,26 @@ void measure() {
       yield {
         place: cls.place,
         message:
-          `A \`${name}\` is deleted through a pointer to \`${cls.name}\`, whose destructor is not virtual. ` +
+          `An object of \`${name}\` is deleted through a pointer to \`${cls.name}\`, whose destructor is not virtual. ` +
           `\`~${name}\` will not run, and the behaviour is undefined.`,
         related: deletes.slice(0, MAX_DELETES).flatMap(({ place, smart, derived, made }): Related[] => [
           ...(made && made.start !== place.start
-            ? [{ place: made, message: `A \`${derived.name}\` is made here.` }]
+            ? [{ place: made, message: `The \`${derived.name}\` is made here.` }]
             : []),
           {
             place,
             message: smart
-              ? `A smart pointer takes it over here, and will delete it as a \`${cls.name}\`.`
-              : `It is deleted as a \`${cls.name}\` here.`,
+              ? `A smart pointer takes it over here, and will delete it as \`${cls.name}\`.`
+              : `It is deleted as \`${cls.name}\` here.`,
           },
         ]),
+        fixes: [
+          {
+            title: `Make \`~${cls.name}\` virtual`,
+            safety: cls.methods.some(isVirtual) ? 'safe' : 'unsafe',
+            build: (plan) => makeDestructorVirtual(plan, ownership, cls),
+          },
+        ],
       };
     }
   },

@@ -1,4 +1,5 @@
 import { recursiveChain } from '../../ownership/classes/chains';
+import { destroyInLoop, diesQuietly } from '../../rewrite/classes/unchain';
 import type { Rule } from '../rule';
 
 export const recursiveDestruction: Rule = {
@@ -36,6 +37,13 @@ struct Node {
           `Each \`${link.owner!.name}\` is destroyed from inside the destruction of the one before it, through ` +
           `\`${link.displayName}\`. A long list will overflow the stack.`,
         related: recursion ? [{ place: recursion.body.place(recursion.node), message: 'The recursion is here.' }] : [],
+        fixes: [
+          {
+            title: 'Destroy the nodes in a loop',
+            safety: diesQuietly(chain) ? 'safe' : 'unsafe',
+            build: (plan) => destroyInLoop(plan, ownership, chain),
+          },
+        ],
       };
     }
   },

@@ -1,0 +1,193 @@
+/** Writes the copy and move operations of a class whose implicit ones are shallow. */
+import { hasUnknownBase, isCopyable, lineageOf, specialMember } from '../../model/classes';
+import type { ClassInfo, Variable } from '../../model/entities';
+import type { ImplicitCopy } from '../../ownership/classes/implicit-copies';
+import { objectOf, reachOf } from '../../ownership/classes/reach';
+import { writtenShallowCopy } from '../../ownership/classes/written-copies';
+import type { Ownership } from '../../ownership/ownership';
+import { refuse, type Plan } from '../plan';
+import { CopyCode, copyArray, ownedAmong, type Owned } from './copy-code';
+import { fieldsIn } from './lengths';
+import { keepDefaultConstructor, removeDefaulted } from './special-members';
+import { addMembers, memberWriter, type Member, type Writer } from './writer';
+
+export function writeDeepCopy(
+  plan: Plan,
+  ownership: Ownership,
+  cls: ClassInfo,
+  { kinds, destroyed, sites }: ImplicitCopy,
+): void {
+  const writer = memberWriter(plan, ownership.program, cls);
+  checkFields(cls, sites.length > 0);
+  const members: Member[] = [];
+  const constructs = kinds.includes('copy-constructor');
+  const assigns = kinds.includes('copy-assignment');
+  const moves = kinds.some((kind) => kind.startsWith('move'));
+  const owned =
+    constructs || moves
+      ? ownedAmong(
+          ownership,
+          cls,
+          destroyed.map(({ field }) => field),
+        )
+      : [];
+  if (constructs) members.push(copyConstructor(writer, ownership, owned));
+  else if (assigns) checkWrittenConstructor(ownership, cls);
+  const wantsMove =
+    writer.modern &&
+    (kinds.includes('move-constructor') || (constructs && assigns && !specialMember(cls, 'move-constructor')));
+  const mover = wantsMove ? moveConstructor(writer, owned) : undefined;
+  if (!mover && kinds.includes('move-constructor'))
+    refuse(`it is not known what an empty \`${cls.name}\` looks like`, cls.place);
+  if (assigns) members.push(assignment(writer, 'copy'));
+  if (mover) members.push(mover);
+  if (kinds.includes('move-assignment') || (mover && assigns && !specialMember(cls, 'move-assignment')))
+    members.push(assignment(writer, 'move'));
+  removeDefaulted(plan, cls, kinds);
+  addMembers(plan, cls, members, constructs ? keepDefaultConstructor(plan, ownership, cls) : []);
+}
+
+function checkFields(cls: ClassInfo, copied: boolean): void {
+  const { file } = cls.unit;
+  if (!copied && (hasUnknownBase(cls) || !isCopyable(cls.type, 'copy-constructor')))
+    refuse(`a member or base of \`${cls.name}\` is not known to be copyable`, cls.place);
+  const odd = cls.fields.find(
+    ({ inUnion, decl }) => inUnion || /^\s*:/.test(file.text.slice(decl.nameSpan.end, decl.statement.end)),
+  );
+  if (odd) refuse(`\`${odd.name}\` is a bit-field or lies in a union`, odd.place);
+  const virtualBase = lineageOf(cls).find(({ decl, unit }) =>
+    decl.bases.some((base) => /\bvirtual\b/.test(unit.file.slice({ start: decl.name.end, end: base.end }))),
+  );
+  if (virtualBase) refuse(`\`${cls.name}\` has a virtual base`, virtualBase.place);
+}
+
+/** Copy-and-swap is only as deep as the copy constructor. */
+function checkWrittenConstructor(ownership: Ownership, cls: ClassInfo): void {
+  const written = specialMember(cls, 'copy-constructor');
+  const body = written?.form === 'plain' ? ownership.program.bodyOf(written) : undefined;
+  if (!written || !body) refuse(`\`${cls.name}\` has no copy constructor to build on`, cls.place);
+  if (writtenShallowCopy(ownership, written))
+    refuse('the copy constructor is shallow too, and must be mended first', written.place);
+  if (!written.parameters[0]!.valueType.const)
+    refuse('the copy constructor does not take a const reference', written.place);
+  const assigned = body.nodes.find(
+    (node) =>
+      (node.kind === 'assign' && node.target.kind === 'unary' && node.target.operand.kind === 'this') ||
+      (node.kind === 'call' && body.text(node.callee).endsWith('operator=')),
+  );
+  if (assigned) refuse('the copy constructor itself assigns', body.place(assigned));
+}
+
+function basesOf(cls: ClassInfo): string[] {
+  return cls.bases.map(({ clause: { type } }) => cls.unit.file.slice(type));
+}
+
+function isArray({ type }: Variable): boolean {
+  return type.kind === 'container' && type.shape === 'array';
+}
+
+function copyConstructor(writer: Writer, ownership: Ownership, owned: readonly Owned[]): Member {
+  const { cls } = writer;
+  const other = writer.name('other');
+  const lines: string[] = [];
+  const fields = cls.fields.flatMap((field) => {
+    const from = `${other}.${field.name}`;
+    const own = owned.find((each) => each.field === field);
+    if (own) {
+      const parts = new CopyCode(writer, ownership, own, other).parts;
+      lines.push(...parts.lines);
+      return `${field.name}(${parts.initial})`;
+    }
+    if (!isArray(field))
+      return `${field.name}(${owned.some(({ cursors }) => cursors.includes(field)) ? writer.null : from})`;
+    lines.push(...copyPlainArray(writer, field, other));
+    return [];
+  });
+  const initializers = [...basesOf(cls).map((base) => `${base}(${other})`), ...fields];
+  return { head: `${cls.name}(const ${cls.name}& ${other})`, initializers, lines };
+}
+
+/** The statement that copies a field which owns nothing. */
+export function copyPlainField(writer: Writer, field: Variable, source: string): string[] {
+  return isArray(field) ? copyPlainArray(writer, field, source) : [`${field.name} = ${source}.${field.name};`];
+}
+
+function copyPlainArray(writer: Writer, field: Variable, source: string): string[] {
+  const { type } = field.decl;
+  if (type.kind !== 'array' || !type.size || type.to.kind === 'array')
+    refuse(`the array \`${field.name}\` cannot be copied`, field.place);
+  return copyArray(writer, field.name, `${source}.${field.name}`, field.unit.file.slice(type.size), 0);
+}
+
+function swaps(writer: Writer, other: string): string[] {
+  const swap = writer.std('swap', writer.modern ? 'utility' : 'algorithm');
+  return writer.cls.fields.map(({ name }) => `${swap}(${name}, ${other}.${name});`);
+}
+
+/** The old contents end up in a local, whose destructor frees them. */
+function assignment(writer: Writer, how: 'copy' | 'move'): Member {
+  const { name } = writer.cls;
+  const [other, copy] = [writer.name('other'), writer.name(how === 'copy' ? 'copy' : 'taken')];
+  const from = how === 'copy' ? other : `${writer.std('move', 'utility')}(${other})`;
+  const bases = basesOf(writer.cls).map((base) => `${base}::operator=(${other});`);
+  const lines = [`${name} ${copy}(${from});`, ...bases, ...swaps(writer, copy)];
+  const head = how === 'copy' ? `operator=(const ${name}& ${other})` : `operator=(${name}&& ${other}) noexcept`;
+  return { result: '%&', head, lines: [...lines, 'return *this;'] };
+}
+
+/** Nothing where the destructor may not cope with an object that was moved from. Moves then copy. */
+function moveConstructor(writer: Writer, owned: readonly Owned[]): Member | undefined {
+  const { cls } = writer;
+  const other = writer.name('other');
+  const head = `${cls.name}(${cls.name}&& ${other}) noexcept`;
+  if (cls.bases.length > 0 || cls.fields.some(({ type }) => type.const || type.kind === 'reference')) return undefined;
+  if (startsEmpty(writer, owned)) return { head, initializers: [`${cls.name}()`], lines: swaps(writer, other) };
+  if (cls.fields.some(isArray) || !owned.every((each) => isOnlyDeleted(writer, each))) return undefined;
+  const move = (field: Variable): string =>
+    field.type.kind === 'builtin' || (field.type.kind === 'pointer' && field.type.holding === 'raw')
+      ? `${other}.${field.name}`
+      : `${writer.std('move', 'utility')}(${other}.${field.name})`;
+  const lengths = new Set(owned.flatMap(({ shape }) => (shape.kind === 'array' ? fieldsIn(shape.length ?? '') : [])));
+  const lines = [
+    ...owned.map(({ field }) => `${other}.${field.name} = ${writer.null};`),
+    ...[...lengths].map((name) => `${other}.${name} = 0;`),
+  ];
+  return { head, initializers: cls.fields.map((field) => `${field.name}(${move(field)})`), lines };
+}
+
+/** Whether the default constructor does nothing but set fields, with null in each owning pointer. */
+function startsEmpty({ cls, program }: Writer, owned: readonly Owned[]): boolean {
+  const constructor = cls.constructors.find((each) => each.requiredParameterCount === 0 && each.form !== 'delete');
+  if (cls.constructors.length > 0 && !constructor) return false;
+  const body = constructor && program.bodyOf(constructor);
+  if (
+    constructor?.form === 'plain' &&
+    (!body || body.nodes.some(({ kind }) => /^(?:new|call|binary|update)$/.test(kind)))
+  )
+    return false;
+  return owned.every(({ field }) => {
+    if (field.type.kind === 'container') return !isArray(field);
+    const stores = body?.transfers.filter(({ variable }) => variable === field).map(({ value }) => value) ?? [];
+    const values = stores.length > 0 ? stores : field.decl.init?.args;
+    return !!values?.every((value) => value.kind === 'null' || value.kind === 'literal' || value.kind === 'assign');
+  });
+}
+
+/** Whether the destructor does nothing with the pointer but test it and delete it. */
+function isOnlyDeleted({ cls, program }: Writer, { field, shape }: Owned): boolean {
+  if (shape.kind === 'array' && shape.elements)
+    return fieldsIn(shape.elements.count).some(
+      (name) => shape.elements!.count === `@${name}` && shape.length === `@${name}`,
+    );
+  if (shape.kind !== 'object' && shape.kind !== 'array') return false;
+  return reachOf(program, cls.destructor!).every((body) =>
+    body
+      .nodesNamed(field.name)
+      .every(
+        (use) =>
+          objectOf(body, use) !== 'this' ||
+          /^(?:delete|if|assign)$/.test(body.parentOf(use)!.kind) ||
+          /^[!=]=$/.test((body.parentOf(use) as { op?: string }).op ?? ''),
+      ),
+  );
+}
