@@ -1,10 +1,74 @@
 /** Makes an owning field a `unique_ptr`, together with everything that must change with it. */
+import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import type { Ownership } from '../../ownership/ownership';
-import { refuse, type Plan } from '../plan';
+import { cached } from '../../source/maps';
+import type { Expr } from '../../syntax/ast';
+import { Plan, Refusal, refuse } from '../plan';
+import { addAround } from '../statements';
+import { Copies } from './copies';
+import { rewriteDeclarations } from './declarations';
+import { checkDestructible, rewriteDestructors } from './destructors';
+import { Editor } from './editor';
+import { rewriteFill } from './library-uses';
+import { placeOfSpare } from './shapes';
+import { Solution } from './solve';
+import { Structure } from './structure';
+import { tidy } from './tidy';
+import { TypeSpeller } from './types';
 
 /** `field` is a raw pointer that owns, or the forward `shared_ptr` link of a structure with one owner. */
 export function rewriteToUnique(plan: Plan, ownership: Ownership, field: Variable): void {
-  const hidden = ownership.program.hiddenUseOf(field);
-  refuse(`the uses of \`${field.displayName}\` cannot be translated to C++${plan.std % 100}`, hidden ?? field.place);
+  if (plan.std < 2011) refuse('`unique_ptr` needs C++11', field.place);
+  const solution = solve(ownership, field, plan.std);
+  if (solution instanceof Refusal) throw solution;
+  const speller = new TypeSpeller(plan, solution.structure);
+  checkDestructible(solution);
+  rewriteDeclarations(plan, solution, speller);
+  const emptied = new Set<Body>();
+  for (const body of solution.translations.keys()) {
+    const editor = new Editor(plan, solution, speller, body);
+    for (const node of body.nodes) rewriteFill(editor, node);
+    declareSpare(editor);
+    for (const root of body.roots) editor.visit(root);
+    if (tidy(editor) && body.fn?.role === 'destructor') emptied.add(body);
+  }
+  new Copies(solution, rewriteDestructors(plan, solution, emptied)).check();
+  speller.addIncludes();
+}
+
+/** Whether each object of a `shared_ptr` field has one owner on every path, so that the rewrite would go through. */
+export function hasOneOwner(ownership: Ownership, field: Variable): boolean {
+  try {
+    rewriteToUnique(new Plan(2017), ownership, field);
+    return true;
+  } catch (error) {
+    if (error instanceof Refusal) return false;
+    throw error;
+  }
+}
+
+function solutions(): Map<Variable, Map<number, Solution | Refusal>> {
+  return new Map();
+}
+
+function solve(ownership: Ownership, field: Variable, std: number): Solution | Refusal {
+  const known = cached(ownership.once(solutions), field, () => new Map<number, Solution | Refusal>());
+  return cached(known, std, () => {
+    try {
+      return new Solution(new Structure(ownership, field), std);
+    } catch (error) {
+      if (error instanceof Refusal) return error;
+      throw error;
+    }
+  });
+}
+
+function declareSpare(editor: Editor): void {
+  const { body, choices, plan } = editor;
+  const stmt = placeOfSpare(body, choices);
+  const kept = choices.made.find(({ kind, at }) => kind === 'keep' && at.kind === 'assign');
+  if (!stmt || !kept) return;
+  const { target } = kept.at as Expr & { kind: 'assign' };
+  addAround(plan, body, stmt, { before: `${editor.ownerType(target)} ${editor.keeperName('spare')};` });
 }

@@ -1,6 +1,8 @@
 import type { Rule } from '../rule';
 import { missingDestructor } from './missing-destructor';
+import { needlessShared } from './needless-shared';
 import { nonVirtualDestructor } from './non-virtual-destructor';
+import { owningRaw } from './owning-raw';
 import { recursiveDestruction } from './recursive-destruction';
 import { sharedCycle } from './shared-cycle';
 import { sharedParent } from './shared-parent';
@@ -13,6 +15,8 @@ export const STRUCTURE: readonly Rule[] = [
   uniqueParent,
   missingDestructor,
   nonVirtualDestructor,
+  owningRaw,
+  needlessShared,
   recursiveDestruction,
   sharedRegistry,
 ];

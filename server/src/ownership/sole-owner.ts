@@ -1,0 +1,59 @@
+/** Whether the objects of a `shared_ptr` field stay within one structure, from their making to their end. */
+import { enablesSharedFromThis } from '../model/classes';
+import type { Variable } from '../model/entities';
+import { isPointer, isReference, pointersIn, type Type } from '../model/types';
+import type { Place } from '../source/source-file';
+import { soundsLikeBackLink, soundsLikeObserver } from './names';
+import type { Ownership } from './ownership';
+import { isSelfLink, targetOf } from './roles';
+import { slotOf } from './slots';
+
+const MAX_VARIABLES = 300;
+
+/** Where one of its objects is made, if no `shared_ptr` to them comes from elsewhere or goes elsewhere. */
+export function soleAllocationOf({ program, slots, provenance }: Ownership, field: Variable): Place | undefined {
+  const target = targetOf(field);
+  if (soundsLikeObserver(field.name) || (target && enablesSharedFromThis(target))) return undefined;
+  const reached = new Set([field]);
+  const holders = new Set<unknown>();
+  let allocation: Place | undefined;
+  for (const variable of reached) {
+    const { storage, fn } = variable;
+    if (reached.size > MAX_VARIABLES || storage === 'global') return undefined;
+    if (storage === 'field') {
+      if (isSelfLink(variable) ? soundsLikeBackLink(variable.name) : holders.add(variable.owner).size > 1)
+        return undefined;
+      for (const { kind, body, node } of provenance.receivedBy(variable)) {
+        if (kind === 'allocation') allocation ??= body.place(node);
+        else if (kind !== 'null' && kind !== 'member') return undefined;
+      }
+      if (program.hiddenUseOf(variable)) return undefined;
+    }
+    const published =
+      storage === 'return' && fn!.access === 'public' && (!!fn!.owner || program.callsTo(fn!).length === 0);
+    if (published || (storage === 'parameter' && !fn!.definition)) return undefined;
+    for (const { body, transfer } of slots.readsOf(variable)) {
+      if (!holdsShared(body.typeOf(transfer.value))) continue;
+      const destination = transfer.target ? slotOf(body, transfer.target) : transfer.variable;
+      if (transfer.type.kind === 'builtin') continue;
+      if (!destination || !holdsShared(destination.valueType) || body.lambdaAround(transfer.site)) return undefined;
+      reached.add(destination);
+    }
+    for (const { body, transfer } of slots.directStoresTo(variable)) {
+      const source = slotOf(body, transfer.value);
+      if (source && holdsShared(source.valueType)) reached.add(source);
+    }
+    const captured =
+      storage !== 'field' &&
+      storage !== 'return' &&
+      program.usesOf(variable).some(({ body, node }) => body.lambdaAround(node) && !body.lambdaAround(variable.decl));
+    if (captured && !isReference(variable.type)) return undefined;
+  }
+  return allocation;
+}
+
+function holdsShared(type: Type): boolean {
+  const inner =
+    type.kind === 'iterator' ? type.element : type.kind === 'pointer' && type.holding === 'raw' ? type.to : type;
+  return pointersIn(inner).some((each) => isPointer(each, 'shared'));
+}

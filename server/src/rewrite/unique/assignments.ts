@@ -1,0 +1,85 @@
+/** Edits assignments and `delete`s. */
+import type { Expr, ExprOf, VariableDecl } from '../../syntax/ast';
+import { refuse } from '../plan';
+import { addAround } from '../statements';
+import { allocatedType } from './allocations';
+import type { Editor } from './editor';
+import { assignLiterally, freeLiterally } from './literal';
+import { chainOf, isPath } from './shapes';
+import { isNull } from './structure';
+
+export function rewriteAssignment(editor: Editor, site: ExprOf<'assign'>, raw: boolean): void {
+  const { body, choices, plan } = editor;
+  const { unit } = body;
+  const { targets, value } = site.op === '=' ? chainOf(site) : { targets: [site.target], value: site.value };
+  const owners = targets.filter((target) => choices.isOwner(body, target));
+  const [owner] = owners;
+  const stmt = body.parentOf(site);
+  const kept = choices.at(site)?.kind === 'keep';
+  if (owner && site.op !== '=') refuse('a `unique_ptr` cannot be moved along an array', body.place(site));
+  for (const target of targets) editor.children(target);
+  if (!owner && !kept) return targets.length > 1 ? editor.look(value, true) : editor.visit(value);
+  if (editor.literal && owner) return assignLiterally(editor, site, targets, value);
+  editor.give(value);
+  const text = (expr: Expr): string => plan.textOf(unit, expr.outer ?? expr);
+  const spare = kept ? editor.keeperName('spare') : '';
+  if (kept && owner) {
+    plan.overwrite(
+      unit,
+      site,
+      `${spare} = ${isNull(value) ? `${editor.std('move', site)}(${text(owner)})` : `${editor.std('exchange', site)}(${text(owner)}, ${text(value)})`}`,
+    );
+  } else if (kept || targets.length > 1) {
+    if (stmt?.kind !== 'expression' || !targets.every((target) => isPath(body, target)))
+      refuse('this chain of assignments cannot be split', body.place(site));
+    const first = owner ? text(owner) : spare;
+    const source = isNull(value) ? 'nullptr' : `${first.startsWith('*') ? `(${first})` : first}.get()`;
+    const rest = targets.filter((target) => target !== owner).reverse();
+    const moving = rest.findIndex((target) => first.startsWith(`${text(target)}->`));
+    if (moving >= 0) rest.push(...rest.splice(moving, 1));
+    const after = rest.map((target) => `${text(target)} = ${source};`).join('\n');
+    plan.overwrite(unit, site, `${first} = ${text(value)}`);
+    addAround(plan, body, stmt, { after });
+  } else if (raw) {
+    editor.callOn(site, 'get()');
+  }
+}
+
+/** `Node* node = new Node;` becomes an owner and a raw pointer to its object. */
+export function rewriteKeeper(editor: Editor, decl: VariableDecl): void {
+  const { body, plan } = editor;
+  const value = decl.init!.args[0]!;
+  const name = editor.keeperName(decl);
+  editor.give(value);
+  const inferred = !isNull(value) && (!!allocatedType(body, value) || value.kind !== 'conditional');
+  const before = `${inferred ? 'auto' : editor.ownerType(value)} ${name} = ${plan.textOf(body.unit, value)};`;
+  plan.overwrite(body.unit, value, `${name}.get()`);
+  addAround(plan, body, body.statementOf(decl)!, { before });
+}
+
+export function rewriteFree(editor: Editor, site: Expr, pointer: Expr): void {
+  const { body, choices, plan } = editor;
+  const { unit } = body;
+  const stmt = body.parentOf(site);
+  if (editor.literal) return freeLiterally(editor, site, pointer);
+  if (choices.at(site)?.kind !== 'reset') {
+    if (stmt?.kind !== 'expression' || !isPath(body, pointer))
+      refuse('this `delete` is part of a larger expression', body.place(site));
+    return void editor.dropped.add(stmt);
+  }
+  const choice = choices.at(pointer);
+  if (choice?.kind === 'take') return plan.overwrite(unit, site, editor.copyOf(choice.from, 'reset'));
+  if (choices.isOwner(body, pointer)) editor.children(pointer);
+  else editor.give(pointer);
+  const text = plan.textOf(unit, pointer);
+  plan.overwrite(
+    unit,
+    site,
+    `${pointer.kind === 'unary' || pointer.kind === 'conditional' ? `(${text})` : text}.reset()`,
+  );
+  // `reset()` has made the pointer null already.
+  const block = stmt && body.parentOf(stmt);
+  const next = block?.kind === 'block' ? block.body[block.body.indexOf(stmt as never) + 1] : undefined;
+  const nulls = next?.kind === 'expression' && next.expr.kind === 'assign' && isNull(next.expr.value);
+  if (nulls && body.text((next.expr as ExprOf<'assign'>).target) === body.text(pointer)) editor.dropped.add(next);
+}

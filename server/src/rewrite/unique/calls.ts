@@ -1,0 +1,234 @@
+/** Runs calls and constructions on one path. */
+import type { Fn } from '../../model/entities';
+import { CONTAINER_OPERATIONS, TERMINATORS } from '../../model/library';
+import type { Transfer } from '../../model/transfers';
+import { isPointer, isReference } from '../../model/types';
+import { slotOf } from '../../ownership/slots';
+import type { Expr, ExprOf } from '../../syntax/ast';
+import { childrenOf, isExpression, type Node } from '../../syntax/walk';
+import { keyOf, locate, read, take } from './evaluate';
+import type { Slot, Sym } from './heap';
+import { ABANDONED, type Run } from './run';
+import { allocationOf, wrappedBy } from './shapes';
+import { isMutableReference } from './structure';
+import { test } from './tests';
+
+interface Passed {
+  readonly transfer: Transfer;
+  readonly value: Sym;
+  readonly taken: boolean;
+  /** The pointer that the callee can change. */
+  readonly slot?: Slot | undefined;
+}
+
+/** Arguments that are moved go first, since the compiler may choose that order. */
+function pass(run: Run, site: Node): Passed[] {
+  const { body, choices, heap } = run;
+  const transfers = body.transfers.filter((each) => each.site === site);
+  const moved = transfers.filter((each) => choices.takes(body, each));
+  const passed = moved.map((transfer): Passed => ({ transfer, value: take(run, transfer.value), taken: true }));
+  for (const transfer of transfers.filter((each) => !moved.includes(each))) {
+    const value = read(run, transfer.value);
+    const byReference = transfer.variable && isMutableReference(transfer.variable) && isReference(transfer.type);
+    const slot = byReference && transfer.type.to.kind !== 'class' ? locate(run, transfer.value) : value.points;
+    if (value.kind !== 'constant' && !value.deleted) run.use(value, transfer.value);
+    if (transfer.how !== 'argument' && body.typeOf(transfer.value).kind === 'pointer') value.escaped = true;
+    if (slot && !slot.owning) slot.value = heap.make('floating');
+    passed.push({ transfer, value, taken: false, slot });
+  }
+  return passed;
+}
+
+/** Makes an object: with `new`, `make_shared`, as a variable or as a temporary. */
+export function construct(run: Run, node: Node): Sym {
+  const { body, heap, setting } = run;
+  const allocation = isExpression(node) ? allocationOf(body, node) : undefined;
+  const site = allocation ?? node;
+  const construction = body.constructionOf(site);
+  const passed = pass(run, site);
+  if (passed.length === 0) for (const child of childrenOf(site)) if (isExpression(child)) read(run, child);
+  const tracked = allocation && setting.structure.tracks(body, node as Expr);
+  const made = heap.make(tracked ? 'fresh' : 'object');
+  const [constructor, style] = [construction?.constructor, construction?.style];
+  const effect = constructor && setting.effects.of(constructor);
+  const builds = [...(effect?.functions ?? [])].some((fn) => fn.definition?.decl.words.has('new'));
+  made.blank =
+    style === 'aggregate' ||
+    (!builds && !passed.some(({ taken, value }) => (taken || run.literal) && !value.null && value.kind !== 'floating'));
+  for (const { transfer, value, taken } of passed) {
+    const field =
+      style === 'aggregate' ? transfer.variable : constructor && initializedFrom(run, constructor, transfer);
+    if (!field || field.storage !== 'field') continue;
+    const slot = heap.slot(made, field, field, run.choices.owns(field));
+    slot.value = heap.null;
+    if (slot.owning === taken || run.literal) run.store(slot, value.self, site, transfer.value);
+  }
+  if (constructor) enter(run, site, constructor, passed, undefined);
+  heap.effects++;
+  return made;
+}
+
+/** The field that a constructor does nothing with its parameter but to initialise. */
+function initializedFrom({ setting }: Run, constructor: Fn, { variable }: Transfer): Transfer['variable'] {
+  const reads = variable ? setting.structure.ownership.slots.readsOf(variable) : [];
+  const [only] = reads;
+  const target = only?.transfer.target;
+  const own = !target || target.kind === 'name' || (target.kind === 'member' && target.object.kind === 'this');
+  return reads.length === 1 && own && only!.body.fn === constructor ? only!.transfer.variable : undefined;
+}
+
+export function call(run: Run, site: ExprOf<'call'>): Sym {
+  const { body, heap } = run;
+  const target = body.callOf(site);
+  const wrapped = wrappedBy(body, site);
+  if (allocationOf(body, site) || (target.kind !== 'method' && body.constructionOf(site))) return construct(run, site);
+  if (wrapped) return wrapped[0] ? read(run, wrapped[0]) : heap.null;
+  if (target.kind === 'method') return method(run, site, target.name, target.receiver.object);
+  if (target.kind === 'library') {
+    const [first, second] = site.args;
+    if (TERMINATORS.has(target.name)) throw ABANDONED;
+    if (target.name === 'shared_from_this') return target.receiver ? read(run, target.receiver.object) : heap.this;
+    if (target.name === 'move' && first && !second) return read(run, first);
+    if (target.name === 'swap' && first && second) return swap(run, site, first, second);
+    if (target.name === 'assert' && first && !run.skimming) {
+      if (!test(run, first)) throw ABANDONED;
+      return heap.null;
+    }
+    for (const arg of site.args) run.use(read(run, arg), arg);
+    heap.effects++;
+    return heap.make('floating');
+  }
+  const passed = pass(run, site);
+  const receiver = site.callee.kind === 'member' ? read(run, site.callee.object) : heap.this;
+  run.use(receiver, site);
+  heap.effects++;
+  const result = heap.make('floating');
+  if (target.kind !== 'function') return result;
+  enter(run, site, target.fn, passed, target.fn.hasThis ? receiver : undefined);
+  result.result = target.fn.result;
+  return result;
+}
+
+/** A callee must find the structure whole, and may leave it changed. */
+function enter(run: Run, site: Node, fn: Fn, passed: readonly Passed[], receiver: Sym | undefined): void {
+  const { heap, setting } = run;
+  const effect = setting.effects.of(fn);
+  const reached = new Set([heap.globals, ...(receiver ? [receiver] : []), ...passed.map(({ value }) => value.self)]);
+  for (const sym of reached)
+    for (const slot of sym.slots.values())
+      if (slot.value && !slot.emptied && !slot.forgotten && effect.named.has(slot.variable!)) reached.add(slot.value);
+  const visible = (slot: Slot): boolean =>
+    !!slot.base &&
+    !slot.forgotten &&
+    (reached.has(slot.base.self) || (effect.climbs && heap.objectOf(slot) !== heap.this));
+  for (const slot of heap.slots) {
+    const gone = heap.objectOf(slot)?.destroyed ?? heap.objectOf(slot)?.deleted;
+    if (slot.emptied && !slot.value!.null && !gone && visible(slot) && effect.named.has(slot.variable!))
+      run.fail(site, `\`${fn.name}\` would find \`${slot.variable!.name}\` already moved away`);
+  }
+  const stores = [...effect.named].some(({ storage }) => storage === 'field' || storage === 'global');
+  for (const { value, taken } of passed)
+    if (!taken && stores && fn.role === 'constructor') value.escaped ||= value.kind === 'fresh';
+  if ([...effect.functions].some((each) => setting.dropping.has(each))) {
+    const ancestors = (sym: Sym): boolean =>
+      sym === receiver || passed.some(({ value, slot }) => value.isBelow(sym) || slot?.base?.self === sym);
+    for (const sym of heap.syms) {
+      const kept = heap.slots.some((slot) => !slot.base && slot.owned === sym);
+      const held = [...sym.names].some(
+        (name) => setting.structure.tracked.has(name) && !setting.structure.holders.has(name),
+      );
+      if (held && !kept && !sym.null && sym.kind !== 'object' && !ancestors(sym)) sym.suspect = true;
+    }
+  }
+  for (const slot of heap.slots) {
+    const pointer = setting.structure.tracked.has(slot.variable!);
+    const part = slot.value?.kind === 'object' && slot.value.home === slot;
+    const stale = pointer
+      ? (effect.writes || !slot.owning) && effect.named.has(slot.variable!) && visible(slot)
+      : !!slot.base;
+    if (!stale || part || (slot.emptied && !slot.value!.null) || fn.role === 'constructor') continue;
+    if (slot.owned?.deleted)
+      run.fail(site, 'a freed object is still in its place at this call', [
+        { kind: 'reset', at: slot.owned.deleted.site as Expr },
+      ]);
+    if (slot.owning && [...run.locals.values()].includes(slot)) slot.value = heap.make('loaded', slot);
+    else slot.forgotten = true;
+  }
+  if (effect.writes) for (const sym of reached) sym.blank = false;
+  for (const { slot } of passed)
+    if (slot?.owning && effect.writes) slot.value = heap.make(slot.base ? 'loaded' : 'given', slot);
+}
+
+function swap(run: Run, site: Expr, first: Expr, second: Expr): Sym {
+  const values = [read(run, second), read(run, first)];
+  const slots = [locate(run, first), locate(run, second)];
+  if (slots[0]?.owning !== slots[1]?.owning) {
+    const raw = run.body.variableOf(slots[0]?.owning ? second : first);
+    run.fail(site, 'an owner is swapped with a raw pointer', raw ? [{ kind: 'own', at: raw }] : []);
+  }
+  slots.forEach(
+    (slot, index) => slot && Object.assign(slot, { value: values[index], emptied: undefined, written: site }),
+  );
+  return run.heap.null;
+}
+
+function method(run: Run, site: ExprOf<'call'>, name: string, object: Expr): Sym {
+  const { body, heap, setting } = run;
+  const [first] = site.args;
+  const variable = slotOf(body, object);
+  if (name === 'swap' && first) return swap(run, site, object, first);
+  if (isPointer(body.typeOf(object)) && setting.structure.tracks(body, object)) {
+    if (name !== 'reset') return read(run, object);
+    const owning = run.choices.isOwner(body, object);
+    const value = !first ? heap.null : owning ? take(run, first) : read(run, first);
+    const slot = locate(run, object);
+    if (slot) run.store(slot, value, site, first);
+    return heap.null;
+  }
+  const container = read(run, object);
+  const operation = setting.structure.holders.has(variable!) ? CONTAINER_OPERATIONS.get(name) : undefined;
+  const element = (key: unknown): Slot => heap.slot(container, key, variable, true);
+  if (operation === 'remove') {
+    const key = name === 'pop' ? (/stack/.test(typeName(run, object)) ? 'back' : 'front') : name.slice(4);
+    const slot = !first ? element(key) : erased(run, first, element);
+    container.blank = false;
+    run.store(slot, heap.null, site, undefined);
+    for (const each of [slot, ...heap.slotsIn(container).filter((other) => !other.emptied && !other.owned?.deleted)])
+      each.forgotten = true;
+  } else if (operation === 'clear') {
+    const slots = heap.slotsIn(container);
+    const drained = slots.length > 0 || body.nodes.some((node) => setting.teardown.freedBy(body, node));
+    for (const slot of drained ? slots : [element('any')]) run.store(slot, heap.null, site, undefined);
+    for (const slot of heap.slotsIn(container)) slot.forgotten = true;
+  } else {
+    const passed = pass(run, site);
+    for (const { value, taken } of passed) {
+      if (!taken) continue;
+      const slot = element(Symbol());
+      slot.value = heap.null;
+      run.store(slot, value, site, undefined);
+      container.blank = false;
+      if (/^(?:push|push_back|emplace_back)$/.test(name)) container.slots.set('back', slot);
+    }
+    for (const arg of site.args)
+      if (!passed.some(({ transfer }) => transfer.value.start >= arg.start && transfer.value.end <= arg.end))
+        read(run, arg);
+  }
+  return heap.make('floating');
+}
+
+function typeName({ body }: Run, container: Expr): string {
+  const type = body.typeOf(container);
+  return type.kind === 'container' ? type.name : '';
+}
+
+/** The element that `erase(it)`, `erase(begin() + i)` or `erase(key)` removes. */
+function erased(run: Run, position: Expr, element: (key: unknown) => Slot): Slot {
+  const type = run.body.typeOf(position);
+  if (position.kind === 'binary' && position.op === '+') return element(keyOf(run, position.right));
+  if (type.kind !== 'iterator') return element(keyOf(run, position));
+  if (position.kind === 'call') return element('front');
+  const iterator = read(run, position.kind === 'update' ? position.operand : position);
+  if (position.kind === 'update') read(run, position);
+  return run.heap.slot(iterator, type.element.kind === 'pair' ? 'second' : '*', slotOf(run.body, position), true);
+}

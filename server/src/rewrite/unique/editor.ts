@@ -1,0 +1,249 @@
+/** Edits the expressions of one function. `look` leaves a raw pointer where one is needed; `give` an owner. */
+import type { Body } from '../../model/body';
+import { libraryCallName } from '../../model/calls';
+import type { Transfer } from '../../model/transfers';
+import { isReference } from '../../model/types';
+import { cached } from '../../source/maps';
+import type { Span } from '../../source/span';
+import type { Expr, ExprOf } from '../../syntax/ast';
+import { childrenOf, isExpression, type Node } from '../../syntax/walk';
+import { refuse, type Plan } from '../plan';
+import { allocatedType, rewriteAllocation } from './allocations';
+import { rewriteAssignment, rewriteFree, rewriteKeeper } from './assignments';
+import type { Choices, Keeper } from './choices';
+import { rewriteLibraryUse } from './library-uses';
+import { giveLiterally } from './literal';
+import { allocationOf, isFactoryCall, wrappedBy } from './shapes';
+import type { Solution } from './solve';
+import { isNull, unmoved, type Structure } from './structure';
+import type { TypeSpeller } from './types';
+import { isView } from './views';
+
+export class Editor {
+  readonly structure: Structure;
+  readonly choices: Choices;
+  /** The function keeps its raw logic. */
+  readonly literal: boolean;
+  /** Statements that have nothing left to do. */
+  readonly dropped = new Set<Node>();
+  private readonly transfers = new Map<Expr, Transfer>();
+  private readonly names = new Map<unknown, string>();
+
+  constructor(
+    readonly plan: Plan,
+    readonly solution: Solution,
+    readonly speller: TypeSpeller,
+    readonly body: Body,
+  ) {
+    const { choices, literal } = solution.translations.get(body)!;
+    this.structure = solution.structure;
+    this.choices = choices;
+    this.literal = !!literal;
+    for (const transfer of body.transfers) this.transfers.set(transfer.value, transfer);
+  }
+
+  std(name: string, at: Span): string {
+    return this.speller.std(name, this.body.unit, at.start);
+  }
+
+  /** A name that the function does not use yet. */
+  nameFor(subject: unknown, wish: string): string {
+    return cached(this.names, subject, () => {
+      const { decl } = this.body;
+      const taken = (name: string): boolean =>
+        (decl.kind === 'function' && decl.words.has(name)) || [...this.names.values()].includes(name);
+      let name = wish;
+      for (let number = 2; taken(name); number++) name = `${wish}${number}`;
+      return name;
+    });
+  }
+
+  keeperName(keeper: Keeper): string {
+    return this.nameFor(keeper, keeper === 'spare' ? 'detached' : 'owner');
+  }
+
+  children(node: Node): void {
+    for (const child of childrenOf(node)) this.visit(child);
+  }
+
+  visit(node: Node): void {
+    const { body, choices } = this;
+    if (this.solution.teardown.dead.has(node)) return void this.dropped.add(node);
+    if (node.kind === 'variable' && choices.at(node)) return rewriteKeeper(this, node);
+    if (!isExpression(node)) return this.children(node);
+    const transfer = this.transfers.get(node);
+    const swapped = transfer?.how === 'assign' && transfer.site.kind === 'call';
+    if (transfer && !swapped && choices.takes(body, transfer)) this.give(node, transfer);
+    else this.look(node, this.needsRaw(node));
+  }
+
+  look(expr: Expr, raw: boolean): void {
+    const { body, choices, plan } = this;
+    const choice = choices.at(expr);
+    const freed = this.solution.teardown.freedBy(body, expr);
+    if (freed) return rewriteFree(this, expr, freed);
+    if (choice?.kind === 'read')
+      return plan.replace(
+        body.unit,
+        expr,
+        this.copyOf(choice.from, raw && choices.isOwner(body, choice.from) ? 'get' : undefined),
+      );
+    if (expr.kind === 'assign') return rewriteAssignment(this, expr, raw);
+    if (rewriteLibraryUse(this, expr, raw)) return;
+    this.children(expr);
+    if (raw && choices.isOwner(body, expr)) this.callOn(expr, 'get()');
+  }
+
+  /** Appends a method call to a pointer. */
+  callOn(expr: Expr, method: string): void {
+    const { plan, body } = this;
+    const dereference =
+      expr.kind === 'unary' &&
+      !expr.outer &&
+      body.typeOf(expr.operand).kind === 'pointer' &&
+      expr.operand.kind === 'name';
+    if (dereference && !this.choices.isOwner(body, expr.operand)) {
+      plan.replace(body.unit, { start: expr.start, end: expr.operand.start }, '');
+      plan.wrap(body.unit, expr, '', `->${method}`);
+    } else if (expr.kind === 'unary' || expr.kind === 'assign') {
+      plan.wrap(body.unit, expr.outer ?? expr, expr.outer ? '' : '(', `${expr.outer ? '' : ')'}.${method}`);
+    } else {
+      plan.wrap(body.unit, expr, '', `.${method}`);
+    }
+  }
+
+  /** The text of a pointer that is named elsewhere in the function. */
+  copyOf(from: Expr | Keeper, method?: string): string {
+    const text = from === 'spare' || from.kind === 'variable' ? this.keeperName(from) : this.body.text(from);
+    const closed = text.startsWith('*') && method !== '' ? `(${text})` : text;
+    return method ? `${closed}.${method}()` : closed;
+  }
+
+  give(expr: Expr, transfer?: Transfer): void {
+    const { body, choices, plan, structure } = this;
+    const { unit } = body;
+    if (isNull(expr)) return plan.replace(unit, expr, 'nullptr');
+    if (this.literal && transfer) return giveLiterally(this, expr, transfer);
+    if (expr.kind === 'conditional') {
+      this.visit(expr.test);
+      for (const branch of [expr.whenTrue, expr.whenFalse]) this.give(branch);
+      return;
+    }
+    const adopts = transfer && !structure.shared && transfer.type.kind === 'pointer' && transfer.type.holding !== 'raw';
+    if (adopts && expr.kind === 'new') return this.children(expr);
+    if (adopts && transfer.how === 'adopt' && transfer.target)
+      refuse('a smart pointer is reset from it', body.place(expr));
+    if (allocationOf(body, expr)) return rewriteAllocation(this, expr);
+    if (choices.yieldsOwner(body, expr)) return this.children(expr);
+    if (isFactoryCall(structure, body, expr)) {
+      this.children(expr);
+      return plan.wrap(unit, expr, `${this.ownerType(expr)}(`, ')');
+    }
+    const wrapped = wrappedBy(body, expr);
+    if (wrapped) return this.unwrap(expr, wrapped[0], (inner) => this.give(inner));
+    const source = unmoved(body, expr);
+    const choice = choices.at(expr);
+    const from = choice?.kind === 'take' ? choice.from : source;
+    if (choice?.kind !== 'take' && !choices.isOwner(body, source))
+      refuse(`\`${body.text(expr)}\` does not own the object that it hands on`, body.place(expr));
+    const named = from === 'spare' || from.kind === 'variable' ? undefined : body.variableOf(from);
+    const local = !named
+      ? from === 'spare' || from.kind === 'variable'
+      : /^(?:local|parameter)$/.test(named.storage) && !isReference(named.type);
+    const implicit = transfer?.how === 'return' && local;
+    if (choice?.kind === 'take') {
+      const text = this.copyOf(from, '');
+      return plan.replace(unit, expr, implicit ? text : `${this.std('move', expr)}(${text})`);
+    }
+    this.children(source);
+    if (source === expr && !implicit) plan.wrap(unit, expr, `${this.std('move', expr)}(`, ')');
+  }
+
+  /** Leaves only the inner expression of a call that has become needless. */
+  unwrap(expr: Expr, inner: Expr | undefined, edit: (inner: Expr) => void): void {
+    const { plan, body } = this;
+    if (!inner) return plan.replace(body.unit, expr, 'nullptr');
+    plan.replace(body.unit, { start: expr.start, end: (inner.outer ?? inner).start }, '');
+    plan.replace(body.unit, { start: (inner.outer ?? inner).end, end: expr.end }, '');
+    edit(inner);
+  }
+
+  /** The `unique_ptr` type for what the expression points to, as it can be written here. */
+  ownerType(expr: Expr): string {
+    const { body, structure } = this;
+    const declared = structure.fields.filter(
+      (each) =>
+        each.decl.type.kind === 'pointer' &&
+        each.decl.type.to.kind === 'named' &&
+        (each.owner === body.owner || !each.owner?.templateParameters.length),
+    );
+    const near = body.nodes.flatMap((node) =>
+      node.kind === 'variable' && node.type.kind === 'pointer' && node.type.to.kind === 'named' && !node.type.to.const
+        ? (body.variableOf(node) ?? [])
+        : [],
+    );
+    const type = body.typeOf(expr);
+    const same = [...near, ...(body.fn?.parameters ?? []), ...declared].find(
+      ({ type: other, decl }) =>
+        other.kind === 'pointer' &&
+        type.kind === 'pointer' &&
+        other.to.kind === 'class' &&
+        type.to.kind === 'class' &&
+        other.to.cls === type.to.cls &&
+        !other.to.const &&
+        decl.type.kind !== 'auto',
+    );
+    if (same)
+      return this.speller.spell(
+        same.decl.type,
+        same.context,
+        { own: true, elements: false },
+        same,
+        body.contextOf(expr),
+      );
+    const cls =
+      type.kind === 'pointer' && type.to.kind === 'class' && type.to.args.length === 0
+        ? type.to.cls.name
+        : allocatedType(body, expr);
+    return `${this.std('unique_ptr', expr)}<${cls ?? refuse('the type of this pointer cannot be named here', body.place(expr))}>`;
+  }
+
+  /** Whether a `unique_ptr` would not do in the place of the expression. */
+  private needsRaw(expr: Expr): boolean {
+    const { body, choices } = this;
+    const parent = body.parentOf(expr);
+    const transfer = this.transfers.get(expr);
+    if (transfer && transfer.site.kind === 'call' && transfer.how === 'assign') return false;
+    if (transfer && isReference(transfer.type) && this.structure.owners.has(transfer.variable!)) return false;
+    switch (parent?.kind) {
+      case 'member':
+      case 'if':
+      case 'loop':
+      case 'expression':
+        return false;
+      case 'index':
+        return parent.object === expr && !this.speller.arrays && !isView(body.typeOf(expr));
+      case 'unary':
+        return parent.op === '*'
+          ? this.speller.arrays || isView(body.typeOf(expr))
+          : parent.op !== '!' && parent.op !== '&';
+      case 'conditional':
+        return parent.test !== expr;
+      case 'binary':
+        return this.needsRawBeside(parent, parent.left === expr ? parent.right : parent.left);
+      case 'update':
+        return (
+          choices.isOwner(body, expr) && refuse('a `unique_ptr` cannot be moved along an array', body.place(parent))
+        );
+      case 'call':
+        return libraryCallName(body, parent) !== 'assert';
+      default:
+        return true;
+    }
+  }
+
+  private needsRawBeside({ op }: ExprOf<'binary'>, other: Expr): boolean {
+    if (op === '&&' || op === '||') return false;
+    return (op !== '==' && op !== '!=') || !isNull(other);
+  }
+}

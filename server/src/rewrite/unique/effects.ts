@@ -1,0 +1,85 @@
+/** What a call may do to a structure, itself or through its callees. */
+import type { Body } from '../../model/body';
+import type { Fn, Variable } from '../../model/entities';
+import { CONTAINER_OPERATIONS } from '../../model/library';
+import { isSelfLink } from '../../ownership/roles';
+import { slotOf } from '../../ownership/slots';
+import { cached } from '../../source/maps';
+import type { Node } from '../../syntax/walk';
+import { destinationOf, type Structure } from './structure';
+
+export interface Effect {
+  readonly functions: ReadonlySet<Fn>;
+  readonly named: ReadonlySet<Variable>;
+  /** It may change where an owning pointer, or another one that is kept in a field, points. */
+  readonly writes: boolean;
+  /** It follows back links, so it can reach more than what lies below its arguments. */
+  readonly climbs: boolean;
+}
+
+export class Effects {
+  private readonly effects = new Map<Fn, Effect>();
+  private readonly callees = new Map<Body, Fn[]>();
+
+  constructor(private readonly structure: Structure) {}
+
+  calleesOf(body: Body): Fn[] {
+    return cached(this.callees, body, () => [
+      ...new Set(
+        body.nodes.flatMap((node) => {
+          const fn = calleeAt(body, node);
+          return fn ? [fn, ...body.program.overridersOf(fn)] : [];
+        }),
+      ),
+    ]);
+  }
+
+  of(fn: Fn): Effect {
+    return cached(this.effects, fn, () => {
+      const { program, bodies, tracked, fields } = this.structure;
+      const functions = new Set([fn, ...program.overridersOf(fn)]);
+      const named = new Set<Variable>();
+      let writes = false;
+      let climbs = false;
+      for (const each of functions) {
+        const body = program.bodyOf(each);
+        if (!body) continue;
+        for (const callee of this.calleesOf(body)) functions.add(callee);
+        if (!bodies.includes(body)) continue;
+        writes ||= each.role !== 'constructor' && this.writes(body);
+        for (const node of body.nodes) {
+          const variable = body.variableOf(node);
+          if (!variable || !tracked.has(variable) || node.kind === 'member-init') continue;
+          named.add(variable);
+          climbs ||= isSelfLink(variable) && !fields.includes(variable) && !isOnlyStored(body, node);
+        }
+      }
+      return { functions, named, writes, climbs };
+    });
+  }
+
+  private writes(body: Body): boolean {
+    const { owners, holders, fields } = this.structure;
+    const changed = (variable: Variable | undefined): boolean =>
+      !!variable && (owners.has(variable) || holders.has(variable) || fields.includes(variable));
+    return (
+      body.transfers.some((each) => each.target && changed(destinationOf(body, each))) ||
+      body.nodes.some((node) => {
+        const target = node.kind === 'call' ? body.callOf(node) : undefined;
+        if (target?.kind !== 'method' || !changed(slotOf(body, target.receiver.object))) return false;
+        return /^(?:remove|clear)$/.test(CONTAINER_OPERATIONS.get(target.name) ?? '');
+      })
+    );
+  }
+}
+
+export function calleeAt(body: Body, node: Node): Fn | undefined {
+  const target = node.kind === 'call' ? body.callOf(node) : undefined;
+  return target?.kind === 'function' ? target.fn : body.constructionOf(node)?.constructor;
+}
+
+/** `a->parent = b->parent` does not look at either parent. */
+function isOnlyStored(body: Body, node: Node): boolean {
+  const parent = body.parentOf(node);
+  return parent?.kind === 'assign' && (parent.target === node || body.variableOf(parent.target)?.storage === 'field');
+}

@@ -1,0 +1,321 @@
+/** Runs expressions on one path. `read` looks at a pointer, and `take` hands its object over. */
+import { objectTypeOf } from '../../model/expression-types';
+import { isReference } from '../../model/types';
+import { slotOf } from '../../ownership/slots';
+import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
+import { childrenOf, isExpression, walk, type Node } from '../../syntax/walk';
+import { call, construct } from './calls';
+import type { Choice, Keeper } from './choices';
+import type { Slot, Sym } from './heap';
+import { allocationOf, chainOf, isConstant, isFactoryCall, isPath, pathsIn, wrappedBy } from './shapes';
+import { ABANDONED, Mismatch, type Run } from './run';
+import { isNull, unmoved } from './structure';
+import { test } from './tests';
+
+/** The slot that an expression names, if it names one. `exact` ignores the choices, for text that is copied. */
+export function locate(run: Run, expr: Expr, exact = false): Slot | undefined {
+  const { body, heap, choices } = run;
+  const owning = choices.isOwner(body, expr);
+  const variable = slotOf(body, expr);
+  const follow = (object: Expr): Sym => {
+    const sym = read(run, object, exact);
+    if (sym.null && !run.skimming) {
+      if (exact) run.fail(expr, 'it is null');
+      throw ABANDONED;
+    }
+    if (exact && sym.null === undefined && sym.kind === 'loaded') run.fail(expr, 'it may be null');
+    if (!run.skimming) sym.null = false;
+    run.use(sym, expr);
+    return sym;
+  };
+  if (expr.kind === 'name' && variable) {
+    if (variable.storage === 'field') return heap.slot(heap.this, variable, variable, owning);
+    if (variable.storage === 'global') return heap.slot(heap.globals, variable, variable, owning);
+    if (exact && !run.locals.has(variable)) run.fail(expr, 'it is out of scope');
+    return run.locals.get(variable);
+  }
+  if (expr.kind === 'member') {
+    const object = expr.arrow ? follow(expr.object) : read(run, expr.object, exact);
+    if (objectTypeOf(body, expr).kind !== 'pair')
+      return heap.slot(object, variable ?? lastPart(expr.name).text, variable, owning);
+    return heap.slot(object, lastPart(expr.name).text, variable, owning);
+  }
+  if (expr.kind === 'index') return heap.slot(follow(expr.object), keyOf(run, expr.index), variable, owning);
+  if (expr.kind === 'unary' && expr.op === '*' && body.typeOf(expr).kind === 'pointer') {
+    const pointer = follow(expr.operand);
+    return pointer.points ?? heap.slot(pointer, '*', variable, owning);
+  }
+  if (expr.kind !== 'call' || !owning) return undefined;
+  const target = body.callOf(expr);
+  if (target.kind !== 'method') return heap.slot(call(run, expr), '*', variable, true);
+  const key = expr.args[0] ? keyOf(run, expr.args[0]) : target.name === 'top' ? 'back' : target.name;
+  return heap.slot(read(run, target.receiver.object, exact), key, variable, true);
+}
+
+/** A call in an index is taken for a hash, which gives the same for the same arguments. */
+export function keyOf(run: Run, index: Expr): Sym {
+  const { heap, body } = run;
+  if (index.kind === 'call')
+    return heap.operation(
+      body.text(index.callee),
+      index.args.map((arg) => keyOf(run, arg)),
+    );
+  if (index.kind === 'binary') return heap.operation(index.op, [keyOf(run, index.left), keyOf(run, index.right)]);
+  return read(run, index);
+}
+
+export function read(run: Run, expr: Expr, exact = false): Sym {
+  const { body, heap, choices } = run;
+  const slot = locate(run, expr, exact);
+  if (slot) {
+    const value = heap.load(slot);
+    const choice = exact ? undefined : choices.at(expr);
+    if (choice?.kind === 'read') return sameAs(run, choice.from, value) ? value : run.fail(expr, 'it was moved away');
+    if (!slot.emptied || value.null) return value;
+    const homes = exact ? [] : pathsIn(run, expr).filter((path) => sameAs(run, path, value));
+    const repairs = homes.map((from): Choice => ({ kind: 'read', at: expr, from }));
+    return run.fail(expr, `\`${body.text(expr)}\` is read after its object was handed on`, repairs);
+  }
+  if (producesOwner(run, expr) && !run.literal) {
+    const parent = body.parentOf(expr);
+    if (parent?.kind === 'expression' && !choices.yieldsOwner(body, expr)) return construct(run, expr);
+    const temporary = parent?.kind === 'expression' || parent?.kind === 'member';
+    if (!temporary) run.fail(expr, 'nothing would own this object', waysToReceive(run, expr));
+    const made = take(run, expr);
+    run.drops ||= made.kind !== 'fresh';
+    if (parent.kind === 'expression' && expr.kind === 'call' && passesOwner(run, expr))
+      run.fail(expr, 'the result is ignored, and would take the structure with it');
+    return made;
+  }
+  return compute(run, expr);
+}
+
+function passesOwner({ body, choices }: Run, site: Expr): boolean {
+  return body.transfers.some((each) => each.site === site && !isNull(each.value) && choices.takes(body, each));
+}
+
+function producesOwner({ body, choices, setting }: Run, expr: Expr): boolean {
+  return choices.yieldsOwner(body, expr) || (!!allocationOf(body, expr) && setting.structure.tracks(body, expr));
+}
+
+/** The choices by which the destination of a new object would own it. */
+function waysToReceive({ body }: Run, expr: Expr): Choice[] {
+  let value = expr;
+  for (let up = body.parentOf(value); up?.kind === 'conditional'; up = body.parentOf(value)) value = up;
+  const transfer = body.transfers.find((each) => each.value === value);
+  if (!transfer) return [];
+  const { variable, site, how } = transfer;
+  const own: Choice[] = variable ? [{ kind: 'own', at: variable }] : [];
+  return how === 'assign' || site.kind === 'variable' ? [...own, { kind: 'keep', at: site }] : own;
+}
+
+function compute(run: Run, expr: Expr): Sym {
+  const { body, heap, setting } = run;
+  const freed = setting.teardown.freedBy(body, expr);
+  if (freed) return free(run, expr, freed);
+  switch (expr.kind) {
+    case 'null':
+      return heap.null;
+    case 'this':
+      return heap.this;
+    case 'literal':
+      return expr.value === undefined ? heap.make('floating') : heap.constant(expr.value);
+    case 'cast':
+      return read(run, expr.operand);
+    case 'assign':
+      return assign(run, expr);
+    case 'conditional':
+      if (run.skimming) break;
+      return read(run, test(run, expr.test) ? expr.whenTrue : expr.whenFalse);
+    case 'unary': {
+      if (expr.op === '*') {
+        const object = read(run, expr.operand);
+        run.use(object, expr);
+        return object;
+      }
+      if (expr.op !== '&') return heap.operation(expr.op, [read(run, expr.operand)]);
+      if (body.typeOf(expr.operand).kind === 'class') return read(run, expr.operand);
+      const points = locate(run, expr.operand);
+      if (points && !points.owning) points.value = heap.make('floating');
+      return Object.assign(heap.make('object'), { points });
+    }
+    case 'update':
+      return overwrite(run, expr.operand);
+    case 'binary': {
+      if ((expr.op === '&&' || expr.op === '||') && !run.skimming) return heap.constant(Number(test(run, expr)));
+      const operands = [read(run, expr.left), expr.op === '>>' ? overwrite(run, expr.right) : read(run, expr.right)];
+      if (expr.op === '<<' || expr.op === '>>') heap.effects++;
+      return expr.op === ',' ? operands[1]! : heap.operation(expr.op, operands);
+    }
+    case 'call':
+      return call(run, expr);
+    case 'new':
+    case 'construct':
+    case 'list':
+      return construct(run, expr);
+    case 'lambda':
+      walk(expr, (node) => {
+        const captured = run.locals.get(body.variableOf(node)!);
+        if (captured?.value) captured.value.escaped = true;
+      });
+      return heap.make('floating');
+    case 'delete':
+      heap.effects++;
+      break;
+    case 'sizeof':
+      return heap.make('floating');
+  }
+  for (const child of childrenOf(expr)) if (isExpression(child)) read(run, child);
+  return heap.make('floating');
+}
+
+function overwrite(run: Run, target: Expr): Sym {
+  const slot = locate(run, target);
+  const value = run.heap.make('floating');
+  if (slot?.owning) run.fail(target, 'a `unique_ptr` cannot be moved along an array');
+  if (slot) slot.value = value;
+  return value;
+}
+
+function sameAs(run: Run, path: Expr, value: Sym): boolean {
+  const slot = probe(run, path);
+  const held = slot && (slot.emptied ? run.heap.null : slot.value);
+  return !!held && (held === value || (!!held.null && !!value.null));
+}
+
+/** Looks at a path that the code does not read here. */
+function probe(run: Run, path: Expr): Slot | undefined {
+  try {
+    return locate(run, path, true);
+  } catch (error) {
+    if (error instanceof Mismatch || error === ABANDONED) return undefined;
+    throw error;
+  }
+}
+
+export function take(run: Run, expr: Expr): Sym {
+  const { body, heap, choices } = run;
+  if (run.literal || isNull(expr)) return read(run, expr);
+  if (expr.kind === 'conditional') return take(run, test(run, expr.test) ? expr.whenTrue : expr.whenFalse);
+  if (allocationOf(body, expr)) return construct(run, expr);
+  if (expr.kind === 'call' && (choices.yieldsOwner(body, expr) || isFactoryCall(run.setting.structure, body, expr))) {
+    call(run, expr);
+    return heap.make('given');
+  }
+  const wrapped = wrappedBy(body, expr);
+  if (wrapped) return wrapped.length === 0 ? heap.null : take(run, wrapped[0]!);
+  const source = unmoved(body, expr);
+  const choice = choices.at(expr);
+  const slot = locate(run, source);
+  const value = slot ? heap.load(slot) : read(run, source);
+  if (choice?.kind === 'take') {
+    const from = slotFor(run, choice.from);
+    if (!from || !canSupply(run, from, value)) run.fail(expr, 'its owner differs from path to path');
+    const held = heap.load(from);
+    if (held !== value && !value.null) unite(run, held, value);
+    from.emptied = expr;
+  } else if (slot?.owning && (!slot.emptied || value.null) && !isConstant(body, source)) {
+    slot.emptied = expr;
+  } else {
+    run.fail(expr, `\`${body.text(expr)}\` does not own the object that it hands on`, waysToTake(run, expr, value));
+  }
+  if (slot && source !== expr) slot.value = heap.null;
+  if (!value.self.deleted) run.use(value.self, expr);
+  return value.self;
+}
+
+function slotFor(run: Run, from: Expr | Keeper): Slot | undefined {
+  return from === 'spare' || from.kind === 'variable' ? run.locals.get(from) : probe(run, from);
+}
+
+/**
+ * A pointer that was reached by a back link or a call may be the one that a slot owns. If that slot is not
+ * overwritten afterwards, the guess is found out at the end of the path.
+ */
+function canSupply({ heap }: Run, from: Slot, value: Sym): boolean {
+  if (!from.owning) return false;
+  const held = from.emptied ? heap.null : heap.load(from);
+  if (held === value || (held.null && value.null)) return true;
+  const unknown = held.kind === 'loaded' && !held.null && !held.moved && !held.deleted && held.names.size === 0;
+  return (
+    unknown &&
+    !value.null &&
+    !value.moved &&
+    !held.isBelow(value) &&
+    !value.isBelow(held) &&
+    value.kind !== 'fresh' &&
+    value.kind !== 'object' &&
+    value !== heap.this &&
+    (value.adrift || held.adrift)
+  );
+}
+
+function unite({ heap }: Run, held: Sym, value: Sym): void {
+  const former = heap.ownerOf(value);
+  if (former) former.forgotten = true;
+  held.absorb(value);
+}
+
+function waysToTake(run: Run, at: Expr, value: Sym): Choice[] {
+  const { body } = run;
+  const parent = body.parentOf(at);
+  const destination = parent?.kind === 'assign' ? body.text(parent.target) : undefined;
+  const keepers = [...run.locals.keys()].filter((key): key is Keeper => key === 'spare' || !('storage' in key));
+  const paths = pathsIn(run, at).filter((path) => body.text(path) !== destination && !isConstant(body, path));
+  const sources = isPath(body, at) ? [...keepers, ...paths] : [];
+  const supplying = sources.filter((from) => {
+    const slot = slotFor(run, from);
+    return slot && canSupply(run, slot, value);
+  });
+  const named = body.variableOf(unmoved(body, at));
+  const lost = run.heap.syms.flatMap((sym) =>
+    sym.destroyed && !sym.deleted && value.adrift ? sym.destroyed.site : [],
+  );
+  return [
+    ...(named ? [{ kind: 'own', at: named } as const] : []),
+    ...supplying.map((from): Choice => ({ kind: 'take', at, from })),
+    ...(value.null ? [] : run.waysToOwn(value)),
+    ...lost.map((site): Choice => ({ kind: 'keep', at: site })),
+  ];
+}
+
+function free(run: Run, site: Expr, pointer: Expr): Sym {
+  const { heap, choices } = run;
+  const resets = choices.at(site)?.kind === 'reset';
+  const slot = resets ? undefined : locate(run, pointer);
+  const value = resets ? take(run, pointer) : slot ? heap.load(slot) : read(run, pointer);
+  run.free(value, site, site.kind === 'call');
+  if (resets) run.destroy(value, site);
+  if (run.setting.teardown.observable && !value.null) heap.effects++;
+  return heap.null;
+}
+
+/** Gives a value to a slot that may own it or not. A raw pointer may get it through a keeper. */
+export function receive(run: Run, site: Node, value: Expr, owning: boolean): Sym {
+  if (owning) return take(run, value);
+  if (run.choices.at(site)?.kind !== 'keep') {
+    const sym = read(run, value);
+    if (sym.kind !== 'constant') sym.lent.push(site);
+    return sym;
+  }
+  const sym = take(run, value);
+  run.keep(site.kind === 'variable' ? site : 'spare', sym, site);
+  return sym;
+}
+
+function assign(run: Run, site: ExprOf<'assign'>): Sym {
+  const { body, choices } = run;
+  if (site.op !== '=') {
+    read(run, site.value);
+    return overwrite(run, site.target);
+  }
+  const { targets, value } = chainOf(site);
+  const owners = targets.filter((target) => choices.isOwner(body, target));
+  if (owners.length > 1 && !isNull(value) && !run.literal) run.fail(site, 'two owners get the same object');
+  const variable = body.variableOf(site.target);
+  if (variable && isReference(variable.type) && !run.locals.has(variable) && variable.storage !== 'field')
+    return read(run, value);
+  const sym = receive(run, site, value, owners.length > 0);
+  for (const slot of targets.map((target) => locate(run, target))) if (slot) run.store(slot, sym.self, site, value);
+  return sym;
+}

@@ -1,0 +1,138 @@
+/** One path through a function under a set of choices: the steps that all kinds of code are made of. */
+import type { Body } from '../../model/body';
+import type { Fn, Variable } from '../../model/entities';
+import type { Expr } from '../../syntax/ast';
+import type { Node } from '../../syntax/walk';
+import type { Choice, Choices, Keeper } from './choices';
+import type { Effects } from './effects';
+import { Heap, type Slot, type Sym } from './heap';
+import type { Structure } from './structure';
+import type { Teardown } from './teardown';
+
+export interface Setting {
+  readonly structure: Structure;
+  readonly teardown: Teardown;
+  readonly effects: Effects;
+  /** Some code keeps objects that no link owns, so an object that was not freed here may not be destroyed. */
+  readonly strict: boolean;
+  /** The functions that destroy objects which the original code left alive. */
+  readonly dropping: ReadonlySet<Fn>;
+}
+
+/** The translation would differ from the original on this path. Any one of `repairs` may mend that. */
+export class Mismatch {
+  constructor(
+    readonly node: Node,
+    readonly reason: string,
+    readonly repairs: readonly Choice[],
+  ) {}
+}
+
+/** The path cannot happen, or is longer than those that are followed. */
+export const ABANDONED = Symbol('abandoned');
+
+export class Run {
+  readonly heap = new Heap();
+  readonly locals = new Map<Variable | Keeper, Slot>();
+  /** What each fork on the path chose, out of how many ways. */
+  readonly forks: { way: number; ways: number }[] = [];
+  /** While it is set, both ways of a fork are read and nothing is learnt from tests. */
+  skimming = false;
+  returned: Sym | undefined;
+  drops = false;
+
+  /** With `literal`, owners behave like raw pointers, and nothing is checked before the end. */
+  constructor(
+    readonly setting: Setting,
+    readonly body: Body,
+    readonly choices: Choices,
+    readonly literal: boolean,
+    private readonly script: readonly number[],
+  ) {}
+
+  fork(ways: number): number {
+    const way = this.script[this.forks.length] ?? 0;
+    this.forks.push({ way, ways });
+    return way;
+  }
+
+  fail(node: Node, reason: string, repairs: readonly Choice[] = []): never {
+    throw new Mismatch(node, reason, repairs);
+  }
+
+  /** The ways to let something in this function own the object. */
+  waysToOwn(sym: Sym): Choice[] {
+    const { destroyed, result, names, lent } = sym;
+    return [
+      ...[...names, ...(result ? [result] : [])].map((at): Choice => ({ kind: 'own', at })),
+      ...[...lent, ...(destroyed ? [destroyed.site] : [])].map((at): Choice => ({ kind: 'keep', at })),
+    ];
+  }
+
+  /** The object is followed or handed on. */
+  use(sym: Sym, node: Node): void {
+    sym.lastUse = ++this.heap.time;
+    if (this.literal) return;
+    if (sym.suspect) this.fail(node, 'the object may be gone after an earlier call');
+    if (sym.destroyed && !sym.deleted)
+      this.fail(node, 'the object would be destroyed before this use', this.waysToOwn(sym));
+  }
+
+  /** Writes to a slot. An owning one destroys what it held. */
+  store(slot: Slot, value: Sym, site: Node, source: Expr | undefined): void {
+    const { heap } = this;
+    if (slot.owning) heap.load(slot);
+    const old = slot.owned;
+    slot.value = value;
+    slot.emptied = undefined;
+    slot.written = source ?? (site as Expr);
+    if (slot.owning && !value.null) value.moved = true;
+    if (slot.base && !slot.owning && value.kind !== 'constant') {
+      if (!value.deleted) this.use(value, site);
+      if (heap.objectOf(slot)?.kind !== 'fresh') value.escaped = true;
+    }
+    if (!old || this.literal) return;
+    if (this.choices.at(site)?.kind === 'keep') return this.keep('spare', old, site);
+    old.displaced = value.kind === 'fresh' || value.kind === 'given';
+    this.destroy(old, site);
+  }
+
+  keep(keeper: Keeper, sym: Sym, site: Node): void {
+    const slot = this.locals.get(keeper) ?? this.fail(site, 'no place is left to keep the object');
+    const old = slot.owned;
+    slot.value = sym;
+    slot.emptied = undefined;
+    if (old) this.destroy(old, site);
+  }
+
+  destroy(sym: Sym, site: Node): void {
+    const { heap } = this;
+    const { structure, teardown } = this.setting;
+    if (sym.destroyed || sym.null) return;
+    sym.destroyed = heap.now(site);
+    if (teardown.observable && !sym.deleted && !structure.shared) sym.lastUse = Math.min(sym.lastUse, heap.time);
+    for (const link of structure.links)
+      if (link.type.kind === 'pointer' && !teardown.cascades(link) && sym.kind !== 'object' && !this.isShallow(sym))
+        heap.load(heap.slot(sym, link, link, true));
+    for (const slot of heap.slotsIn(sym)) if (slot.owned) this.destroy(slot.owned, site);
+  }
+
+  /** The original code frees the object. */
+  free(sym: Sym, site: Node, deep: boolean): void {
+    const { heap } = this;
+    if (sym.null) return;
+    if (sym.deleted) throw ABANDONED;
+    sym.deleted = heap.now(site);
+    sym.deep = deep;
+    for (const slot of heap.slotsIn(sym)) {
+      const below = slot.value;
+      if (below && !below.deleted && (deep || this.setting.teardown.cascades(slot.variable!)))
+        this.free(below, site, deep);
+    }
+  }
+
+  /** Nothing is known of the object but that it may exist, so nothing is asked about what lies below it. */
+  private isShallow(sym: Sym): boolean {
+    return sym.deep || (sym.null === undefined && sym.names.size === 0 && !sym.deleted);
+  }
+}

@@ -1,0 +1,228 @@
+/**
+ * Chooses a translation for each function. It starts from the plainest one, runs it beside the original, and mends
+ * each mismatch until none is left. A function that resists keeps its raw logic, through `release()` and `reset()`.
+ */
+import type { Body } from '../../model/body';
+import { isVirtual } from '../../model/classes';
+import type { Fn, Variable } from '../../model/entities';
+import { isReference } from '../../model/types';
+import { slotOf } from '../../ownership/slots';
+import { refuse } from '../plan';
+import { audit, isBalanced } from './audit';
+import { Choices, type Choice } from './choices';
+import { Effects } from './effects';
+import { checkLiteral } from './literal-checks';
+import { Paths } from './paths';
+import type { Mismatch, Setting } from './run';
+import { allocationOf } from './shapes';
+import type { Structure } from './structure';
+import { Teardown } from './teardown';
+
+const COST: Record<Choice['kind'], number> = { own: 2, reset: 2, read: 2, take: 3, keep: 3 };
+/** The search looks for the cheapest translation at first, and then for any. */
+const THOROUGH_TRIES = 150;
+const MAX_TRIES = 500;
+const MAX_PATHS_RUN = 40_000;
+const MAX_ROUNDS = 12;
+
+export interface Translation {
+  readonly choices: Choices;
+  /** The function keeps its raw logic, because of this. */
+  readonly literal?: Mismatch;
+}
+
+export class Solution {
+  readonly teardown: Teardown;
+  readonly effects: Effects;
+  readonly translations = new Map<Body, Translation>();
+  /** The parameters and results that own. */
+  readonly settled = new Set<Variable>();
+  private readonly pinned = new Set<Variable>();
+  private readonly dropping = new Set<Fn>();
+  private readonly literal = new Map<Body, Mismatch>();
+  private readonly open = new Set<Fn | undefined>();
+  private strict = false;
+
+  constructor(
+    readonly structure: Structure,
+    readonly std: number,
+  ) {
+    this.teardown = new Teardown(structure);
+    this.effects = new Effects(structure);
+    for (let round = 0; !this.attempt(); round++)
+      if (round === MAX_ROUNDS) refuse('no consistent translation was found', structure.field.place);
+    checkLiteral(this, this.strict);
+  }
+
+  private get setting(): Setting {
+    const { structure, teardown, effects, strict, dropping } = this;
+    return { structure, teardown, effects, strict, dropping };
+  }
+
+  /** Returns whether the translations fit together. If not, it has narrowed what the next attempt may choose. */
+  private attempt(): boolean {
+    this.settled.clear();
+    this.dropping.clear();
+    let failed = new Map<Body, Mismatch>();
+    for (let size = -1; size < this.settled.size + this.dropping.size;) {
+      size = this.settled.size + this.dropping.size;
+      failed = new Map();
+      this.translations.clear();
+      for (const body of this.structure.bodies) this.translate(body, failed);
+    }
+    if (failed.size === 0) return true;
+    for (const [body, mismatch] of failed) this.keepRawLogic(body, mismatch);
+    return false;
+  }
+
+  private translate(body: Body, failed: Map<Body, Mismatch>): void {
+    const { structure } = this;
+    if (this.translations.has(body) || !structure.bodies.includes(body) || this.teardown.helpers.has(body.fn!)) return;
+    const choices = new Choices(structure, this.settled);
+    const literal = this.literal.get(body);
+    this.translations.set(body, literal ? { choices, literal } : { choices });
+    this.open.add(body.fn);
+    for (const callee of this.effects.calleesOf(body)) {
+      const inner = structure.program.bodyOf(callee);
+      if (inner) this.translate(inner, failed);
+    }
+    const found = !literal && this.needsCheck(body, choices) ? this.search(body, choices) : choices;
+    this.open.delete(body.fn);
+    if (!(found instanceof Choices)) return void failed.set(body, found);
+    if (!literal) this.translations.set(body, { choices: found });
+    for (const choice of found.made)
+      if (choice.kind === 'own' && choice.at.storage !== 'local') this.settled.add(choice.at);
+  }
+
+  private needsCheck(body: Body, choices: Choices): boolean {
+    const { structure, teardown } = this;
+    if (body.broken) refuse('a function that uses it did not parse', body.place(body.decl));
+    const acting = body.nodes.filter((node) => {
+      if (teardown.freedBy(body, node)) return true;
+      if (node.kind !== 'call' && node.kind !== 'new') return false;
+      const target = node.kind === 'call' ? body.callOf(node) : undefined;
+      if (target?.kind === 'method' && /^(?:reset|erase|pop|clear)/.test(target.name))
+        return structure.tracked.has(slotOf(body, target.receiver.object)!);
+      const factory = !!body.fn && isVirtual(body.fn) && body.parentOf(node)?.kind === 'return' && !structure.shared;
+      return (
+        choices.yieldsOwner(body, node) || (!factory && !!allocationOf(body, node) && structure.tracks(body, node))
+      );
+    });
+    const sites = [...acting, ...body.transfers.filter((each) => choices.takes(body, each)).map(({ site }) => site)];
+    const hidden = sites.find((site) => body.lambdaAround(site));
+    if (hidden) refuse('a lambda changes who owns the object', body.place(hidden));
+    const exposed = this.effects
+      .calleesOf(body)
+      .some((callee) => [...this.effects.of(callee).functions].some((fn) => this.dropping.has(fn)));
+    return sites.length > 0 || exposed || !!body.fn?.parameters.some((each) => this.settled.has(each));
+  }
+
+  private search(body: Body, start: Choices): Choices | Mismatch {
+    const paths = new Paths(this.setting, body);
+    const queue = [{ choices: start, cost: 0, progress: 0 }];
+    const seen = new Set<string>();
+    let furthest: { mismatch: Mismatch; progress: number } | undefined;
+    for (let tries = 0; queue.length > 0 && tries < MAX_TRIES && paths.count < MAX_PATHS_RUN; tries++) {
+      const thorough = tries < THOROUGH_TRIES && paths.count < MAX_PATHS_RUN / 4;
+      queue.sort((a, b) =>
+        thorough ? a.cost - b.cost || b.progress - a.progress : b.progress - a.progress || a.cost - b.cost,
+      );
+      const { choices, cost } = queue.shift()!;
+      let drops = false;
+      const failure = paths.check(choices, false, (run) => {
+        audit(run);
+        drops ||= run.drops;
+      });
+      if (!failure) {
+        if (drops && body.fn) this.dropping.add(body.fn);
+        return choices;
+      }
+      if (!furthest || failure.progress > furthest.progress) furthest = failure;
+      for (const repair of failure.mismatch.repairs) {
+        if (choices.at(repair.at) || !this.allows(body, choices, repair)) continue;
+        const next = choices.with(repair);
+        const key = next.made.map(describe).sort().join();
+        if (!seen.has(key)) queue.push({ choices: next, cost: cost + costOf(repair), progress: failure.progress });
+        seen.add(key);
+      }
+    }
+    return furthest!.mismatch;
+  }
+
+  private allows(body: Body, choices: Choices, choice: Choice): boolean {
+    if (choice.kind === 'own')
+      return this.mayOwn(body, choice.at) && !choices.owns(choice.at) && !choices.at(choice.at.decl);
+    if (choice.kind !== 'keep') return true;
+    const { at } = choice;
+    const stmt = body.parentOf(at);
+    if (at.kind === 'variable') {
+      const variable = body.variableOf(at)!;
+      const alone =
+        stmt?.kind === 'declaration' && stmt.declarations.length === 1 && body.parentOf(stmt)?.kind === 'block';
+      return alone && this.structure.tracked.has(variable) && variable.storage === 'local' && !choices.owns(variable);
+    }
+    if (at.kind !== 'assign' || stmt?.kind !== 'expression' || at.value.kind === 'assign') return false;
+    return this.structure.tracks(body, at.target) && (this.std >= 2014 || !choices.isOwner(body, at.target));
+  }
+
+  private mayOwn(body: Body, variable: Variable): boolean {
+    const { structure } = this;
+    const { program } = structure;
+    const { storage, valueType, type, fn } = variable;
+    if (!fn || storage === 'global' || !structure.tracked.has(variable) || valueType.kind !== 'pointer') return false;
+    if (isReference(type) && !(structure.shared && storage !== 'return')) return false;
+    if (valueType.to.const && valueType.to.kind === 'class') return false;
+    if (storage !== 'return' && program.usesOf(variable).some(({ body: home, node }) => home.lambdaAround(node)))
+      return false;
+    if (storage === 'local') return fn === body.fn && body.parentOf(variable.decl)?.kind === 'declaration';
+    if (this.pinned.has(variable) || !this.open.has(fn) || isVirtual(fn) || fn.name.startsWith('operator'))
+      return false;
+    if (fn.role === 'constructor') return true;
+    const named = program.bodiesMentioning(fn.name, fn.site.context.unit).flatMap((each) =>
+      each.nodesNamed(fn.name).filter((node) => {
+        const parent = each.parentOf(node);
+        return (
+          each.entitiesOf(node).includes(fn) &&
+          !(parent?.kind === 'call' && parent.callee === node && each.callOf(parent).kind === 'function')
+        );
+      }),
+    );
+    return named.length === 0 && !program.hiddenUseOf(fn);
+  }
+
+  /** Raw logic needs raw signatures, on the function itself and on all that it calls. */
+  private keepRawLogic(body: Body, mismatch: Mismatch): void {
+    const { structure } = this;
+    if (this.literal.has(body)) return;
+    if (structure.shared) refuse(mismatch.reason, body.place(mismatch.node));
+    this.literal.set(body, mismatch);
+    for (const fn of [...(body.fn ? [body.fn] : []), ...this.effects.calleesOf(body)])
+      for (const each of [fn.result, ...fn.parameters]) this.pinned.add(each);
+    let balanced = true;
+    const failure = new Paths(this.setting, body).check(new Choices(structure, new Set()), true, (run) => {
+      balanced = isBalanced(run) && balanced;
+    });
+    if (failure && !failure.mismatch.reason.includes('too many'))
+      refuse(failure.mismatch.reason, body.place(failure.mismatch.node));
+    this.strict ||= !balanced || !!failure;
+    const { fn } = body;
+    if (
+      !fn ||
+      ![fn.result, ...fn.parameters].some((each) => structure.tracked.has(each) && !structure.owners.has(each))
+    )
+      return;
+    for (const { body: caller } of structure.program.callsTo(fn))
+      this.keepRawLogic(caller, { ...mismatch, node: caller.roots.at(-1)! } as Mismatch);
+  }
+}
+
+function costOf(choice: Choice): number {
+  if (choice.kind === 'keep' && choice.at.kind !== 'variable') return 6;
+  return choice.kind === 'take' && (choice.from === 'spare' || choice.from.kind === 'variable') ? 1 : COST[choice.kind];
+}
+
+function describe(choice: Choice): string {
+  const { start, end } = choice.kind === 'own' ? choice.at.decl : choice.at;
+  const from = 'from' in choice ? choice.from : 'spare';
+  return `${choice.kind} ${start} ${end} ${from === 'spare' ? '' : `${from.start} ${from.end}`}`;
+}

@@ -1,0 +1,195 @@
+/** Recognises code that does nothing but free a structure, and objects whose moment of death can be seen. */
+import type { Body } from '../../model/body';
+import { allFieldsOf, hasUnknownBase, lineageOf } from '../../model/classes';
+import type { ClassInfo, Fn, Variable } from '../../model/entities';
+import { innermostOf, pointersIn, type Type } from '../../model/types';
+import { isSelfLink } from '../../ownership/roles';
+import type { Expr, Stmt } from '../../syntax/ast';
+import { someNode, type Node } from '../../syntax/walk';
+import { refuse } from '../plan';
+import type { Structure } from './structure';
+
+const QUERIES = /^(?:size|begin|end|empty|clear|at|back|front|top|pop|pop_back|pop_front)$/;
+
+export class Teardown {
+  /** Destroying an object does more than free memory, so its moment and order must stay. */
+  readonly observable: boolean;
+  /** Functions like `destroy(node)`, which free their argument and all below it. */
+  readonly helpers = new Set<Fn>();
+  /** Statements of destructors that the members' own destructors replace. */
+  readonly dead = new Set<Node>();
+
+  constructor(private readonly structure: Structure) {
+    this.observable = structure.fields.some((field) => this.shows(innermostOf(field.type), []));
+    if (structure.shared) return;
+    for (const body of structure.bodies) this.checkUnconditional(body);
+    if (this.observable) return;
+    for (const body of structure.bodies) if (this.isHelper(body)) this.helpers.add(body.fn!);
+    for (const body of structure.bodies) if (body.fn?.role === 'destructor') this.findDead(body);
+  }
+
+  /** The pointer that the expression frees, with a `delete` or a helper. */
+  freedBy(body: Body, expr: Node): Expr | undefined {
+    if (expr.kind === 'delete') return this.structure.tracks(body, expr.operand) ? expr.operand : undefined;
+    const target = expr.kind === 'call' ? body.callOf(expr) : undefined;
+    return expr.kind === 'call' && target?.kind === 'function' && this.helpers.has(target.fn)
+      ? expr.args[0]
+      : undefined;
+  }
+
+  /** Whether the field's own class frees it already. */
+  cascades(field: Variable): boolean {
+    const { shared, ownership } = this.structure;
+    const destructor = field.owner?.destructor;
+    return (
+      shared ||
+      ownership.frees.teardownsOf(field).some(({ fn }) => fn === destructor) ||
+      ownership.frees.sitesOf(field).some(({ body }) => !!destructor && body.fn === destructor)
+    );
+  }
+
+  shows(type: Type, open: readonly ClassInfo[]): boolean {
+    const { program, field } = this.structure;
+    switch (type.kind) {
+      case 'unknown':
+        return true;
+      case 'library':
+        return !type.name.includes('string');
+      case 'parameter':
+        return program.classes.some((cls) => program.canMeet(cls.unit, field.unit) && this.acts(cls));
+      case 'container':
+        return this.shows(type.element, open);
+      case 'pair':
+        return this.shows(type.first, open) || this.shows(type.second, open);
+      case 'pointer':
+        return this.shows(type.to, open);
+      case 'class': {
+        if (open.includes(type.cls)) return false;
+        const family = [type.cls, ...program.derivedFrom(type.cls)];
+        const owned = (each: Variable): boolean =>
+          each.type.kind !== 'reference' &&
+          (pointersIn(each.type).length === 0 || this.structure.ownership.roleOf(each) !== 'observing');
+        return family.some(
+          (cls) =>
+            hasUnknownBase(cls) ||
+            lineageOf(cls).some((each) => this.acts(each)) ||
+            allFieldsOf(cls).some((each) => owned(each) && this.shows(each.type, [...open, ...family])),
+        );
+      }
+      default:
+        return false;
+    }
+  }
+
+  /** Whether the class's destructor does anything besides freeing. */
+  private acts({ destructor }: ClassInfo): boolean {
+    const seen = new Set<Fn>();
+    const acts = (fn: Fn): boolean => {
+      const body = this.structure.program.bodyOf(fn);
+      if (!body || seen.has(fn)) return !body && fn.form === 'plain';
+      seen.add(fn);
+      return body.nodes.some((node) => {
+        if (node.kind === 'binary') return node.op === '<<';
+        if (node.kind === 'assign' || node.kind === 'update') {
+          const changed = node.kind === 'assign' ? node.target : node.operand;
+          const foreign = changed.kind !== 'name' && body.typeOf(changed).kind !== 'pointer';
+          const variable = body.variableOf(changed);
+          return foreign || variable?.storage === 'global' || variable?.type.kind === 'reference';
+        }
+        const target = node.kind === 'call' ? body.callOf(node) : undefined;
+        if (target?.kind === 'function') return acts(target.fn);
+        return !!target && !(target.kind === 'method' && (QUERIES.test(target.name) || target.name === 'reset'));
+      });
+    };
+    return !!destructor && acts(destructor);
+  }
+
+  /** A flag or a count that decides about a `delete` means that the pointer does not always own. */
+  private checkUnconditional(body: Body): void {
+    const { structure } = this;
+    if (body.fn?.role !== 'destructor' && !body.fn?.name.match(/release|unref|decref/i)) return;
+    const decides = (node: Node): boolean =>
+      body.variableOf(node)?.storage === 'field' && !structure.tracked.has(body.variableOf(node)!);
+    for (const node of body.nodes) {
+      if (node.kind !== 'if' || !node.branches.some(({ test }) => someNode(test, decides))) continue;
+      const leaves = someNode(node, (each) => each.kind === 'return');
+      if (leaves || someNode(node, (each) => !!this.freedBy(body, each)))
+        refuse('the object is freed only under a condition, so the pointer does not always own it', body.place(node));
+    }
+  }
+
+  private isHelper(body: Body): boolean {
+    const { fn } = body;
+    const { structure } = this;
+    const [parameter, extra] = fn?.parameters ?? [];
+    if (!fn || !parameter || extra || fn.role !== 'function' || !structure.isNodePointer(parameter.type)) return false;
+    const { program } = structure;
+    const calls = program.callsTo(fn);
+    const plain = calls.every(({ body: caller, node }) => caller.parentOf(node)?.kind === 'expression');
+    if (!plain || !calls.some((call) => call.body !== body) || program.hiddenUseOf(fn)) return false;
+    const local = (node: Node): boolean => {
+      const variable = body.variableOf(node);
+      return variable?.storage !== 'global' && (variable?.storage !== 'field' || isSelfLink(variable));
+    };
+    this.helpers.add(fn);
+    const pure = body.roots.every((root) => this.onlyFrees(body, root)) && body.nodes.every(local);
+    this.helpers.delete(fn);
+    const repeats = calls.some((call) => call.body === body) || body.nodes.some(({ kind }) => kind === 'loop');
+    const complete = structure.links.every((link) => body.nodesNamed(link.name).length > 0);
+    const whole = body.nodes.some((node) => {
+      const source = node.kind === 'variable' ? node.init?.args[0] : node.kind === 'delete' ? node.operand : undefined;
+      return !!source && body.variableOf(source) === parameter;
+    });
+    return pure && repeats && complete && whole && body.nodes.some(({ kind }) => kind === 'delete');
+  }
+
+  private findDead(body: Body): void {
+    const { structure } = this;
+    const block = body.roots.at(-1) as Stmt & { kind: 'block' };
+    const foreign = (node: Node): boolean => {
+      const variable = body.variableOf(node);
+      return variable?.storage === 'global' && structure.tracked.has(variable);
+    };
+    if (!structure.fields.some((field) => field.owner === body.owner) || body.nodes.some(foreign)) return;
+    const concerns = (stmt: Stmt): boolean =>
+      someNode(stmt, (node) => structure.tracked.has(body.variableOf(node)!) || callsMethod(body, node));
+    const concerned = block.body.filter(concerns);
+    const frees = concerned.some((stmt) => someNode(stmt, (node) => !!this.freedBy(body, node)));
+    if (frees && concerned.every((stmt) => this.onlyFrees(body, stmt)))
+      for (const stmt of concerned) this.dead.add(stmt);
+  }
+
+  private onlyFrees(body: Body, root: Node): boolean {
+    const { structure } = this;
+    const harmless = (changed: Expr): boolean => {
+      const storage = body.variableOf(changed)?.storage;
+      const own = body.fn?.role === 'destructor' && storage === 'field' && changed.kind === 'name';
+      return own || storage === 'local' || structure.tracks(body, changed);
+    };
+    return !someNode(root, (node) => {
+      switch (node.kind) {
+        case 'delete':
+          return !this.freedBy(body, node);
+        case 'call': {
+          const target = body.callOf(node);
+          return !this.freedBy(body, node) && !(target.kind === 'method' && QUERIES.test(target.name));
+        }
+        case 'assign':
+          return !harmless(node.target);
+        case 'update':
+          return !harmless(node.operand);
+        case 'binary':
+          return node.op === '<<' || node.op === '>>';
+        case 'return':
+          return !!node.value;
+        default:
+          return /^(?:new|lambda|throw|elided|other|goto)$/.test(node.kind);
+      }
+    });
+  }
+}
+
+function callsMethod(body: Body, node: Node): boolean {
+  const target = node.kind === 'call' ? body.callOf(node) : undefined;
+  return target?.kind === 'function' && target.fn.owner === body.owner;
+}

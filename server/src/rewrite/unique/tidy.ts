@@ -1,0 +1,64 @@
+/** Removes the statements that a rewrite leaves with nothing to do. */
+import type { Body } from '../../model/body';
+import type { Stmt } from '../../syntax/ast';
+import { childrenOf, isExpression, isStatement, someNode, type Node } from '../../syntax/walk';
+import { removeStatement } from '../statements';
+import type { Editor } from './editor';
+import { isPath } from './shapes';
+
+/** Returns whether the function's block is empty afterwards. */
+export function tidy(editor: Editor): boolean {
+  const { body, dropped, plan } = editor;
+  for (const node of body.nodes.toReversed()) if (isStatement(node) && isHollow(body, node, dropped)) dropped.add(node);
+  for (const node of body.nodes.toReversed())
+    if (node.kind === 'declaration' && isUnused(editor, node)) dropped.add(node);
+  const block = body.roots.at(-1)!;
+  for (const node of dropped) {
+    if (node === block || body.ancestorsOf(node).some((each) => each !== block && dropped.has(each))) continue;
+    if (node.kind === 'block' && isStatement(node)) for (const stmt of node.body) removeStatement(plan, body, stmt);
+    else removeStatement(plan, body, node as Stmt);
+  }
+  return dropped.has(block);
+}
+
+/** A block, branch or loop whose statements are all gone, and whose head does nothing that lasts. */
+function isHollow(body: Body, stmt: Stmt, dropped: ReadonlySet<Node>): boolean {
+  const gone = (inner: Stmt | undefined): boolean => !inner || dropped.has(inner);
+  switch (stmt.kind) {
+    case 'block':
+      return stmt.body.length > 0 && stmt.body.every(gone);
+    case 'if':
+      return (
+        gone(stmt.otherwise) &&
+        stmt.branches.every((each) => gone(each.body) && each.setup.length === 0 && isPath(body, each.test))
+      );
+    case 'range-for':
+      return gone(stmt.body) && isPath(body, stmt.range);
+    case 'loop': {
+      const counter = stmt.step?.kind === 'update' ? body.variableOf(stmt.step.operand)?.decl : undefined;
+      const counted = !!counter && !!stmt.init && childrenOf(stmt.init).includes(counter);
+      return gone(stmt.body) && counted && !!stmt.condition && isPath(body, stmt.condition.test);
+    }
+    default:
+      return false;
+  }
+}
+
+/** A pointer that was only there to be deleted or handed on. */
+function isUnused({ body, choices, dropped, structure }: Editor, stmt: Stmt & { kind: 'declaration' }): boolean {
+  const [decl, other] = stmt.declarations;
+  if (decl?.kind !== 'variable' || other || body.parentOf(stmt)?.kind !== 'block') return false;
+  const variable = body.variableOf(decl)!;
+  if (!structure.tracked.has(variable) || choices.owns(variable) || choices.at(decl)) return false;
+  const uses = body.nodesNamed(decl.name).filter((node) => body.variableOf(node) === variable);
+  const replaced = (node: Node): boolean =>
+    dropped.has(node) || (isExpression(node) && /^(?:read|take)$/.test(choices.at(node)?.kind ?? ''));
+  const copied = choices.made.some(
+    (choice) =>
+      'from' in choice &&
+      choice.from !== 'spare' &&
+      someNode(choice.from, (node) => body.variableOf(node) === variable),
+  );
+  const pure = decl.init?.args.every((arg) => isPath(body, arg)) ?? true;
+  return uses.length > 0 && pure && !copied && uses.every((use) => [use, ...body.ancestorsOf(use)].some(replaced));
+}

@@ -1,0 +1,140 @@
+/** Spells a declared type with `unique_ptr` in place of the pointers that own, and `T*` in place of the others. */
+import type { Context, Unit, Variable } from '../../model/entities';
+import { isPointer, pointeeOf } from '../../model/types';
+import { slotOf } from '../../ownership/slots';
+import { lastPart, type TypeRef, type TypeRefOf } from '../../syntax/ast';
+import { addInclude } from '../includes';
+import { refuse, type Plan } from '../plan';
+import { stdPrefix } from '../spelling';
+import type { Structure } from './structure';
+import { isView } from './views';
+
+/** Which pointers in the type own: the variable itself, or its elements. */
+export interface Wanted {
+  readonly own: boolean;
+  readonly elements: boolean;
+}
+
+export class TypeSpeller {
+  /** Whether the objects are made with `new[]`. The arrays of pointers in a `T**` always are. */
+  readonly arrays: boolean;
+  private readonly needed = new Map<string, Map<Unit, number>>();
+
+  constructor(
+    private readonly plan: Plan,
+    readonly structure: Structure,
+  ) {
+    const forms = structure.bodies.flatMap((body) =>
+      body.nodes.flatMap((node) => {
+        const pointer = node.kind === 'new' ? node : node.kind === 'delete' ? node.operand : undefined;
+        if (!pointer || !structure.tracks(body, pointer)) return [];
+        const array = node.kind === 'new' ? !!node.length : node.kind === 'delete' && node.array;
+        if (!isView(body.typeOf(pointer))) return [{ array, made: node.kind === 'new', place: body.place(node) }];
+        const known = node.kind === 'delete' && !structure.holders.has(slotOf(body, pointer)!);
+        return array || known || node.kind === 'delete'
+          ? []
+          : refuse('a single pointer is allocated', body.place(node));
+      }),
+    );
+    const deciding = forms.some(({ made }) => made) ? forms.filter(({ made }) => made) : forms;
+    this.arrays = !!deciding[0]?.array;
+    const odd = deciding.find(({ array }) => array !== this.arrays);
+    if (odd) refuse('the pointer holds both single objects and arrays', odd.place);
+  }
+
+  /** A name from the standard library, as the file spells such names. */
+  std(name: string, unit: Unit, offset: number): string {
+    const header = name === 'exchange' ? 'utility' : name === 'find_if' ? 'algorithm' : 'memory';
+    const units = this.needed.get(header) ?? new Map<Unit, number>();
+    this.needed.set(header, units.set(unit, Math.min(offset, units.get(unit) ?? offset)));
+    // Unqualified, these two could meet a method of the same name.
+    return (name === 'move' || name === 'exchange' ? 'std::' : stdPrefix(unit, offset)) + name;
+  }
+
+  /** A file that includes another one of the rewrite gets the header from there. */
+  addIncludes(): void {
+    const { includes } = this.structure.program;
+    for (const [header, units] of this.needed) {
+      for (const [unit, offset] of units) {
+        const sees = (other: Unit): boolean =>
+          includes.sees(unit.file.path, other.file.path) && !includes.sees(other.file.path, unit.file.path);
+        if (![...units.keys()].some(sees)) addInclude(this.plan, unit, header, offset);
+      }
+    }
+  }
+
+  /** The bounds of an array are left out, since they stay behind the name. */
+  spell(ref: TypeRef, context: Context, wanted: Wanted, variable: Variable, site = context): string {
+    const { program, shared } = this.structure;
+    const inner = (type: TypeRef, want: Wanted): string => this.spell(type, context, want, variable, site);
+    const elements = { own: wanted.elements, elements: false };
+    const resolved = program.resolveType(ref, context);
+    const unique = (pointee: string, array: boolean): string =>
+      `${ref.const && variable.storage === 'field' ? 'const ' : ''}${this.std('unique_ptr', site.unit, variable.unit === site.unit ? variable.decl.start : ref.start)}<${pointee}${array ? '[]' : ''}>`;
+    if (ref.kind === 'reference') {
+      const kept = this.structure.owners.has(variable) || isView(program.resolveType(ref.to, context));
+      return inner(ref.to, wanted) + (kept ? (ref.rvalue ? '&&' : '&') : '');
+    }
+    if (ref.kind === 'array') return inner(ref.to, pointeeOf(resolved).kind === 'container' ? wanted : elements);
+    if (ref.kind === 'pointer') {
+      const view = isView(resolved);
+      const pointee = view
+        ? inner(ref.to, pointeeOf(resolved).kind === 'pointer' ? elements : wanted)
+        : plain(ref.to, context);
+      return wanted.own ? unique(pointee, view || this.arrays) : `${pointee}*`;
+    }
+    if (ref.kind !== 'named') return refuse(`the type of \`${variable.name}\` is not written out`, variable.place);
+    const [entity] = program.lookup.find(ref.name, context, true);
+    if (entity?.kind === 'alias') {
+      if (
+        entity.decl.templateParameters.length > 0 ||
+        (ref.name.parts.length > 1 && entity.context.scope.cls?.templateParameters.length)
+      )
+        refuse(`the type of \`${variable.name}\` is an alias that depends on a template`, variable.place);
+      const constant = ref.const && resolved.kind !== 'pointer' ? 'const ' : '';
+      return constant + this.spell(entity.decl.type, entity.context, wanted, variable, site);
+    }
+    if (resolved.kind === 'pointer') {
+      const [pointee, deleter] = lastPart(ref.name).args ?? [];
+      if (!pointee || deleter || resolved.array || !shared || resolved.template !== 'shared_ptr')
+        refuse(`\`${variable.name}\` is a kind of pointer that cannot be replaced`, variable.place);
+      return wanted.own ? unique(plain(pointee, context), false) : `${plain(pointee, context)}*`;
+    }
+    return this.spellContainer(ref, context, variable, (arg) =>
+      inner(arg, isPointer(program.resolveType(arg, context)) ? elements : wanted),
+    );
+  }
+
+  private spellContainer(
+    ref: TypeRefOf<'named'>,
+    context: Context,
+    variable: Variable,
+    spell: (arg: TypeRef) => string,
+  ): string {
+    const { file } = context.unit;
+    const arg = ref.name.parts
+      .flatMap(({ args }) => args ?? [])
+      .findLast((each) => {
+        const type = this.structure.program.resolveType(each, context);
+        return type.kind === 'pointer' || isView(type);
+      });
+    if (!arg) return refuse(`the type of \`${variable.name}\` is not written out`, variable.place);
+    const before = file.text.slice(ref.start, baseOf(arg).start).replace(/const\s+$/, '');
+    const after = file.text.slice(Math.max(arg.end, baseOf(arg).end), ref.end).replace(/^\s+>/, '>');
+    const dependent = /typename\s+$/.test(file.text.slice(Math.max(0, ref.start - 12), ref.start)) ? 'typename ' : '';
+    return (ref.const ? 'const ' : '') + dependent + before + spell(arg) + after;
+  }
+}
+
+export function baseOf(ref: TypeRef): TypeRef {
+  return 'to' in ref ? baseOf(ref.to) : ref;
+}
+
+function plain(ref: TypeRef, context: Context): string {
+  if (ref.kind === 'array' || ref.kind === 'function')
+    refuse('it points to an array of a fixed size', context.unit.file.place(ref));
+  if (ref.kind === 'pointer') return `${plain(ref.to, context)}*`;
+  const { file } = context.unit;
+  const dependent = /typename\s+$/.test(file.text.slice(Math.max(0, ref.start - 12), ref.start)) ? 'typename ' : '';
+  return (ref.const ? 'const ' : '') + dependent + file.slice(ref);
+}

@@ -1,0 +1,81 @@
+/** A raw pointer field that owns its object. */
+import { isPointer, pointersIn } from '../../model/types';
+import { rewriteToUnique } from '../../rewrite/unique';
+import type { Rule } from '../rule';
+
+export const owningRaw: Rule = {
+  id: 'owning-raw',
+  severity: 'info',
+  docs: {
+    summary: 'A raw pointer field owns its object',
+    problem:
+      'A raw pointer does not say that it owns, and frees nothing by itself. Each early return, exception and copy ' +
+      'is a chance to leak the object or to free it twice. A `unique_ptr` frees it exactly once.',
+    bad: `struct Engine { int power = 0; };
+
+class Car {
+public:
+    Car() : engine(new Engine) {}
+    ~Car() { delete engine; }
+    Car(const Car&) = delete;
+    Car& operator=(const Car&) = delete;
+
+private:
+    Engine* engine;
+};`,
+    good: `#include <memory>
+
+struct Engine { int power = 0; };
+
+class Car {
+public:
+    Car() : engine(std::make_unique<Engine>()) {}
+
+private:
+    std::unique_ptr<Engine> engine;
+};`,
+    silentOn: [
+      'Back links, tails and cursors, which own nothing.',
+      'A pointer whose role the code does not show.',
+      'A field that is declared as `gsl::owner`, or that is an `atomic` or a member of a union.',
+      'Memory from `malloc`, which `unique_ptr` would free the wrong way.',
+    ],
+    fixes: [
+      'Make the whole structure `unique_ptr` (unsafe, since types and signatures change). `new` becomes ' +
+        '`make_unique`, a hand-over becomes `std::move`, and cursors and back links stay raw. Clean-up code that is ' +
+        'no longer needed goes, and a list gets a destructor that frees its nodes in a loop. A function whose ' +
+        'hand-overs cannot be followed keeps its logic through `release()` and `reset()`.',
+      'It is withheld where an object has two owners, as in a ring, where a class that would stop being copyable ' +
+        'is copied, and before C++11.',
+    ],
+  },
+  *check({ classes, ownership }) {
+    for (const field of classes.flatMap((cls) => cls.fields)) {
+      const raw = pointersIn(field.type).some((each) => isPointer(each, 'raw') && !each.template);
+      const atomic = field.type.kind === 'container' && field.type.shape === 'atomic';
+      if (!raw || atomic || field.inUnion) continue;
+      const { role, evidence } = ownership.verdictOf(field);
+      if (role !== 'owning' || evidence.some(({ reason }) => reason === 'declared')) continue;
+      const { frees, provenance } = ownership;
+      if (frees.sitesOf(field).some(({ node }) => node.kind === 'call')) continue;
+      if (provenance.receivedBy(field).some(({ kind, node }) => kind === 'allocation' && node.kind !== 'new')) continue;
+      yield {
+        place: field.place,
+        message: `\`${field.displayName}\` owns what it points to, but a raw pointer frees nothing by itself: one missed \`delete\` leaks, and one too many crashes. A \`unique_ptr\` frees it exactly once.`,
+        related: evidence
+          .filter(({ reason }) => reason !== 'annotated')
+          .map(({ reason, place }) => ({
+            place,
+            message: reason === 'freed' ? 'Freed here.' : 'It gets its object here.',
+          })),
+        fixes: [
+          {
+            title: `Make \`${field.name}\` a unique_ptr`,
+            safety: 'unsafe',
+            build: (plan) => rewriteToUnique(plan, ownership, field),
+          },
+        ],
+      };
+    }
+  },
+};
