@@ -23,7 +23,7 @@ export function analyze(body: Body, callees: Callees, lambda?: ExprOf<'lambda'>)
   const parameters = lambda ? lambda.parameters.map((decl) => body.variableOf(decl)!) : body.fn!.parameters;
   const { values, written, drained } = run;
   const nothing = { body, values, written, drained, faults: [], frees: [], exits: [], tooComplex: false };
-  if (body.broken) return { facts: nothing, summary: undefined };
+  if (body.broken || ownsByHand(body)) return { facts: nothing, summary: undefined };
   try {
     const exits = runToExits(run, parameters);
     const faults = run.faults.filter((fault) => isCertain(run, fault));
@@ -33,6 +33,14 @@ export function analyze(body: Body, callees: Callees, lambda?: ExprOf<'lambda'>)
     if (signal !== TOO_COMPLEX && !(signal instanceof RangeError)) throw signal;
     return { facts: { ...nothing, frees: [...run.frees.values()], tooComplex: true }, summary: undefined };
   }
+}
+
+/** `(void)p.release()` says that the function settles by hand who owns what, so two owners for a moment are no fault. */
+function ownsByHand(body: Body): boolean {
+  return body.nodesNamed('release').some((callee) => {
+    const cast = body.ancestorsOf(callee)[1];
+    return cast?.kind === 'cast' && cast.type.kind === 'builtin' && cast.type.text === 'void';
+  });
 }
 
 function runToExits(run: Run, parameters: readonly Variable[]): Exit[] {
