@@ -7,6 +7,7 @@ import type { Editor } from './editor';
 import { assignLiterally, freeLiterally } from './literal';
 import { chainOf, isPath } from './shapes';
 import { isNull } from './structure';
+import { getterAt } from './accessors';
 
 export function rewriteAssignment(editor: Editor, site: ExprOf<'assign'>, raw: boolean): void {
   const { body, choices, plan } = editor;
@@ -68,7 +69,11 @@ export function rewriteFree(editor: Editor, site: Expr, pointer: Expr): void {
     return void editor.dropped.add(stmt);
   }
   const choice = choices.at(pointer);
-  if (choice?.kind === 'take') return plan.overwrite(unit, site, editor.copyOf(choice.from, 'reset'));
+  if (choice?.kind === 'take') {
+    const { from } = choice;
+    const getter = from !== 'spare' && from.kind === 'call' && getterAt(body, from);
+    return plan.overwrite(unit, site, getter ? `${editor.taken(from)}.reset()` : editor.copyOf(from, 'reset'));
+  }
   if (choices.isOwner(body, pointer)) editor.children(pointer);
   else editor.give(pointer);
   const text = plan.textOf(unit, pointer);

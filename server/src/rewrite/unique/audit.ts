@@ -2,7 +2,7 @@
 import { isSelfLink } from '../../ownership/roles';
 import type { Expr } from '../../syntax/ast';
 import type { Choice } from './choices';
-import type { Slot, Sym } from './heap';
+import { MAX_DEPTH, type Slot, type Sym } from './heap';
 import type { Run } from './run';
 
 export function audit(run: Run): void {
@@ -113,7 +113,7 @@ function checkSlot(run: Run, slot: Slot): void {
   const { heap } = run;
   const object = heap.objectOf(slot)!;
   if (object.destroyed || object.deleted) return;
-  if (isOpen(slot)) {
+  if (isOpen(slot) && !isBeyondCount(run, slot)) {
     // A node that is handed out alone has no use for its old links.
     const detached = object === run.returned?.self && run.choices.owns(run.body.fn!.result);
     const home = heap.ownerOf(slot.value!);
@@ -124,9 +124,24 @@ function checkSlot(run: Run, slot: Slot): void {
   if (slot.written && slot.owned && isUnder(run, slot, slot.owned)) run.fail(slot.written, 'the links form a ring');
 }
 
+/** An array whose count changes leaves stale copies behind its last element, which nothing reads. */
+function isBeyondCount({ body, setting }: Run, { variable, emptied }: Slot): boolean {
+  if (!setting.structure.holders.has(variable!) || emptied!.kind !== 'index') return false;
+  const array =
+    variable!.type.kind === 'pointer' ||
+    (variable!.type.kind === 'container' && /^(?:array)$/.test(variable!.type.shape));
+  return (
+    array &&
+    body.nodes.some((node) => {
+      const changed = node.kind === 'update' ? node.operand : node.kind === 'assign' ? node.target : undefined;
+      return !!changed && body.variableOf(changed)?.storage === 'field' && body.typeOf(changed).kind === 'builtin';
+    })
+  );
+}
+
 function isUnder({ heap }: Run, slot: Slot, top: Sym): boolean {
   let object = heap.objectOf(slot);
-  for (let depth = 0; object && object !== top && depth < 50; depth++) {
+  for (let depth = 0; object && object !== top && depth < MAX_DEPTH; depth++) {
     const owner = heap.ownerOf(object);
     object = owner && heap.objectOf(owner);
   }

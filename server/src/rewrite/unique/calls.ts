@@ -12,6 +12,7 @@ import { ABANDONED, type Run } from './run';
 import { allocationOf, wrappedBy } from './shapes';
 import { isMutableReference } from './structure';
 import { test } from './tests';
+import { setterAt } from './accessors';
 
 interface Passed {
   readonly transfer: Transfer;
@@ -101,6 +102,17 @@ export function call(run: Run, site: ExprOf<'call'>): Sym {
   const passed = pass(run, site);
   const receiver = site.callee.kind === 'member' ? read(run, site.callee.object) : heap.this;
   run.use(receiver, site);
+  const field = setterAt(body, site)?.field;
+  const [stored] = passed;
+  if (field && stored && (run.literal || stored.taken === run.choices.owns(field))) {
+    run.store(
+      heap.slot(receiver, field, field, run.choices.owns(field)),
+      stored.value.self,
+      site,
+      stored.transfer.value,
+    );
+    return heap.null;
+  }
   heap.effects++;
   const result = heap.make('floating');
   if (target.kind !== 'function') return result;

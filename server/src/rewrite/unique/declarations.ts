@@ -3,12 +3,13 @@ import type { Body } from '../../model/body';
 import type { Context, Variable } from '../../model/entities';
 import { isPointer, isReference, pointersIn } from '../../model/types';
 import { append } from '../../source/maps';
-import { type Decl, type TypeRef, type VariableDecl } from '../../syntax/ast';
+import { type Decl, type VariableDecl } from '../../syntax/ast';
 import { refuse, type Plan } from '../plan';
 import { allocatedType } from './allocations';
 import type { Solution } from './solve';
 import { isNull } from './structure';
 import type { TypeSpeller, Wanted } from './types';
+import { isDeduced } from './views';
 
 interface Site {
   readonly variable: Variable;
@@ -74,10 +75,6 @@ function typeFor(plan: Plan, speller: TypeSpeller, site: Site, wanted: Wanted, b
   const made =
     wanted.own && variable.storage === 'local' && value && decl.init!.style === 'equals' && allocatedType(body!, value);
   return made && plan.std >= 2014 && !wanted.elements && type.endsWith(`unique_ptr<${made}>`) ? 'auto' : type;
-}
-
-function isDeduced(type: TypeRef): boolean {
-  return 'to' in type ? isDeduced(type.to) : type.kind === 'auto';
 }
 
 /** A raw pointer does not start null as the `shared_ptr` did, and `NULL` does not suit a `unique_ptr`. */

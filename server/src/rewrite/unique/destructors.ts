@@ -46,11 +46,7 @@ export function rewriteDestructors(plan: Plan, solution: Solution, emptied: Read
       fill(plan, body, unlinking(first.name, link), emptied.has(body));
       filled.add(body);
     } else if (!link.owner!.destructor && !(teardown.observable && heads.every((each) => bodyOf(each.owner)))) {
-      addPublicMembers(
-        plan,
-        link.owner!,
-        `~${link.owner!.name}() {\n${unlinking(link.name, link).replace(/^/gm, '\t')}\n}`,
-      );
+      addNodeDestructor(plan, link);
     }
   }
   const removed = new Set<Fn>();
@@ -59,6 +55,14 @@ export function rewriteDestructors(plan: Plan, solution: Solution, emptied: Read
     for (const { decl, context } of helper.declarations)
       removeMember(plan, context.unit, { start: decl.templateStart, end: decl.end });
   return removed;
+}
+
+function addNodeDestructor(plan: Plan, link: Variable): void {
+  const cls = link.owner!;
+  const code = unlinking(link.name, link);
+  const oneLine = !cls.unit.file.slice(cls.decl.body!).includes('\n');
+  const lines = oneLine ? code.slice(code.indexOf('\n') + 1) : code;
+  addPublicMembers(plan, cls, `~${cls.name}() {\n${lines.replace(/^/gm, '\t')}\n}`);
 }
 
 function hasDead({ teardown }: Solution, body: Body): boolean {

@@ -18,6 +18,8 @@ import type { Solution } from './solve';
 import { isNull, unmoved, type Structure } from './structure';
 import type { TypeSpeller } from './types';
 import { isView } from './views';
+import { getterAt, takerName, type Access } from './accessors';
+import type { Fn } from '../../model/entities';
 
 export class Editor {
   readonly structure: Structure;
@@ -34,6 +36,8 @@ export class Editor {
     readonly solution: Solution,
     readonly speller: TypeSpeller,
     readonly body: Body,
+    /** The getters that need a twin which hands the object over. */
+    private readonly takers: Map<Fn, Access>,
   ) {
     const { choices, literal } = solution.translations.get(body)!;
     this.structure = solution.structure;
@@ -144,6 +148,12 @@ export class Editor {
     const source = unmoved(body, expr);
     const choice = choices.at(expr);
     const from = choice?.kind === 'take' ? choice.from : source;
+    const getter = from === 'spare' ? undefined : getterAt(body, from);
+    if (getter && choices.owns(getter.field)) {
+      if (choice?.kind === 'take') return plan.replace(unit, expr, this.taken(from as Expr));
+      this.children(source);
+      return plan.overwrite(unit, expr, this.taken(source, plan.textOf(unit, source)));
+    }
     if (choice?.kind !== 'take' && !choices.isOwner(body, source))
       refuse(`\`${body.text(expr)}\` does not own the object that it hands on`, body.place(expr));
     const named = from === 'spare' || from.kind === 'variable' ? undefined : body.variableOf(from);
@@ -157,6 +167,13 @@ export class Editor {
     }
     this.children(source);
     if (source === expr && !implicit) plan.wrap(unit, expr, `${this.std('move', expr)}(`, ')');
+  }
+
+  /** The call that moves out what a call to a getter shows. */
+  taken(call: Expr, text = this.body.text(call)): string {
+    const getter = getterAt(this.body, call)!;
+    this.takers.set(getter.fn, getter);
+    return text.replace(/\w+(?=\s*\(\s*\)$)/, takerName(getter.fn));
   }
 
   /** Leaves only the inner expression of a call that has become needless. */

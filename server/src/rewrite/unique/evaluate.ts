@@ -11,19 +11,20 @@ import { allocationOf, chainOf, isConstant, isFactoryCall, isPath, pathsIn, wrap
 import { ABANDONED, Mismatch, type Run } from './run';
 import { isNull, unmoved } from './structure';
 import { test } from './tests';
+import { getterAt } from './accessors';
 
-/** The slot that an expression names, if it names one. `exact` ignores the choices, for text that is copied. */
-export function locate(run: Run, expr: Expr, exact = false): Slot | undefined {
+/** The slot that an expression names, if it names one. */
+export function locate(run: Run, expr: Expr): Slot | undefined {
   const { body, heap, choices } = run;
   const owning = choices.isOwner(body, expr);
   const variable = slotOf(body, expr);
   const follow = (object: Expr): Sym => {
-    const sym = read(run, object, exact);
+    const sym = read(run, object);
     if (sym.null && !run.skimming) {
-      if (exact) run.fail(expr, 'it is null');
+      if (run.probing) run.fail(expr, 'it is null');
       throw ABANDONED;
     }
-    if (exact && sym.null === undefined && sym.kind === 'loaded') run.fail(expr, 'it may be null');
+    if (run.probing && sym.null === undefined && sym.kind === 'loaded') run.fail(expr, 'it may be null');
     if (!run.skimming) sym.null = false;
     run.use(sym, expr);
     return sym;
@@ -31,11 +32,11 @@ export function locate(run: Run, expr: Expr, exact = false): Slot | undefined {
   if (expr.kind === 'name' && variable) {
     if (variable.storage === 'field') return heap.slot(heap.this, variable, variable, owning);
     if (variable.storage === 'global') return heap.slot(heap.globals, variable, variable, owning);
-    if (exact && !run.locals.has(variable)) run.fail(expr, 'it is out of scope');
+    if (run.probing && !run.locals.has(variable)) run.fail(expr, 'it is out of scope');
     return run.locals.get(variable);
   }
   if (expr.kind === 'member') {
-    const object = expr.arrow ? follow(expr.object) : read(run, expr.object, exact);
+    const object = expr.arrow ? follow(expr.object) : read(run, expr.object);
     if (objectTypeOf(body, expr).kind !== 'pair')
       return heap.slot(object, variable ?? lastPart(expr.name).text, variable, owning);
     return heap.slot(object, lastPart(expr.name).text, variable, owning);
@@ -45,11 +46,19 @@ export function locate(run: Run, expr: Expr, exact = false): Slot | undefined {
     const pointer = follow(expr.operand);
     return pointer.points ?? heap.slot(pointer, '*', variable, owning);
   }
+  const getter = getterAt(body, expr);
+  if (getter && !choices.yieldsOwner(body, expr))
+    return heap.slot(
+      getter.object ? follow(getter.object) : heap.this,
+      getter.field,
+      getter.field,
+      choices.owns(getter.field),
+    );
   if (expr.kind !== 'call' || !owning) return undefined;
   const target = body.callOf(expr);
   if (target.kind !== 'method') return heap.slot(call(run, expr), '*', variable, true);
   const key = expr.args[0] ? keyOf(run, expr.args[0]) : target.name === 'top' ? 'back' : target.name;
-  return heap.slot(read(run, target.receiver.object, exact), key, variable, true);
+  return heap.slot(read(run, target.receiver.object), key, variable, true);
 }
 
 /** A call in an index is taken for a hash, which gives the same for the same arguments. */
@@ -64,15 +73,15 @@ export function keyOf(run: Run, index: Expr): Sym {
   return read(run, index);
 }
 
-export function read(run: Run, expr: Expr, exact = false): Sym {
+export function read(run: Run, expr: Expr): Sym {
   const { body, heap, choices } = run;
-  const slot = locate(run, expr, exact);
+  const slot = locate(run, expr);
   if (slot) {
     const value = heap.load(slot);
-    const choice = exact ? undefined : choices.at(expr);
+    const choice = run.probing ? undefined : choices.at(expr);
     if (choice?.kind === 'read') return sameAs(run, choice.from, value) ? value : run.fail(expr, 'it was moved away');
     if (!slot.emptied || value.null) return value;
-    const homes = exact ? [] : pathsIn(run, expr).filter((path) => sameAs(run, path, value));
+    const homes = run.probing ? [] : pathsIn(run, expr).filter((path) => sameAs(run, path, value));
     const repairs = homes.map((from): Choice => ({ kind: 'read', at: expr, from }));
     return run.fail(expr, `\`${body.text(expr)}\` is read after its object was handed on`, repairs);
   }
@@ -140,7 +149,7 @@ function compute(run: Run, expr: Expr): Sym {
       return Object.assign(heap.make('object'), { points });
     }
     case 'update':
-      return overwrite(run, expr.operand);
+      return count(run, expr);
     case 'binary': {
       if ((expr.op === '&&' || expr.op === '||') && !run.skimming) return heap.constant(Number(test(run, expr)));
       const operands = [read(run, expr.left), expr.op === '>>' ? overwrite(run, expr.right) : read(run, expr.right)];
@@ -169,6 +178,16 @@ function compute(run: Run, expr: Expr): Sym {
   return heap.make('floating');
 }
 
+/** After `i++`, `a[i]` is the element that `a[i + 1]` was. */
+function count(run: Run, { op, prefix, operand }: ExprOf<'update'>): Sym {
+  const { heap } = run;
+  const slot = locate(run, operand);
+  if (!slot || run.body.typeOf(operand).kind !== 'builtin') return overwrite(run, operand);
+  const old = heap.load(slot);
+  slot.value = heap.operation(op[0]!, [old, heap.constant(1)]);
+  return prefix ? slot.value : old;
+}
+
 function overwrite(run: Run, target: Expr): Sym {
   const slot = locate(run, target);
   const value = run.heap.make('floating');
@@ -185,11 +204,14 @@ function sameAs(run: Run, path: Expr, value: Sym): boolean {
 
 /** Looks at a path that the code does not read here. */
 function probe(run: Run, path: Expr): Slot | undefined {
+  run.probing = true;
   try {
-    return locate(run, path, true);
+    return locate(run, path);
   } catch (error) {
     if (error instanceof Mismatch || error === ABANDONED) return undefined;
     throw error;
+  } finally {
+    run.probing = false;
   }
 }
 

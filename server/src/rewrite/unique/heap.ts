@@ -4,6 +4,9 @@ import { cached } from '../../source/maps';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 
+/** Equalities that a path assumes can tie objects into a loop, so every walk up is bounded. */
+export const MAX_DEPTH = 50;
+
 /** A moment on a path. `effects` counts the visible actions before it. */
 export interface Moment {
   readonly time: number;
@@ -56,14 +59,21 @@ export class Sym {
 
   /** Whether it was reached by a way that does not tell where in the structure it lies. */
   get adrift(): boolean {
-    return this.kind === 'floating' || (this.kind === 'loaded' && !!this.home!.base?.self.adrift);
+    let kind = this.kind;
+    let base = this.above;
+    for (let depth = 0; base && depth < MAX_DEPTH; depth++, base = base.above) kind = base.kind;
+    return kind === 'floating';
   }
 
   /** Whether it lay below `other` when the function began. */
   isBelow(other: Sym): boolean {
-    let base = this.home?.base?.self;
-    for (let depth = 0; base && base !== other && depth < 50; depth++) base = base.home?.base?.self;
+    let base = this.above;
+    for (let depth = 0; base && base !== other && depth < MAX_DEPTH; depth++) base = base.above;
     return base === other;
+  }
+
+  private get above(): Sym | undefined {
+    return this.kind === 'floating' ? undefined : this.home?.base?.self;
   }
 
   /** Learns that `other` is the same object. */

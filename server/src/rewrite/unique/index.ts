@@ -1,6 +1,6 @@
 /** Makes an owning field a `unique_ptr`, together with everything that must change with it. */
 import type { Body } from '../../model/body';
-import type { Variable } from '../../model/entities';
+import type { Fn, Variable } from '../../model/entities';
 import type { Ownership } from '../../ownership/ownership';
 import { cached } from '../../source/maps';
 import type { Expr } from '../../syntax/ast';
@@ -16,6 +16,7 @@ import { Solution } from './solve';
 import { Structure } from './structure';
 import { tidy } from './tidy';
 import { TypeSpeller } from './types';
+import { addTaker, type Access } from './accessors';
 
 /** `field` is a raw pointer that owns, or the forward `shared_ptr` link of a structure with one owner. */
 export function rewriteToUnique(plan: Plan, ownership: Ownership, field: Variable): void {
@@ -26,15 +27,17 @@ export function rewriteToUnique(plan: Plan, ownership: Ownership, field: Variabl
   checkDestructible(solution);
   rewriteDeclarations(plan, solution, speller);
   const emptied = new Set<Body>();
+  const takers = new Map<Fn, Access>();
   for (const body of solution.translations.keys()) {
-    const editor = new Editor(plan, solution, speller, body);
+    const editor = new Editor(plan, solution, speller, body, takers);
     for (const node of body.nodes) rewriteFill(editor, node);
     declareSpare(editor);
     for (const root of body.roots) editor.visit(root);
     if (tidy(editor) && body.fn?.role === 'destructor') emptied.add(body);
   }
   new Copies(solution, rewriteDestructors(plan, solution, emptied)).check();
-  speller.addIncludes();
+  for (const getter of takers.values()) addTaker(plan, speller, getter);
+  speller.finish();
 }
 
 /** Whether each object of a `shared_ptr` field has one owner on every path, so that the rewrite would go through. */

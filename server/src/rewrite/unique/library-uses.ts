@@ -1,12 +1,12 @@
 /** Edits the calls into the standard library whose meaning depends on the type of the pointers. */
 import { isPointer } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
-import type { Expr, ExprOf } from '../../syntax/ast';
+import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import { refuse } from '../plan';
 import { rewriteAllocation } from './allocations';
 import type { Editor } from './editor';
-import { allocationOf, wrappedBy } from './shapes';
+import { allocationOf, isPath, wrappedBy } from './shapes';
 import { isNull } from './structure';
 import { isView } from './views';
 
@@ -56,11 +56,26 @@ export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boo
     blocked('the pointer is cast to another `shared_ptr`');
   if (owner && /^(?:exchange|tie|ref|addressof|forward|min|max)$/.test(name) && name !== 'min' && name !== 'max')
     blocked(`\`${name}\` needs the raw pointer itself`);
+  if (held && name === 'find' && expr.args.length === 3 && expr.callee.kind === 'name')
+    return rewriteFind(editor, expr, expr.callee);
   if (held && !/^(?:swap|move|begin|end|next|prev|sort|stable_sort|reverse|find_if|assert)$/.test(name))
     blocked(`\`${name}\` treats the elements as raw pointers`);
   if (name === 'swap' && editor.literal && owner && !expr.args.every((arg) => choices.isOwner(body, arg)))
     blocked('an owner is swapped with a raw pointer');
   return false;
+}
+
+/** A `unique_ptr` does not compare with a raw pointer. */
+function rewriteFind(editor: Editor, call: ExprOf<'call'>, callee: ExprOf<'name'>): boolean {
+  const { body, plan } = editor;
+  const wanted = call.args[2]!;
+  if (plan.std < 2014 || !isPath(body, wanted))
+    refuse('`find` compares the elements with a raw pointer', body.place(call));
+  const name = editor.nameFor('element', 'each');
+  editor.children(call);
+  plan.replace(body.unit, lastPart(callee.name), 'find_if');
+  plan.wrap(body.unit, wanted, `[&](const auto& ${name}) { return ${name}.get() == `, '; }');
+  return true;
 }
 
 function rewriteSharedMethod(editor: Editor, call: ExprOf<'call'>, name: string, object: Expr): boolean {

@@ -44,7 +44,7 @@ export function assignLiterally(editor: Editor, site: ExprOf<'assign'>, targets:
   for (const target of targets.toReversed()) {
     const text = plan.textOf(unit, target);
     if (!choices.isOwner(body, target)) lines.push(`${text} = ${source}`);
-    else lines.push(`${closed(text)}.release()`, ...(isNull(value) ? [] : [`${closed(text)}.reset(${source})`]));
+    else lines.push(`(void)${closed(text)}.release()`, ...(isNull(value) ? [] : [`${closed(text)}.reset(${source})`]));
   }
   replaceStatement(editor, site, lines);
 }
@@ -66,7 +66,7 @@ export function freeLiterally(editor: Editor, site: Expr, pointer: Expr): void {
   const followed = body.nodes.some(
     (node) => node.kind === 'member' && node.start < site.start && body.text(node.object) === body.text(pointer),
   );
-  const releases = links.map(({ name }) => `${followed ? '' : `if (${text}) `}${text}->${name}.release()`);
+  const releases = links.map(({ name }) => `${followed ? '' : `if (${text}) `}(void)${text}->${name}.release()`);
   const array = site.kind === 'delete' && site.array ? '[]' : '';
   replaceStatement(editor, site, [
     ...releases,

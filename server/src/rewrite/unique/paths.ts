@@ -253,9 +253,6 @@ export class Paths {
     if (loop.kind === 'loop' && loop.init) this.execute(run, loop.init);
     const range = loop.kind === 'range-for' ? read(run, loop.range) : undefined;
     for (let turn = 0; ; turn++) {
-      for (const slot of run.locals.values())
-        if (slot.variable?.valueType.kind === 'builtin' && turn > 0 && slot.value?.kind !== 'constant')
-          slot.value = heap.make('floating');
       const count = run.locals.size;
       if (loop.kind === 'range-for') {
         if (turn === this.turns || run.fork(2) === 0) return undefined;

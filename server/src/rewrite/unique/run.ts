@@ -38,6 +38,8 @@ export class Run {
   readonly forks: { way: number; ways: number }[] = [];
   /** While it is set, both ways of a fork are read and nothing is learnt from tests. */
   skimming = false;
+  /** While it is set, the choices are ignored, as they are in text that is copied to another place. */
+  probing = false;
   returned: Sym | undefined;
   drops = false;
 
@@ -110,7 +112,7 @@ export class Run {
     const { structure, teardown } = this.setting;
     if (sym.destroyed || sym.null) return;
     sym.destroyed = heap.now(site);
-    if (teardown.observable && !sym.deleted && !structure.shared) sym.lastUse = Math.min(sym.lastUse, heap.time);
+
     for (const link of structure.links)
       if (link.type.kind === 'pointer' && !teardown.cascades(link) && sym.kind !== 'object' && !this.isShallow(sym))
         heap.load(heap.slot(sym, link, link, true));

@@ -8,6 +8,7 @@ import type { Expr, ExprOf, Stmt } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import type { Choices } from './choices';
 import type { Structure } from './structure';
+import { getterAt } from './accessors';
 
 /** The `new` or `make_shared` that the expression is, or that it wraps in a `shared_ptr`. */
 export function allocationOf(body: Body, expr: Expr): Expr | undefined {
@@ -48,7 +49,8 @@ export function isPath(body: Body, expr: Expr): boolean {
   return !someNode(expr, (node) => {
     if (node.kind !== 'call') return /^(?:assign|update|new|delete|lambda|elided)$/.test(node.kind);
     const target = body.callOf(node);
-    if (target.kind === 'function') return !target.fn.site.decl.const || body.typeOf(node).kind !== 'builtin';
+    if (target.kind === 'function')
+      return !getterAt(body, node) && (!target.fn.site.decl.const || body.typeOf(node).kind !== 'builtin');
     return target.kind !== 'method' || !/^(?:size|at|back|front|top|begin|end|empty)$/.test(target.name);
   });
 }
@@ -57,7 +59,12 @@ export function isPath(body: Body, expr: Expr): boolean {
 export function pathsIn({ body, choices }: { body: Body; choices: Choices }, expr: Expr): Expr[] {
   const byText = new Map<string, Expr>();
   for (const node of body.nodes) {
-    const named = node.kind === 'name' || node.kind === 'member' || node.kind === 'index' || node.kind === 'unary';
+    const named =
+      node.kind === 'name' ||
+      node.kind === 'member' ||
+      node.kind === 'index' ||
+      node.kind === 'unary' ||
+      (node.kind === 'call' && !!getterAt(body, node));
     if (!named || body.typeOf(node).kind !== 'pointer' || !choices.structure.tracks(body, node)) continue;
     if (node.kind === 'unary' && node.op !== '*') continue;
     const key = `${body.text(node)} ${body.variableOf(node)?.decl.start}`;
@@ -83,6 +90,11 @@ export function isConstant(body: Body, expr: Expr): boolean {
       return expr.arrow ? expr.object.kind === 'this' && inConstMethod : isConstant(body, expr.object);
     case 'index':
       return body.typeOf(expr.object).kind === 'container' && isConstant(body, expr.object);
+    case 'call': {
+      const getter = getterAt(body, expr);
+      const callee = getter && expr.callee.kind === 'member' ? expr.callee : undefined;
+      return callee ? isConstant(body, callee) : !!getter && inConstMethod;
+    }
     case 'unary':
       return !!pointeeOf(body.typeOf(expr.operand)).const;
     default:

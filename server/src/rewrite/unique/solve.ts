@@ -3,7 +3,7 @@
  * each mismatch until none is left. A function that resists keeps its raw logic, through `release()` and `reset()`.
  */
 import type { Body } from '../../model/body';
-import { isVirtual } from '../../model/classes';
+import { hasUnknownBase, isVirtual } from '../../model/classes';
 import type { Fn, Variable } from '../../model/entities';
 import { isReference } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
@@ -15,7 +15,7 @@ import { checkLiteral } from './literal-checks';
 import { Paths } from './paths';
 import type { Mismatch, Setting } from './run';
 import { allocationOf } from './shapes';
-import type { Structure } from './structure';
+import { twinsOf, type Structure } from './structure';
 import { Teardown } from './teardown';
 
 const COST: Record<Choice['kind'], number> = { own: 2, reset: 2, read: 2, take: 3, keep: 3 };
@@ -91,7 +91,8 @@ export class Solution {
     if (!(found instanceof Choices)) return void failed.set(body, found);
     if (!literal) this.translations.set(body, { choices: found });
     for (const choice of found.made)
-      if (choice.kind === 'own' && choice.at.storage !== 'local') this.settled.add(choice.at);
+      if (choice.kind === 'own' && choice.at.storage !== 'local')
+        for (const each of [choice.at, ...twinsOf(structure.program, choice.at)]) this.settled.add(each);
   }
 
   private needsCheck(body: Body, choices: Choices): boolean {
@@ -175,7 +176,13 @@ export class Solution {
     if (storage !== 'return' && program.usesOf(variable).some(({ body: home, node }) => home.lambdaAround(node)))
       return false;
     if (storage === 'local') return fn === body.fn && body.parentOf(variable.decl)?.kind === 'declaration';
-    if (this.pinned.has(variable) || !this.open.has(fn) || isVirtual(fn) || fn.name.startsWith('operator'))
+    if (this.pinned.has(variable) || !this.open.has(fn) || fn.name.startsWith('operator')) return false;
+    if (
+      isVirtual(fn) &&
+      (storage === 'return' ||
+        hasUnknownBase(fn.owner!) ||
+        twinsOf(program, variable).some((twin) => this.pinned.has(twin)))
+    )
       return false;
     if (fn.role === 'constructor') return true;
     const named = program.bodiesMentioning(fn.name, fn.site.context.unit).flatMap((each) =>

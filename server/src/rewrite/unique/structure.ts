@@ -1,8 +1,8 @@
 /** Finds everything that must change together with one owning field. */
 import type { Body } from '../../model/body';
 import { movedOperand } from '../../model/calls';
-import { areRelated } from '../../model/classes';
-import type { ClassInfo, Variable } from '../../model/entities';
+import { areRelated, isVirtual, lineageOf, overlapsWith } from '../../model/classes';
+import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import type { Program } from '../../model/program';
 import { transferOf, type Transfer } from '../../model/transfers';
 import { classOf, innermostOf, isPointer, isReference, pointeeOf, pointersIn, type Type } from '../../model/types';
@@ -90,6 +90,7 @@ export class Structure {
     const holding = this.shared ? 'shared' : 'raw';
     if (!pointersIn(variable.type).some((each) => isPointer(each, holding))) return false;
     if (this.shared) return !soundsLikeObserver(variable.name);
+    if (isSecondEnd(this.ownership, variable)) return false;
     const role = this.ownership.roleOf(variable);
     return role === 'owning' || (role === 'unknown' && isSelfLink(variable) && !soundsLikeObserver(variable.name));
   }
@@ -124,6 +125,7 @@ export class Structure {
         if (holdsPointers(body.typeOf(transfer.value))) add(destinationOf(body, transfer), false);
       const home = variable.fn && this.program.bodyOf(variable.fn);
       for (const binding of variable.decl.bindings ?? []) add(home?.variableOf(binding), false);
+      for (const twin of twinsOf(this.program, variable)) add(twin, false);
       if (!sources.has(variable)) continue;
       for (const { body, transfer } of slots.directStoresTo(variable))
         for (const value of branchesOf(transfer.value))
@@ -177,6 +179,19 @@ export class Structure {
   }
 }
 
+/** A `tail` that gets a sentinel of its own still owns nothing, since the links from the head lead to it. */
+export function isSecondEnd(ownership: Ownership, field: Variable): boolean {
+  const target = targetOf(field);
+  if (!field.owner || !target || !soundsLikeObserver(field.name) || !target.fields.some(isSelfLink)) return false;
+  return field.owner.fields.some(
+    (other) =>
+      !soundsLikeObserver(other.name) &&
+      other.type.kind === 'pointer' &&
+      targetOf(other) === target &&
+      ownership.roleOf(other) === 'owning',
+  );
+}
+
 export function destinationOf(body: Body, { target, variable }: Transfer): Variable | undefined {
   return target ? slotOf(body, target) : variable;
 }
@@ -205,4 +220,17 @@ export function unmoved(body: Body, expr: Expr): Expr {
 
 export function isNull(expr: Expr): boolean {
   return expr.kind === 'null' || (expr.kind === 'literal' && expr.value === 0 && !expr.string);
+}
+
+/** The other versions of a virtual function, in its bases and in the classes derived from them. */
+export function versionsOf(program: Program, fn: Fn): Fn[] {
+  if (!isVirtual(fn)) return [];
+  const bases = lineageOf(fn.owner!).flatMap((cls) => cls.methods.filter((method) => overlapsWith(method, fn)));
+  return [...new Set(bases.flatMap((base) => [base, ...program.overridersOf(base)]))].filter((each) => each !== fn);
+}
+
+/** The same parameter in each other version of a virtual function. */
+export function twinsOf(program: Program, variable: Variable): Variable[] {
+  const index = variable.fn?.parameters.indexOf(variable) ?? -1;
+  return index < 0 ? [] : versionsOf(program, variable.fn!).map(({ parameters }) => parameters[index]!);
 }

@@ -8,6 +8,7 @@ import type { Expr, Stmt } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { refuse } from '../plan';
 import type { Structure } from './structure';
+import { getterAt } from './accessors';
 
 const QUERIES = /^(?:size|begin|end|empty|clear|at|back|front|top|pop|pop_back|pop_front)$/;
 
@@ -135,7 +136,10 @@ export class Teardown {
     const pure = body.roots.every((root) => this.onlyFrees(body, root)) && body.nodes.every(local);
     this.helpers.delete(fn);
     const repeats = calls.some((call) => call.body === body) || body.nodes.some(({ kind }) => kind === 'loop');
-    const complete = structure.links.every((link) => body.nodesNamed(link.name).length > 0);
+    const complete = structure.links.every(
+      (link) =>
+        body.nodesNamed(link.name).length > 0 || body.nodes.some((node) => getterAt(body, node)?.field === link),
+    );
     const whole = body.nodes.some((node) => {
       const source = node.kind === 'variable' ? node.init?.args[0] : node.kind === 'delete' ? node.operand : undefined;
       return !!source && body.variableOf(source) === parameter;
@@ -172,7 +176,11 @@ export class Teardown {
           return !this.freedBy(body, node);
         case 'call': {
           const target = body.callOf(node);
-          return !this.freedBy(body, node) && !(target.kind === 'method' && QUERIES.test(target.name));
+          return (
+            !this.freedBy(body, node) &&
+            !getterAt(body, node) &&
+            !(target.kind === 'method' && QUERIES.test(target.name))
+          );
         }
         case 'assign':
           return !harmless(node.target);

@@ -2,12 +2,13 @@
 import type { Context, Unit, Variable } from '../../model/entities';
 import { isPointer, pointeeOf } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
-import { lastPart, type TypeRef, type TypeRefOf } from '../../syntax/ast';
+import { lastPart, type AliasDecl, type TypeRef, type TypeRefOf } from '../../syntax/ast';
 import { addInclude } from '../includes';
 import { refuse, type Plan } from '../plan';
 import { stdPrefix } from '../spelling';
 import type { Structure } from './structure';
 import { isView } from './views';
+import { removeCode } from '../statements';
 
 /** Which pointers in the type own: the variable itself, or its elements. */
 export interface Wanted {
@@ -18,6 +19,7 @@ export interface Wanted {
 export class TypeSpeller {
   /** Whether the objects are made with `new[]`. The arrays of pointers in a `T**` always are. */
   readonly arrays: boolean;
+  private readonly aliases = new Map<AliasDecl, Context>();
   private readonly needed = new Map<string, Map<Unit, number>>();
 
   constructor(
@@ -44,15 +46,30 @@ export class TypeSpeller {
 
   /** A name from the standard library, as the file spells such names. */
   std(name: string, unit: Unit, offset: number): string {
-    const header = name === 'exchange' ? 'utility' : name === 'find_if' ? 'algorithm' : 'memory';
+    const header = name === 'exchange' ? 'utility' : 'memory';
     const units = this.needed.get(header) ?? new Map<Unit, number>();
     this.needed.set(header, units.set(unit, Math.min(offset, units.get(unit) ?? offset)));
     // Unqualified, these two could meet a method of the same name.
     return (name === 'move' || name === 'exchange' ? 'std::' : stdPrefix(unit, offset)) + name;
   }
 
+  /** Adds the includes that the new names need, and removes the aliases that nothing names any more. */
+  finish(): void {
+    this.addIncludes();
+    const { units, includes } = this.structure.program;
+    for (const [decl, { unit }] of this.aliases) {
+      const text = unit.file.slice(decl);
+      const word = new RegExp(`\\b${decl.name}\\b`, 'g');
+      const users = units.filter((each) => each === unit || includes.sees(each.file.path, unit.file.path));
+      const mentions = users.flatMap(
+        (each) => this.plan.textOf(each, { start: 0, end: each.file.text.length }).match(word) ?? [],
+      );
+      if (mentions.length === 1 && /^(?:using|typedef)\b[^{,]*;$/.test(text)) removeCode(this.plan, unit, decl);
+    }
+  }
+
   /** A file that includes another one of the rewrite gets the header from there. */
-  addIncludes(): void {
+  private addIncludes(): void {
     const { includes } = this.structure.program;
     for (const [header, units] of this.needed) {
       for (const [unit, offset] of units) {
@@ -91,6 +108,7 @@ export class TypeSpeller {
         (ref.name.parts.length > 1 && entity.context.scope.cls?.templateParameters.length)
       )
         refuse(`the type of \`${variable.name}\` is an alias that depends on a template`, variable.place);
+      this.aliases.set(entity.decl, entity.context);
       const constant = ref.const && resolved.kind !== 'pointer' ? 'const ' : '';
       return constant + this.spell(entity.decl.type, entity.context, wanted, variable, site);
     }
@@ -136,5 +154,7 @@ function plain(ref: TypeRef, context: Context): string {
   if (ref.kind === 'pointer') return `${plain(ref.to, context)}*`;
   const { file } = context.unit;
   const dependent = /typename\s+$/.test(file.text.slice(Math.max(0, ref.start - 12), ref.start)) ? 'typename ' : '';
-  return (ref.const ? 'const ' : '') + dependent + file.slice(ref);
+  // `struct Node` may be the first mention of the class, except inside that class.
+  const inside = ref.kind === 'named' && lastPart(ref.name).text === context.scope.cls?.name;
+  return (ref.const ? 'const ' : '') + dependent + file.slice(inside ? ref.name : ref);
 }

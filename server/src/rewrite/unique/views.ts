@@ -1,14 +1,22 @@
 /** Carries a change of type to the references, iterators and `T**`s that look at the changed pointers. */
 import type { Body } from '../../model/body';
-import { libraryCallName } from '../../model/calls';
+
 import type { Variable } from '../../model/entities';
 import { isLvalue, objectTypeOf } from '../../model/expression-types';
-import type { Transfer } from '../../model/transfers';
+import { transferOf, type Transfer } from '../../model/transfers';
 import { isPointer, isReference, pointeeOf, type Type } from '../../model/types';
 import { isAlias, seats, slotOf } from '../../ownership/slots';
-import { lastPart, type Expr } from '../../syntax/ast';
+import { lastPart, type Expr, type TypeRef } from '../../syntax/ast';
 import { refuse } from '../plan';
-import { branchesOf, destinationOf, holdsPointers, isMutableReference, isNull, type Structure } from './structure';
+import {
+  branchesOf,
+  destinationOf,
+  holdsPointers,
+  isMutableReference,
+  isNull,
+  twinsOf,
+  type Structure,
+} from './structure';
 
 /** Algorithms that hand each element to a function, and never copy one. */
 const VISITORS = /^(?:sort|stable_sort|find_if|for_each|any_of|all_of|none_of|count_if|min_element|max_element)$/;
@@ -40,15 +48,25 @@ export function convertViews(structure: Structure): void {
   for (let size = 0; size < owners.size + holders.size;) {
     size = owners.size + holders.size;
     for (const variable of new Set([...owners, ...holders])) {
+      if (holders.has(variable) && variable.storage !== 'return')
+        for (const { body, node } of structure.program.usesOf(variable)) {
+          const call = body
+            .ancestorsOf(node)
+            .slice(0, 3)
+            .find((each) => isVisit(each as Expr));
+          if (call?.kind === 'call' && slotOf(body, call.args[0]!) === variable) visit(structure, body, call);
+        }
       for (const { body, transfer } of slots.readsOf(variable)) follow(structure, body, transfer);
       for (const { body, transfer } of slots.directStoresTo(variable)) trace(structure, body, transfer, variable);
     }
   }
 }
 
-function add({ owners, holders, tracked }: Structure, variable: Variable): void {
-  tracked.add(variable);
-  (isView(variable.valueType) ? holders : owners).add(variable);
+function add({ owners, holders, tracked, program }: Structure, variable: Variable): void {
+  for (const each of [variable, ...twinsOf(program, variable)]) {
+    tracked.add(each);
+    (isView(variable.valueType) ? holders : owners).add(each);
+  }
 }
 
 /** `push(Node*& head)` owns through its parameter, even where every caller passes a local. */
@@ -84,8 +102,8 @@ function follow(structure: Structure, body: Body, transfer: Transfer): void {
     const blocked = (why: string): never => refuse(`\`${body.text(value)}\` ${why}`, body.place(value));
     const address = value.kind === 'unary' && value.op === '&' && isConverted(structure, body, value.operand);
     if (address || (isView(type) && structure.holders.has(slotOf(body, value)!))) {
-      if (transfer.how === 'escape' && isVisit(transfer.site as Expr)) visit(structure, body, transfer.site as Expr);
-      else if (transfer.how === 'iterate') iterate(structure, body, destination!);
+      if (transfer.how === 'escape' && isVisit(transfer.site as Expr)) continue;
+      if (transfer.how === 'iterate') iterate(structure, body, destination!);
       else if (!destination || !holdsPointers(destination.valueType)) blocked('goes to code that expects raw pointers');
       else if (isCopy(body, transfer, value)) blocked('is copied, and a `unique_ptr` cannot be');
       else add(structure, destination);
@@ -115,10 +133,17 @@ function visit(structure: Structure, body: Body, call: Expr): void {
   const visitor = call.kind === 'call' ? call.args[2] : undefined;
   if (visitor?.kind !== 'lambda') refuse('the algorithm is given no lambda that could be adapted', body.place(call));
   for (const parameter of visitor.parameters) {
-    if (parameter.type.kind === 'auto' || ('to' in parameter.type && parameter.type.to.kind === 'auto'))
+    if (!holdsPointers(body.variableOf(parameter)!.valueType))
       refuse('the lambda takes its elements as `auto`', body.place(parameter));
     add(structure, body.variableOf(parameter)!);
   }
+  const found = transferOf(body, call)?.variable;
+  if (found && isDeduced(found.decl.type) && !holdsPointers(found.valueType))
+    refuse(`the type of \`${found.name}\` is not known`, body.place(call));
+}
+
+export function isDeduced(type: TypeRef): boolean {
+  return 'to' in type ? isDeduced(type.to) : type.kind === 'auto';
 }
 
 /** Whatever else a converted view can look at must be converted too. */
@@ -129,12 +154,10 @@ function trace(structure: Structure, body: Body, transfer: Transfer, view: Varia
   for (const value of branchesOf(transfer.value)) {
     if (isNull(value) || value.kind === 'new' || value.kind === 'list' || value.kind === 'construct') continue;
     if (isConverted(structure, body, value) && !isView(body.typeOf(value))) continue;
-    if (value.kind === 'call' && (body.callOf(value).kind === 'construct' || isVisit(value)))
-      refuse(`\`${view.name}\` is set from this call`, body.place(value));
+    if (value.kind === 'call' && (body.callOf(value).kind === 'construct' || isVisit(value))) continue;
     const address = value.kind === 'unary' && value.op === '&';
     const source = slotOf(body, value);
-    if (!source || libraryCallName(body, value) === 'find')
-      refuse(`\`${view.name}\` may refer to a pointer that stays raw`, body.place(value));
+    if (!source) refuse(`\`${view.name}\` may refer to a pointer that stays raw`, body.place(value));
     if (structure.fields.includes(source)) continue;
     const plain = isPointer(source.valueType) && !isPointer(pointeeOf(source.valueType));
     if ((source.storage === 'field' || source.storage === 'global') && (plain || address))

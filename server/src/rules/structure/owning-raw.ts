@@ -1,6 +1,7 @@
 /** A raw pointer field that owns its object. */
 import { isPointer, pointersIn } from '../../model/types';
 import { rewriteToUnique } from '../../rewrite/unique';
+import { isSecondEnd } from '../../rewrite/unique/structure';
 import type { Rule } from '../rule';
 
 export const owningRaw: Rule = {
@@ -55,7 +56,7 @@ private:
       const atomic = field.type.kind === 'container' && field.type.shape === 'atomic';
       if (!raw || atomic || field.inUnion) continue;
       const { role, evidence } = ownership.verdictOf(field);
-      if (role !== 'owning' || evidence.some(({ reason }) => reason === 'declared')) continue;
+      if (role !== 'owning' || isSecondEnd(ownership, field)) continue;
       const { frees, provenance } = ownership;
       if (frees.sitesOf(field).some(({ node }) => node.kind === 'call')) continue;
       if (provenance.receivedBy(field).some(({ kind, node }) => kind === 'allocation' && node.kind !== 'new')) continue;
