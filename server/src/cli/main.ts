@@ -11,7 +11,7 @@ import { roles } from './roles';
 export async function runCommandLine(args: readonly string[], lsp: () => Promise<void>): Promise<void> {
   // A reader such as `head` may close the pipe early, which is no fault.
   for (const stream of [process.stdout, process.stderr]) {
-    stream.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? undefined : 2));
+    stream.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? process.exitCode : 2));
   }
   try {
     await defineCommands({ lint, roles, graph, explain, lsp }).parseAsync(args, { from: 'user' });
