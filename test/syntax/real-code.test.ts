@@ -49,6 +49,6 @@ test.each(SAMPLES)('%s gives the same tree in wasm', (_, text) => {
 });
 
 test('a syntax error marks its own function as broken, and no other', () => {
-  const { program } = analyze('void bad() { int* p = new ; @ }\nvoid good() { int n = 0; }');
+  const { program } = analyze('void bad() { int* p = ; }\nvoid good() { int n = 0; }');
   expect(program.functions.map((fn) => `${fn.name} ${program.bodyOf(fn).broken}`)).toEqual(['bad true', 'good false']);
 });

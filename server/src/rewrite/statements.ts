@@ -35,7 +35,8 @@ export function addAround(
   if (parent?.kind === 'loop' && parent.body !== stmt)
     refuse('the statement stands in the head of a loop', body.place(stmt));
   const indent = file.indentAt(stmt.start);
-  const rest = opensLine(unit, stmt) ? restOfLine(unit, stmt) : undefined;
+  const lead = file.slice({ start: file.lineAround(stmt.start).start, end: stmt.start });
+  const rest = /^\s*(?:\/\*(?:(?!\*\/).)*\*\/\s*)?$/.test(lead) ? restOfLine(unit, stmt) : undefined;
   const gap = rest ? `\n${indent}` : ' ';
   const text = (code: string): string => (rest ? layOut(unit, code, indent) : code.replace(/\n\t*/g, ' '));
   let opening = before ? text(before) + gap : '';

@@ -85,7 +85,7 @@ function isLeadingAttribute(c: RepairContext, end: number): boolean {
   const next = c.textAt(end);
   if (before === '::' || before === '.' || before === '->' || before === '=') return false;
   if (DECLARATION_OPENERS.has(next)) return true;
-  if (c.atStatementStart && (next === '' || next === '}' || next === '~')) return true;
+  if (c.atStatementStart && /^(?:|\}|~|signals|Q_SIGNALS)$/.test(next)) return true;
   const opens = c.atStatementStart || c.afterTemplateHead || SPECIFIERS.has(before) || before === '(' || before === ',';
   if (!opens) {
     const afterType = BUILTIN_TYPES.has(before) || isWord(before) || before === '*' || before === '&' || before === '>';
