@@ -27,10 +27,13 @@ export function workspaceEditOf(
   const review = byPath.size > 1 ? support.review : 'none';
   const annotated = (edit: TextEdit): TextEdit & { annotationId: string } => ({ ...edit, annotationId: 'review' });
   const documentChanges = [...byPath].map(([path, list], index) => {
-    const start = { line: 0, character: 0 };
-    const marker = review === 'marker' && index === 0 ? [annotated({ range: { start, end: start }, newText: '' })] : [];
+    const start = list.at(-1)!.range.end;
+    const marker =
+      review === 'marker' && index === byPath.size - 1
+        ? [annotated({ range: { start, end: start }, newText: '' })]
+        : [];
     const textDocument = { uri: workspace.uriOf(path), version: workspace.buffers.get(path)?.version ?? null };
-    return { textDocument, edits: review === 'annotated' ? list.map(annotated) : [...marker, ...list] };
+    return { textDocument, edits: review === 'annotated' ? list.map(annotated) : [...list, ...marker] };
   });
   if (review === 'none') return { documentChanges };
   return {

@@ -8,7 +8,7 @@ import { escapeXml } from './xml';
 
 const CHAR_WIDTH = 7.4;
 const BOX_HEIGHT = 36;
-const LOOP_SPACING = 26;
+const LOOP_SPACING = 30;
 const LEGEND_ROW = 22;
 const LEGEND_COLUMN = 128;
 
@@ -22,7 +22,7 @@ const LINES: Readonly<Record<Role | 'leaking', { label: string; colour: string; 
   shared: { label: 'shares', colour: '#0969da', width: 2.2, dashes: '9 4' },
   observing: { label: 'observes', colour: '#6e7781', width: 1.6, dashes: '2 4' },
   unknown: { label: 'unknown', colour: '#9a6700', width: 1.2, dashes: '8 3 1 3' },
-  leaking: { label: 'leaking cycle', colour: '#cf222e', width: 3.4, dashes: '9 4' },
+  leaking: { label: 'leaking cycle', colour: '#cf222e', width: 3, dashes: '4 1.5' },
 };
 
 const STYLE = [

@@ -68,13 +68,11 @@ export function findingOf(analysis: Analysis, report: Report, detail: FixDetail)
     severity,
     message,
     related: report.related.map(noteOf),
-    fixes: fixes
-      .filter(isOffered)
-      .map(({ title, safety, edits }) => ({
-        title,
-        safety,
-        edits: edits.map((edit) => ({ ...locate(edit), text: edit.text })),
-      })),
+    fixes: fixes.filter(isOffered).map(({ title, safety, edits }) => ({
+      title,
+      safety,
+      edits: edits.map((edit) => ({ ...locate(edit), text: edit.text })),
+    })),
     withheld: fixes.flatMap((fix) =>
       isOffered(fix) ? [] : [{ ...(fix.place && locate(fix.place)), title: fix.title, reason: fix.reason }],
     ),
