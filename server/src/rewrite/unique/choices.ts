@@ -3,7 +3,7 @@ import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import type { Transfer } from '../../model/transfers';
 import { isPointer, isReference, withoutReference } from '../../model/types';
-import type { Expr, VariableDecl } from '../../syntax/ast';
+import type { Expr, Stmt, VariableDecl } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import type { Structure } from './structure';
 import { isElement, isView } from './views';
@@ -20,6 +20,8 @@ export type Choice =
   | { readonly kind: 'reset'; readonly at: Expr }
   /** The pointer was moved away, so it is read from its new home. */
   | { readonly kind: 'read'; readonly at: Expr; readonly from: Expr }
+  /** The pointer is moved away before it is read, so a raw copy of it is made ahead of the statement `before`. */
+  | { readonly kind: 'note'; readonly at: Expr; readonly before: Stmt }
   /** The object is handed on by the pointer that owns it. */
   | { readonly kind: 'take'; readonly at: Expr; readonly from: Expr | Keeper };
 

@@ -151,7 +151,9 @@ function rewriteStatement(plan: Plan, { structure }: Solution, changed: readonly
       return plan.replace(unit, { start: decl.declarator.start, end }, '');
     if (parent && body!.parentOf(parent)?.kind === 'loop')
       refuse('the loop declares two kinds of pointer', file.place(decl));
-    plan.replace(unit, gap, `;\n${file.indentAt(first.specifiers.start)}${type ? storage + type : written} `);
+    const indent = file.indentAt(first.statement.start);
+    const alone = file.lineAround(first.statement.start).start + indent.length === first.statement.start;
+    plan.replace(unit, gap, `;${alone ? `\n${indent}` : ' '}${type ? storage + type : written} `);
   });
 }
 

@@ -38,14 +38,22 @@ export function rewriteDestructors(plan: Plan, solution: Solution, emptied: Read
         ? bodyOf(head!.owner)
         : undefined;
     const nodeBody = bodyOf(link.owner);
-    const loose = teardown.helpers.size > 0 || teardown.cascades(link) || !ownerBody;
+    const frees =
+      ownerBody &&
+      [...solution.effects.of(ownerBody.fn!).functions].some((fn) => fn.definition?.decl.words.has('delete'));
+    const loose =
+      !frees ||
+      teardown.helpers.size > 0 ||
+      teardown.cascades(link) ||
+      solution.cascades ||
+      link.decl.access !== 'public';
     const [body, first] = loose ? [nodeBody, link] : [ownerBody, head!];
     if (!loose && !emptied.has(ownerBody) && !hasDead(solution, ownerBody)) {
       // The owner's destructor still unlinks the nodes in its own loop.
     } else if (body && (emptied.has(body) || !teardown.observable)) {
       fill(plan, body, unlinking(first.name, link), emptied.has(body));
       filled.add(body);
-    } else if (!link.owner!.destructor && !(teardown.observable && heads.every((each) => bodyOf(each.owner)))) {
+    } else if (!link.owner!.destructor && !(teardown.observable && frees)) {
       addNodeDestructor(plan, link);
     }
   }

@@ -5,7 +5,7 @@ import type { Transfer } from '../../model/transfers';
 import { isReference } from '../../model/types';
 import { cached } from '../../source/maps';
 import type { Span } from '../../source/span';
-import type { Expr, ExprOf } from '../../syntax/ast';
+import type { Expr, ExprOf, Stmt } from '../../syntax/ast';
 import { childrenOf, isExpression, type Node } from '../../syntax/walk';
 import { refuse, type Plan } from '../plan';
 import { allocatedType, rewriteAllocation } from './allocations';
@@ -20,6 +20,7 @@ import type { TypeSpeller } from './types';
 import { isView } from './views';
 import { getterAt, takerName, type Access } from './accessors';
 import type { Fn } from '../../model/entities';
+import { addAround } from '../statements';
 
 export class Editor {
   readonly structure: Structure;
@@ -63,7 +64,12 @@ export class Editor {
   }
 
   keeperName(keeper: Keeper): string {
-    return this.nameFor(keeper, keeper === 'spare' ? 'detached' : 'owner');
+    if (keeper !== 'spare')
+      return this.nameFor(keeper, `${keeper.name.replace(/_$/, '')}${keeper.name.includes('_') ? '_owner' : 'Owner'}`);
+    const detaches = this.choices.made.some(
+      ({ kind, at }) => kind === 'keep' && at.kind === 'assign' && this.choices.isOwner(this.body, at.target),
+    );
+    return this.nameFor(keeper, detaches ? 'detached' : 'owner');
   }
 
   children(node: Node): void {
@@ -92,10 +98,23 @@ export class Editor {
         expr,
         this.copyOf(choice.from, raw && choices.isOwner(body, choice.from) ? 'get' : undefined),
       );
+    if (choice?.kind === 'note') return plan.replace(body.unit, expr, this.noteOf(expr, choice.before));
     if (expr.kind === 'assign') return rewriteAssignment(this, expr, raw);
     if (rewriteLibraryUse(this, expr, raw)) return;
     this.children(expr);
     if (raw && choices.isOwner(body, expr)) this.callOn(expr, 'get()');
+  }
+
+  /** Declares a raw copy of a pointer, once for all that read it. */
+  noteOf(expr: Expr, before: Stmt): string {
+    const { body } = this;
+    const key = `${before.start} ${body.text(expr)}`;
+    const known = this.names.has(key);
+    const word = body.variableOf(expr)?.name.replace(/^m_|^_|_$/g, '') ?? 'node';
+    const name = this.nameFor(key, `raw${word[0]!.toUpperCase()}${word.slice(1)}`);
+    const copy = this.copyOf(expr, this.choices.isOwner(body, expr) ? 'get' : undefined);
+    if (!known) addAround(this.plan, body, before, { before: `auto* ${name} = ${copy};` });
+    return name;
   }
 
   /** Appends a method call to a pointer. */

@@ -7,7 +7,7 @@ import { childrenOf, isExpression, walk, type Node } from '../../syntax/walk';
 import { call, construct } from './calls';
 import type { Choice, Keeper } from './choices';
 import type { Slot, Sym } from './heap';
-import { allocationOf, chainOf, isConstant, isFactoryCall, isPath, pathsIn, wrappedBy } from './shapes';
+import { allocationOf, chainOf, isConstant, isFactoryCall, isPath, pathsIn, statementAhead, wrappedBy } from './shapes';
 import { ABANDONED, Mismatch, type Run } from './run';
 import { isNull, unmoved } from './structure';
 import { test } from './tests';
@@ -80,9 +80,12 @@ export function read(run: Run, expr: Expr): Sym {
     const value = heap.load(slot);
     const choice = run.probing ? undefined : choices.at(expr);
     if (choice?.kind === 'read') return sameAs(run, choice.from, value) ? value : run.fail(expr, 'it was moved away');
+    if (choice?.kind === 'note') return run.notes.get(expr)?.self === value ? value : run.fail(expr, 'it has changed');
     if (!slot.emptied || value.null) return value;
     const homes = run.probing ? [] : pathsIn(run, expr).filter((path) => sameAs(run, path, value));
     const repairs = homes.map((from): Choice => ({ kind: 'read', at: expr, from }));
+    const before = isPath(body, expr) ? statementAhead(body, slot.emptied, expr) : undefined;
+    if (before) repairs.push({ kind: 'note', at: expr, before });
     return run.fail(expr, `\`${body.text(expr)}\` is read after its object was handed on`, repairs);
   }
   if (producesOwner(run, expr) && !run.literal) {
@@ -203,7 +206,7 @@ function sameAs(run: Run, path: Expr, value: Sym): boolean {
 }
 
 /** Looks at a path that the code does not read here. */
-function probe(run: Run, path: Expr): Slot | undefined {
+export function probe(run: Run, path: Expr): Slot | undefined {
   run.probing = true;
   try {
     return locate(run, path);

@@ -31,6 +31,7 @@ export function rewriteToUnique(plan: Plan, ownership: Ownership, field: Variabl
   for (const body of solution.translations.keys()) {
     const editor = new Editor(plan, solution, speller, body, takers);
     for (const node of body.nodes) rewriteFill(editor, node);
+    for (const choice of editor.choices.made) if (choice.kind === 'note') editor.noteOf(choice.at, choice.before);
     declareSpare(editor);
     for (const root of body.roots) editor.visit(root);
     if (tidy(editor) && body.fn?.role === 'destructor') emptied.add(body);
@@ -73,5 +74,7 @@ function declareSpare(editor: Editor): void {
   const kept = choices.made.find(({ kind, at }) => kind === 'keep' && at.kind === 'assign');
   if (!stmt || !kept) return;
   const { target } = kept.at as Expr & { kind: 'assign' };
+  const only = choices.made.every(({ kind, at }) => kind !== 'keep' || at.kind !== 'assign' || at === kept.at);
+  if (only && body.parentOf(kept.at as Expr) === stmt) return plan.insert(body.unit, stmt.start, 'auto ');
   addAround(plan, body, stmt, { before: `${editor.ownerType(target)} ${editor.keeperName('spare')};` });
 }

@@ -63,9 +63,7 @@ export function freeLiterally(editor: Editor, site: Expr, pointer: Expr): void {
   );
   if (!plain || !isPath(body, pointer) || body.parentOf(site)?.kind !== 'expression')
     refuse('freeing this node would free the nodes that it links to', body.place(site));
-  const followed = body.nodes.some(
-    (node) => node.kind === 'member' && node.start < site.start && body.text(node.object) === body.text(pointer),
-  );
+  const followed = !solution.blindFrees.has(site);
   const releases = links.map(({ name }) => `${followed ? '' : `if (${text}) `}(void)${text}->${name}.release()`);
   const array = site.kind === 'delete' && site.array ? '[]' : '';
   replaceStatement(editor, site, [

@@ -4,12 +4,12 @@ import type { Variable } from '../../model/entities';
 import { isReference } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
 import { cached } from '../../source/maps';
-import type { Condition, MemberInit, Stmt, StmtOf, VariableDecl } from '../../syntax/ast';
+import type { Condition, Expr, MemberInit, Stmt, StmtOf, VariableDecl } from '../../syntax/ast';
 import { childrenOf, isExpression, isStatement, someNode, type Node } from '../../syntax/walk';
 import { construct } from './calls';
 import type { Choices } from './choices';
 import { calleeAt } from './effects';
-import { locate, read, receive, take } from './evaluate';
+import { locate, probe, read, receive, take } from './evaluate';
 import { ABANDONED, Mismatch, Run, type Setting } from './run';
 import { placeOfSpare } from './shapes';
 import { test } from './tests';
@@ -128,6 +128,10 @@ export class Paths {
   private execute(run: Run, stmt: Stmt): Jump {
     if (this.setting.teardown.dead.has(stmt)) return undefined;
     if (stmt === this.spareAt) run.locals.set('spare', run.heap.local(undefined, true));
+    for (const choice of run.choices.made) {
+      const slot = choice.kind === 'note' && choice.before === stmt ? probe(run, choice.at) : undefined;
+      if (slot) run.notes.set(choice.at as Expr, slot.emptied ? undefined : run.heap.load(slot));
+    }
     if (stmt.kind === 'declaration') {
       for (const decl of stmt.declarations) if (decl.kind === 'variable') this.initialize(run, decl);
       return undefined;

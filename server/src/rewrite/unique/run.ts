@@ -34,6 +34,8 @@ export const ABANDONED = Symbol('abandoned');
 export class Run {
   readonly heap = new Heap();
   readonly locals = new Map<Variable | Keeper, Slot>();
+  /** The raw copies that were made for later reads. */
+  readonly notes = new Map<Expr, Sym | undefined>();
   /** What each fork on the path chose, out of how many ways. */
   readonly forks: { way: number; ways: number }[] = [];
   /** While it is set, both ways of a fork are read and nothing is learnt from tests. */
@@ -41,7 +43,12 @@ export class Run {
   /** While it is set, the choices are ignored, as they are in text that is copied to another place. */
   probing = false;
   returned: Sym | undefined;
+  /** It destroys an object that the original code left alive. */
   drops = false;
+  /** It destroys a node together with one below it. */
+  cascades = false;
+  /** The frees whose pointer may be null. */
+  readonly blindFrees: Node[] = [];
 
   /** With `literal`, owners behave like raw pointers, and nothing is checked before the end. */
   constructor(
@@ -116,12 +123,16 @@ export class Run {
     for (const link of structure.links)
       if (link.type.kind === 'pointer' && !teardown.cascades(link) && sym.kind !== 'object' && !this.isShallow(sym))
         heap.load(heap.slot(sym, link, link, true));
-    for (const slot of heap.slotsIn(sym)) if (slot.owned) this.destroy(slot.owned, site);
+    for (const { owned } of heap.slotsIn(sym)) {
+      this.cascades ||= sym.deep || (owned?.null === false && sym.kind !== 'object');
+      if (owned) this.destroy(owned, site);
+    }
   }
 
   /** The original code frees the object. */
   free(sym: Sym, site: Node, deep: boolean): void {
     const { heap } = this;
+    if (sym.null !== false) this.blindFrees.push(site);
     if (sym.null) return;
     if (sym.deleted) throw ABANDONED;
     sym.deleted = heap.now(site);

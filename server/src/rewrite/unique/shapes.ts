@@ -120,3 +120,10 @@ export function placeOfSpare(body: Body, choices: Choices): Stmt | undefined {
   const outermost = choices.structure.shared ? line.findLastIndex(({ kind }) => kind === 'block') : index;
   return line[outermost - 1] as Stmt | undefined;
 }
+
+/** The statement that holds `first`, in the innermost block that holds `second` too. */
+export function statementAhead(body: Body, first: Node, second: Node): Stmt | undefined {
+  const line = body.ancestorsOf(first);
+  const around = body.ancestorsOf(second);
+  return line[line.findIndex((node) => node.kind === 'block' && around.includes(node)) - 1] as Stmt | undefined;
+}

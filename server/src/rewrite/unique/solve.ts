@@ -17,8 +17,9 @@ import type { Mismatch, Setting } from './run';
 import { allocationOf } from './shapes';
 import { twinsOf, type Structure } from './structure';
 import { Teardown } from './teardown';
+import type { Node } from '../../syntax/walk';
 
-const COST: Record<Choice['kind'], number> = { own: 2, reset: 2, read: 2, take: 3, keep: 3 };
+const COST: Record<Choice['kind'], number> = { own: 2, reset: 2, read: 2, note: 4, take: 3, keep: 3 };
 /** The search looks for the cheapest translation at first, and then for any. */
 const THOROUGH_TRIES = 150;
 const MAX_TRIES = 500;
@@ -37,6 +38,10 @@ export class Solution {
   readonly translations = new Map<Body, Translation>();
   /** The parameters and results that own. */
   readonly settled = new Set<Variable>();
+  /** The frees in raw logic whose pointer may be null. */
+  readonly blindFrees = new Set<Node>();
+  /** Some function may destroy a whole chain of nodes at once. */
+  cascades = false;
   private readonly pinned = new Set<Variable>();
   private readonly dropping = new Set<Fn>();
   private readonly literal = new Map<Body, Mismatch>();
@@ -129,13 +134,15 @@ export class Solution {
         thorough ? a.cost - b.cost || b.progress - a.progress : b.progress - a.progress || a.cost - b.cost,
       );
       const { choices, cost } = queue.shift()!;
-      let drops = false;
+      let [drops, cascades] = [false, false];
       const failure = paths.check(choices, false, (run) => {
         audit(run);
         drops ||= run.drops;
+        cascades ||= run.cascades || run.drops;
       });
       if (!failure) {
         if (drops && body.fn) this.dropping.add(body.fn);
+        this.cascades ||= cascades;
         return choices;
       }
       if (!furthest || failure.progress > furthest.progress) furthest = failure;
@@ -143,7 +150,8 @@ export class Solution {
         if (choices.at(repair.at) || !this.allows(body, choices, repair)) continue;
         const next = choices.with(repair);
         const key = next.made.map(describe).sort().join();
-        if (!seen.has(key)) queue.push({ choices: next, cost: cost + costOf(repair), progress: failure.progress });
+        if (!seen.has(key))
+          queue.push({ choices: next, cost: cost + costOf(repair, choices), progress: failure.progress });
         seen.add(key);
       }
     }
@@ -208,6 +216,7 @@ export class Solution {
     let balanced = true;
     const failure = new Paths(this.setting, body).check(new Choices(structure, new Set()), true, (run) => {
       balanced = isBalanced(run) && balanced;
+      for (const site of run.blindFrees) this.blindFrees.add(site);
     });
     if (failure && !failure.mismatch.reason.includes('too many'))
       refuse(failure.mismatch.reason, body.place(failure.mismatch.node));
@@ -223,7 +232,8 @@ export class Solution {
   }
 }
 
-function costOf(choice: Choice): number {
+function costOf(choice: Choice, { made }: Choices): number {
+  if (choice.kind === 'note' && made.some((each) => each.kind === 'note' && each.before === choice.before)) return 1;
   if (choice.kind === 'keep' && choice.at.kind !== 'variable') return 6;
   return choice.kind === 'take' && (choice.from === 'spare' || choice.from.kind === 'variable') ? 1 : COST[choice.kind];
 }

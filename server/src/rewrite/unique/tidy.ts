@@ -9,9 +9,11 @@ import { isPath } from './shapes';
 /** Returns whether the function's block is empty afterwards. */
 export function tidy(editor: Editor): boolean {
   const { body, dropped, plan } = editor;
-  for (const node of body.nodes.toReversed()) if (isStatement(node) && isHollow(body, node, dropped)) dropped.add(node);
+  for (const node of body.nodes.toReversed())
+    if (isStatement(node) && (isHollow(body, node, dropped) || isIdleWalk(editor, node))) dropped.add(node);
   for (const node of body.nodes.toReversed())
     if (node.kind === 'declaration' && isUnused(editor, node)) dropped.add(node);
+  for (const node of body.nodes.toReversed()) if (isStatement(node) && isHollow(body, node, dropped)) dropped.add(node);
   const block = body.roots.at(-1)!;
   for (const node of dropped) {
     if (node === block || body.ancestorsOf(node).some((each) => each !== block && dropped.has(each))) continue;
@@ -42,6 +44,25 @@ function isHollow(body: Body, stmt: Stmt, dropped: ReadonlySet<Node>): boolean {
     default:
       return false;
   }
+}
+
+/** A loop that freed nodes, and now only moves raw cursors that nothing reads afterwards. */
+function isIdleWalk({ body, choices, dropped, literal }: Editor, loop: Stmt): boolean {
+  if (loop.kind !== 'loop' || literal || !someNode(loop, (node) => dropped.has(node))) return false;
+  const repeated = body.ancestorsOf(loop).filter(({ kind }) => kind === 'loop' || kind === 'range-for');
+  const idle = (node: Node): boolean => {
+    if (dropped.has(node)) return true;
+    if (choices.at(node) || (node.kind === 'variable' && choices.owns(body.variableOf(node)))) return false;
+    if (node.kind !== 'assign') {
+      if (isExpression(node)) return isPath(body, node);
+      return !/^(?:return|throw|goto)$/.test(node.kind) && childrenOf(node).every(idle);
+    }
+    const cursor = body.variableOf(node.target);
+    if (cursor?.storage !== 'local' || cursor.type.kind !== 'pointer' || choices.owns(cursor)) return false;
+    const read = body.program.usesOf(cursor).some((use) => use.node.start >= loop.end);
+    return !read && repeated.every(({ start }) => start < cursor.decl.start) && idle(node.value);
+  };
+  return idle(loop);
 }
 
 /** A pointer that was only there to be deleted or handed on. */
