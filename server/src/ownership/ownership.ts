@@ -4,8 +4,9 @@ import type { Variable } from '../model/entities';
 import type { Program } from '../model/program';
 import { cached } from '../source/maps';
 import { Frees } from './frees';
+import { inferRole } from './inferred-roles';
 import { Provenance } from './provenance';
-import { inferRole, statedRole, type Role, type Verdict } from './roles';
+import { statedRole, type Role, type Verdict } from './roles';
 import { parameterRole, resultRole } from './signature-roles';
 import { Slots } from './slots';
 

@@ -35,7 +35,12 @@ export class Provenance {
   receivedBy(variable: Variable): readonly Origin[] {
     return cached(this.received, variable, () => {
       const search = new Search(this.slots);
-      for (const { body, transfer } of this.slots.storesTo(variable)) search.trace(body, transfer.value);
+      for (const { body, transfer } of this.slots.storesTo(variable)) {
+        const { target, variable: named, type } = transfer;
+        // `items[i] = value` writes to what the pointer points to.
+        const writesThrough = target && !named && (type.kind === 'class' || type.kind === 'parameter');
+        if (!writesThrough) search.trace(body, transfer.value);
+      }
       return search.origins;
     });
   }

@@ -4,10 +4,13 @@ import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, isPointer, pointersIn } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
 import { someNode } from '../../syntax/walk';
-import { soundsLikeBackLink } from '../names';
+import { soundsLikeBackLink, wordsOf } from '../names';
 import type { Ownership } from '../ownership';
 import { isSelfLink } from '../roles';
 import { calleeOf, isLoop, objectOf, reachOf } from './reach';
+
+const ONWARD = /^(?:next|nxt|link|rest|tail|succ|successor|following|below|under)$/;
+const UPWARD = /^(?:outer|enclosing|base|super|caller|cause)$/;
 
 export interface RecursiveChain {
   readonly link: Variable;
@@ -26,10 +29,22 @@ export function recursiveChain(ownership: Ownership, cls: ClassInfo): RecursiveC
   );
   if (!link || second || !forward.includes(link) || !isPointer(link.type) || classOf(link.type.to) !== cls)
     return undefined;
-  if (link.type.customDeleter) return undefined;
+  if (link.type.customDeleter || (link.type.holding !== 'raw' && !formsList(ownership, link))) return undefined;
   const recursion = link.type.holding === 'raw' ? recursionOver(ownership, link) : undefined;
   if (recursion?.node.kind === 'call') return { link, recursion };
   return isUnlinkedInLoop(ownership, link) ? undefined : { link, recursion };
+}
+
+/** A pointer to one's own class may also be a helper, a wrapped object or an enclosing scope, which stay short. */
+function formsList({ program }: Ownership, link: Variable): boolean {
+  const words = wordsOf(link.name);
+  if (words.some((word) => UPWARD.test(word))) return false;
+  if (words.some((word) => ONWARD.test(word))) return true;
+  const cls = link.owner!;
+  return program.usesOf(link).some(({ body, node }) => {
+    const outside = body.owner !== cls && objectOf(body, node) !== 'this';
+    return outside && body.ancestorsOf(node).some((each) => isLoop(each) || each.kind === 'assign');
+  });
 }
 
 function recursionOver({ program }: Ownership, link: Variable): RecursiveChain['recursion'] {

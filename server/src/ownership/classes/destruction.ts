@@ -127,6 +127,16 @@ function isOwnNumber(body: Body, expr: Expr): boolean {
   return objectOf(body, expr) === 'this' && type.kind === 'builtin' && /int|size|long|short|unsigned/.test(type.name);
 }
 
+/** Whether the free waits for a count that lies outside the object, as opposed to a flag of its own. */
+export function isCountedOutside(destroyed: Destroyed): boolean {
+  return testsBefore(destroyed).some(
+    ({ body, test, loops }) =>
+      !loops &&
+      !asksForEmptiness(body, test, 0) &&
+      (body.owner !== destroyed.field.owner || someNode(test, ({ kind }) => kind === 'update' || kind === 'call')),
+  );
+}
+
 /** Whether the free waits for a member that counts its own copies, such as a `shared_ptr`. */
 export function isCountedByMember(destroyed: Destroyed): boolean {
   return testsBefore(destroyed).some(

@@ -45,6 +45,8 @@ export function isHandedOn(ownership: Ownership, field: Variable, allocations: r
 
 function isTaken(body: Body, { how, variable, type, site }: Transfer, field: Variable): boolean {
   if (isPointer(type, 'unique', 'shared')) return true;
+  // An opaque handle comes back through a cast, which hides where it is freed.
+  if (how === 'return' && isPointer(type) && type.to.kind === 'builtin' && type.to.name === 'void') return true;
   const callee = how === 'argument' ? variable?.fn : undefined;
   const name = site.kind === 'call' && 'name' in site.callee ? lastPart(site.callee.name).text : undefined;
   const { takesOwnership } = body.program.options;

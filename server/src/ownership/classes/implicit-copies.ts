@@ -3,9 +3,11 @@ import { hasUnknownBase, isCopyable, lineageOf, specialMember } from '../../mode
 import type { CopyKind, SpecialMember } from '../../model/classes';
 import type { ClassInfo } from '../../model/entities';
 import type { Type } from '../../model/types';
+import { contains, type Span } from '../../source/span';
+import type { Decl } from '../../syntax/ast';
 import type { Ownership } from '../ownership';
 import { copySitesOf, type CopySite } from './copy-sites';
-import { destroyedFields, isCountedByMember, type Destroyed } from './destruction';
+import { destroyedFields, isCountedByMember, isCountedOutside, type Destroyed } from './destruction';
 
 export const COPY_KINDS: readonly CopyKind[] = ['copy-constructor', 'copy-assignment'];
 const MOVE_KINDS: readonly SpecialMember[] = ['move-constructor', 'move-assignment'];
@@ -20,6 +22,8 @@ export interface ImplicitCopy {
   readonly destroyed: readonly Destroyed[];
   /** The places that run one of them. */
   readonly sites: readonly CopySite[];
+  /** All code that could copy the class is in view, and none of it does. */
+  readonly dormant: boolean;
 }
 
 /** The operations that the compiler writes, and that duplicate a pointer which the destructor frees. */
@@ -35,9 +39,39 @@ export function implicitShallowCopy(ownership: Ownership, cls: ClassInfo): Impli
   const pointers = destroyed.filter(({ field: { type } }) => type.kind !== 'container' || type.shape === 'array');
   const kinds = [...copies, ...(pointers.length > 0 ? moves : [])];
   if (destroyed.length === 0 || kinds.length === 0) return undefined;
-  const sites = copySitesOf(ownership, cls).filter((site) => site.certain && kinds.includes(operationAt(cls, site)));
-  if (sites.length === 0 && !isOpenToCopies(ownership, cls)) return undefined;
-  return { kinds, destroyed: copies.length > 0 ? destroyed : pointers, sites };
+  const possible = copySitesOf(ownership, cls).filter((site) => kinds.includes(operationAt(cls, site)));
+  const sites = possible.filter(({ certain }) => certain);
+  if (sites.length === 0 && (destroyed.every(isCountedOutside) || !isOpenToCopies(ownership, cls))) return undefined;
+  return {
+    kinds,
+    destroyed: copies.length > 0 ? destroyed : pointers,
+    sites,
+    dormant: possible.length === 0 && isInternal(ownership, cls),
+  };
+}
+
+/** A class that is no part of an interface: private to another, or kept in one source file of a larger program. */
+function isInternal({ program }: Ownership, cls: ClassInfo): boolean {
+  const { unit, outer, decl } = cls;
+  if (cls.scope.parent?.kind === 'block' || isInUnnamedNamespace(unit.tree.declarations, decl)) return true;
+  if (outer?.unit === unit && outer.decl.members.includes(decl)) {
+    const label = outer.decl.labels.findLast(({ end }) => end <= decl.start);
+    if ((label?.access ?? (outer.decl.key === 'class' ? 'private' : 'public')) !== 'public') return true;
+  }
+  if (
+    !/\.(?:cc|cpp|cxx)$/.test(unit.file.path) ||
+    program.declaredIn(unit).functions.some(({ name }) => name === 'main')
+  )
+    return false;
+  return (
+    program.includes.filesSeenFrom(unit.file.path).length > 1 &&
+    program.includes.filesSeeing(unit.file.path).length <= 1
+  );
+}
+
+function isInUnnamedNamespace(declarations: readonly Decl[], cls: Span): boolean {
+  const around = declarations.find((each) => contains(each, cls));
+  return around?.kind === 'namespace' && (around.path.length === 0 || isInUnnamedNamespace(around.members, cls));
 }
 
 /** The copy operations that are implicit or defaulted, and not known to be unusable. */

@@ -9,6 +9,7 @@ import type { Origin } from '../provenance';
 import { isSelfLink, statedRole, targetOf } from '../roles';
 import { destroyedFields, firstFreeOf, type Destroyed } from './destruction';
 import { isHandedOn } from './handovers';
+import { isOwnContainer, lostInOwnContainer } from './own-containers';
 import { calleesIn, depthOf, isInside, isLoop, reachOf } from './reach';
 
 export interface Unfreed {
@@ -21,7 +22,7 @@ export interface Unfreed {
 }
 
 export function unfreedFields(ownership: Ownership, cls: ClassInfo): Unfreed[] {
-  const fields = cls.fields.filter((field) => depthOf(field.type) > 0 && !field.inUnion);
+  const fields = cls.fields.filter((field) => (depthOf(field.type) > 0 || isOwnContainer(field)) && !field.inUnion);
   if (fields.length === 0 || !canDieInView(cls)) return [];
   const found = fields.flatMap((field) => unfreedField(ownership, cls, field) ?? []);
   // The links of one node class are one fault.
@@ -31,15 +32,19 @@ export function unfreedFields(ownership: Ownership, cls: ClassInfo): Unfreed[] {
 
 /** A class that nobody may make or destroy from outside is a singleton, or manages its own end. */
 function canDieInView({ decl, destructor, constructors }: ClassInfo): boolean {
-  if (decl.partial || (constructors.length > 0 && constructors.every(({ access }) => access === 'private')))
-    return false;
+  const closed = (fn: Fn): boolean => fn.access === 'private' && !decl.hasFriends;
+  if (decl.partial || (constructors.length > 0 && constructors.every(closed))) return false;
   if (!destructor) return true;
-  const { access, definition, form } = destructor;
-  return access !== 'private' && (definition ? !definition.decl.broken : form === 'default');
+  const { definition, form } = destructor;
+  return !closed(destructor) && (definition ? !definition.decl.broken : form === 'default');
 }
 
 function unfreedField(ownership: Ownership, cls: ClassInfo, field: Variable): Unfreed | undefined {
   const { program } = ownership;
+  if (isOwnContainer(field)) {
+    const allocations = lostInOwnContainer(ownership, field);
+    return allocations.length > 0 ? { field, allocations, links: [], partly: undefined } : undefined;
+  }
   const made = allocationsBy(ownership, cls, field);
   if (made.length === 0 || statedRole(field)?.role === 'observing') return undefined;
   const links = linksBehind(ownership, field);

@@ -10,7 +10,7 @@ import { someNode } from '../../syntax/walk';
 import { refuse, type Plan } from '../plan';
 import { layOut } from '../spelling';
 import { addAtEnd } from './blocks';
-import { addMembers, block, memberWriter, Writer } from './writer';
+import { addMembers, block, Writer } from './writer';
 
 /** Whether the nodes hold nothing whose end a program could notice. */
 export function diesQuietly({ link }: RecursiveChain): boolean {
@@ -53,9 +53,9 @@ function unlinkSmart(plan: Plan, ownership: Ownership, link: Variable): void {
   if (cls.destructor && !body) refuse('its destructor has no body to add to', cls.destructor.place);
   const moved = !body && !shared && copySitesOf(ownership, cls).find(({ moves }) => moves);
   if (moved) refuse(`a destructor would stop \`${cls.name}\` from being moved`, moved.place);
-  const writer = body ? new Writer(plan, program, cls, body.unit, body.decl.start) : memberWriter(plan, program, cls);
+
   // `<memory>` declares `std::move`, since the pointer's own members take it.
-  const rest = writer.modern ? `std::move(${name}->${name})` : `${name}->${name}`;
+  const rest = shared ? `${name}->${name}` : `std::move(${name}->${name})`;
   const loop = block(`while (${shared ? `${name} && ${name}.use_count() == 1` : name})`, [`${name} = ${rest};`]);
   if (body) addAtEnd(plan, body, cls.destructor.site.decl.body!, loop);
   else addMembers(plan, cls, [{ head: `~${cls.name}()`, lines: loop }], []);

@@ -27,7 +27,8 @@ its copy constructor or copy assignment merely copies that pointer, the original
 and whichever lives longer uses it after it is gone. The operations that the compiler writes do just that.
 
 The rule also reports a move that leaves the pointer in its source, a written copy that shares what the class
-allocated, and a copy whose parts still point back at the original. It is an error where the code makes such a copy.`,
+allocated, and a copy whose parts still point back at the original. It is an error where the code makes such a copy,
+and only advice for a class that is private to one file or class and never copied there.`,
     bad: `class Scores {
 public:
     explicit Scores(int count) : count(count), values(new int[count]()) {}
@@ -67,13 +68,13 @@ private:
 function implicitFinding(ownership: Ownership, cls: ClassInfo): [Finding] | undefined {
   const found = implicitShallowCopy(ownership, cls);
   if (!found) return undefined;
-  const { kinds, destroyed, sites } = found;
+  const { kinds, destroyed, sites, dormant } = found;
   const fields = listOf(destroyed.map(({ field }) => `\`${field.displayName}\``));
   const operations = listOf(kinds.map(describe));
   return [
     {
       place: cls.place,
-      severity: sites.length > 0 ? 'error' : 'warning',
+      severity: sites.length > 0 ? 'error' : dormant ? 'info' : 'warning',
       message:
         `\`${cls.name}\` frees ${fields} in its destructor, but the ${operations} that the compiler writes ` +
         `${kinds.length > 1 ? 'copy' : 'copies'} only the address. ` +

@@ -1,0 +1,133 @@
+/** Decides from the code whether a raw field or global owns or observes, and keeps the evidence. */
+import { hasUnknownBase } from '../model/classes';
+import type { Variable } from '../model/entities';
+import { innermostOf, isOpaque, pointeeOf, pointersIn } from '../model/types';
+import type { Place } from '../source/source-file';
+import { otherKeeper, peersOf } from './keepers';
+import { soundsLikeBackLink, soundsLikeObserver } from './names';
+import type { Ownership } from './ownership';
+import type { Origin } from './provenance';
+import { isSelfLink, NO_VERDICT, type Evidence, type Role, type Verdict } from './roles';
+
+export function inferRole(ownership: Ownership, variable: Variable): Verdict {
+  const { frees, provenance } = ownership;
+  const teardowns = frees.teardownsOf(variable);
+  if (teardowns.length > 0)
+    return verdict(
+      'owning',
+      teardowns.map(({ place }) => ({ reason: 'freed', place })),
+    );
+  const origins = provenance.receivedBy(variable).filter(({ kind }) => kind !== 'null');
+  const fresh = origins.filter(({ kind }) => kind === 'allocation' || kind === 'released');
+  const keepers = fresh.map((origin) => otherKeeper(ownership, variable, origin));
+  const own = fresh.filter((_, index) => !keepers[index]);
+  const sites = frees
+    .sitesOf(variable)
+    .map(({ body, node }): Evidence => ({ reason: 'freed', place: body.place(node) }));
+  if (sites.length > 0 && (own.length > 0 || !isSecondPointer(ownership, variable, origins)))
+    return verdict('owning', sites);
+  if (own.length > 0) {
+    const handedOn = own.some((origin) => isAdoptedUnseen(origin)) || reachesUnknownCode(ownership, variable);
+    return handedOn
+      ? NO_VERDICT
+      : verdict(
+          'owning',
+          own.map((origin) => ({ reason: 'allocated', place: placeOfOrigin(origin) })),
+        );
+  }
+  const moved = origins.find((origin) => origin.kind === 'member' && takesOver(ownership, variable, origin.variable));
+  if (moved?.kind === 'member')
+    return verdict('owning', [{ reason: 'linked', place: placeOfOrigin(moved), other: moved.variable }]);
+  const seen = origins.flatMap((origin): Evidence[] => {
+    const place = placeOfOrigin(origin);
+    if (origin.kind === 'this' || origin.kind === 'address' || origin.kind === 'borrowed')
+      return [{ reason: origin.kind, place }];
+    if (origin.kind === 'member')
+      return origin.variable === variable ? [] : [{ reason: 'copied', place, other: origin.variable }];
+    return fresh.includes(origin) ? [keepers[fresh.indexOf(origin)]!] : [];
+  });
+  const unclear = origins.some(({ kind }) => kind === 'unknown' || kind === 'caller');
+  const settled = seen.some(({ other }) => !other || ownership.baseRoleOf(other) !== 'unknown');
+  if (settled && (!unclear || soundsLikeObserver(variable.name) || seen.some(({ reason }) => reason === 'this')))
+    return verdict('observing', seen);
+  return soundsLikeBackLink(variable.name)
+    ? verdict('observing', [{ reason: 'named', place: variable.place }])
+    : NO_VERDICT;
+}
+
+function verdict(role: Role, evidence: readonly Evidence[]): Verdict {
+  const distinct = evidence.filter(
+    ({ place }, index) =>
+      index === evidence.findIndex((other) => other.place.start === place.start && other.place.file === place.file),
+  );
+  return { role, evidence: distinct.slice(0, 4) };
+}
+
+function placeOfOrigin({ body, node }: Origin): Place {
+  return body.place(node);
+}
+
+/** Whether a variable that is freed through only points into a structure that is taken down another way. */
+function isSecondPointer(ownership: Ownership, variable: Variable, origins: readonly Origin[]): boolean {
+  const { frees } = ownership;
+  if (origins.length > 0 && origins.every(({ kind }) => kind === 'this' || kind === 'address' || kind === 'borrowed'))
+    return true;
+  const peers = peersOf(ownership, variable);
+  const shares = origins.some(
+    (origin) => origin.kind === 'allocation' || (origin.kind === 'member' && peers.includes(origin.variable)),
+  );
+  if (
+    soundsLikeObserver(variable.name) &&
+    (shares || isSelfLink(variable)) &&
+    peers.some((peer) => !soundsLikeObserver(peer.name))
+  )
+    return true;
+  return shares && peers.some((peer) => peer.owner === variable.owner && frees.teardownsOf(peer).length > 0);
+}
+
+/** `node->next = head`, where nothing shows a free: the link takes over what the owner held. */
+function takesOver(ownership: Ownership, variable: Variable, source: Variable): boolean {
+  if (
+    !isSelfLink(variable) ||
+    variable.type.kind !== 'pointer' ||
+    isSelfLink(source) ||
+    source.type.kind === 'reference'
+  )
+    return false;
+  if (
+    soundsLikeObserver(variable.name) ||
+    pointersIn(source.type).some((each) => each.kind === 'pointer' && each.holding !== 'raw')
+  )
+    return false;
+  const links = variable.owner!.fields.filter((field) => isSelfLink(field) && !soundsLikeObserver(field.name));
+  return (
+    links.length === 1 &&
+    ownership.baseRoleOf(source) === 'owning' &&
+    (source.type.kind === 'pointer' || ownership.frees.teardownsOf(source).length === 0)
+  );
+}
+
+/** An object of a class that is not fully known, given a pointer as it is made, may have joined a parent. */
+function isAdoptedUnseen({ body, node }: Origin): boolean {
+  if (node.kind !== 'new') return false;
+  const made = pointeeOf(body.typeOf(node));
+  const foreign = made.kind === 'unknown' || (made.kind === 'class' && hasUnknownBase(made.cls));
+  return (
+    foreign &&
+    !!node.init?.args.some((arg) =>
+      pointersIn(body.typeOf(arg)).length > 0 ? arg.kind !== 'literal' : isOpaque(body.typeOf(arg)),
+    )
+  );
+}
+
+function reachesUnknownCode({ slots }: Ownership, variable: Variable): boolean {
+  const pointee = innermostOf(variable.type);
+  if (pointee.kind === 'builtin') return false;
+  const sources = slots.storesTo(variable).flatMap(({ body, transfer }) => body.variableOf(transfer.value) ?? []);
+  return [variable, ...sources.filter(({ storage }) => storage === 'local')].some((each) =>
+    slots.readsOf(each).some(({ body, transfer }) => {
+      const unseen = transfer.how === 'escape' || (transfer.how === 'argument' && !transfer.variable!.fn!.definition);
+      return unseen && body.typeOf(transfer.value).kind === 'pointer';
+    }),
+  );
+}

@@ -1,0 +1,103 @@
+/** Which of several variables that receive one allocation owns it. */
+import { areRelated, lineageOf } from '../model/classes';
+import type { Variable } from '../model/entities';
+import { classOf, pointeeOf, pointersIn } from '../model/types';
+import { soundsLikeObserver } from './names';
+import type { Ownership } from './ownership';
+import type { Origin } from './provenance';
+import { isSelfLink, statedRole, targetOf, type Evidence } from './roles';
+
+/** The other raw fields and globals that can point to the same objects. */
+export function peersOf({ program }: Ownership, variable: Variable): Variable[] {
+  const target = targetOf(variable);
+  const classes = program.classes.filter(
+    (cls) => cls === variable.owner || (!!target && program.canMeet(cls.unit, variable.unit)),
+  );
+  return [...classes.flatMap((cls) => cls.fields), ...program.globals].filter((other) => {
+    if (other === variable || pointersIn(other.type).length === 0) return false;
+    const own = targetOf(other);
+    return target
+      ? !!own && areRelated(own, target)
+      : !own && other.owner === variable.owner && other.unit === variable.unit;
+  });
+}
+
+/** What else keeps an allocation that the variable receives, with a better claim to it. */
+export function otherKeeper(ownership: Ownership, variable: Variable, origin: Origin): Evidence | undefined {
+  const { frees, provenance } = ownership;
+  const made = classOf(pointeeOf(origin.body.typeOf(origin.node)));
+  const place = origin.body.place(origin.node);
+  const other = peersOf(ownership, variable).find((peer) => {
+    const received = provenance.receivedBy(peer);
+    const registers = received.some(
+      ({ kind, body }) =>
+        kind === 'this' && body.fn?.role === 'constructor' && !!made && lineageOf(made).includes(body.owner!),
+    );
+    if (registers && frees.sitesOf(peer).length > 0 && !soundsLikeObserver(peer.name)) return true;
+    return received.some(({ node }) => node === origin.node) && outranks(ownership, peer, variable, origin);
+  });
+  if (other) return { reason: 'kept-elsewhere', place, other };
+  const storesHere = ownership.slots.storesTo(variable).some(({ body }) => body === origin.body);
+  const byMaker = frees
+    .sitesOfAllocation(variable, origin.node)
+    .find(
+      ({ body, node }) =>
+        node.kind !== 'delete' ||
+        !storesHere ||
+        body !== origin.body ||
+        isAfterStores(ownership, variable, origin, node.start),
+    );
+  return byMaker && frees.sitesOf(variable).length === 0
+    ? { reason: 'kept-elsewhere', place: byMaker.body.place(byMaker.node) }
+    : undefined;
+}
+
+function isAfterStores({ slots }: Ownership, variable: Variable, origin: Origin, offset: number): boolean {
+  return slots.storesTo(variable).every(({ body, transfer }) => body !== origin.body || transfer.site.end <= offset);
+}
+
+/** Of two variables that receive one object, whether `peer` is the owner. */
+function outranks(ownership: Ownership, peer: Variable, variable: Variable, origin: Origin): boolean {
+  const { frees, slots } = ownership;
+  const stated = statedRole(peer)?.role;
+  if (stated) return stated !== 'observing';
+  const alternatives = peer.owner === variable.owner && !storedTogether(ownership, peer, variable);
+  if (soundsLikeObserver(variable.name) && !soundsLikeObserver(peer.name)) return true;
+  // A list's head and its links take turns in holding a new node.
+  if (isSelfLink(variable) !== isSelfLink(peer) && frees.teardownsOf(peer).length === 0) {
+    return (
+      isSelfLink(variable) &&
+      peer.type.kind === 'container' &&
+      variable.type.kind === 'container' &&
+      !soundsLikeObserver(peer.name)
+    );
+  }
+  if (frees.teardownsOf(peer).length > 0)
+    return !(alternatives && (isSelfLink(variable) || origin.body.owner !== variable.owner));
+  if (soundsLikeObserver(peer.name) || alternatives || isSelfLink(variable)) return false;
+  const [peerFreed, ownFreed] = [peer, variable].map((each) => frees.sitesOf(each).length > 0);
+  if (peerFreed !== ownFreed) return peerFreed!;
+  const [peerNear, ownNear] = [peer, variable].map((each) =>
+    slots.storesTo(each).some(({ body }) => body === origin.body),
+  );
+  return peerNear !== ownNear ? peerNear! : peer.owner === variable.owner && peer.decl.start < variable.decl.start;
+}
+
+/** Whether one function gives both the same local, and not in two branches of an `if`. */
+function storedTogether({ slots }: Ownership, a: Variable, b: Variable): boolean {
+  return slots.storesTo(a).some(({ body, transfer: one }) =>
+    slots.storesTo(b).some(({ body: other, transfer: two }) => {
+      if (body !== other) return false;
+      if (one.value === two.site || two.value === one.site) return true;
+      const [first, second] = [one, two].map(({ site }) => body.parentOf(body.statementOf(site) ?? site));
+      const nested = body.ancestorsOf(one.site).includes(second!) || body.ancestorsOf(two.site).includes(first!);
+      return (
+        (nested &&
+          first?.kind !== 'if' &&
+          body.text(one.value) === body.text(two.value) &&
+          one.value.kind === 'name') ||
+        (nested && second?.kind === 'block' && first?.kind === 'if')
+      );
+    }),
+  );
+}

@@ -1,0 +1,429 @@
+import { describe, expect, test } from 'vitest';
+import { compilingTest, expectFixed } from '../support/compile';
+import { expectMarked, fix, lint } from '../support/project';
+
+const RULE = 'shallow-copy';
+const select = [RULE];
+const marked = (program) => expectMarked(program, { select });
+const owner = (members = '', head = 'class Box') => `
+${head} {
+public:
+    Box() : item(new int) {}
+    ~Box() { delete item; }
+    ${members}
+private:
+    int* item;
+};`;
+
+describe('an implicit copy', () => {
+  test('is a warning at the class until a copy is seen', () => {
+    expect(lint(owner(), { select })).toMatchObject([{ text: 'Box', severity: 'warning' }]);
+  });
+
+  test.each([
+    ['initialisation', 'void f(Box& a) { Box b = a; }', 'a'],
+    ['assignment', 'void f(Box& a, Box& b) { b = a; }', 'b = a'],
+    ['a parameter by value', 'void g(Box); void f(Box& a) { g(a); }', 'a'],
+    ['a pushed temporary', 'void f(std::vector<Box>& all) { all.push_back(Box()); }', 'all.push_back(Box())'],
+    ['a move, which the class lacks', 'void f(Box& a) { Box b(std::move(a)); }', 'std::move(a)'],
+    ['a loop variable', 'void f(std::vector<Box>& all) { for (Box each : all) {} }', 'all'],
+    ['a holder', 'struct Shelf { Box box; }; void f(Shelf& a) { Shelf b = a; }', 'a'],
+    ['a returned field', 'struct Shelf { Box box; Box get() { return box; } };', 'box'],
+  ])('is an error by %s', (_, use, text) => {
+    const [finding] = lint(owner() + use, { select });
+    expect(finding.severity).toBe('error');
+    expect(finding.related.at(-1).text).toBe(text);
+  });
+
+  test.each([
+    ['a reference', 'void g(const Box&); void f(Box& a) { g(a); Box& b = a; }'],
+    ['an elided temporary', 'Box make() { return Box(); } void f() { Box b = make(); }'],
+    ['a moved vector', 'void f(std::vector<Box>& a) { std::vector<Box> b = std::move(a); }'],
+  ])('stays a warning with %s', (_, use) => {
+    expect(lint(owner() + use, { select })).toMatchObject([{ severity: 'warning' }]);
+  });
+
+  test.each([
+    ['deleted copies', owner('Box(const Box&) = delete; void operator=(const Box&) = delete;')],
+    ['private copies', owner('private: Box(const Box&); Box& operator=(const Box&);')],
+    ['a declared move', owner('Box(Box&& other) : item(other.item) { other.item = nullptr; }')],
+    ['a member that cannot be copied', owner('std::mutex guard;')],
+    ['an unknown member that is named like one', owner('QMutex guard;')],
+    ['an unknown macro', owner('Q_DISABLE_COPY(Box)')],
+    ['an unknown base', owner('', 'class Box : public QObject')],
+    ['a base that is a template parameter', owner('', 'template <class Policy> class Box : Policy')],
+    ['boost::noncopyable', owner('', 'template <class T> class Box : boost::noncopyable')],
+    [
+      'a count in a shared_ptr',
+      'struct R { int* p; std::shared_ptr<int> n; ~R() { if (n.use_count() == 1) delete p; } };',
+    ],
+    ['an observer', 'struct View { int* p; ~View() { p = nullptr; } };'],
+  ])('is not reported with %s', (_, program) => marked(program));
+
+  test('is advice for a class that only its own file can name and nothing copies', () => {
+    expect(lint(`namespace { ${owner()} }`, { select })).toMatchObject([{ severity: 'info' }]);
+  });
+
+  test('names only the operation that is left', () => {
+    const [finding] = lint(owner('Box(const Box& other) : item(new int(*other.item)) {}'), { select });
+    expect(finding.message).toContain('but the copy assignment that the compiler writes copies');
+  });
+
+  test('includes a defaulted move', () => {
+    expect(lint(owner('Box(Box&&) = default;'), { select })[0].message).toContain('move constructor');
+  });
+
+  test('is found through a work list and an ownership flag', () =>
+    marked(`
+      struct Node { Node* left; Node* right; };
+      class Tree { // finds: shallow-copy
+        Node* root = nullptr;
+      public:
+        void plant() { root = new Node(); }
+        ~Tree() {
+          std::vector<Node*> open{root};
+          while (!open.empty()) {
+            Node* node = open.back();
+            open.pop_back();
+            if (!node) continue;
+            open.push_back(node->left);
+            open.push_back(node->right);
+            delete node;
+          }
+        }
+      };
+      struct Bytes { // finds: shallow-copy
+        char* data; bool mine;
+        ~Bytes() { if (mine) free(data); }
+      };`));
+
+  test('explains the double free that it causes', () => {
+    const found = lint(`${owner()} int main() { Box a; Box b = a; }`).filter(({ severity }) => severity === 'error');
+    expect(found.map(({ rule }) => rule)).toEqual([RULE]);
+  });
+});
+
+describe('a written copy', () => {
+  const sealed = (member) => owner(`void operator=(const Box&) = delete;\n${member}\n`);
+
+  test.each([
+    'Box(const Box& other) : item(other.item) {} // finds: shallow-copy',
+    'Box(const Box& other) { item = other.get(); } // finds: shallow-copy\nint* get() const { return item; }',
+    'Box(const Box& other) { memcpy(this, &other, sizeof *this); } // finds: shallow-copy',
+    'Box(Box&& other) : item(std::move(other.item)) {} // finds: shallow-copy',
+    'Box(const Box& other) : item(new int(*other.item)) {}',
+    'Box(const Box& other) : item(other.item) { item = new int(*item); }',
+    'Box(Box&& other) : item(std::exchange(other.item, nullptr)) {}',
+    'Box(Box&& other) : item(nullptr) { std::swap(item, other.item); }',
+    'Box(Box&& other) : item(other.item) { other.forget(); } void forget() { item = nullptr; }',
+    'Box(Box& other) : item(other.item) { other.item = 0; }',
+  ])('%s', (member) => marked(sealed(member)));
+
+  test('is shallow where it copies the rows of a table, but not those of an index', () =>
+    marked(`
+      struct Grid {
+        int** rows; int n;
+        Grid(const Grid& other) : rows(new int*[other.n]), n(other.n) {
+          for (int i = 0; i < n; i++) rows[i] = other.rows[i]; // finds: shallow-copy
+        }
+        void operator=(const Grid&) = delete;
+        ~Grid() { for (int i = 0; i < n; i++) delete[] rows[i]; delete[] rows; }
+      };
+      struct Index {
+        int** seen; int n;
+        Index(const Index& other) : seen(new int*[other.n]), n(other.n) {
+          for (int i = 0; i < n; i++) seen[i] = other.seen[i];
+        }
+        void operator=(const Index&) = delete;
+        ~Index() { delete[] seen; }
+      };`));
+
+  test('is shallow where it pushes the pointers of its source', () =>
+    marked(`
+      struct Pet { int age; };
+      struct Home {
+        std::vector<Pet*> pets;
+        Home(const Home& other) {
+          for (Pet* pet : other.pets) pets.push_back(pet); // finds: shallow-copy
+        }
+        Home& operator=(const Home& other) {
+          for (Pet* pet : other.pets) pets.push_back(new Pet(*pet));
+          return *this;
+        }
+        Home(Home&& other) : pets(std::move(other.pets)) {}
+        ~Home() { for (Pet* pet : pets) delete pet; }
+      };`));
+
+  test('may share under a count of users or a flag', () =>
+    marked(`
+      struct Counted {
+        int* value; int* users;
+        Counted(const Counted& other) : value(other.value), users(other.users) { ++*users; }
+        void operator=(const Counted&) = delete;
+        ~Counted() { if (--*users > 0) return; delete value; delete users; }
+      };
+      struct Slice {
+        char* bytes; bool owns;
+        Slice(const Slice& other) : bytes(other.bytes), owns(false) {}
+        void operator=(const Slice&) = delete;
+        ~Slice() { if (owns) delete[] bytes; }
+      };`));
+
+  test('is shallow where it shares what the class allocated and never frees', () =>
+    marked(`
+      struct Row {
+        int* cells;
+        Row() : cells(new int[4]) {}
+        Row(const Row& other) : cells(other.cells) {} // finds: shallow-copy
+      };`));
+});
+
+describe('parts that point back', () => {
+  const team = (members, use) => `
+    struct Team;
+    struct Player { Team* team; };
+    struct Team { ${members}
+      std::vector<Player> players;
+      void hire() { Player player; player.team = this; players.push_back(player); }
+    };
+    void f(Team& a) { ${use} }`;
+
+  test('are reported once the whole is copied', () => marked(team('// finds: shallow-copy', 'Team b = a;')));
+  test('are harmless while it is not', () => marked(team('', 'Team& b = a;')));
+  test('are reported in a written copy', () =>
+    marked(team('\nTeam(const Team& other) : players(other.players) {} // finds: shallow-copy', 'Team b = a;')));
+  test('are harmless where the copy points them at itself', () =>
+    marked(team('Team(const Team& o) : players(o.players) { for (auto& p : players) p.team = this; }', 'Team b = a;')));
+});
+
+describe('the deep copy', () => {
+  compilingTest('of a growing array keeps its capacity', () => {
+    const fixed = expectFixed(
+      `#include <cstdio>
+template <class T>
+class Stack {
+public:
+    explicit Stack(int room) { items = new T[room]; capacity = room; used = 0; }
+    ~Stack() { delete[] items; }
+    void push(T item) {
+        if (used == capacity) {
+            T* bigger = new T[capacity * 2];
+            for (int i = 0; i < used; i++) bigger[i] = items[i];
+            delete[] items;
+            items = bigger;
+            capacity *= 2;
+        }
+        items[used++] = item;
+    }
+private:
+    T* items;
+    int used, capacity;
+};
+int main() {
+    Stack<int> a(4), c(1);
+    a.push(1);
+    Stack<int> b = a;
+    for (int i = 0; i < 9; i++) b.push(i);
+    c = b;
+    c = c;
+    c = Stack<int>(2);
+    c.push(3);
+}`,
+      RULE,
+    );
+    expect(fixed).toContain('new T[other.capacity]');
+  });
+
+  compilingTest('of a doubly linked list has its own tail and back links, in C++98', () => {
+    const fixed = expectFixed(
+      `#include <cassert>
+#include <cstddef>
+class Deque {
+public:
+    Deque() : head(NULL), tail(NULL), size(0) {}
+    ~Deque() { while (size > 0) pop(); }
+    void push(int value) {
+        Link* link = new Link();
+        link->value = value;
+        link->prev = tail;
+        if (tail) tail->next = link; else head = link;
+        tail = link;
+        size++;
+    }
+    void pop() { Link* old = head; head = head->next; if (head) head->prev = NULL; else tail = NULL; delete old; size--; }
+    int beforeLast() const { return tail->prev->value; }
+private:
+    struct Link { int value; Link* next; Link* prev; };
+    Link* head;
+    Link* tail;
+    int size;
+};
+int main() {
+    Deque b;
+    { Deque a; a.push(1); a.push(2); b = a; }
+    assert(b.beforeLast() == 1);
+    b.push(3);
+}`,
+      RULE,
+      { std: 1998 },
+    );
+    expect(fixed).not.toMatch(/&&|nullptr/);
+  });
+
+  compilingTest('of a tree has its own parents', () => {
+    expectFixed(
+      `#include <cassert>
+struct Node { int key; Node *left, *right, *parent; };
+class Tree {
+    Node* root = nullptr;
+    void clear(Node* n) { if (n) { clear(n->left); clear(n->right); delete n; } }
+public:
+    ~Tree() { clear(root); }
+    void add(int key) {
+        Node *up = nullptr, **at = &root;
+        while (*at) { up = *at; at = key < up->key ? &up->left : &up->right; }
+        *at = new Node{key, nullptr, nullptr, up};
+    }
+    int aboveLeft() const { return root->left->parent->key; }
+};
+int main() {
+    Tree* a = new Tree;
+    a->add(2); a->add(1); a->add(3);
+    Tree b(*a);
+    delete a;
+    assert(b.aboveLeft() == 2);
+}`,
+      RULE,
+    );
+  });
+
+  compilingTest('of a hash table copies each chain, and a name by its length', () => {
+    expectFixed(
+      `#include <cstring>
+const int SLOTS = 4;
+struct Entry { int key; Entry* next; };
+class Table {
+    Entry* slots[SLOTS];
+    char* name;
+    int hits[2];
+public:
+    Table(const char* text) {
+        for (int i = 0; i < SLOTS; i++) slots[i] = nullptr;
+        name = new char[strlen(text) + 1];
+        strcpy(name, text);
+    }
+    ~Table() {
+        for (int i = 0; i < SLOTS; i++)
+            while (slots[i]) { Entry* old = slots[i]; slots[i] = old->next; delete old; }
+        delete[] name;
+    }
+    void add(int key) { slots[key % SLOTS] = new Entry{key, slots[key % SLOTS]}; }
+};
+int main() { Table a("a"), c("c"); a.add(1); a.add(5); Table b = a; c = b; }`,
+      RULE,
+    );
+  });
+
+  compilingTest('of polymorphic elements clones them, and of a partly filled array stops at its count', () => {
+    expectFixed(
+      `#include <vector>
+struct Shape { virtual ~Shape() {} virtual Shape* clone() const = 0; };
+struct Dot : Shape { Shape* clone() const override { return new Dot(*this); } };
+class Scene {
+    std::vector<Shape*> shapes;
+    int** marks;
+    int room, count;
+public:
+    Scene(int n) : marks(new int*[n]), room(n), count(0) {}
+    ~Scene() {
+        for (Shape* shape : shapes) delete shape;
+        for (int i = 0; i < count; i++) delete marks[i];
+        delete[] marks;
+    }
+    void add() { shapes.push_back(new Dot); marks[count++] = new int(1); }
+};
+int main() { Scene a(3); a.add(); Scene b = a; b.add(); a = b; }`,
+      RULE,
+    );
+  });
+
+  compilingTest('of a pimpl stands beside the destructor', () => {
+    const fixed = expectFixed(
+      {
+        'clock.h':
+          'namespace app {\nclass Clock {\npublic:\n  Clock();\n  ~Clock();\nprivate:\n  struct Impl;\n  Impl* impl;\n};\n}\n',
+        'clock.cpp':
+          '#include "clock.h"\nstruct app::Clock::Impl { int ticks; };\napp::Clock::Clock() : impl(new Impl()) {}\napp::Clock::~Clock() { delete impl; }\n',
+        'main.cpp': '#include "clock.h"\nint main() { app::Clock a, b(a); a = b; }\n',
+      },
+      RULE,
+    );
+    expect(fixed['clock.cpp']).toContain('app::Clock& app::Clock::operator=(const Clock& other)');
+  });
+
+  compilingTest('mends both written operations of a list', () => {
+    const fixed = expectFixed(
+      `#include <cstdio>
+struct Cell { int value; Cell* next; };
+struct Queue {
+    Cell* front;
+    Cell* rear;
+    Queue() : front(nullptr), rear(nullptr) {}
+    Queue(const Queue& q) : front(q.front), rear(q.rear) { puts("copied"); }
+    Queue& operator=(const Queue& q) {
+        front = q.front;
+        rear = q.rear; // the last cell
+        return *this;
+    }
+    ~Queue() { while (front) { Cell* c = front; front = c->next; delete c; } }
+    void add(int v) { Cell* c = new Cell{v, nullptr}; if (rear) rear->next = c; else front = c; rear = c; }
+};
+int main() { Queue a; a.add(1); Queue b = a; b.add(2); a = b; a = a; a.add(3); }`,
+      RULE,
+    );
+    expect(fixed).toContain('puts("copied")');
+    expect(fixed).toContain('// the last cell');
+  });
+});
+
+describe('the other fixes', () => {
+  const unsized = (use) => `#include <cstddef>
+class Pool {
+public:
+    Pool(int n) : bytes(new char[n]) {}
+    ~Pool() { delete[] bytes; }
+private:
+    char* bytes;
+};
+int main() { Pool a(1); ${use} }`;
+
+  compilingTest('forbid copies where the length is lost and nothing copies', () => {
+    expect(expectFixed(unsized(''), RULE)).toContain('Pool(const Pool&) = delete;');
+    expect(expectFixed(unsized(''), RULE, { std: 1998 })).toMatch(/private:\s+Pool\(const Pool&\);/);
+  });
+
+  test('null the source of a move, safely', () => {
+    const fixed = fix(owner('Box(Box&& other) : item(other.item) {}'), { select, unsafe: false });
+    expect(fixed).toContain('other.item = nullptr;');
+  });
+
+  test.each([
+    [unsized('Pool b = a;'), ['`Pool` does not keep the length of `bytes`', '`Pool` is copied']],
+    [unsized('std::vector<Pool> all; all.emplace_back(1);'), [expect.anything(), '`Pool` may be copied']],
+    [
+      'struct B { virtual ~B(); }; struct D : B {}; struct H { B* b; H() : b(new D) {} ~H() { delete b; } };',
+      ['the object may be of a class derived from `B`, which has no `clone()`'],
+    ],
+    [
+      `struct N { N* next; }; struct Ring { N* head; Ring() : head(new N) { head->next = head; }
+       ~Ring() { N* n = head->next; while (n != head) { N* old = n; n = n->next; delete old; } delete head; } };`,
+      ['the nodes behind `head` may form a ring or end in a sentinel'],
+    ],
+    [
+      'struct T { char* text; char* at; T() : text(new char[8]), at(text) {} ~T() { delete[] text; } };',
+      ['`at` would still point into the original'],
+    ],
+  ])('are withheld with a reason: %#', (program, reasons) => {
+    expect(lint(program, { select })[0].withheld()).toEqual(reasons);
+  });
+});
