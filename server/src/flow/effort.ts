@@ -12,8 +12,10 @@ export interface Effort {
 }
 
 const FULL: Effort = { choices: 24 };
+const MEDIUM: Effort = { paths: 8, choices: 8 };
 const LIGHT: Effort = { paths: 4, choices: 4 };
 const SMALL_BODY_NODES = 25;
+const LARGE_BODY_NODES = 100;
 const OWNERSHIP_WORDS = [
   ...ALLOCATORS,
   'new',
@@ -32,7 +34,8 @@ export function effortFor(body: Body): Effort {
   if (body.nodes.length <= SMALL_BODY_NODES || OWNERSHIP_WORDS.some((word) => words.has(word))) return FULL;
   const isHandle = (type: Type | undefined): boolean =>
     !!type && pointersIn(type).some((each) => each.kind === 'pointer' && !each.to.const);
-  if (body.fn!.parameters.some(({ valueType }) => isHandle(valueType))) return FULL;
+  if (body.fn!.parameters.some(({ valueType }) => isHandle(valueType)))
+    return body.nodes.length > LARGE_BODY_NODES ? MEDIUM : FULL;
   const movesPointers = body.nodes.some((node) => {
     const type =
       node.kind === 'assign'
@@ -42,5 +45,5 @@ export function effortFor(body: Body): Effort {
           : undefined;
     return isHandle(type);
   });
-  return movesPointers ? FULL : LIGHT;
+  return !movesPointers ? LIGHT : body.nodes.length > LARGE_BODY_NODES ? MEDIUM : FULL;
 }

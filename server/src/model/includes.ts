@@ -27,8 +27,10 @@ export class IncludeGraph {
   /** Whether some file sees both, so that a compiler may read them together. */
   meet(a: string, b: string): boolean {
     if (a === b) return true;
+    const own = this.closure(a, this.includers, this.seenBy);
     const others = this.closure(b, this.includers, this.seenBy);
-    return this.closure(a, this.includers, this.seenBy).some((word, index) => (word & others[index]!) !== 0);
+    for (let index = 0; index < own.length; index++) if ((own[index]! & others[index]!) !== 0) return true;
+    return false;
   }
 
   filesSeenFrom(path: string): string[] {

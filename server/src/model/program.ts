@@ -1,15 +1,16 @@
 /** A set of files read together: their declarations, their function bodies, and who uses what. */
 import { append, cached } from '../source/maps';
-import type { Place } from '../source/source-file';
-import { lastPart, type Expr, type MemberInit, type TypeRef, type VariableDecl } from '../syntax/ast';
-import { walk, type Node } from '../syntax/walk';
+import { comparePlaces, type Place } from '../source/source-file';
+import type { Expr, MemberInit, TypeRef, VariableDecl } from '../syntax/ast';
+import type { Node } from '../syntax/walk';
 import { Body } from './body';
-import { isOrDerivesFrom, isVirtual, overlapsWith } from './classes';
+import { isVirtual, lineageOf, overlapsWith } from './classes';
 import { Declarer } from './declare';
 import { Scope, type ClassInfo, type Context, type Fn, type TypeResolver, type Unit, type Variable } from './entities';
 import type { IncludeGraph } from './includes';
 import type { CustomPointers } from './library';
 import { Lookup } from './lookup';
+import { buildsUnnamed, indexWords, initializedSite, type Mention } from './mentions';
 import { TypeLookup } from './resolve-type';
 import { isOpaque, pointeeOf, pointerTo, type Type } from './types';
 
@@ -38,9 +39,12 @@ export class Program implements TypeResolver {
   private readonly bodies = new Map<Fn | VariableDecl, Body>();
   private readonly uses = new Map<Variable, Use[]>();
   private readonly calls = new Map<Fn, CallSite[]>();
-  private readonly derived = new Map<ClassInfo, ClassInfo[]>();
+  private readonly constructions = new Map<ClassInfo, CallSite[]>();
+  private readonly unnamed = new Map<Unit, Map<ClassInfo, CallSite[]>>();
+  private readonly meeting = new Map<Unit, Unit[]>();
+  private derived: Map<ClassInfo, ClassInfo[]> | undefined;
   private readonly byUnit = new Map<Unit, { classes: ClassInfo[]; functions: Fn[]; globals: Variable[] }>();
-  private mentions: Map<string, (Fn | Initialized)[]> | undefined;
+  private mentions: Map<string, Mention[]> | undefined;
 
   constructor(
     readonly units: readonly Unit[],
@@ -100,7 +104,7 @@ export class Program implements TypeResolver {
 
   /** The bodies with this word in them, in files that can meet `unit`. */
   bodiesMentioning(word: string, unit: Unit): Body[] {
-    this.mentions ??= this.indexWords();
+    this.mentions ??= indexWords(this.functions, [...this.classes.flatMap((cls) => cls.fields), ...this.globals]);
     return (this.mentions.get(word) ?? []).flatMap((each) => {
       const { context } = each.kind === 'function' ? each.site : each;
       if (!this.canMeet(context.unit, unit)) return [];
@@ -165,24 +169,29 @@ export class Program implements TypeResolver {
   }
 
   /** Every node that creates an object of exactly this class. */
-  constructionsOf(cls: ClassInfo): CallSite[] {
-    const bodies = this.functions
-      .filter((fn) => this.canMeet(fn.site.context.unit, cls.unit) && mayConstruct(fn, cls))
-      .flatMap((fn) => this.bodyOf(fn) ?? []);
-    const initializers = this.bodiesMentioning(cls.name, cls.unit).filter((body) => !body.fn);
-    return [...bodies, ...initializers].flatMap((body) =>
-      body.constructions.flatMap(({ node, cls: made, args }) => (made === cls ? [{ body, node, args }] : [])),
-    );
+  constructionsOf(cls: ClassInfo): readonly CallSite[] {
+    return cached(this.constructions, cls, () => {
+      const named = this.bodiesMentioning(cls.name, cls.unit).flatMap((body) =>
+        body.constructions.flatMap(({ node, cls: made, args }) => (made === cls ? [{ body, node, args }] : [])),
+      );
+      const unnamed = this.unitsMeeting(cls.unit).flatMap((unit) => this.unnamedConstructionsIn(unit).get(cls) ?? []);
+      return [...named, ...unnamed].sort((a, b) => comparePlaces(a.body.place(a.node), b.body.place(b.node)));
+    });
   }
 
   /** Every class that derives from this one, at any depth. */
   derivedFrom(cls: ClassInfo): readonly ClassInfo[] {
-    return cached(this.derived, cls, () =>
-      this.classes.filter(
-        (each) =>
-          each.decl.bases.length > 0 && each !== cls && this.canMeet(each.unit, cls.unit) && isOrDerivesFrom(each, cls),
-      ),
-    );
+    if (!this.derived) {
+      const derived = new Map<ClassInfo, ClassInfo[]>();
+      for (const each of this.classes) for (const base of lineageOf(each).slice(1)) append(derived, base, each);
+      this.derived = derived;
+    }
+    return this.derived.get(cls) ?? [];
+  }
+
+  /** The files that a compiler may read together with this one. */
+  unitsMeeting(unit: Unit): readonly Unit[] {
+    return cached(this.meeting, unit, () => this.units.filter((each) => this.canMeet(each, unit)));
   }
 
   overridersOf(fn: Fn): Fn[] {
@@ -210,51 +219,19 @@ export class Program implements TypeResolver {
       : type;
   }
 
-  private indexWords(): Map<string, (Fn | Initialized)[]> {
-    const index = new Map<string, (Fn | Initialized)[]>();
-    for (const fn of this.functions) for (const word of fn.definition?.decl.words ?? []) append(index, word, fn);
-    const fragments = new Set(this.functions.filter((fn) => fn.isFragment).map((fn) => fn.site.context.unit));
-    for (const variable of [...this.classes.flatMap((cls) => cls.fields), ...this.globals]) {
-      const site = initializedSite(variable);
-      // A fragment's statements include the initialisers of its globals.
-      if (!site || (!variable.owner && fragments.has(site.context.unit))) continue;
-      for (const word of wordsOfInitializer(site.decl))
-        append(index, word, { kind: 'initializer', variable, context: site.context });
-    }
-    return index;
+  /** The objects that a file's functions create without naming their class. */
+  private unnamedConstructionsIn(unit: Unit): Map<ClassInfo, CallSite[]> {
+    return cached(this.unnamed, unit, () => {
+      const sites = new Map<ClassInfo, CallSite[]>();
+      for (const fn of this.declaredIn(unit).functions.filter(buildsUnnamed)) {
+        const body = this.bodyOf(fn)!;
+        for (const { node, cls, args } of body.constructions) {
+          if (!fn.site.decl.words.has(cls.name)) append(sites, cls, { body, node, args });
+        }
+      }
+      return sites;
+    });
   }
-}
-
-interface Initialized {
-  readonly kind: 'initializer';
-  readonly variable: Variable;
-  readonly context: Context;
-}
-
-function initializedSite(variable: Variable): { decl: VariableDecl; context: Context } | undefined {
-  return [variable, ...variable.redeclarations].find(({ decl }) => decl.init);
-}
-
-function wordsOfInitializer(decl: VariableDecl): Set<string> {
-  const words = new Set([decl.name]);
-  const addType = (ref: TypeRef): void => {
-    if ('to' in ref) addType(ref.to);
-    if (ref.kind !== 'named') return;
-    words.add(lastPart(ref.name).text);
-    lastPart(ref.name).args?.forEach(addType);
-  };
-  walk(decl, (node) => {
-    if (node.kind === 'name' || node.kind === 'member') addType({ kind: 'named', name: node.name, start: 0, end: 0 });
-    if (node.kind === 'new' || node.kind === 'construct' || node.kind === 'variable') addType(node.type);
-  });
-  return words;
-}
-
-function mayConstruct(fn: Fn, cls: ClassInfo): boolean {
-  const words = fn.definition?.decl.words;
-  if (!words) return false;
-  const builds = ['new', 'emplace_back', 'emplace', 'emplace_front', 'push_back', 'make_shared', 'make_unique'];
-  return fn.role === 'constructor' || words.has(cls.name) || builds.some((word) => words.has(word));
 }
 
 function isUnresolved(body: Body, node: Expr | MemberInit): boolean {
