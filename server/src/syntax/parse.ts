@@ -4,7 +4,7 @@ import { append } from '../source/maps';
 import type { SourceFile } from '../source/source-file';
 import type { Span } from '../source/span';
 import type { Decl, SyntaxTree } from './ast';
-import { parseTokens, type Cst } from './cst';
+import { field, parseTokens, type Cst } from './cst';
 import { noDirectives, readDirectives, type Directives, type Macro } from './directives';
 import type { Engine } from './engine';
 import { MAX_NESTING, UnreadableError } from './limits';
@@ -48,22 +48,26 @@ export function parseFile(engine: Engine, file: SourceFile, outerMacros: OuterMa
     if (tokens.length === 0) continue;
     const parsed = parseTokens(engine, tokens);
     errors = errors.concat(parsed.errors);
-    hideBrokenCode(parsed.root, hiddenNames);
+    errors = errors.concat(hideBrokenCode(parsed.root, hiddenNames));
     declarations = declarations.concat(lowerWithinLimits(parsed.root));
   }
   return { declarations, comments, errors, expansions: expander.expansions, hiddenNames };
 }
 
-/** Whatever a broken statement or function mentions may be used there in any way. */
-function hideBrokenCode(root: Cst, hiddenNames: Set<string>): void {
+/** Whatever a broken statement or function mentions may be used there in any way. Returns the broken bodies. */
+function hideBrokenCode(root: Cst, hiddenNames: Set<string>): Span[] {
+  const bodies: Span[] = [];
   for (const pending = [root]; pending.length > 0;) {
     const node = pending.pop()!;
     if (node.type === 'ERROR' || node.type === 'function_definition') {
       if (node.broken) wordsIn([node], hiddenNames);
+      const body = node.broken && field(node, 'body');
+      if (body) bodies.push({ start: body.start, end: body.end });
     } else {
       for (const child of node.children) if (child.broken) pending.push(child);
     }
   }
+  return bodies;
 }
 
 function lowerWithinLimits(root: Cst): Decl[] {
