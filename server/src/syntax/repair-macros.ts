@@ -56,7 +56,7 @@ function repairForeach(c: RepairContext): boolean {
 
 /** `class API Node {` */
 function isClassAttribute(c: RepairContext, end: number): boolean {
-  if (!CLASS_KEYS.has(c.written()) || c.parentheses > 0) return false;
+  if (!CLASS_KEYS.has(c.written()) || c.parentheses > 0 || c.textAt(end) === '::') return false;
   let next = end;
   while (MACRO_NAME.test(c.textAt(next)) && c.isName(c.afterCall(next))) next = c.afterCall(next);
   const after = c.textAt(c.afterName(next));
