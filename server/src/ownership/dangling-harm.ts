@@ -119,7 +119,11 @@ class CallerSearch {
 
   /** Whether unseen code may call the function, and go on to use the object. */
   private isEntryPoint(fn: Fn): boolean {
-    if (fn.access !== 'public' && !isVirtual(fn)) return false;
+    const isCallback = (): boolean =>
+      this.program
+        .bodiesMentioning(fn.name, fn.site.context.unit)
+        .some((body) => body.nodesNamed(fn.name).some((node) => body.entitiesOf(node).includes(fn)));
+    if (fn.access !== 'public' && !isVirtual(fn) && !isCallback()) return false;
     const final = wordsOf(fn.name).some((word) => FINAL_ACT.test(word));
     return final ? this.expectsNull && !this.program.hiddenUseOf(fn) : true;
   }
@@ -131,7 +135,7 @@ class CallerSearch {
     const { pointer, anchor } = next;
     const walksOn = this.element || call.args.some(({ kind }) => kind === 'index') || isLoopVariable(body, anchor);
     const use = nextUse(body, nodesAfter(body, node, !walksOn), pointer, anchor);
-    if (use) return use.kind === 'read' ? { read: use.place, call: undefined } : undefined;
+    if (use && use.kind !== 'sometimes') return use.kind === 'read' ? { read: use.place, call: undefined } : undefined;
     const home = anchor ?? pointer;
     if (home === 'this' || (home.storage !== 'local' && !isOwnCopy(home))) {
       return body.fn!.name === 'main' && home !== 'this' ? this.atDeathOf(body, home, pointer) : this.from(next, open);

@@ -116,7 +116,7 @@ function alwaysFrees({ exits, values }: FunctionFacts, parameter: Variable): boo
 function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlySet<Variable>): Dangling | undefined {
   const { state, result } = heap.exit;
   const variable = address.variable ?? address.root.origin;
-  if (!variable || variable.inUnion || variable.storage === 'local' || variable.valueType.const) return undefined;
+  if (!variable || isOverlaid(address) || variable.storage === 'local' || variable.valueType.const) return undefined;
   if (!pointersIn(variable.valueType).every((each) => isPointer(each, 'raw'))) return undefined;
   if (pointersIn(variable.valueType).length === 0 || isUnlinkedUnseen(heap, address, variable)) return undefined;
   const element = !!address.container || address.root.base?.container !== undefined;
@@ -125,8 +125,8 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   if (element && (counts.length > 0 || rearranged)) return undefined;
   const named = freedOperands(step).find((operand) => slotOf(step.body, operand) === variable);
   // Code that picks the link to mend by a test, such as `n->prev ? … : head`, has paths that the structure rules out.
-  const relinks = written.has(variable) && heap.writes.some(([, cell]) => cell.holding);
-  if (!named && relinks && !heap.conditions.some((each) => each.holds && each.left.base === address)) return undefined;
+  const relinks = written.has(variable) && (element || heap.writes.some(([, cell]) => cell.holding));
+  if (!named && relinks) return undefined;
   // The caller is handed the replacement, to store where the old pointer was.
   if (result && result !== value && step.body.fn!.result.type.kind === 'pointer' && variable.storage === 'parameter')
     return undefined;
@@ -141,6 +141,11 @@ function isUnlinkedUnseen(heap: ExitHeap, address: Value, variable: Variable): b
     if (!holding || other === address || other.root.kind === 'fresh') return false;
     return other.kind === 'content' ? !parameterOf(other) : other.variable === variable;
   });
+}
+
+/** The members of a union are used by a tag, which says when they mean nothing. */
+function isOverlaid(address: Value): boolean {
+  return !!address.variable?.inUnion || (address.kind === 'field' && isOverlaid(address.base!));
 }
 
 function freedOperands({ body, node }: Step): Expr[] {

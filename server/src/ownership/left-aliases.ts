@@ -93,8 +93,8 @@ function isTail({ program }: Ownership, alias: Variable, link: Variable): boolea
   return (
     wordsOf(alias.name).some((word) => /^(?:tail|rear)$/.test(word)) ||
     program.usesOf(alias).some(({ body, node }) => {
-      const member = body.parentOf(node)!;
-      const assignment = body.variableOf(member) === link ? assignmentTo(body, member) : undefined;
+      const member = body.parentOf(node);
+      const assignment = member && body.variableOf(member) === link ? assignmentTo(body, member) : undefined;
       return !!assignment && !isNull(assignment.value);
     })
   );

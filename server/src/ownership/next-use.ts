@@ -5,21 +5,24 @@ import { isOrDerivesFrom, lineageOf } from '../model/classes';
 import type { ClassInfo, Fn, Variable } from '../model/entities';
 import { CONTAINER_OPERATIONS } from '../model/library';
 import { transferOf } from '../model/transfers';
-import { classOf, isReference, pointeeOf } from '../model/types';
+import { classOf, isOpaque, isReference, pointeeOf } from '../model/types';
 import type { Place } from '../source/source-file';
 import type { Expr, ExprOf } from '../syntax/ast';
-import { isExpression, type Node } from '../syntax/walk';
+import { isExpression, someNode, type Node } from '../syntax/walk';
 import { inRunningOrder } from './execution-order';
-import { assignmentTo, bare, methodCallOn } from './mentions';
+import { assignmentTo, bare, methodCallOn, names } from './mentions';
 
 const MAX_CALL_DEPTH = 4;
 
 /** What the object is reached through. */
 export type Anchor = Variable | 'this';
 
-/** `gone` means that its holder is destroyed. `unknown` code may do any of the others. */
+/**
+ * `sometimes` is a write that a callee makes on some paths only, with nothing else after it. `gone` means that the
+ * holder is destroyed. `unknown` code may do any of the others.
+ */
 export interface NextUse {
-  readonly kind: 'read' | 'written' | 'gone' | 'unknown';
+  readonly kind: 'read' | 'written' | 'sometimes' | 'gone' | 'unknown';
   readonly place: Place;
 }
 
@@ -73,11 +76,13 @@ class Search {
   ) {}
 
   over(nodes: readonly Node[]): NextUse | undefined {
+    let partial: NextUse | undefined;
     for (const node of nodes) {
       const use = this.at(node);
-      if (use) return use;
+      if (use?.kind === 'sometimes') partial ??= use;
+      else if (use) return use;
     }
-    return undefined;
+    return partial;
   }
 
   private at(node: Node): NextUse | undefined {
@@ -93,7 +98,10 @@ class Search {
       case 'variable':
         return this.copy(body.variableOf(node), node.init?.args[0]);
       case 'assign':
-        if (body.typeOf(node.target).kind === 'class' && this.holds(node.target, false))
+        if (
+          this.holds(node.target, false) ||
+          (isOpaque(body.typeOf(node.target)) && node.target.kind === 'unary' && this.reaches(node.target))
+        )
           return this.use('unknown', node);
         return this.copy(body.variableOf(node.target), node.value);
       case 'delete':
@@ -138,7 +146,8 @@ class Search {
     const slot = slotAround(body, node, pointer);
     const parent = body.parentOf(slot);
     if (parent?.kind === 'sizeof') return undefined;
-    if (assignmentTo(body, slot)) return this.use('written', slot);
+    if (assignmentTo(body, slot))
+      return this.use(this.depth > 0 && isOneSided(body, slot, pointer) ? 'sometimes' : 'written', slot);
     // A local that points at the link is a cursor; any other taker of its address may fill it.
     if (parent?.kind === 'unary' && parent.op === '&')
       return this.use(body.parentOf(parent)?.kind === 'variable' ? 'read' : 'unknown', slot);
@@ -174,7 +183,10 @@ class Search {
     if (onObject && fn.hasThis) passed.push('this');
     if (passed.length + lasting.length === 0 && pointer.storage !== 'global') return undefined;
     if (!fn.definition) return passed[0] && this.use('unknown', call);
-    return this.enter(fn, pointer, [...passed, ...lasting], call);
+    const use = this.enter(fn, pointer, [...passed, ...lasting], call);
+    // An object whose address is handed out may be a buffer to fill, in ways that name no field.
+    const lent = holders.some((arg) => arg.kind === 'unary' && arg.op === '&');
+    return use ?? (lent && fills(body.program.bodyOf(fn)!, passed) ? this.use('unknown', call) : undefined);
   }
 
   private enter(fn: Fn, pointer: Variable, anchors: readonly Anchor[], site: Node): NextUse | undefined {
@@ -185,6 +197,27 @@ class Search {
     const nodes = body.roots.flatMap((root) => inRunningOrder(root));
     return new Search(body, pointer, new Set(anchors), this.entered, this.depth + 1).over(nodes);
   }
+}
+
+/** Whether the function hands one of these parameters on, or writes through it as a whole. */
+function fills(body: Body, parameters: readonly Anchor[]): boolean {
+  return parameters.some(
+    (each) =>
+      each !== 'this' &&
+      !pointeeOf(each.type).const &&
+      body.nodesNamed(each.name).some((node) => body.parentOf(node)?.kind !== 'member'),
+  );
+}
+
+/** Whether the write stands in one branch of an `if … else` whose other branch leaves the pointer alone. */
+function isOneSided(body: Body, write: Node, pointer: Variable): boolean {
+  const choice = body.ancestorsOf(write).find((node) => node.kind === 'if');
+  if (!choice?.otherwise) return false;
+  return [...choice.branches.map((branch) => branch.body), choice.otherwise].some(
+    (side) =>
+      !names(body, side, pointer) &&
+      !someNode(side, ({ kind }) => kind === 'call' || kind === 'return' || kind === 'throw'),
+  );
 }
 
 /** The element, where the variable is an array or container that is indexed here. */

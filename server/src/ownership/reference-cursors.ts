@@ -102,8 +102,9 @@ function isWalk({ body, cursor, steps }: ReferenceCursor): boolean {
   const links = new Set(steps.flatMap((step) => linksOf(body, step).map((link) => slotOf(body, link))));
   if (links.size > 1 || searches(body, loop, cursor)) return true;
   if (words.some((word) => REMOVES.test(word))) return false;
-  if (words.some((word) => LOOKS.test(word)) || appends(body, loop, cursor)) return true;
+  if (words.some((word) => LOOKS.test(word))) return true;
   if (saves) return false;
+  if (appends(body, loop, cursor)) return true;
   const returnsNothing = body.fn!.result.type.kind === 'builtin' && body.fn!.result.type.name === 'void';
   return (
     isPointer(cursor.valueType, 'raw') || (!returnsNothing && cursor.storage === 'local') || !!body.fn!.site.decl.const

@@ -13,7 +13,7 @@ import { nodesAfter } from './execution-order';
 import { ExitHeap, parameterOf } from './exit-heap';
 import { freeSitesIn } from './frees';
 import { assignmentTo, bare, isNull } from './mentions';
-import { soundsLikeBackLink, wordsOf } from './names';
+import { soundsLikeBackLink, soundsLikeObserver, wordsOf } from './names';
 import { nextUse, type Anchor } from './next-use';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
@@ -42,7 +42,7 @@ export function staleNodesIn(ownership: Ownership, fn: Fn): StaleNode[] {
     if (links.length === 0) return [];
     const found = [bypassed(ownership, body, holder, links), takenFromParent(ownership, body, holder, links)];
     const stale = found.find((each) => each?.links.length);
-    return stale && !isFromPool(stale) ? [stale] : [];
+    return stale && !isFromPool(stale) && !onlyAdvances(ownership, stale) ? [stale] : [];
   });
 }
 
@@ -51,6 +51,21 @@ function isFromPool({ body, detaches }: StaleNode): boolean {
     node.kind === 'assign' ? (body.variableOf(node.target)?.name ?? []) : [],
   );
   return sources.flatMap(wordsOf).some((word) => SPARE.test(word));
+}
+
+/** An iterator steps past a node in the same words, but is never given a node to hold. */
+function onlyAdvances({ provenance }: Ownership, { body, detaches }: StaleNode): boolean {
+  return detaches.every((node) => {
+    const slot = node.kind === 'assign' && !isNull(node.value) ? body.variableOf(node.target) : undefined;
+    if (!slot || isSelfLink(slot) || slot.storage === 'parameter') return false;
+    const origins = provenance.receivedBy(slot);
+    const copies = origins.some(
+      (each) => each.kind === 'member' && each.variable !== slot && !isSelfLink(each.variable),
+    );
+    return (
+      soundsLikeObserver(slot.name) || (copies && origins.every(({ kind }) => kind === 'member' || kind === 'null'))
+    );
+  });
 }
 
 /** The node can only be of further use to a caller that passes it in, or gets it back. */

@@ -77,7 +77,8 @@ function hasOtherOverload(body: Body, { how, variable, site }: Transfer): boolea
 }
 
 function isImplicitMove(body: Body, { value, variable: result }: Transfer): boolean {
-  if (result?.decl.type.kind === 'decltype') return true;
+  // `decltype(auto)` returns a reference where it is given one.
+  if (result && /^decltype/.test(body.text(result.decl.type))) return true;
   const variable = value.kind === 'name' ? body.variableOf(value) : undefined;
   if (!variable || (variable.storage !== 'local' && variable.storage !== 'parameter')) return false;
   return !isReference(variable.type) || !!variable.type.rvalue;

@@ -58,7 +58,7 @@ function unsetField(ownership: Ownership, cls: ClassInfo, field: Variable): Unse
   const blamed = constructors.filter((fn) =>
     all.some((site) => runs(site) === fn)
       ? sites.some((site) => runs(site) === fn)
-      : mayRunUnseen(ownership, fn, field),
+      : (!!tested || !hasSecondPhase(ownership, field)) && mayRunUnseen(ownership, fn, field),
   );
   if ((blamed.length === 0 && sites.length === 0) || program.hiddenUseOf(field)) return undefined;
   const read: Read | undefined = tested ?? reads[0];
@@ -78,6 +78,17 @@ function flagsOf({ slots }: Ownership, field: Variable): Variable[] {
       other.type.kind === 'builtin' &&
       setters.some(({ body }) => body.nodesNamed(other.name).some((node) => isChanged(body, node))),
   );
+}
+
+/** A method such as `start` or `open` that sets this and other fields is how the object is meant to be completed. */
+function hasSecondPhase({ slots }: Ownership, field: Variable): boolean {
+  if (isSelfLink(field)) return false;
+  return slots.storesTo(field).some(({ body }) => {
+    const others = body.transfers.some(
+      ({ how, variable }) => how === 'assign' && variable !== field && variable?.owner === field.owner,
+    );
+    return body.fn?.role === 'function' && others;
+  });
 }
 
 function isChanged(body: Body, node: Node): boolean {
@@ -148,20 +159,24 @@ function staysUnset(
   if (node.kind === 'variable') {
     // Static storage starts out as zeroes.
     if (body.variableOf(node)!.storage !== 'local') return false;
-    return (use ?? useByDestructor(body, cls, field))?.kind === 'read' || (!use && constructed);
+    return (use ?? useByDestructor(body, cls, field))?.kind === 'read' || (!use && constructed && tested);
   }
   if (node.kind === 'new' && node.length)
     return !use && tested && !isSelfLink(field) && body.nodesNamed(field.name).length === 0;
   if (node.kind === 'new' && node.placement.length > 0) return false;
   if (field.type.kind === 'container')
-    return !use && body.nodesNamed(field.name).every((each) => !isFilled(body, each));
+    return (!use || use.kind === 'read') && body.nodesNamed(field.name).every((each) => !isFilled(body, each));
   if (use?.kind === 'unknown') return false;
-  return outlivesUnset(ownership, body.fn, node, field, 0) ?? (constructed && (!use || use.kind === 'read'));
+  return (
+    outlivesUnset(ownership, body.fn, node, field, 0) ??
+    (constructed && (use ? use.kind === 'read' : node.kind === 'new' || tested))
+  );
 }
 
 /** `n->children[i] = nullptr`, or a `memset` over the array. */
 function isFilled(body: Body, node: Node): boolean {
-  const parent = body.parentOf(node)!;
+  const parent = body.parentOf(node);
+  if (!parent) return true;
   const assignment = parent.kind === 'index' ? assignmentTo(body, parent) : undefined;
   return parent.kind === 'call' || parent.kind === 'range-for' || (!!assignment && isNull(assignment.value));
 }

@@ -50,10 +50,12 @@ public:
           [variable.displayName, kind, ...guards.map(({ name }) => name)].join();
         for (const each of all) if (!harms.has(keyOf(each))) harms.set(keyOf(each), harmOf(program, each));
         const harmful = all.filter((each) => harms.get(keyOf(each)));
-        const held = harmful.filter(({ kind }) => kind === 'held');
+        // Moving the tail would be half a fix while the head stays on the freed nodes too.
+        const withTail = harmful.some(({ kind }) => kind === 'tail');
+        const held = all.filter((each) => each.kind === 'held' && (harmful.includes(each) || (withTail && each.plain)));
         const others = harmful.filter(({ variable }) => !held.some((each) => each.variable === variable));
         const left = [...held, ...others];
-        if (left[0]) yield findingFor(left, harms.get(keyOf(left[0]))!);
+        if (left[0]) yield findingFor(left, harms.get(keyOf(left[0])) ?? harms.get(keyOf(harmful[0]!))!);
       }
     }
   },

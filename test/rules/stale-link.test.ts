@@ -1,0 +1,102 @@
+import { describe, expect, test } from 'vitest';
+import { compilingTest, expectFixed } from '../support/compile';
+import { expectMarked, lint } from '../support/project';
+
+const only = { select: ['stale-link'] };
+
+const ring = (code) => `
+struct Car { Car* prev = nullptr; Car* next = nullptr; };
+struct Train {
+    Car* front = nullptr;
+    void couple(Car* car) { car->prev = nullptr; car->next = front; if (front) front->prev = car; front = car; }
+    void append(Car* last, Car* car) { last->next = car; }
+    void uncouple(Car* car) {
+        if (car->prev) {
+            car->prev->next = car->next;
+        } else {
+            front = car->next;
+        }
+        if (car->next) car->next->prev = car->prev;
+    }
+};
+int length(const Car* car) { return car ? 1 + length(car->next) : 0; }
+${code}`;
+
+const tree = (members, code = '') => `#include <algorithm>
+#include <memory>
+#include <vector>
+struct Widget {
+    Widget* parent = nullptr;
+    std::vector<Widget*> children;
+    std::unique_ptr<Widget> badge;
+    void add(Widget* child) { child->parent = this; children.push_back(child); }
+    int depth() const { return parent ? 1 + parent->depth() : 0; }
+${members}
+};
+${code}`;
+
+const ERASE = 'children.erase(std::find(children.begin(), children.end(), child));';
+
+describe('a node that is bypassed', () => {
+  test.each([
+    ['reads its link', 'int f(Train& t, Car* c) { t.uncouple(c); return length(c); }'],
+    ['appends it as it is', 'void f(Train& t, Car* c, Car* end) { t.uncouple(c); t.append(end, c); }'],
+  ])('is reported where a caller %s', (_, code) => {
+    expect(lint(ring(code), only).map(({ text }) => text)).toEqual([expect.stringContaining('= car->next')]);
+  });
+
+  test.each([
+    ['deletes it', 'void f(Train& t, Car* c) { t.uncouple(c); delete c; }'],
+    ['links it anew', 'int f(Train& t, Car* c) { t.uncouple(c); t.couple(c); return length(c); }'],
+    ['retires it', 'void retire(Car*); void f(Train& t, Car* c) { t.uncouple(c); retire(c); }'],
+  ])('is not reported where the caller %s', (_, code) => expectMarked(ring(code), only));
+
+  test('is not reported when it comes off a free list', () =>
+    expectMarked(
+      `
+struct Block { Block* next; };
+struct Blocks {
+    Block* freeList;
+    Block* get() { Block* b = freeList; freeList = b->next; return b; }
+};`,
+      only,
+    ));
+
+  test('is not reported in a rotation', () =>
+    expectMarked(
+      `
+struct Node { Node* left; Node* right; };
+Node* rotate(Node* top) { Node* up = top->left; top->left = up->right; up->right = top; return up; }`,
+      only,
+    ));
+});
+
+describe('a child that leaves its parent', () => {
+  test('is reported when it is erased', () =>
+    expectMarked(tree(`void remove(Widget* child) { ${ERASE} } // finds: stale-link`), only));
+
+  test('is reported when it is moved out of a field', () =>
+    expectMarked(
+      tree('std::unique_ptr<Widget> take() { auto w = std::move(badge); return w; } // finds: stale-link'),
+      only,
+    ));
+
+  test.each(['child->parent = nullptr;', 'delete child;', 'parent->add(child);'])('is not reported before %s', (rest) =>
+    expectMarked(tree(`void remove(Widget* child) { ${ERASE} ${rest} }`), only),
+  );
+});
+
+describe('the fix', () => {
+  compilingTest('waits until both neighbours are mended', () => {
+    const main = 'int main() { Car a, b; Train t; t.couple(&a); t.couple(&b); t.uncouple(&b); return length(&b) - 1; }';
+    expect(expectFixed(ring(main), 'stale-link')).toContain(
+      'car->next->prev = car->prev;\n        car->prev = nullptr;\n        car->next = nullptr;',
+    );
+  });
+
+  compilingTest('clears the parent of an erased child', () => {
+    const members = `    void remove(Widget* child) {\n        ${ERASE}\n    }`;
+    const main = 'int main() { Widget a, b; a.add(&b); a.remove(&b); return b.depth(); }';
+    expect(expectFixed(tree(members, main), 'stale-link')).toContain('child->parent = nullptr;');
+  });
+});

@@ -1,0 +1,102 @@
+import { describe, expect, test } from 'vitest';
+import { compilingTest, expectFixed } from '../support/compile';
+import { expectMarked, fix, lint } from '../support/project';
+
+const only = { select: ['uninitialized-pointer'] };
+
+const node = (members, code, mark = '') => `
+struct Node {
+    int key;
+    Node* next;${mark}
+    ${members}
+};
+Node* head;
+int length(const Node* n) { return n ? 1 + length(n->next) : 0; }
+${code}`;
+
+test.each([
+  ['Node(int k) : key(k) {}', ''],
+  ['Node(Node* next) { next = next; }', ''],
+  ['Node(Node* n) { if (n) next = n; }', ''],
+  ['Node() : next(nullptr) {} Node(int k) { key = k; }', 'void f() { head = new Node(1); }'],
+  ['', 'void f() { head = new Node; }'],
+  ['', 'void f() { Node* n = new Node; if (head) n->next = head; head = n; }'],
+  ['', 'void f() { head->next = new Node; }'],
+  ['', 'Node* make() { return new Node; } void f() { head = make(); }'],
+  ['', 'int f() { Node n; return length(&n); }'],
+])('reports %s %s', (members, code) => expectMarked(node(members, code, ' // finds: uninitialized-pointer'), only));
+
+test.each([
+  ['Node() : next() {}', ''],
+  ['Node() { memset(this, 0, sizeof *this); }', ''],
+  ['Node() { clear(); } void clear() { next = nullptr; }', ''],
+  ['Node() { setUp(); } void setUp();', ''],
+  ['Node(Node* n) : next(n) {} Node() : Node(nullptr) {}', ''],
+  ['Node(bool b) { if (b) next = this; else next = nullptr; }', ''],
+  ['Node(int k) : key(k) {}', 'void f() { Node* n = new Node(1); n->next = head; head = n; }'],
+  ['', 'void f() { head = new Node(); head = new Node{}; }'],
+  ['', 'void f() { head = new Node; head->next = nullptr; }'],
+  ['', 'void f() { head->next = new Node; head = head->next; head->next = nullptr; }'],
+  ['', 'void link(Node* n) { n->next = head; head = n; } void f() { link(new Node); }'],
+  ['', 'void f() { head = new Node; *head = Node{1, nullptr}; }'],
+  ['', 'Node* make() { return new Node; } void f() { Node* n = make(); n->next = head; head = n; }'],
+  [
+    '',
+    'void f() { Node* t = head; for (int i = 0; i < 3; i++) { t->next = new Node; t = t->next; } t->next = nullptr; }',
+  ],
+  ['', 'Node spare; int f() { static Node n; return length(&n); }'],
+  ['', 'int f() { Node n; n.next = head; return length(&n); }'],
+])('is silent on %s %s', (members, code) => expectMarked(node(members, code), only));
+
+test('reports the head of a local list that has no constructor', () =>
+  expectMarked(
+    `
+struct Node { Node* next = nullptr; };
+class List {
+    Node* head; // finds: uninitialized-pointer
+public:
+    bool empty() const { return head == nullptr; }
+};
+int main() { List list; return list.empty(); }`,
+    only,
+  ));
+
+test('is silent on a scratch field, and on one that a flag guards', () =>
+  expectMarked(
+    `
+class Reader {
+    char* scratch;
+    char* bytes;
+    bool loaded;
+public:
+    Reader() : loaded(false) {}
+    void load(char* from) { bytes = from; loaded = true; }
+    char peek(char* at) { scratch = at; return *scratch; }
+    char first() const { return loaded ? *bytes : 0; }
+};`,
+    only,
+  ));
+
+describe('the fix', () => {
+  compilingTest('sets each of two declarators, and an array', () => {
+    const program = `
+struct Trie {
+    Trie *up, *twin;
+    Trie* below[4];
+    Trie() {}
+};
+int main() { Trie* t = new Trie; int n = (t->up != nullptr) + (t->twin != nullptr) + (t->below[2] != nullptr); delete t; return n; }`;
+    expect(expectFixed(program, 'uninitialized-pointer')).toContain(
+      'Trie *up = nullptr, *twin = nullptr;\n    Trie* below[4] = {};',
+    );
+  });
+
+  test('goes into the constructor before C++11', () => {
+    expect(fix(node('Node(int k) : key(k) {}', ''), { ...only, std: 2003 })).toContain(': key(k), next(0) {}');
+  });
+
+  test('is withheld where C++11 would lose a braced initialiser', () => {
+    const program = node('', 'void f() { head = new Node; } void g() { head = new Node{1, head}; }');
+    expect(lint(program, { ...only, std: 2011 })[0].withheld()).toEqual([expect.stringContaining('C++11')]);
+  });
+});
