@@ -9,6 +9,7 @@ const MAX_DEPTH = 40;
 
 export class Lookup {
   private depth = 0;
+  private readonly following = new Set<Entity>();
 
   constructor(
     private readonly root: Scope,
@@ -143,7 +144,14 @@ export class Lookup {
 
   private follow({ entity }: Entry): readonly Entity[] {
     if (entity.kind !== 'using') return [entity];
-    return this.find(entity.name, entity.context);
+    // `using a::X;` inside `a` names itself, and every level of that search branches.
+    if (this.following.has(entity)) return NONE;
+    this.following.add(entity);
+    try {
+      return this.find(entity.name, entity.context);
+    } finally {
+      this.following.delete(entity);
+    }
   }
 
   private sees(from: Unit, to: Unit): boolean {
