@@ -9,7 +9,7 @@ import { sharedFromThis } from './smart-pointers';
 import type { Condition } from './state';
 import type { Outcome, Route, Summary } from './summary';
 import { Translation, type Binding } from './translation';
-import type { Value } from './values';
+import { isLocal, type Value } from './values';
 
 interface Candidate {
   readonly outcome: Outcome;
@@ -48,7 +48,20 @@ export function applySummary(run: Run, summary: Summary, binding: Binding, step:
     );
     return routes.length > 0 ? [{ outcome, routes }] : [];
   });
-  if (candidates.length === 0) return applyVaguely(run, summary, binding, step);
+  if (candidates.length === 0) {
+    followMoved(run, names, summary, step);
+    for (const { value, step: inner } of summary.follows)
+      if (!summary.alwaysFrees.some((each) => each.value === value)) use(run, names.of(value), within(inner));
+    const gone = summary.alwaysFrees.map(({ value, how, step: inner }) => ({
+      value: names.of(value),
+      how,
+      step: within(inner),
+    }));
+    const freed = gone.filter((each) => each.value.kind !== 'constant' && mayFree(run, each.value, each));
+    const result = applyVaguely(run, summary, binding, step);
+    for (const { value, how, step: inner } of freed) markFreed(run, value, { how, step: inner });
+    return result;
+  }
   const chosen = candidates[run.choose(candidates.length)]!;
   const { outcome, routes } = chosen;
   run.spend(outcome.events.length + outcome.stores.size + routes[0]!.conditions.length);
@@ -76,6 +89,21 @@ export function applySummary(run: Run, summary: Summary, binding: Binding, step:
     throw UNWIND;
   }
   return run.state.canonical(result);
+}
+
+/** No outcome may fit because each follows a smart pointer that the caller moved from. */
+function followMoved(run: Run, names: Translation, { outcomes }: Summary, step: Step): void {
+  const movedIn = ({ uses }: Route): Event | undefined =>
+    uses.find(
+      ({ value }) =>
+        value.kind === 'content' && !isLocal(value.base!) && run.state.cells.get(names.of(value.base!))?.moved,
+    );
+  const events = outcomes.flatMap(({ routes }) => routes.map(movedIn));
+  if (!events[0] || events.includes(undefined)) return;
+  const address = names.of(events[0].value.base!);
+  const move = run.state.cells.get(address)!.step;
+  run.report({ kind: 'use-after-move', value: address, step: { ...step, inner: events[0].step }, move });
+  throw DEAD_END;
 }
 
 function applyVaguely(run: Run, summary: Summary, { self, args }: Binding, step: Step): Value {

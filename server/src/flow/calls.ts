@@ -137,8 +137,12 @@ export function passToUnknown(run: Run, args: readonly Expr[], step: Step, keeps
         : valueOf(run, arg);
     if (!keeps) continue;
     const pointless = value.kind === 'constant' || value.kind === 'unset' || !!state.traitsOf(value).freed;
-    if (type.kind !== 'builtin' && type.kind !== 'library') escape(run, value, step);
-    if (address && !type.const && (macro || pointless || type.kind === 'library')) forget(run, address);
+    // An iterator or a pointer into an array leads to the other elements too.
+    const reach =
+      value.kind === 'element' && (type.kind === 'iterator' || type.kind === 'pointer') ? value.base! : value;
+    if (type.kind !== 'builtin' && type.kind !== 'library') escape(run, reach, step);
+    if (address && !type.const && (macro || pointless || type.kind === 'library'))
+      forget(run, address, type.kind === 'library' ? undefined : step);
   }
   if (keeps) disturb(run, step);
   return run.values.opaque();
@@ -151,7 +155,9 @@ function otherMethod(run: Run, expr: ExprOf<'call'>, { name, type, receiver }: C
   if (type.kind === 'reference' && name === 'get') return follow(run, value, run.at(expr));
   const text = type.kind === 'library' && /string|stream/i.test(type.name);
   passToUnknown(run, expr.args, run.at(expr), !text);
-  if (text && /^(?:size|length|empty|c_str)$/.test(name)) return run.values.operation(name, [value]);
+  if (type.kind === 'library' && /^w?string$/.test(type.name) && name === 'c_str')
+    return run.values.field(address, 'characters');
+  if (text && /^(?:size|length|empty)$/.test(name)) return run.values.operation(name, [value]);
   forget(run, address);
   return run.values.opaque();
 }

@@ -1,10 +1,11 @@
 /** Lambdas: a closure is an object with a field for each capture, and calling it replays its body's summary. */
 import type { Body } from '../model/body';
+import { isVirtual } from '../model/classes';
 import type { Variable } from '../model/entities';
-import { isReference, pointerTo, type Type } from '../model/types';
-import type { ExprOf } from '../syntax/ast';
+import { isPointer, isReference, pointerTo, UNKNOWN, type Type } from '../model/types';
+import type { Expr, ExprOf } from '../syntax/ast';
 import { walk } from '../syntax/walk';
-import { applySummary } from './apply-summary';
+import { applySummary, callFunction } from './apply-summary';
 import { passToUnknown } from './calls';
 import { isIndirect, valueOf } from './expressions';
 import { escape, isCompound, store } from './memory';
@@ -61,11 +62,39 @@ export function makeClosure(run: Run, lambda: ExprOf<'lambda'>): Value {
   return closure;
 }
 
+/** Whether the expression is a lambda that keeps, frees and changes nothing. */
+export function onlyLooks(run: Run, expr: Expr): boolean {
+  return expr.kind === 'lambda' && run.callees.summaryOfLambda(run.body, expr)?.hasEffects === false;
+}
+
+/** `std::bind` of a known function to plain values and pointers. Anything else is left to the caller. */
+export function bindFunction(run: Run, expr: ExprOf<'call'>): Value | undefined {
+  const { body, values } = run;
+  const [callee, ...args] = expr.args;
+  const entities = body.entitiesOf(callee!.kind === 'unary' ? callee!.operand : callee!);
+  const fn = entities.length === 1 && entities[0]!.kind === 'function' ? entities[0] : undefined;
+  if (!fn || isVirtual(fn) || args.length !== fn.parameters.length + Number(fn.hasThis)) return undefined;
+  const isPlain = (type: Type): boolean => type.kind === 'builtin' || isPointer(type, 'raw');
+  if (!args.every((arg) => isPlain(body.typeOf(arg))) || !fn.parameters.every(({ type }) => isPlain(type)))
+    return undefined;
+  const closure = values.fresh();
+  args.forEach((arg, index) =>
+    store(run, values.field(closure, `${index}`), valueOf(run, arg), body.typeOf(arg), run.at(expr)),
+  );
+  run.bound.set(closure, fn);
+  return closure;
+}
+
 /** Calls a lambda, a `std::function` or a function pointer. */
 export function invoke(run: Run, expr: ExprOf<'call'>): Value {
   const { values, state } = run;
   const step = run.at(expr);
   const closure = valueOf(run, expr.callee);
+  const fn = !state.traitsOf(closure).escaped && run.bound.get(closure);
+  if (fn) {
+    const given = [...(closure.parts?.values() ?? [])].map((slot) => state.read(slot, UNKNOWN));
+    return callFunction(run, fn, fn.hasThis ? given.shift() : undefined, given, step);
+  }
   const { body, lambda } = (!state.traitsOf(closure).escaped && run.closures.get(closure)) || {};
   const summary = body && lambda && run.callees.summaryOfLambda(body, lambda);
   if (!summary) {

@@ -2,16 +2,16 @@
  * Arrays and standard containers. A sequence is followed exactly while it grows and shrinks at its back. After any
  * other change it still holds its pointers, but no index finds them. An iterator is the address of an element.
  */
-import { memberOperator, type CallTarget } from '../model/calls';
+import { libraryCallName, memberOperator, type CallTarget } from '../model/calls';
 import { CONTAINER_OPERATIONS } from '../model/library';
 import { INT, isOpaque, pointersIn, type Type, type TypeOf } from '../model/types';
 import type { Expr, ExprOf, Initializer } from '../syntax/ast';
 import { callOperator, passToUnknown } from './calls';
 import { add } from './conditions';
-import { addressOf, objectOf, valueOf } from './expressions';
+import { addressOf, followPointer, objectOf, valueOf } from './expressions';
 import type { Step } from './facts';
 import { assign, destroy } from './lifetime';
-import { escape, follow, forget, holdingOf, isCompound, shuffle, store } from './memory';
+import { escape, forget, holdingOf, isCompound, shuffle, store } from './memory';
 import { convert, initialize, initializeFrom } from './objects';
 import type { Run } from './run';
 import { addressesIn, type Value } from './values';
@@ -45,13 +45,11 @@ export function elementOf(run: Run, expr: ExprOf<'index'>): Value {
   if (type.kind === 'container' && type.shape === 'map') {
     const map = addressOf(run, expr.object);
     if (pointersIn(body.typeOf(expr.index)).length > 0) escape(run, valueOf(run, expr.index), step);
-    forget(run, values.field(map, 'size'));
+    forget(run, values.field(map, 'size'), step);
     return values.field(values.element(map, keyOf(run, expr.index)), 'second');
   }
   const object =
-    isCompound(type) || type.kind === 'library'
-      ? addressOf(run, expr.object)
-      : follow(run, valueOf(run, expr.object), step);
+    isCompound(type) || type.kind === 'library' ? addressOf(run, expr.object) : followPointer(run, expr.object, step);
   const index = valueOf(run, expr.index);
   const shifted = object.kind === 'element' && !isCompound(type) && index.kind === 'constant';
   return shifted ? add(run.state, object, index.number) : values.element(object, index);
@@ -118,7 +116,8 @@ export function containerMethod(run: Run, expr: ExprOf<'call'>, method: Method, 
             ? values.element(container, keyOf(run, first))
             : undefined);
       const address = atEnd ? values.element(container, endIndex(run, container, type, name)) : position;
-      if (!address || expr.args.length > 1 || address.base !== container) break;
+      const filtered = first && libraryCallName(run.body, first) === 'remove_if';
+      if (!address || (expr.args.length > 1 && !filtered) || address.base !== container) break;
       const size = sizeOf(run, container);
       remove(run, address, type.element, step);
       if (!atEnd || !isBack(type, name)) shuffle(run, container, step);
@@ -161,6 +160,12 @@ function insert(run: Run, expr: ExprOf<'call'>, name: string, container: Value, 
   const atBack = isBack(type, name) && type.shape === 'sequence';
   const address = values.element(container, atBack ? size : values.opaque());
   const args = expr.args.filter((arg) => body.typeOf(arg).kind !== 'iterator');
+  // `try_emplace` leaves its arguments alone where the key is taken.
+  if (name === 'try_emplace' && !isPlain(element.kind === 'pair' ? element.second : element)) {
+    for (const arg of args) escape(run, addressOf(run, arg), step);
+    escape(run, container, step);
+    return values.opaque();
+  }
   if (args.length < expr.args.length - 1) {
     for (const arg of expr.args) escape(run, valueOf(run, arg).container ?? values.null, step);
     escape(run, container, step);

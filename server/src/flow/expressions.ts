@@ -2,21 +2,21 @@
 import { memberOperator, movedOperand } from '../model/calls';
 import type { Variable } from '../model/entities';
 import { isLvalue, objectTypeOf } from '../model/expression-types';
-import { isOpaque, isPointer, isReference, pointeeOf, UNKNOWN, type Type } from '../model/types';
+import { isPointer, isReference, type Type } from '../model/types';
 import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
 import { callUnknown } from './apply-summary';
 import { call, callOperator, passToUnknown } from './calls';
 import { makeClosure } from './closures';
-import { add, arithmetic } from './conditions';
 import { elementOf } from './containers';
-import { free } from './lifetime';
-import { escape, follow, forget, isCompound, store, use } from './memory';
-import { assignTo, create, temporary } from './objects';
+import type { Step } from './facts';
+import { escape, follow, isArray, isCompound, use } from './memory';
+import { create, temporary } from './objects';
+import { assignment, binary, cast, deletion, unary, update } from './operators';
 import type { Run } from './run';
 import { itemsOf } from './state';
 import type { Value } from './values';
 
-const COMPARISONS = new Set(['==', '!=', '<', '>', '<=', '>=']);
+export const COMPARISONS = new Set(['==', '!=', '<', '>', '<=', '>=']);
 
 /** The expression's value. That of a class, a pair or a container is its address. */
 export function valueOf(run: Run, expr: Expr): Value {
@@ -146,7 +146,8 @@ function compare(run: Run, expr: ExprOf<'binary'>): boolean {
   const { op } = expr;
   const side = (operand: Expr): Value => {
     const value = tested(run, operand);
-    return isCompound(run.body.typeOf(operand)) ? run.values.opaque() : value;
+    const type = run.body.typeOf(operand);
+    return isCompound(type) && !isArray(type) ? run.values.opaque() : value;
   };
   const left = side(expr.left);
   const right = side(expr.right);
@@ -163,7 +164,7 @@ function returnsAddress(run: Run, expr: ExprOf<'call'>): boolean {
   return isLvalue(body, expr) || !!movedOperand(body, expr);
 }
 
-function load(run: Run, expr: Expr): Value {
+export function load(run: Run, expr: Expr): Value {
   return read(run, addressOf(run, expr), run.body.typeOf(expr));
 }
 
@@ -195,7 +196,7 @@ export function isIndirect({ type, storage }: Variable): boolean {
 }
 
 function dereference(run: Run, pointer: Expr, symbol: '*' | '->', at: Expr): Value {
-  const { body, state } = run;
+  const { body } = run;
   const type = body.typeOf(pointer);
   const step = run.at(at);
   if (type.kind === 'class') {
@@ -203,115 +204,19 @@ function dereference(run: Run, pointer: Expr, symbol: '*' | '->', at: Expr): Val
     return operator ? callOperator(run, operator, pointer, [], step) : passToUnknown(run, [pointer], step);
   }
   if (type.kind === 'container' && type.shape === 'optional') return addressOf(run, pointer);
-  if (!isPointer(type, 'unique', 'shared') || !isLvalue(body, pointer)) return follow(run, valueOf(run, pointer), step);
+  return followPointer(run, pointer, step);
+}
+
+/** The object that a raw or smart pointer points to. */
+export function followPointer(run: Run, expr: Expr, step: Step): Value {
+  const { body, state } = run;
+  const target = expr.kind === 'call' ? body.callOf(expr) : undefined;
+  const viewed = target?.kind === 'method' && target.name === 'get' && isPointer(target.type) && !target.receiver.arrow;
+  const pointer = viewed ? target.receiver.object : expr;
+  const type = body.typeOf(pointer);
+  if (!isPointer(type, 'unique', 'shared') || !isLvalue(body, pointer)) return follow(run, valueOf(run, expr), step);
   const address = addressOf(run, pointer);
   const cell = state.cells.get(address);
   if (cell?.moved) run.report({ kind: 'use-after-move', value: address, step, move: cell.step });
   return follow(run, state.read(address, type), step);
-}
-
-function unary(run: Run, expr: ExprOf<'unary'>): Value {
-  const { op, operand } = expr;
-  if (op === '*') return load(run, expr);
-  if (op === '&') return addressOf(run, operand);
-  if (op === '!') return run.values.constant(Number(truthOf(run, expr)));
-  const value = valueOf(run, operand);
-  return op === '-' && value.kind === 'constant'
-    ? run.values.constant(-value.number)
-    : run.values.operation(op, [value]);
-}
-
-/** Moves a pointer or an iterator, or does arithmetic on numbers. */
-function combine(run: Run, op: string, type: Type, left: Value, right: Value): Value {
-  const { values, state } = run;
-  const points = type.kind === 'pointer' || type.kind === 'iterator' || type.kind === 'container';
-  if (!points || (op !== '+' && op !== '-') || left.kind === 'constant') return arithmetic(state, op, left, right);
-  const [array, index] = left.kind === 'element' ? [left.base!, left.key as Value] : [left, values.null];
-  return values.element(array, arithmetic(state, op, index, right));
-}
-
-function update(run: Run, expr: ExprOf<'update'>): Value {
-  const type = run.body.typeOf(expr);
-  if (isCompound(type)) return passToUnknown(run, [expr.operand], run.at(expr));
-  const address = addressOf(run, expr.operand);
-  const old = run.state.read(address, type);
-  const amount = expr.op === '++' ? 1 : -1;
-  const value =
-    type.kind === 'builtin'
-      ? add(run.state, old, amount)
-      : combine(run, '+', isOpaque(type) ? UNKNOWN : type, old, run.values.constant(amount));
-  store(run, address, value, type, run.at(expr));
-  return expr.prefix ? value : old;
-}
-
-function binary(run: Run, expr: ExprOf<'binary'>): Value {
-  const { body, values } = run;
-  const { op } = expr;
-  if (op === '&&' || op === '||' || COMPARISONS.has(op)) return values.constant(Number(truthOf(run, expr)));
-  const type = body.typeOf(expr.left);
-  const operator = op === ',' ? undefined : memberOperator(body, type, op, [expr.right]);
-  if (operator) return callOperator(run, operator, expr.left, [expr.right], run.at(expr));
-  const left = valueOf(run, expr.left);
-  if (op === '>>' && type.kind !== 'builtin' && isLvalue(body, expr.right)) {
-    forget(run, addressOf(run, expr.right));
-    return values.opaque();
-  }
-  const right = valueOf(run, expr.right);
-  const rightType = body.typeOf(expr.right);
-  if (op === ',') return right;
-  if (op === '<<' && type.kind !== 'builtin') {
-    const text = isPointer(rightType, 'raw') && rightType.to.kind === 'builtin' && rightType.to.name === 'char';
-    if (text || isCompound(rightType)) use(run, right, run.at(expr.right));
-    // Unless it is a stream, it may be a list that keeps what it is given.
-    if (type.kind !== 'library' && isPointer(rightType)) escape(run, right, run.at(expr));
-    return values.opaque();
-  }
-  return body.typeOf(expr).kind === 'builtin'
-    ? arithmetic(run.state, op, left, right)
-    : combine(run, op, type, left, right);
-}
-
-function assignment(run: Run, expr: ExprOf<'assign'>): Value {
-  if (expr.op === '=') return assignTo(run, expr);
-  const type = run.body.typeOf(expr.target);
-  const operator = memberOperator(run.body, type, expr.op, [expr.value]);
-  if (operator) return callOperator(run, operator, expr.target, [expr.value], run.at(expr));
-  const right = valueOf(run, expr.value);
-  const address = addressOf(run, expr.target);
-  if (isPointer(run.body.typeOf(expr.value)) && type.kind !== 'library') escape(run, right, run.at(expr));
-  if (isCompound(type)) escape(run, address, run.at(expr));
-  else
-    store(
-      run,
-      address,
-      combine(run, expr.op.slice(0, -1), type, run.state.read(address, type), right),
-      type,
-      run.at(expr),
-    );
-  return address;
-}
-
-function cast(run: Run, expr: ExprOf<'cast'>): Value {
-  const { body, values } = run;
-  const type = body.typeOf(expr);
-  if (isPointer(type, 'unique', 'shared') && isPointer(body.typeOf(expr.operand), 'raw')) return temporary(run, expr);
-  const value = valueOf(run, expr.operand);
-  if (expr.style === 'dynamic_cast' && type.kind === 'pointer') {
-    return run.test('==', values.operation(body.text(expr.type), [value]), values.null) ? values.null : value;
-  }
-  // A pointer that is turned into a number can no longer be followed.
-  if (
-    type.kind !== 'pointer' &&
-    isPointer(body.typeOf(expr.operand)) &&
-    !/^(?:void|bool)$/.test(body.text(expr.type))
-  ) {
-    escape(run, value, run.at(expr));
-  }
-  return value;
-}
-
-function deletion(run: Run, expr: ExprOf<'delete'>): Value {
-  const type = pointeeOf(run.body.typeOf(expr.operand));
-  free(run, valueOf(run, expr.operand), type, { how: expr.array ? 'delete[]' : 'delete', step: run.at(expr) });
-  return run.values.null;
 }

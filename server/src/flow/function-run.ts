@@ -1,6 +1,7 @@
 /** Analyses one function or lambda from its entry to its exits. */
 import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
+import { isPointer } from '../model/types';
 import type { ExprOf, FunctionDecl } from '../syntax/ast';
 import { passToUnknown } from './calls';
 import type { Exit, Fault, FunctionFacts } from './facts';
@@ -48,7 +49,12 @@ function runToExits(run: Run, parameters: readonly Variable[]): Exit[] {
   const decl = body.decl as FunctionDecl;
   const block = lambda?.body ?? decl.body!;
   let states = run.explore([run.state], () => {
-    for (const parameter of parameters) if (!isIndirect(parameter)) openLocal(run, parameter);
+    for (const parameter of parameters) {
+      if (isIndirect(parameter)) continue;
+      const address = openLocal(run, parameter);
+      // Even where the body never names it, its object dies with it.
+      if (isPointer(parameter.type, 'unique')) run.state.read(address, parameter.type);
+    }
   });
   if (!lambda && body.fn!.role === 'constructor') states = initializeMembers(run, decl, states);
   const ended = onward(states, (live) => execute(run, block, live)).filter(({ path }) => path.jump?.kind !== 'goto');

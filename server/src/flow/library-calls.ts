@@ -12,6 +12,7 @@ import {
 import { innermostOf, isPointer, pointeeOf, UNKNOWN, type Type } from '../model/types';
 import type { Expr, ExprOf } from '../syntax/ast';
 import { passToUnknown } from './calls';
+import { bindFunction, onlyLooks } from './closures';
 import { addressOf, objectOf, truthOf, valueOf } from './expressions';
 import type { Step } from './facts';
 import { allocate, assign, free } from './lifetime';
@@ -49,6 +50,7 @@ export function libraryCall(
       ? values.null
       : value;
   }
+  if (name === 'bind') return bindFunction(run, expr) ?? passIterators(run, args, step);
   if (!second) {
     if (/^(?:move|forward|as_const|ref|cref|addressof)$/.test(name)) return addressOf(run, first);
     if (name === 'assert' && !truthOf(run, first)) throw DEAD_END;
@@ -69,6 +71,12 @@ export function libraryCall(
     const start = valueOf(run, first);
     const rest = args.slice(1).map((arg) => valueOf(run, arg));
     if (start.kind === 'element') return values.element(start.base!, values.operation('found', rest));
+  } else if (name === 'remove_if' && type.kind === 'iterator' && args[2] && onlyLooks(run, args[2])) {
+    const { container } = valueOf(run, first);
+    if (container) {
+      shuffle(run, container, step);
+      return values.element(container, values.opaque());
+    }
   } else if (/^(?:min|max)$/.test(name) && type.kind !== 'pointer') {
     return borrow(run, args);
   }
@@ -118,7 +126,7 @@ function borrow(run: Run, args: readonly Expr[]): Value {
         : type.kind === 'library' && arg.kind === 'name'
           ? addressOf(run, arg)
           : undefined;
-    if (filled) forget(run, filled);
+    if (filled) forget(run, filled, type.kind === 'library' ? undefined : run.at(arg));
   }
   return run.values.opaque();
 }
@@ -130,6 +138,10 @@ function writeRanges(run: Run, expr: ExprOf<'call'>, name: string): Value {
     const value = valueOf(run, arg);
     if (type.kind === 'builtin' || value.kind === 'constant') continue;
     const range = value.container ?? value;
+    if (BYTE_COPIERS.has(name) && arg !== expr.args[0] && pointeeOf(type).kind === 'builtin') {
+      use(run, value, run.at(arg));
+      continue;
+    }
     const plain = innermostOf(type).kind === 'builtin' && pointeeOf(type).kind === 'builtin';
     use(run, value, run.at(arg));
     if (plain) forget(run, range);

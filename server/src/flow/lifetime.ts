@@ -44,7 +44,7 @@ export function adopt(run: Run, value: Value, type: TypeOf<'pointer'>, step: Ste
   if (spoiled) return;
   if (freed && freed.how !== 'scope') {
     run.report({ kind: 'double-free', value, step, how: 'smart', first: freed, allocation });
-  } else if (hasSmartOwner(run, value) || value.kind === 'this' || value.root.kind === 'variable') {
+  } else if (hasSmartOwner(run, value) || value.kind === 'this' || value.root.kind === 'variable' || isMember(value)) {
     run.report({ kind: 'second-owner', value, step, adoption, first: owner });
     return escape(run, value, step);
   } else if (allocation && MATCHING_FREE[allocation.how] !== how) {
@@ -54,6 +54,10 @@ export function adopt(run: Run, value: Value, type: TypeOf<'pointer'>, step: Ste
   if (value.input) run.hasEffects = true;
   state.mark(value, { owner: adoption, released: undefined });
   state.record({ kind: 'adopt', value, type, step });
+}
+
+function isMember({ kind, key }: Value): boolean {
+  return kind === 'field' && typeof key !== 'string';
 }
 
 /** `release()`: from now on the function answers for the object. */
@@ -73,7 +77,8 @@ export function release(run: Run, value: Value, step: Step): void {
 
 /** `delete`, `free`, or a smart pointer's end: runs the destructor of a `type`, then frees the memory. */
 export function free(run: Run, pointer: Value, type: Type, { how, step }: Free): void {
-  const value = run.state.canonical(pointer);
+  const given = run.state.canonical(pointer);
+  const value = given.kind === 'element' && given.key === run.values.null ? given.base! : given;
   if (value.kind === 'constant' || !mayFree(run, value, { how, step })) return;
   const { allocation } = run.state.traitsOf(value);
   if (how === 'delete[]' || allocation?.how === 'new[]') {
@@ -95,7 +100,10 @@ export function mayFree(run: Run, value: Value, { how, step }: Free): boolean {
   if (spoiled) return false;
   if (value.kind === 'unset') run.report({ kind: 'unset-read', value, step });
   else if (value.root.kind === 'variable') run.report({ kind: 'bad-free', value, step, how, allocation: undefined });
-  else if (freed) run.report({ kind: 'double-free', value, step, how, first: freed, allocation });
+  else if (value.kind === 'element' && run.state.traitsOf(value.base!).allocation) {
+    if ((value.key as Value).kind !== 'constant') escape(run, value.base!, step);
+    else run.report({ kind: 'bad-free', value, step, how, allocation: undefined });
+  } else if (freed) run.report({ kind: 'double-free', value, step, how, first: freed, allocation });
   else if (how !== 'smart' && hasSmartOwner(run, value)) run.report({ kind: 'free-of-owned', value, step, owner });
   else if (allocation && how !== 'smart' && MATCHING_FREE[allocation.how] !== how) {
     run.report({ kind: 'bad-free', value, step, how, allocation });

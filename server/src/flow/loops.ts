@@ -142,13 +142,21 @@ function kindsSince(state: State, marks: Marks): Set<string> {
 }
 
 function touchedHeap(state: State, marks: Marks): boolean {
-  return state.path.charges.length > 0 && !kindsSince(state, marks).has('escape');
+  return (state.path.charges.length > 0 || collectsLocals(state)) && !kindsSince(state, marks).has('escape');
 }
 
 /** More rounds of a loop that only allocates cannot make an object that is lost any less so. */
 function onlyBuilds(state: State, marks: Marks): boolean {
   const kinds = kindsSince(state, marks);
-  return kinds.has('allocate') && !kinds.has('free');
+  return (kinds.has('allocate') || collectsLocals(state)) && !kinds.has('free');
+}
+
+/** Whether a container holds the address of a variable whose round is over. */
+function collectsLocals(state: State): boolean {
+  for (const [address, { value }] of state.cells) {
+    if (value.kind === 'variable' && address.kind === 'element' && state.traitsOf(value).freed) return true;
+  }
+  return false;
 }
 
 /** Stands in for running `code` an unknown number of times. With `mayFree`, all that it can reach is given up. */
@@ -170,7 +178,7 @@ export function forgetChanges(run: Run, code: Node, mayFree: boolean): void {
     const assigned = parent.kind === 'update' || (parent.kind === 'assign' && parent.target === node);
     const type = variable.valueType;
     if (type.kind === 'builtin' || type.kind === 'library') {
-      if (assigned) forget(run, address);
+      if (assigned) forget(run, address, step);
     } else if (mayFree) {
       const followed = (parent.kind === 'member' || parent.kind === 'index') && parent.object === node;
       const object = isCompound(type) ? address : state.peek(address);
@@ -178,7 +186,7 @@ export function forgetChanges(run: Run, code: Node, mayFree: boolean): void {
       else if (object && !followed && type.kind === 'pointer' && parent.kind !== 'unary') escape(run, object, step);
       else if (object) giveUpContents(run, object, code);
     } else if (type.kind === 'container') {
-      forget(run, values.field(address, 'size'));
+      forget(run, values.field(address, 'size'), step);
     }
   });
 }

@@ -1,5 +1,5 @@
 /** Reading and writing through pointers, and giving objects up to unknown code. */
-import { isOpaque, type Holding, type Type } from '../model/types';
+import { isOpaque, UNKNOWN, type Holding, type Type } from '../model/types';
 import type { Cell, Step } from './facts';
 import type { Run } from './run';
 import { addressesIn, isLocal, type Value } from './values';
@@ -21,6 +21,10 @@ export function isCompound(type: Type): boolean {
   if (type.kind === 'container')
     return type.shape !== 'atomic' && (type.shape !== 'optional' || isCompound(type.element));
   return type.kind === 'class' || type.kind === 'pair';
+}
+
+export function isArray(type: Type): boolean {
+  return type.kind === 'container' && type.shape === 'array';
 }
 
 /** Follows a pointer: the path goes on only where it is not null. */
@@ -128,11 +132,13 @@ export function disturb(run: Run, step: Step): void {
   state.path.globalEpoch = run.values.nextEpoch();
 }
 
-/** The address and its parts now hold values that nothing is known about. */
-export function forget(run: Run, address: Value): void {
+/** The address and its parts now hold values that nothing is known about. With `step`, callers learn of it too. */
+export function forget(run: Run, address: Value, step?: Step): void {
   const { state } = run;
   for (const part of addressesIn(address)) if (state.cells.has(part)) state.write(part, undefined);
   state.mark(address, { epoch: run.values.nextEpoch() });
+  if (step && !isLocal(address) && !address.parts)
+    writeCell(run, address, { value: state.read(address, UNKNOWN), holding: undefined, step });
 }
 
 /** The elements of an array or container changed places: it holds the same pointers, but no index finds them. */

@@ -39,6 +39,8 @@ export class Run {
   /** Containers from which some path took a pointer, to free it or hand it on. Which one it took is unknown. */
   readonly drained = new Set<Value>();
   readonly closures = new Map<Value, { readonly body: Body; readonly lambda: ExprOf<'lambda'> }>();
+  /** The function behind each result of `std::bind`. */
+  readonly bound = new Map<Value, Fn>();
   /** Whether any path changed, kept or freed something that a caller can see. */
   hasEffects = false;
   /** Whether any path did anything to a pointer that a rule could care about. */

@@ -275,6 +275,9 @@ function returned(run: Run, expr: Expr): Value {
     isReference(type) && !isCompound(own) ? { ...type, to: own.kind === 'unknown' ? type.to : own } : type,
   );
   drain(run, value);
-  if (value.root.kind === 'variable' && type.kind !== 'builtin') run.movesPointers = true;
+  const { root } = value;
+  const copied = root.origin?.storage === 'parameter' && isCompound(root.origin.type);
+  if ((root.kind === 'variable' || copied) && (type.kind === 'pointer' || type.kind === 'reference'))
+    run.movesPointers = true;
   return value;
 }

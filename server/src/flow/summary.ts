@@ -30,6 +30,9 @@ export interface Summary {
   /** Real paths, but perhaps not all. A call that fits none has only the effects below. */
   readonly outcomes: readonly Outcome[];
   readonly frees: readonly Freeing[];
+  /** What every path frees unless it is null, and the arguments that some path follows. They hold without an outcome. */
+  readonly alwaysFrees: readonly Freeing[];
+  readonly follows: readonly Event[];
   readonly written: ReadonlySet<Variable>;
   readonly hasEffects: boolean;
   /** It stands in for a recursive function that is not analysed yet, so a path that calls it is left for later. */
@@ -40,6 +43,8 @@ export const PENDING: Summary = {
   parameters: [],
   outcomes: [],
   frees: [],
+  alwaysFrees: [],
+  follows: [],
   written: new Set(),
   hasEffects: false,
   pending: true,
@@ -56,13 +61,27 @@ export function summarize(run: Run, parameters: readonly Variable[], exits: read
     if (known) absorb(run, known, outcome);
     else outcomes.set(key, outcome);
   }
+  const frees = [...run.frees.values()].filter(
+    ({ value }) => value.depth <= MAX_FREEING_DEPTH && value.kind !== 'opaque',
+  );
+  const isGone = ({ state }: Exit, value: Value): boolean =>
+    state.canonical(value).kind === 'constant' || !!state.traitsOf(state.canonical(value)).freed;
+  const uses = [...outcomes.values()].flatMap(({ routes }) => routes.flatMap((route) => route.uses));
   return {
     parameters,
+    alwaysFrees: frees.filter(
+      ({ value }) => isArgument(value) && exits.length > 0 && exits.every((exit) => isGone(exit, value)),
+    ),
+    follows: [...new Map(uses.filter(({ value }) => isArgument(value)).map((event) => [event.value, event])).values()],
     outcomes: usable && outcomes.size <= MAX_OUTCOMES ? [...outcomes.values()] : [],
-    frees: [...run.frees.values()].filter(({ value }) => value.depth <= MAX_FREEING_DEPTH && value.kind !== 'opaque'),
+    frees,
     written: run.written,
     hasEffects: run.hasEffects,
   };
+}
+
+function isArgument(value: Value): boolean {
+  return value.input && (value.kind === 'this' || (value.kind === 'content' && isLocal(value.base!)));
 }
 
 function outcomeOf({ state, result, throws, step }: Exit): Outcome {

@@ -4,6 +4,7 @@ import { append } from '../source/maps';
 import { contains } from '../source/span';
 import type { Cell, Step } from './facts';
 import { free } from './lifetime';
+import { holdingOf } from './memory';
 import type { Run } from './run';
 import type { State } from './state';
 import type { Value } from './values';
@@ -32,7 +33,8 @@ function freeUnowned(run: Run, step: Step): boolean {
   const { state } = run;
   const owned = state.path.charges.filter((value) => state.traitsOf(value).owner);
   if (owned.length === 0) return false;
-  const held = new Set([state.path.jump?.value]);
+  const result = run.lambda ? UNKNOWN : (run.body.fn?.result.type ?? UNKNOWN);
+  const held = new Set(holdingOf(result) === 'raw' ? [] : [state.path.jump?.value]);
   for (const [address, { value, holding }] of state.cells) {
     if (holding !== 'raw' && holding !== 'weak' && isLive(state, address)) held.add(state.canonical(value).root);
   }

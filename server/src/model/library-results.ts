@@ -55,6 +55,7 @@ export function libraryMethodType(type: Type, name: string): Type {
     return name === 'lock' ? pointerTo(type.to, 'shared') : /^(?:use_count|expired|unique)$/.test(name) ? INT : UNKNOWN;
   }
   if (type.kind === 'reference' && name === 'get') return { kind: 'reference', to: type.to };
+  if (type.kind === 'library' && name === 'c_str') return pointerTo({ kind: 'builtin', name: 'char', const: true });
   if (type.kind === 'library') return /^(?:size|length|empty|joinable)$/.test(name) ? INT : UNKNOWN;
   if (type.kind !== 'container') return UNKNOWN;
   const { element, shape } = type;

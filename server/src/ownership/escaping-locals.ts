@@ -37,7 +37,7 @@ function localAt(state: State, address: Value): Variable | undefined {
   if (!variable || (address.container && state.traitsOf(root).escaped && variable.type.kind !== 'class'))
     return undefined;
   const { type } = variable;
-  const views = type.kind === 'unknown' || type.kind === 'parameter' || type.kind === 'library';
+  const views = type.kind === 'unknown' || type.kind === 'parameter';
   return isReference(type) || (views && address !== root) ? undefined : variable;
 }
 
@@ -61,7 +61,8 @@ function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, resul
   }
   return cells.flatMap(([address, { value, holding, step }]) => {
     const local = holding === 'raw' && isReached(address) ? localAt(state, value) : undefined;
-    if (!local) return [];
+    if (!local || state.events.some((event) => event.kind === 'remove' && event.from.container === address.container))
+      return [];
     const captured = address.variable === local;
     const holder = captured ? undefined : (address.variable ?? address.root.origin);
     if (holder && isOnlyLent(ownership, facts, step, holder)) return [];

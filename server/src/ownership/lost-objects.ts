@@ -190,6 +190,7 @@ function erased(ownership: Ownership, facts: FunctionFacts): LostObject[] {
       const { from, value, step } = event;
       const field = ownerAt(from);
       if (!field || !from.root.input || facts.drained.has(from.container!) || isAccountedFor(exit, value)) continue;
+      if (exit.state.traitsOf(from.container!).escaped) continue;
       const target = targetOf(field);
       const given = fn.parameters.some(({ type }) => {
         const cls = classOf(innermostOf(type));

@@ -96,7 +96,11 @@ function freedVariable(
   { step, value }: FaultOf<'bad-free'>,
   site: FreeSite | undefined,
 ): Finding {
-  const variable = value.root.variable!;
+  const { variable } = value.root;
+  if (!variable) {
+    const message = `${subjectOf(step)} frees a pointer that was moved into the middle of its array, so the program crashes. Free the address that the allocation returned.`;
+    return { place: placeOf(step), message, related: trail(step, 'It is freed here.').slice(1) };
+  }
   const fix: Fix = { title: 'Remove the free', safety: 'safe', build: (plan) => removeFree(plan, ownership, site!) };
   return {
     place: placeOf(step),

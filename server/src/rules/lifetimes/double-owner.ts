@@ -52,7 +52,7 @@ function describe(fault: FaultOf<'second-owner'>): Finding {
   const { step, value, adoption, first } = fault;
   const { body, node } = innermost(step);
   const pointer = `\`${adoption.type.template}\``;
-  const variable = value.root.kind === 'variable' ? value.root.variable : undefined;
+  const variable = value.root.kind === 'variable' ? value.root.variable : value.variable;
   const shared = adoption.type.holding === 'shared';
   const self = value.kind === 'this';
   const message = variable

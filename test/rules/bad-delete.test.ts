@@ -1,0 +1,76 @@
+import { test } from 'vitest';
+import { expectLifetimes } from '../support/lifetimes';
+
+test('each wrong pairing', () => {
+  expectLifetimes(`
+    struct Node { int v; };
+    void pairs(const char* name) {
+      int* a = new int[3];
+      delete a; // finds: bad-delete
+      Node* b = new Node;
+      delete[] b; // finds: bad-delete
+      char* c = strdup(name);
+      delete[] c; // finds: bad-delete
+      std::shared_ptr<int> d(new int[2]); // finds: bad-delete
+      int e[4];
+      int* p = e;
+      delete[] p; // finds: bad-delete
+      char* text = new char[4];
+      text++;
+      delete[] text; // finds: bad-delete
+    }
+  `);
+});
+
+test('across functions, through fields', () => {
+  expectLifetimes(`
+    class Grid {
+      int** rows;
+      char* name;
+      int n;
+    public:
+      Grid(int n) : rows(new int*[n]), name(new char[8]), n(n) { for (int i = 0; i < n; ++i) rows[i] = new int[n]; }
+      void rename() {
+        delete name; // finds: bad-delete
+        name = new char[9];
+      }
+      ~Grid() {
+        for (int i = 0; i < n; ++i)
+          delete rows[i]; // finds: bad-delete
+        delete[] rows;
+        delete[] name;
+      }
+    };
+    struct Node { int v; };
+    struct Table {
+      Node** slots = new Node*[4]();
+      void put(int i) { delete slots[i]; slots[i] = new Node; }
+      ~Table() { for (int i = 0; i < 4; ++i) delete slots[i]; delete[] slots; }
+    };
+  `);
+});
+
+test('a variable that is given to an owner', () => {
+  expectLifetimes(`
+    struct Pet { int age; };
+    struct Home { std::vector<Pet*> pets; void add(Pet* p) { pets.push_back(p); } ~Home() { for (Pet* p : pets) delete p; } };
+    int main() {
+      Pet cat;
+      Home home;
+      home.add(&cat);
+    } // finds: bad-delete
+  `);
+});
+
+test('a small buffer that is freed only when it is not the inline one', () => {
+  expectLifetimes(`
+    struct Small {
+      char inlined[8];
+      char* data = inlined;
+      bool heap = false;
+      void grow() { if (heap) delete[] data; data = new char[64]; heap = true; }
+      ~Small() { if (data != inlined) delete[] data; }
+    };
+    int main() { Small a; Small b; b.grow(); }
+  `);
+});

@@ -1,0 +1,101 @@
+import { test } from 'vitest';
+import { expectLifetimes } from '../support/lifetimes';
+
+test('by hand and again by a destructor', () => {
+  expectLifetimes(`
+    struct Wheel { int size; };
+    struct Bike {
+      Wheel* wheel;
+      explicit Bike(Wheel* w) : wheel(w) {}
+      ~Bike() { delete wheel; }
+    };
+    void ride() {
+      Wheel* wheel = new Wheel;
+      Bike bike(wheel);
+      delete wheel;
+    } // finds: double-free
+    void share() {
+      Wheel* wheel = new Wheel;
+      Bike* a = new Bike(wheel);
+      Bike* b = new Bike(wheel);
+      delete a;
+      delete b; // finds: double-free
+    }
+  `);
+});
+
+test('by hand and again by a smart pointer', () => {
+  expectLifetimes(`
+    struct Node { int v; };
+    struct Holder {
+      std::shared_ptr<Node> node;
+      std::unique_ptr<Node> only;
+      ~Holder() {
+        delete node.get(); // finds: double-free
+      }
+      void drop() { delete only.get(); only.release(); }
+      void dropToo() { delete only.release(); }
+    };
+    void adopted() {
+      Node* raw = new Node;
+      { std::unique_ptr<Node> owner(raw); }
+      delete raw; // finds: double-free
+    }
+  `);
+});
+
+test('on an error path, in a container and through a callee', () => {
+  expectLifetimes(`
+    struct Node { Node* next; };
+    void dispose(Node* n) { delete n; }
+    void failing(bool bad) {
+      Node* n = new Node;
+      if (bad) dispose(n);
+      delete n; // finds: double-free
+    }
+    void listed() {
+      Node* n = new Node;
+      std::vector<Node*> nodes{n, n};
+      for (Node* each : nodes)
+        delete each; // finds: double-free
+    }
+    void exclusive(bool bad) {
+      Node* n = new Node;
+      if (bad) dispose(n);
+      if (!bad) delete n;
+    }
+    void nulled(Node*& n) { delete n; n = nullptr; delete n; }
+  `);
+});
+
+test('nodes that free their successor, in a list that frees them too', () => {
+  expectLifetimes(`
+    struct Node { Node* next = nullptr; ~Node() { delete next; } };
+    struct List {
+      Node* head = nullptr;
+      ~List() {
+        while (head) {
+          Node* after = head->next; // finds: use-after-free
+          delete head;
+          head = after;
+        }
+      }
+    };
+  `);
+});
+
+test('a custom deleter', () => {
+  expectLifetimes(`
+    struct File { int fd; };
+    struct Closer { void operator()(File* f) const { free(f); } };
+    void use() {
+      std::unique_ptr<File, Closer> a((File*)malloc(sizeof(File)));
+      std::shared_ptr<int> b(new int[3], [](int* p) { delete[] p; });
+      File local;
+      std::shared_ptr<File> view(&local, [](File*) {});
+      File* raw = new File;
+      { std::shared_ptr<File> borrowed(raw, [](File*) {}); }
+      delete raw;
+    }
+  `);
+});

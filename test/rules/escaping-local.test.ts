@@ -1,0 +1,107 @@
+import { test } from 'vitest';
+import { expectLifetimes } from '../support/lifetimes';
+
+test('addresses that are returned', () => {
+  expectLifetimes(`
+    struct Node { int v; Node* next; };
+    int* cells() {
+      int local[4] = {};
+      return local; // finds: escaping-local
+    }
+    const std::string& name() {
+      std::string text = "a";
+      return text; // finds: escaping-local
+    }
+    int& part(Node copy) {
+      return copy.v; // finds: escaping-local
+    }
+    Node* behind() {
+      Node second{2, nullptr};
+      return new Node{1, &second}; // finds: escaping-local
+    }
+    std::function<int()> counter() {
+      int count = 0;
+      return [&count] { return ++count; }; // finds: escaping-local
+    }
+    const char* letters() {
+      std::string text = "a";
+      return text.c_str(); // finds: escaping-local
+    }
+    Node* lasting() { static Node only; return &only; }
+    Node* merged(Node* a) { Node dummy{0, a}; Node* tail = &dummy; tail->next = a->next; return dummy.next; }
+    Node& same(Node& n) { Node& alias = n; return alias; }
+  `);
+});
+
+test('addresses that are stored', () => {
+  expectLifetimes(`
+    struct Node { int v; Node* next; };
+    Node* current;
+    struct Graph {
+      std::vector<Node*> nodes;
+      std::map<int, Node*> byId;
+      Node* root;
+      Graph() {
+        Node first{0, nullptr};
+        root = &first; // finds: escaping-local
+      }
+      void add(Node node) {
+        nodes.push_back(&node); // finds: escaping-local
+      }
+      void index(int id) {
+        Node node{id, nullptr};
+        byId[id] = &node; // finds: escaping-local
+      }
+      void link(Node& node) { nodes.push_back(&node); }
+    };
+    void out(Node** result) {
+      Node node;
+      *result = &node; // finds: escaping-local
+    }
+    void select() {
+      Node node;
+      current = &node; // finds: escaping-local
+    }
+    int read() { return current->v; }
+    int lend() { Node node{1, nullptr}; current = &node; return read(); }
+  `);
+});
+
+test('a variable of an inner block', () => {
+  expectLifetimes(`
+    struct Node { int v; Node* next; };
+    int inner(bool pick) {
+      Node* chosen = nullptr;
+      if (pick) {
+        Node node{1, nullptr};
+        chosen = &node; // finds: escaping-local
+      }
+      return chosen ? chosen->v : 0;
+    }
+    int main() {
+      std::vector<Node*> nodes;
+      for (int i = 0; i < 3; ++i) {
+        Node node{i, nullptr};
+        nodes.push_back(&node); // finds: escaping-local
+      }
+      int sum = 0;
+      for (Node* n : nodes) sum += n->v;
+      Node* unused;
+      { Node brief; unused = &brief; }
+      return sum;
+    }
+  `);
+});
+
+test('a holder that a destructor resets', () => {
+  expectLifetimes(`
+    struct Scope;
+    Scope* innermost;
+    struct Scope { Scope* outer; Scope() : outer(innermost) { innermost = this; } ~Scope() { innermost = outer; } };
+    void enter() { Scope scope; }
+    struct Bus { std::vector<int*> slots; void add(int* s) { slots.push_back(s); } void remove(int* s) { slots.erase(std::remove(slots.begin(), slots.end(), s), slots.end()); } };
+    void listen(Bus& bus) { int slot; bus.add(&slot); bus.remove(&slot); }
+    void stack(Bus& bus) { int slot; bus.slots.push_back(&slot); bus.slots.pop_back(); }
+    void keyed(std::set<int*>& open) { int slot; open.insert(&slot); open.erase(&slot); }
+  `);
+});

@@ -1,0 +1,484 @@
+import { test } from 'vitest';
+import { expectLifetimes } from '../support/lifetimes';
+
+test('ways out of a function that skip the delete', () => {
+  expectLifetimes(`
+    struct Job { int id; };
+    void check(int n) { if (n < 0) throw 1; }
+    int early(int n) {
+      Job* job = new Job{n};
+      if (n == 0) return -1; // finds: leak
+      delete job;
+      return 0;
+    }
+    void skipped(int n) {
+      for (int i = 0; i < n; ++i) {
+        Job* job = new Job{i};
+        if (i % 2) continue; // finds: leak
+        delete job;
+      }
+    }
+    void thrown(int n) {
+      int* cells = new int[4];
+      check(n); // finds: leak
+      delete[] cells;
+    }
+    void chosen(int n) {
+      char* text = (char*)malloc(8);
+      switch (n) {
+        case 0: free(text); break;
+        case 1: return; // finds: leak
+        default: free(text);
+      }
+    }
+    int jumped(int n) {
+      int* a = new int;
+      if (n) goto done;
+      delete a;
+    done:
+      return n; // finds: leak
+    }
+  `);
+});
+
+test('cleanup by goto, catch and correlated flags', () => {
+  expectLifetimes(`
+    int work(int n, bool big) {
+      int small[4];
+      int* cells = big ? new int[n] : small;
+      char* text = nullptr;
+      if (n > 3) text = new char[n];
+      if (n == 9) goto out;
+      cells[0] = 1;
+    out:
+      if (n > 3) delete[] text;
+      if (cells != small) delete[] cells;
+      int* more = new int;
+      try { if (n == 1) throw 2; } catch (...) { delete more; throw; }
+      delete more;
+      return 0;
+    }
+  `);
+});
+
+test('a result that is dropped, and a pointer overwritten in a loop', () => {
+  expectLifetimes(`
+    struct Node { int v; Node* next; };
+    Node* make(int v) { return new Node{v, nullptr}; }
+    void drop() {
+      make(1); // finds: leak
+    }
+    void again(int n) {
+      Node* p = nullptr;
+      for (int i = 0; i < n; ++i)
+        p = make(i); // finds: leak
+      delete p;
+    }
+    int show(const Node* n) { return n->v; }
+    int temporary() {
+      int v = show(new Node{}); // finds: leak
+      return v;
+    }
+  `);
+});
+
+test('the rows of a matrix that is freed as one', () => {
+  expectLifetimes(`
+    void wrong(int n) {
+      int** rows = new int*[n];
+      for (int i = 0; i < n; ++i) rows[i] = new int[n];
+      delete[] rows; // finds: leak
+    }
+    void fixedSize() {
+      int** rows = new int*[10];
+      for (int i = 0; i < 10; ++i) rows[i] = new int[10];
+      delete[] rows; // finds: leak
+    }
+    void right(int n) {
+      int** rows = new int*[n];
+      for (int i = 0; i < n; ++i) rows[i] = new int[n];
+      for (int i = 0; i < n; ++i) delete[] rows[i];
+      delete[] rows;
+    }
+    void rightBackwards() {
+      int** rows = new int*[10];
+      for (int i = 0; i < 10; ++i) rows[i] = new int[10];
+      for (int i = 9; i >= 0; --i) delete[] rows[i];
+      delete[] rows;
+    }
+  `);
+});
+
+test('a local container of raw pointers', () => {
+  expectLifetimes(`
+    struct Shape { virtual ~Shape() {} int sides; };
+    void wrong() {
+      std::vector<Shape*> shapes;
+      shapes.push_back(new Shape);
+      shapes.clear(); // finds: leak
+    }
+    void forgotten() {
+      std::map<int, Shape*> shapes;
+      shapes[1] = new Shape;
+    } // finds: leak
+    void right(int n) {
+      std::vector<Shape*> shapes;
+      for (int i = 0; i < n; ++i) shapes.push_back(new Shape);
+      for (auto it = shapes.begin(); it != shapes.end(); ++it) delete *it;
+      std::map<std::string, Shape*> named;
+      named["a"] = new Shape;
+      named["b"] = new Shape;
+      for (auto& [name, shape] : named) delete shape;
+      std::queue<Shape*> queue;
+      queue.push(new Shape);
+      queue.push(new Shape);
+      while (!queue.empty()) { delete queue.front(); queue.pop(); }
+      std::list<Shape*> list{new Shape, new Shape};
+      std::for_each(list.begin(), list.end(), [](Shape* s) { delete s; });
+    }
+  `);
+});
+
+test('nodes unlinked from a singly linked list', () => {
+  expectLifetimes(`
+    class List {
+      struct Node { int v; Node* next; };
+      Node* head = nullptr;
+    public:
+      ~List() { while (head) { Node* n = head; head = n->next; delete n; } }
+      void push(int v) { head = new Node{v, head}; }
+      int pop() {
+        Node* top = head;
+        head = top->next; // finds: leak
+        return top->v;
+      }
+      void remove(int v) {
+        for (Node* n = head; n && n->next; n = n->next)
+          if (n->next->v == v) {
+            n->next = n->next->next; // finds: leak
+            return;
+          }
+      }
+      void popBack() {
+        Node* n = head;
+        while (n->next->next) n = n->next;
+        n->next = nullptr; // finds: leak
+      }
+      void clear() {
+        head = nullptr; // finds: leak
+      }
+    };
+    int main() { List l; l.push(1); l.push(2); l.pop(); l.clear(); }
+  `);
+});
+
+test('relinking a singly linked list loses nothing', () => {
+  expectLifetimes(`
+    struct Node { int v; Node* next; };
+    class List {
+      Node* head = nullptr;
+      Node* tail = nullptr;
+      Node* spare = nullptr;
+      void advance() { head = head->next; }
+    public:
+      ~List() { while (head) pop(); while (spare) { Node* n = spare; spare = n->next; delete n; } }
+      void push(int v) { head = new Node{v, head}; if (!tail) tail = head; }
+      void pop() { Node* n = head; advance(); delete n; }
+      Node* take() { Node* n = head; head = n->next; n->next = nullptr; return n; }
+      void recycle() { Node* n = head; head = n->next; n->next = spare; spare = n; }
+      void rotate() { Node* n = head; head = n->next; tail->next = n; n->next = nullptr; tail = n; }
+      void reverse() {
+        Node *before = nullptr, *n = head;
+        while (n) { Node* after = n->next; n->next = before; before = n; n = after; }
+        head = before;
+      }
+      void popBack() {
+        Node* n = head;
+        while (n->next->next) n = n->next;
+        delete tail;
+        n->next = nullptr;
+        tail = n;
+      }
+      void unlink(Node* n) { if (head == n) head = n->next; }
+      void swapPairs() {
+        for (Node** link = &head; *link && (*link)->next; link = &(*link)->next->next) {
+          Node* a = *link; Node* b = a->next;
+          a->next = b->next; b->next = a; *link = b;
+        }
+      }
+      void sort() {
+        Node* sorted = nullptr;
+        while (head) {
+          Node* n = head; head = n->next;
+          Node** at = &sorted;
+          while (*at && (*at)->v < n->v) at = &(*at)->next;
+          n->next = *at; *at = n;
+        }
+        head = sorted;
+      }
+      void splice(List& other) { tail->next = other.head; tail = other.tail; other.head = other.tail = nullptr; }
+    };
+  `);
+});
+
+test('nodes unlinked from a doubly linked list', () => {
+  expectLifetimes(`
+    struct Node { int v; Node* prev; Node* next; };
+    class Deque {
+      Node* head = nullptr;
+      Node* tail = nullptr;
+    public:
+      ~Deque() { while (head) { Node* n = head->next; delete head; head = n; } }
+      void push(int v) { Node* n = new Node{v, tail, nullptr}; if (tail) tail->next = n; else head = n; tail = n; }
+      void popBack() {
+        tail = tail->prev;
+        tail->next = nullptr; // finds: leak
+      }
+      void removeInner(int v) {
+        Node* n = head->next;
+        while (n->v != v) n = n->next;
+        n->prev->next = n->next; // finds: leak
+        n->next->prev = n->prev;
+      }
+      void insertBefore(int at, int v) {
+        Node* n = head->next;
+        while (n->v != at) n = n->next;
+        Node* fresh = new Node{v, n->prev, n};
+        n->prev->next = fresh;
+        n->prev = fresh;
+      }
+      void reverse() {
+        Node* t = nullptr;
+        for (Node* n = head; n; n = n->prev) { t = n->prev; n->prev = n->next; n->next = t; }
+        if (t) head = t->prev;
+      }
+      void toFront(Node* n) { n->prev->next = n->next; n->next->prev = n->prev; n->next = head; head->prev = n; head = n; }
+    };
+  `);
+});
+
+test('a search tree that skips a node instead of deleting it', () => {
+  expectLifetimes(`
+    struct Node { int key; Node* left; Node* right; };
+    Node* insert(Node* n, int key) {
+      if (!n) return new Node{key, nullptr, nullptr};
+      if (key < n->key) n->left = insert(n->left, key); else n->right = insert(n->right, key);
+      return n;
+    }
+    Node* eraseMin(Node* n) {
+      if (!n->left) return n->right;
+      n->left = eraseMin(n->left); // finds: leak
+      return n;
+    }
+    void eraseMax(Node*& n) {
+      if (n->right) return eraseMax(n->right); // finds: leak
+      n = n->left;
+    }
+    Node* rotate(Node* n) { Node* l = n->left; n->left = l->right; l->right = n; return l; }
+    void twist(Node* n) { n->left = rotate(n->left); }
+    void destroy(Node* n) { if (n) { destroy(n->left); destroy(n->right); delete n; } }
+  `);
+});
+
+test('an owning field that is overwritten', () => {
+  expectLifetimes(`
+    class Buffer {
+      int* data;
+      int size;
+    public:
+      Buffer(int n) : data(new int[n]), size(n) {}
+      ~Buffer() { delete[] data; }
+      void grow() {
+        int* bigger = new int[size * 2];
+        for (int i = 0; i < size; ++i) bigger[i] = data[i];
+        data = bigger; // finds: leak
+      }
+      void reset(int n) {
+        data = new int[n]; // finds: leak
+      }
+      Buffer& operator=(Buffer&& other) {
+        data = other.data; // finds: leak
+        other.data = nullptr;
+        return *this;
+      }
+      void shrink() { int* old = data; data = new int[1]; delete[] old; }
+      int* release() { int* old = data; data = nullptr; return old; }
+      void swap(Buffer& other) { std::swap(data, other.data); }
+    };
+  `);
+});
+
+test('helpers that set a field after their callers freed it', () => {
+  expectLifetimes(`
+    class Text {
+      char* data;
+      void copy(const Text& other) { data = new char[9]; data[0] = other.data[0]; }
+      void drop() { delete[] data; }
+    public:
+      Text() : data(new char[1]) {}
+      Text(const Text& other) { copy(other); }
+      Text& operator=(const Text& other) { if (this != &other) { drop(); copy(other); } return *this; }
+      ~Text() { drop(); }
+    };
+  `);
+});
+
+test('a setter that is called twice', () => {
+  expectLifetimes(`
+    struct Engine { int power; };
+    class Car {
+      Engine* engine = nullptr;
+    public:
+      ~Car() { delete engine; }
+      void fit(int power) { engine = new Engine{power}; }
+    };
+    int main() {
+      Car car;
+      car.fit(1);
+      car.fit(2); // finds: leak
+    }
+  `);
+});
+
+test('owning elements that are erased or cleared', () => {
+  expectLifetimes(`
+    struct Item { int id; };
+    class Store {
+      std::vector<Item*> items;
+      std::map<int, Item*> byId;
+    public:
+      ~Store() { for (Item* i : items) delete i; for (auto& each : byId) delete each.second; }
+      void add(int id) { items.push_back(new Item{id}); if (!byId.count(id)) byId[id] = new Item{id}; }
+      void clear() {
+        items.clear(); // finds: leak
+      }
+      void removeAt(int index) {
+        items.erase(items.begin() + index); // finds: leak
+      }
+      void forget(int id) {
+        byId.erase(id); // finds: leak
+      }
+      void removeId(int id) {
+        for (auto it = items.begin(); it != items.end(); ++it)
+          if ((*it)->id == id) {
+            items.erase(it); // finds: leak
+            break;
+          }
+      }
+      void removeOdd() {
+        items.erase(std::remove_if(items.begin(), items.end(), [](Item* i) { return i->id % 2; }), items.end()); // finds: leak
+      }
+      void undo() {
+        items.pop_back(); // finds: leak
+      }
+      Item* take() { Item* last = items.back(); items.pop_back(); return last; }
+      void destroy(int id) { auto it = byId.find(id); delete it->second; byId.erase(it); }
+      void reset() { for (size_t i = 0; i < items.size(); ++i) delete items[i]; items.clear(); }
+      void detach(Item* item) { items.erase(std::find(items.begin(), items.end(), item)); }
+      void giveTo(Store& other) { other.items.insert(other.items.end(), items.begin(), items.end()); items.clear(); }
+    };
+  `);
+});
+
+test('destructors that leave nodes behind', () => {
+  expectLifetimes(`
+    struct Node { Node* next; };
+    struct Queue {
+      Node* first = nullptr;
+      void add() { first = new Node{first}; }
+      ~Queue() {
+        Node* n = first;
+        while (n && n->next) { // finds: leak
+          Node* after = n->next;
+          delete n;
+          n = after;
+        }
+      }
+    };
+    struct Stack {
+      Node* top = nullptr;
+      void add() { top = new Node{top}; }
+      ~Stack() {
+        delete top; // finds: leak
+      }
+    };
+    struct Whole {
+      Node* first = nullptr;
+      void add() { first = new Node{first}; }
+      ~Whole() { if (!first) return; while (first->next) { Node* n = first; first = n->next; delete n; } delete first; }
+    };
+  `);
+});
+
+test('a structure of which only the root is freed', () => {
+  expectLifetimes(`
+    struct Node { Node* left = nullptr; Node* right = nullptr; };
+    int main() {
+      Node* root = new Node;
+      root->left = new Node;
+      root->left->right = new Node;
+      delete root; // finds: leak
+    }
+  `);
+});
+
+test('a release() that nothing keeps', () => {
+  expectLifetimes(`
+    struct Part { int id; };
+    struct Box {
+      std::unique_ptr<Part> part;
+      int peek() {
+        Part* raw = part.release();
+        return raw->id; // finds: leak
+      }
+      void hand(Box& other) { other.part.reset(part.release()); }
+      void share(Box& other) { other.part.reset(part.get()); part.release(); }
+    };
+    bool enqueue(Part* part);
+    void give(std::unique_ptr<Part> part) { if (enqueue(part.get())) part.release(); }
+    struct Registry { std::vector<Part*> parts; void add(Part* p) { parts.push_back(p); } };
+    void enrol(Registry& registry, std::unique_ptr<Part> part) { registry.add(part.get()); part.release(); }
+  `);
+});
+
+test('placement new into a tagged union', () => {
+  expectLifetimes(`
+    struct Value {
+      enum Tag { Number, Text } tag;
+      union { int number; std::string text; };
+      Value(const char* s) : tag(Text) { new (&text) std::string(s); }
+      void set(int n) { if (tag == Text) text.~basic_string(); new (&number) int(n); tag = Number; }
+      ~Value() { if (tag == Text) text.~basic_string(); }
+    };
+    int main() { Value v("a"); v.set(1); }
+  `);
+});
+
+test('widgets that their Qt parent owns', () => {
+  expectLifetimes(`
+    class Panel : public QWidget {
+      Q_OBJECT
+    public:
+      Panel(QWidget* parent) : QWidget(parent) {
+        auto* layout = new QVBoxLayout(this);
+        QLabel* label = new QLabel("name");
+        layout->addWidget(label);
+        new QShortcut(QKeySequence("F1"), this);
+      }
+    };
+    void show(QWidget* window) { Panel* panel = new Panel(window); }
+  `);
+});
+
+test('objects that register or delete themselves', () => {
+  expectLifetimes(`
+    struct Task {
+      static std::vector<Task*> all;
+      Task() { all.push_back(this); }
+    };
+    struct Once { void run() { delete this; } };
+    struct Counted { int refs = 1; void unref() { if (--refs == 0) delete this; } };
+    void go() { new Task; (new Once)->run(); Counted* c = new Counted; c->unref(); }
+    Task& instance() { static Task* only = new Task; return *only; }
+  `);
+});
