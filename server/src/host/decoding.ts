@@ -36,7 +36,8 @@ export function decode(bytes: Buffer, chosen?: string): Decoded {
   const content = bytes.subarray(length);
   const encoding = marked === 'utf8' && !isUtf8(content) ? 'latin1' : (marked ?? chosen ?? guessEncoding(content));
   const text = encoding === 'utf8' ? content.toString() : iconv().decode(content, encoding, { stripBOM: false });
-  if (text.includes('\0')) throw new UnreadableError('it is a binary file');
+  // A compiler puts up with a stray NUL in a comment.
+  if (text.indexOf('\0') !== text.lastIndexOf('\0')) throw new UnreadableError('it is a binary file');
   return { text, encoding, mark: bytes.subarray(0, length) };
 }
 
