@@ -77,11 +77,8 @@ export function rewriteFree(editor: Editor, site: Expr, pointer: Expr): void {
   if (choices.isOwner(body, pointer)) editor.children(pointer);
   else editor.give(pointer);
   const text = plan.textOf(unit, pointer);
-  plan.overwrite(
-    unit,
-    site,
-    `${pointer.kind === 'unary' || pointer.kind === 'conditional' ? `(${text})` : text}.reset()`,
-  );
+  const object = pointer.kind === 'unary' || pointer.kind === 'conditional' ? `(${text}).` : `${text}.`;
+  plan.overwrite(unit, site, `${object.replace(/^\(\*(\w+)\)\.$/, '$1->')}reset()`);
   // `reset()` has made the pointer null already.
   const block = stmt && body.parentOf(stmt);
   const next = block?.kind === 'block' ? block.body[block.body.indexOf(stmt as never) + 1] : undefined;

@@ -207,9 +207,7 @@ function checkLoss(run: Run, sym: Sym, syms: readonly Sym[]): void {
  */
 export function isBalanced(run: Run): boolean {
   const { heap, body } = run;
-  const live = heap.slots.filter(
-    (slot) => slot.owning && slot.base && !slot.forgotten && !heap.objectOf(slot)!.deleted,
-  );
+  const live = heap.slots.filter((slot) => slot.owning && !slot.forgotten && !heap.objectOf(slot)?.deleted);
   let surplus = 0;
   let orphans = 0;
   let dangling: Sym | undefined;

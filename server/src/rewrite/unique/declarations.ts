@@ -124,7 +124,15 @@ function rewriteStatement(plan: Plan, { structure }: Solution, changed: readonly
     (each): each is VariableDecl => each.kind === 'variable' && each.specifiers.start === first.specifiers.start,
   );
   const written = file.slice(first.specifiers);
-  if (written.includes('{')) refuse(`\`${variable.name}\` is declared together with its class`, variable.place);
+  const defines = written.includes('{');
+  if (defines && (siblings.length > 1 || !/^(?:struct|class)\s+\w/.test(written)))
+    refuse(`\`${variable.name}\` is declared together with its class`, variable.place);
+  if (defines)
+    return plan.replace(
+      unit,
+      { start: first.specifiers.end, end: first.nameSpan.start },
+      `;\n\n${file.indentAt(first.specifiers.start)}${changed[0]![1]} `,
+    );
   const storage = (written.match(/\b(?:static|extern|mutable|inline|thread_local)\s+/g) ?? []).join('');
   const typeOf = (decl: VariableDecl): string | undefined => changed.find(([site]) => site.decl === decl)?.[1];
   (siblings.length > 0 ? siblings : [first]).forEach((decl, index, all) => {

@@ -311,6 +311,7 @@ function free(run: Run, site: Expr, pointer: Expr): Sym {
   const value = resets ? take(run, pointer) : slot ? heap.load(slot) : read(run, pointer);
   run.free(value, site, site.kind === 'call');
   if (resets) run.destroy(value, site);
+  if (run.literal && slot?.owning) slot.value = heap.null;
   if (run.setting.teardown.observable && !value.null) heap.effects++;
   return heap.null;
 }

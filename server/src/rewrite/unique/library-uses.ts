@@ -50,6 +50,11 @@ export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boo
     editor.unwrap(expr, first, (inner) => editor.look(inner, raw));
     return true;
   }
+  const stmt = body.parentOf(expr);
+  const own = body.fn?.role === 'constructor' && first.kind === 'name' && body.variableOf(first)?.owner === body.owner;
+  // The elements of a new array of `unique_ptr`s are null already.
+  if (held && own && name === 'memset' && isNull(expr.args[1]!) && stmt?.kind === 'expression')
+    return !!editor.dropped.add(stmt);
   if (/^(?:free|realloc)$/.test(name) && structure.tracks(body, first))
     blocked(`the memory is managed with \`${name}\``);
   if (/_pointer_cast$/.test(name) && structure.tracks(body, first))

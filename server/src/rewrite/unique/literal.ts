@@ -68,7 +68,7 @@ export function freeLiterally(editor: Editor, site: Expr, pointer: Expr): void {
   const array = site.kind === 'delete' && site.array ? '[]' : '';
   replaceStatement(editor, site, [
     ...releases,
-    `delete${array} ${text}${choices.isOwner(body, pointer) ? '.get()' : ''}`,
+    `delete${array} ${text}${choices.isOwner(body, pointer) ? '.release()' : ''}`,
   ]);
 }
 

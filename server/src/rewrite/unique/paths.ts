@@ -15,6 +15,7 @@ import { placeOfSpare } from './shapes';
 import { test } from './tests';
 
 const MAX_PATHS = 1500;
+const MAX_FREE_TURNS = 40;
 
 type Jump = 'break' | 'continue' | 'return' | undefined;
 
@@ -256,7 +257,10 @@ export class Paths {
     const { heap, body } = run;
     if (loop.kind === 'loop' && loop.init) this.execute(run, loop.init);
     const range = loop.kind === 'range-for' ? read(run, loop.range) : undefined;
-    for (let turn = 0; ; turn++) {
+    // A turn that the path has settled already, as on a list that it built, is free.
+    for (let turn = 0, all = 0; ; all++) {
+      const forks = run.forks.length;
+      if (all === MAX_FREE_TURNS) throw ABANDONED;
       const count = run.locals.size;
       if (loop.kind === 'range-for') {
         if (turn === this.turns || run.fork(2) === 0) return undefined;
@@ -266,28 +270,31 @@ export class Paths {
           run.locals.set(each, heap.slot(range!, Symbol(), slotOf(body, loop.range), run.choices.owns(each)));
         const element = run.locals.get(variable)!;
         if (!element.owning) element.value = element.first = heap.make('object', element);
-      } else if ((loop.style !== 'do' || turn > 0) && !this.holds(run, loop.condition)) {
+      } else if ((loop.style !== 'do' || all > 0) && !this.holds(run, loop.condition)) {
         return undefined;
       }
       if (turn === this.turns) {
-        // Only a pointer's test tells how long a loop runs.
-        const tested =
-          loop.kind === 'loop' &&
-          loop.condition &&
-          someNode(loop.condition.test, (node) => isExpression(node) && body.typeOf(node).kind === 'pointer');
-        if (
-          tested ||
-          loop.kind === 'range-for' ||
-          ((!loop.condition || loop.condition.test.kind === 'literal') &&
-            someNode(loop.body, ({ kind }) => kind === 'break' || kind === 'return'))
-        )
-          throw ABANDONED;
+        const endless = loop.kind === 'loop' && (!loop.condition || loop.condition.test.kind === 'literal');
+        const left = endless && someNode(loop.body, ({ kind }) => kind === 'break' || kind === 'return');
+        if (left || isTestedByPointer(body, loop)) throw ABANDONED;
         return undefined;
       }
       const jump = this.execute(run, loop.body);
       if (jump === 'return' || jump === 'break') return jump === 'return' ? jump : undefined;
       if (loop.kind === 'loop' && loop.step) read(run, loop.step);
       this.leave(run, count, loop);
+      if (run.forks.length > forks || !isTestedByPointer(body, loop)) turn++;
     }
   }
+}
+
+/** Only a pointer's test tells how long a loop runs. Any other loop may end after any turn. */
+function isTestedByPointer(body: Body, loop: StmtOf<'loop' | 'range-for'>): boolean {
+  const test = loop.kind === 'loop' ? loop.condition?.test : undefined;
+  const tested = (expr: Expr): boolean => {
+    if (expr.kind === 'unary' && expr.op === '!') return tested(expr.operand);
+    if (expr.kind === 'binary') return /^(?:&&|\|\||[=!]=)$/.test(expr.op) && (tested(expr.left) || tested(expr.right));
+    return body.typeOf(expr).kind === 'pointer';
+  };
+  return !!test && tested(test);
 }

@@ -21,8 +21,8 @@ import type { Node } from '../../syntax/walk';
 
 const COST: Record<Choice['kind'], number> = { own: 2, reset: 2, read: 2, note: 4, take: 3, keep: 3 };
 /** The search looks for the cheapest translation at first, and then for any. */
-const THOROUGH_TRIES = 150;
-const MAX_TRIES = 500;
+const THOROUGH_TRIES = 400;
+const MAX_TRIES = 800;
 const MAX_PATHS_RUN = 40_000;
 const MAX_ROUNDS = 12;
 
@@ -127,6 +127,7 @@ export class Solution {
     const paths = new Paths(this.setting, body);
     const queue = [{ choices: start, cost: 0, progress: 0 }];
     const seen = new Set<string>();
+    let leaky: Choices | undefined;
     let furthest: { mismatch: Mismatch; progress: number } | undefined;
     for (let tries = 0; queue.length > 0 && tries < MAX_TRIES && paths.count < MAX_PATHS_RUN; tries++) {
       const thorough = tries < THOROUGH_TRIES && paths.count < MAX_PATHS_RUN / 4;
@@ -141,9 +142,12 @@ export class Solution {
         cascades ||= run.cascades || run.drops;
       });
       if (!failure) {
-        if (drops && body.fn) this.dropping.add(body.fn);
         this.cascades ||= cascades;
-        return choices;
+        if (!drops) return choices;
+        // Freeing what the original left alive is a last resort, since the object may only seem to be lost.
+        leaky ??= choices;
+        tries += MAX_TRIES / 8;
+        continue;
       }
       if (!furthest || failure.progress > furthest.progress) furthest = failure;
       for (const repair of failure.mismatch.repairs) {
@@ -155,7 +159,8 @@ export class Solution {
         seen.add(key);
       }
     }
-    return furthest!.mismatch;
+    if (leaky && body.fn) this.dropping.add(body.fn);
+    return leaky ?? furthest!.mismatch;
   }
 
   private allows(body: Body, choices: Choices, choice: Choice): boolean {
@@ -234,7 +239,7 @@ export class Solution {
 
 function costOf(choice: Choice, { made }: Choices): number {
   if (choice.kind === 'note' && made.some((each) => each.kind === 'note' && each.before === choice.before)) return 1;
-  if (choice.kind === 'keep' && choice.at.kind !== 'variable') return 6;
+  if (choice.kind === 'keep' && choice.at.kind !== 'variable') return 7;
   return choice.kind === 'take' && (choice.from === 'spare' || choice.from.kind === 'variable') ? 1 : COST[choice.kind];
 }
 

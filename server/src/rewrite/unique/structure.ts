@@ -179,12 +179,20 @@ export class Structure {
   }
 }
 
-/** A `tail` that gets a sentinel of its own still owns nothing, since the links from the head lead to it. */
+/** A `tail` or an index that gets new nodes still owns nothing, since the links from the head lead to it. */
 export function isSecondEnd(ownership: Ownership, field: Variable): boolean {
   const target = targetOf(field);
-  if (!field.owner || !target || !soundsLikeObserver(field.name) || !target.fields.some(isSelfLink)) return false;
+  if (!field.owner || !target?.fields.some(isSelfLink)) return false;
+  const linked = (): boolean =>
+    ownership.slots.readsOf(field).some(({ body, transfer }) => {
+      const link = transfer.target?.kind === 'member' ? transfer.variable : undefined;
+      return body.fn?.role === 'constructor' && !!link && isSelfLink(link) && !soundsLikeObserver(link.name);
+    });
+  const index = field.type.kind === 'container' && ownership.frees.teardownsOf(field).length === 0;
+  if (!soundsLikeObserver(field.name) && (isSelfLink(field) || !(index || linked()))) return false;
   return field.owner.fields.some(
     (other) =>
+      other !== field &&
       !soundsLikeObserver(other.name) &&
       other.type.kind === 'pointer' &&
       targetOf(other) === target &&

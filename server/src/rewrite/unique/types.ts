@@ -1,6 +1,6 @@
 /** Spells a declared type with `unique_ptr` in place of the pointers that own, and `T*` in place of the others. */
 import type { Context, Unit, Variable } from '../../model/entities';
-import { isPointer, pointeeOf } from '../../model/types';
+import { innermostOf, isPointer, pointeeOf } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
 import { lastPart, type AliasDecl, type TypeRef, type TypeRefOf } from '../../syntax/ast';
 import { addInclude } from '../includes';
@@ -42,6 +42,11 @@ export class TypeSpeller {
     this.arrays = !!deciding[0]?.array;
     const odd = deciding.find(({ array }) => array !== this.arrays);
     if (odd) refuse('the pointer holds both single objects and arrays', odd.place);
+  }
+
+  /** Whether the owned objects are `const`. A parameter that only promises not to change them does not say so. */
+  private get constant(): boolean {
+    return !!innermostOf(this.structure.field.type).const;
   }
 
   /** A name from the standard library, as the file spells such names. */
@@ -98,7 +103,14 @@ export class TypeSpeller {
       const pointee = view
         ? inner(ref.to, pointeeOf(resolved).kind === 'pointer' ? elements : wanted)
         : plain(ref.to, context);
-      return wanted.own ? unique(pointee, view || this.arrays) : `${pointee}*`;
+      return wanted.own
+        ? unique(
+            variable.storage === 'parameter'
+              ? pointee.replace(/^const /, (word) => (this.constant ? word : ''))
+              : pointee,
+            view || this.arrays,
+          )
+        : `${pointee}*`;
     }
     if (ref.kind !== 'named') return refuse(`the type of \`${variable.name}\` is not written out`, variable.place);
     const [entity] = program.lookup.find(ref.name, context, true);
@@ -155,6 +167,7 @@ function plain(ref: TypeRef, context: Context): string {
   const { file } = context.unit;
   const dependent = /typename\s+$/.test(file.text.slice(Math.max(0, ref.start - 12), ref.start)) ? 'typename ' : '';
   // `struct Node` may be the first mention of the class, except inside that class.
-  const inside = ref.kind === 'named' && lastPart(ref.name).text === context.scope.cls?.name;
+  const inside =
+    ref.kind === 'named' && (lastPart(ref.name).text === context.scope.cls?.name || file.slice(ref).includes('{'));
   return (ref.const ? 'const ' : '') + dependent + file.slice(inside ? ref.name : ref);
 }
