@@ -157,6 +157,8 @@ function checkLoss(run: Run, sym: Sym, syms: readonly Sym[]): void {
   const parameter = [...sym.names].find(({ storage }) => storage === 'parameter');
   if (sym.kind === 'given' && parameter && !structure.shared && site.kind !== 'assign')
     fail(`\`${parameter.name}\` is not taken over on every path`);
+  if (sym.home?.base?.self.kind === 'floating' && sym.home.base.self.home?.base?.self.kind === 'given')
+    fail('a node that is handed over is still linked to its parent');
   const observer = heap.slots.find(
     (slot) =>
       slot.base &&

@@ -54,6 +54,11 @@ export function freeLiterally(editor: Editor, site: Expr, pointer: Expr): void {
   const { body, choices, plan, structure, solution } = editor;
   editor.look(pointer, false);
   const text = closed(plan.textOf(body.unit, pointer));
+  if (
+    choices.isOwner(body, pointer) &&
+    (site.kind === 'call' || structure.links.every((link) => solution.teardown.cascades(link)))
+  )
+    return plan.overwrite(body.unit, site, `${text}.reset()`);
   const links = site.kind === 'call' ? [] : structure.links.filter((link) => !solution.teardown.cascades(link));
   const plain = links.every(
     ({ type, owner, decl }) =>
