@@ -1,11 +1,11 @@
 /** The decisions that a translation consists of, beyond the types of the fields. */
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
-import type { Transfer } from '../../model/transfers';
+import { transferOf, type Transfer } from '../../model/transfers';
 import { isPointer, isReference, withoutReference } from '../../model/types';
 import type { Expr, Stmt, VariableDecl } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import type { Structure } from './structure';
+import { isMutableReference, type Structure } from './structure';
 import { isElement, isView } from './views';
 
 /** A new local that owns an object while raw pointers work on it: one beside a declaration, or the function's spare. */
@@ -52,6 +52,8 @@ export class Choices {
   /** Whether the expression names a `unique_ptr` after the rewrite. */
   isOwner(body: Body, expr: Expr): boolean {
     if (isElement(this.structure, body, expr)) return true;
+    if (expr.kind === 'conditional')
+      return isWritten(body, expr) && this.isOwner(body, expr.whenTrue) && this.isOwner(body, expr.whenFalse);
     if (expr.kind === 'name' || expr.kind === 'member') return this.owns(body.variableOf(expr));
     const target = expr.kind === 'call' ? body.callOf(expr) : undefined;
     return target?.kind === 'function' && this.structure.owners.has(target.fn.result);
@@ -78,4 +80,15 @@ export class Choices {
 function isElementStore(structure: Structure, body: Body, container: Expr): boolean {
   const inner = container.kind === 'index' ? container.object : container;
   return structure.holders.has(body.variableOf(inner)!);
+}
+
+/** Whether the code needs the chosen pointer itself, as in `insert(less ? left : right)` with a reference. */
+function isWritten(body: Body, expr: Expr): boolean {
+  const parent = body.parentOf(expr);
+  if (parent?.kind === 'conditional') return isWritten(body, parent);
+  if (parent?.kind === 'assign' && parent.target === expr) return true;
+  const { variable, how } = transferOf(body, expr) ?? {};
+  return (
+    (parent?.kind === 'unary' && parent.op === '&') || (!!variable && how !== 'assign' && isMutableReference(variable))
+  );
 }

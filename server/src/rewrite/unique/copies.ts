@@ -1,20 +1,29 @@
 /** A class with a `unique_ptr` cannot be copied, so nothing may rely on copying it or its bytes. */
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
-import { hasVirtualDestructor, specialMember, type SpecialMember } from '../../model/classes';
+import {
+  hasVirtualDestructor,
+  isAggregate,
+  specialKindOf,
+  specialMember,
+  type SpecialMember,
+} from '../../model/classes';
 import type { ClassInfo, Fn } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
 import { isReference, pointeeOf, type Type } from '../../model/types';
 import { targetOf } from '../../ownership/roles';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import { refuse } from '../plan';
+import { addPublicMembers } from '../members';
+import { refuse, type Plan } from '../plan';
 import { listLinkOf } from './destructors';
 import type { Solution } from './solve';
 
 type Operation = 'constructor' | 'assignment';
 
 export class Copies {
+  /** Classes that are returned by value, and need a move constructor to stay so. */
+  readonly movable = new Set<ClassInfo>();
   private readonly holders: ReadonlySet<ClassInfo | undefined>;
 
   /** `removed` are the destructors that go, which lets the compiler write the moves. */
@@ -27,7 +36,7 @@ export class Copies {
     );
   }
 
-  check(): void {
+  check(plan: Plan): void {
     const { program, field } = this.solution.structure;
     const affected = program.classes.filter((cls) => program.canMeet(cls.unit, field.unit) && this.holds(cls.type, []));
     const words = affected.flatMap((cls) => [cls.name, ...cls.methods.map(({ name }) => name)]);
@@ -39,6 +48,10 @@ export class Copies {
     );
     for (const fn of affected.flatMap((cls) => cls.methods)) if (fn.definition) bodies.add(program.bodyOf(fn)!);
     for (const body of new Set([...bodies, ...this.solution.structure.bodies])) this.checkBody(body);
+    for (const cls of this.movable) {
+      const plain = cls.constructors.length === 0 ? `${cls.name}() = default;\n` : '';
+      addPublicMembers(plan, cls, `${plain}${cls.name}(${cls.name}&&) = default;`);
+    }
     for (const cls of affected) {
       const hidden = program.units.find(
         (unit) => unit.tree.hiddenNames.has(cls.name) && program.canMeet(unit, cls.unit),
@@ -47,6 +60,14 @@ export class Copies {
       const union = variables.find((each) => each.inUnion);
       if (union) refuse(`\`${union.name}\` is a member of a union`, union.place);
     }
+  }
+
+  private canAddMove(cls: ClassInfo): boolean {
+    return (
+      this.holders.has(cls) &&
+      cls.methods.every((fn) => !specialKindOf(fn)) &&
+      (cls.constructors.length > 0 || !isAggregate(cls))
+    );
   }
 
   private checkHidden(cls: ClassInfo): void {
@@ -75,6 +96,14 @@ export class Copies {
         !lvalue && !libraryCallName(body, value) && how !== 'assign' && how !== 'insert' && this.solution.std >= 2017;
       const swapped = how === 'assign' && site.kind === 'call';
       if (how === 'escape' && site.kind === 'call' && body.callOf(site).kind === 'invoke') continue;
+      if (
+        !elided &&
+        local &&
+        source.kind === 'class' &&
+        this.canAddMove(source.cls) &&
+        !this.allows(source, 'constructor', false)
+      )
+        this.movable.add(source.cls);
       if (!elided) need(value, source, how === 'assign' ? 'assignment' : 'constructor', lvalue && !local && !swapped);
     }
     for (const node of body.nodes) {
@@ -158,7 +187,8 @@ export class Copies {
     const destructor = cls.destructor ? !this.removed.has(cls.destructor) : listLinkOf(this.solution)?.owner === cls;
     const moves =
       specialMember(cls, `move-${operation}`) ?? !(destructor || others.some((kind) => specialMember(cls, kind)));
-    if (!copy && !moves) return this.allows(type, operation, true, open);
+    if (!copy && !moves && !(operation === 'constructor' && this.movable.has(cls)))
+      return this.allows(type, operation, true, open);
     return partsOf(cls).every((part) => this.allows(part, operation, copy, [...open, cls]));
   }
 }

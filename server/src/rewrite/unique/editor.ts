@@ -7,7 +7,7 @@ import { cached } from '../../source/maps';
 import type { Span } from '../../source/span';
 import type { Expr, ExprOf, Stmt } from '../../syntax/ast';
 import { childrenOf, isExpression, type Node } from '../../syntax/walk';
-import { refuse, type Plan } from '../plan';
+import { Plan, refuse } from '../plan';
 import { allocatedType, rewriteAllocation } from './allocations';
 import { rewriteAssignment, rewriteFree, rewriteKeeper } from './assignments';
 import type { Choices, Keeper } from './choices';
@@ -137,9 +137,19 @@ export class Editor {
 
   /** The text of a pointer that is named elsewhere in the function. */
   copyOf(from: Expr | Keeper, method?: string): string {
+    if (from !== 'spare' && from.kind === 'conditional') {
+      const either = `${this.testText(from.test)} ? ${this.body.text(from.whenTrue)} : ${this.body.text(from.whenFalse)}`;
+      return method ? `(${either}).${method}()` : either;
+    }
     const text = from === 'spare' || from.kind === 'variable' ? this.keeperName(from) : this.body.text(from);
     const closed = text.startsWith('*') && method !== '' ? `(${text})` : text;
     return method ? `${closed}.${method}()` : closed;
+  }
+
+  private testText(test: Expr): string {
+    const plan = new Plan(this.plan.std);
+    new Editor(plan, this.solution, this.speller, this.body, this.takers).visit(test);
+    return plan.textOf(this.body.unit, test);
   }
 
   give(expr: Expr, transfer?: Transfer): void {
@@ -264,7 +274,7 @@ export class Editor {
           ? this.speller.arrays || isView(body.typeOf(expr))
           : parent.op !== '!' && parent.op !== '&';
       case 'conditional':
-        return parent.test !== expr;
+        return parent.test !== expr && !choices.isOwner(body, parent);
       case 'binary':
         return this.needsRawBeside(parent, parent.left === expr ? parent.right : parent.left);
       case 'update':

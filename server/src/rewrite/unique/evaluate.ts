@@ -7,7 +7,17 @@ import { childrenOf, isExpression, walk, type Node } from '../../syntax/walk';
 import { call, construct } from './calls';
 import type { Choice, Keeper } from './choices';
 import type { Slot, Sym } from './heap';
-import { allocationOf, chainOf, isConstant, isFactoryCall, isPath, pathsIn, statementAhead, wrappedBy } from './shapes';
+import {
+  allocationOf,
+  chainOf,
+  forksAfter,
+  isConstant,
+  isFactoryCall,
+  isPath,
+  pathsIn,
+  statementAhead,
+  wrappedBy,
+} from './shapes';
 import { ABANDONED, Mismatch, type Run } from './run';
 import { isNull, unmoved } from './structure';
 import { test } from './tests';
@@ -41,6 +51,8 @@ export function locate(run: Run, expr: Expr): Slot | undefined {
       return heap.slot(object, variable ?? lastPart(expr.name).text, variable, owning);
     return heap.slot(object, lastPart(expr.name).text, variable, owning);
   }
+  if (expr.kind === 'conditional' && (owning || run.probing))
+    return locate(run, test(run, expr.test) ? expr.whenTrue : expr.whenFalse);
   if (expr.kind === 'index') return heap.slot(follow(expr.object), keyOf(run, expr.index), variable, owning);
   if (expr.kind === 'unary' && expr.op === '*' && body.typeOf(expr).kind === 'pointer') {
     const pointer = follow(expr.operand);
@@ -299,6 +311,7 @@ function waysToTake(run: Run, at: Expr, value: Sym): Choice[] {
   return [
     ...(named ? [{ kind: 'own', at: named } as const] : []),
     ...supplying.map((from): Choice => ({ kind: 'take', at, from })),
+    ...(isPath(body, at) ? forksAfter(run, at) : []).map((from): Choice => ({ kind: 'take', at, from })),
     ...(value.null ? [] : run.waysToOwn(value)),
     ...lost.map((site): Choice => ({ kind: 'keep', at: site })),
   ];

@@ -168,6 +168,13 @@ export class Heap {
     return slot;
   }
 
+  /** A new local that owns, and starts null. */
+  keeper(): Slot {
+    const slot = this.local(undefined, true);
+    slot.value = this.null;
+    return slot;
+  }
+
   slot(base: Sym, key: unknown, variable: Variable | undefined, owning: boolean): Slot {
     const known = base.slots.get(key);
     if (known && !known.forgotten) return known;

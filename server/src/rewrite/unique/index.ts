@@ -36,7 +36,7 @@ export function rewriteToUnique(plan: Plan, ownership: Ownership, field: Variabl
     for (const root of body.roots) editor.visit(root);
     if (tidy(editor) && body.fn?.role === 'destructor') emptied.add(body);
   }
-  new Copies(solution, rewriteDestructors(plan, solution, emptied)).check();
+  new Copies(solution, rewriteDestructors(plan, solution, emptied)).check(plan);
   for (const getter of takers.values()) addTaker(plan, speller, getter);
   speller.finish();
 }

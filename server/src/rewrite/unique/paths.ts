@@ -115,7 +115,7 @@ export class Paths {
     const alias = bound ? locate(run, value) : undefined;
     if (alias) return void run.locals.set(variable, alias);
     const owning = choices.owns(variable);
-    if (site.kind === 'variable' && choices.at(site)) run.locals.set(site, heap.local(undefined, true));
+    if (site.kind === 'variable' && choices.at(site)) run.locals.set(site, heap.keeper());
     const scalar = isReference(variable.type) || !/^(?:class|container)$/.test(variable.type.kind);
     const unset = owning || this.setting.structure.shared ? heap.null : heap.make('floating');
     const sym = !scalar ? construct(run, site) : value ? receive(run, site, value, owning) : unset;
@@ -128,7 +128,7 @@ export class Paths {
 
   private execute(run: Run, stmt: Stmt): Jump {
     if (this.setting.teardown.dead.has(stmt)) return undefined;
-    if (stmt === this.spareAt) run.locals.set('spare', run.heap.local(undefined, true));
+    if (stmt === this.spareAt) run.locals.set('spare', run.heap.keeper());
     for (const choice of run.choices.made) {
       const slot = choice.kind === 'note' && choice.before === stmt ? probe(run, choice.at) : undefined;
       if (slot) run.notes.set(choice.at as Expr, slot.emptied ? undefined : run.heap.load(slot));

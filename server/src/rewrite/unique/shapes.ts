@@ -127,3 +127,21 @@ export function statementAhead(body: Body, first: Node, second: Node): Stmt | un
   const around = body.ancestorsOf(second);
   return line[line.findIndex((node) => node.kind === 'block' && around.includes(node)) - 1] as Stmt | undefined;
 }
+
+/** `prev ? prev->next : head`, for each later `if (prev) prev->next = …; else head = …;`. It spans the `if`. */
+export function forksAfter({ body, choices }: { body: Body; choices: Choices }, expr: Expr): Expr[] {
+  const targetIn = (stmt: Stmt | undefined): Expr | undefined => {
+    const stores = (stmt?.kind === 'block' ? stmt.body : [stmt]).flatMap((each) =>
+      each?.kind === 'expression' && each.expr.kind === 'assign' ? each.expr.target : [],
+    );
+    return stores.find((target) => choices.isOwner(body, target) && isPath(body, target));
+  };
+  return body.nodes.flatMap((node): Expr[] => {
+    if (node.kind !== 'if' || node.start < expr.end || node.branches.length > 1) return [];
+    const { test, body: first } = node.branches[0]!;
+    const [whenTrue, whenFalse] = [targetIn(first), targetIn(node.otherwise)];
+    return whenTrue && whenFalse && isPath(body, test) && !someNode(test, (each) => !!choices.at(each))
+      ? [{ kind: 'conditional', test, whenTrue, whenFalse, start: node.start, end: node.end }]
+      : [];
+  });
+}

@@ -183,6 +183,15 @@ export class Structure {
 export function isSecondEnd(ownership: Ownership, field: Variable): boolean {
   const target = targetOf(field);
   if (!field.owner || !target?.fields.some(isSelfLink)) return false;
+  const held = (other: Variable): boolean =>
+    targetOf(other) === target &&
+    !isSelfLink(other) &&
+    other.type.kind === 'pointer' &&
+    !!other.owner!.destructor &&
+    ownership.roleOf(other) === 'owning';
+  // An iterator through which the list erases nodes.
+  const { outer } = field.owner;
+  if (!field.owner.destructor && !isSelfLink(field) && outer?.fields.some(held)) return true;
   const linked = (): boolean =>
     ownership.slots.readsOf(field).some(({ body, transfer }) => {
       const link = transfer.target?.kind === 'member' ? transfer.variable : undefined;

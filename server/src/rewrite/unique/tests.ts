@@ -44,6 +44,7 @@ function areEqual(run: Run, a: Sym, b: Sym): boolean {
 function areDistinct(a: Sym, b: Sym): boolean {
   if ([...a.differs].some((each) => each.self === b) || a.isBelow(b) || b.isBelow(a)) return true;
   if (a.kind === 'fresh' || b.kind === 'fresh') return true;
+  if ([a, b].some(({ kind }) => kind === 'given') && [a, b].some(({ kind }) => kind === 'loaded')) return true;
   if (a.kind !== 'loaded' || b.kind !== 'loaded') return false;
   const fields = a.home!.variable !== b.home!.variable && a.home!.base?.self === b.home!.base?.self;
   return fields || (!a.adrift && !b.adrift);

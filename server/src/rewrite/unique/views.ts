@@ -156,7 +156,8 @@ function trace(structure: Structure, body: Body, transfer: Transfer, view: Varia
     if (isConverted(structure, body, value) && !isView(body.typeOf(value))) continue;
     if (value.kind === 'call' && (body.callOf(value).kind === 'construct' || isVisit(value))) continue;
     const address = value.kind === 'unary' && value.op === '&';
-    const source = slotOf(body, value);
+    const target = value.kind === 'call' ? body.callOf(value) : undefined;
+    const source = slotOf(body, target?.kind === 'method' ? target.receiver.object : value);
     if (!source) refuse(`\`${view.name}\` may refer to a pointer that stays raw`, body.place(value));
     if (structure.fields.includes(source)) continue;
     const plain = isPointer(source.valueType) && !isPointer(pointeeOf(source.valueType));
