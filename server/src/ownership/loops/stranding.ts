@@ -5,7 +5,7 @@ import { isOpaque } from '../../model/types';
 import type { Place } from '../../source/source-file';
 import type { Node } from '../../syntax/walk';
 import { reachable, variableAt, type Captured, type Link, type Thing } from '../rehearsal/heap';
-import { rehearse, type Frame, type Path } from '../rehearsal/path';
+import { isMain, rehearse, type Frame, type Path } from '../rehearsal/path';
 
 /** The first place, in or under these bodies, that needs an object which only the link holds. */
 export function strandedBy(weakened: Variable | Captured, bodies: readonly Body[]): Place | undefined {
@@ -32,7 +32,10 @@ export function strandedBy(weakened: Variable | Captured, bodies: readonly Body[
     });
     for (const path of paths) {
       const roots = [...outsideOf(path), ...(path.result ? [path.result] : [])];
-      const [alive, visible] = [aliveWithout(roots), reachable(roots, () => true)];
+      const alive = aliveWithout(roots);
+      // What merely escaped may be gone by now, so it needs nothing.
+      const lasting = roots.filter((root) => root.born === undefined || root === path.result);
+      const visible = isMain(body) ? new Set<Thing>() : reachable(lasting, () => true);
       const lost = path.heap.written.find(
         (link) =>
           isWeakened(link) &&
