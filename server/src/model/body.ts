@@ -6,6 +6,7 @@ import { lastPart, type Expr, type ExprOf, type FunctionDecl, type MemberInit, t
 import type { TypeRef, VariableDecl } from '../syntax/ast';
 import { childrenOf, isStatement, type Node } from '../syntax/walk';
 import { resolveCall, type CallTarget } from './calls';
+import { bindingsFor, isOrDerivesFrom } from './classes';
 import { resolveConstruction, type Construction } from './constructions';
 import { enter } from './declare';
 import { Scope, Variable, type ClassInfo, type Context, type Entity, type Fn, type Unit } from './entities';
@@ -172,6 +173,8 @@ export class Body {
     }
     if (node.kind !== 'member') return [];
     const object = objectTypeOf(this, node);
+    if (object.kind === 'parameter' && this.owner && standsForDerived(this.program, this.owner, object.name))
+      return lookup.member(this.owner, lastPart(node.name), this.unit);
     if (object.kind !== 'class') return [];
     const qualified =
       node.name.parts.length > 1 ? lookup.find(node.name, { scope: object.cls.scope, unit: this.unit }) : [];
@@ -218,6 +221,18 @@ export class Body {
         ),
       });
   }
+}
+
+/** Whether each class that derives from the template gives itself as this parameter, and so has its members. */
+function standsForDerived(program: Program, owner: ClassInfo, parameter: string): boolean {
+  const heirs = program.derivedFrom(owner);
+  return (
+    heirs.length > 0 &&
+    heirs.every((heir) => {
+      const given = bindingsFor(heir.type, owner).get(parameter);
+      return given?.kind === 'class' && isOrDerivesFrom(given.cls, owner);
+    })
+  );
 }
 
 function findLocal({ name }: ExprOf<'name'>, start: Scope): Entity[] | undefined {

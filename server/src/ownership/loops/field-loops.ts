@@ -103,7 +103,9 @@ function pointsBack(ownership: Ownership, hops: readonly Hop[], fields: readonly
   if (soundsLikeBackLink(back.name)) return true;
   if (rest.length > 1) return false;
   const sources = sourcesOf(ownership, back);
-  if (forward.type.kind === 'container' || sources.includes('self')) return true;
+  if (sources.includes('self')) return true;
+  // A container of an interface holds listeners rather than parts.
+  if (forward.type.kind === 'container') return pointeesOf(forward.type, 'shared', 'unique').includes(back.owner!);
   if (!areRelated(back.owner!, forward.owner!)) return sourcesOf(ownership, forward).includes('new-object');
   return fields.length > 2 || soundsLikeForwardLink(forward.name) || !hops[1]!.step;
 }

@@ -49,7 +49,10 @@ export class Sightings {
     const mains = bodies.filter(isMain).map((body) => this.rehearse(body));
     return (
       mains.some(({ emptied }) => hops.some(({ field }) => field && emptied.has(field))) &&
-      mains.every(({ sightings }) => sightings.every((sighting) => sighting.doubtful || !same(sighting)))
+      mains.every(({ sightings }) => {
+        const left = sightings.filter(same);
+        return left.length === 0 || left.some(({ doubtful }) => doubtful);
+      })
     );
   }
 
@@ -63,7 +66,7 @@ export class Sightings {
           other.doubtful === sighting.doubtful && sameLoop(other.hops, sighting.hops);
         if (!sightings.some(repeats)) sightings.push(sighting);
       }
-      return { sightings, emptied: new Set(paths.flatMap(({ heap }) => [...heap.emptied])) };
+      return { sightings, emptied: new Set(paths.flatMap(({ heap }) => heap.emptied)) };
     });
   }
 }
@@ -93,12 +96,12 @@ export function withCallers({ program }: Ownership, bodies: readonly Body[]): Bo
   return [...found];
 }
 
-function loopsLeftBy({ heap, rough }: Path, body: Body): Sighting[] {
+function loopsLeftBy({ heap, partlyEmptied }: Path, body: Body): Sighting[] {
   return heap.written.flatMap((link) => {
     const links = link.holder.links.get(link.key) === link && link.to.links.size > 0 ? loopThrough(link) : undefined;
     if (!links?.some(({ grip }) => grip === 'shared')) return [];
     const hops = hopsOf(links);
-    return [{ hops, body, doubtful: rough && hops.some(({ field }) => field && heap.emptied.has(field)) }];
+    return [{ hops, body, doubtful: hops.some(({ field }) => field && partlyEmptied.has(field)) }];
   });
 }
 

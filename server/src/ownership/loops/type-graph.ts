@@ -11,7 +11,7 @@ export function pointeesOf(type: Type, ...holdings: ('shared' | 'unique' | 'raw'
 }
 
 export function holdsShared(type: Type): boolean {
-  return pointersIn(type).some((pointer) => isPointer(pointer, 'shared'));
+  return isPointer(type, 'shared') || pointersIn(type).some((pointer) => isPointer(pointer, 'shared'));
 }
 
 function classesKeptBy(type: Type): ClassInfo[] {

@@ -9,7 +9,7 @@ import type { Expr, ExprOf } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import { wordsOf } from '../names';
 import { createClosure } from './closures';
-import { containerCall } from './containers';
+import { containerCall, search } from './containers';
 import { mayRelink } from './effects';
 import { evaluate, holding, load, locate, moveFrom, store } from './expressions';
 import { numberThing, Thing, type Slot } from './heap';
@@ -17,6 +17,8 @@ import { Frame } from './path';
 import { build, execute } from './statements';
 
 const MAX_DEPTH = 7;
+/** A callee this small is followed even when the path's budget is spent. */
+const MAX_SETTER_NODES = 40;
 const SETTER = /^(?:set|on)$/;
 
 export function call(frame: Frame, node: ExprOf<'call'>): Slot {
@@ -72,8 +74,8 @@ function run(frame: Frame, fn: Fn, self: Thing, args: readonly Expr[], node: Nod
   const { path } = frame;
   const body = frame.body.program.bodyOf(fn);
   if (!body) return callDeclared(frame, fn, self, args, node);
-  if (body.broken || frame.depth >= MAX_DEPTH || path.stepsLeft < 0) {
-    path.rough = true;
+  const affordable = path.stepsLeft >= 0 || (frame.depth < 2 && body.nodes.length <= MAX_SETTER_NODES);
+  if (body.broken || frame.depth >= MAX_DEPTH || !affordable) {
     // What is not followed may undo any link that it can reach.
     const values = args.map((arg) => evaluate(frame, arg));
     for (const value of fn.hasThis ? [self, ...values] : values) {
@@ -156,7 +158,7 @@ export function construct(frame: Frame, node: Node, existing?: Thing): Thing {
 }
 
 function libraryCall(frame: Frame, node: ExprOf<'call'>, { name, receiver }: CallTarget & { kind: 'library' }): Thing {
-  const [first, second] = node.args;
+  const [first, second, third] = node.args;
   if (name.endsWith('_from_this')) return receiver ? evaluate(frame, receiver.object) : frame.self;
   if (MAKERS.has(name)) return make(frame, node, pointeeOf(frame.body.typeOf(node)));
   if (name === 'bind') return createClosure(frame, node);
@@ -169,6 +171,8 @@ function libraryCall(frame: Frame, node: ExprOf<'call'>, { name, receiver }: Cal
     store(frame, slot, evaluate(frame, second), node);
     return old;
   }
+  if (second && third && (name === 'find' || name === 'remove'))
+    return search(evaluate(frame, second), evaluate(frame, third));
   if (TERMINATORS.has(name)) frame.path.abandoned = true;
   if (!BORROWERS.has(name) && name !== 'assert') return passOutside(frame, node.args);
   for (const arg of node.args) evaluate(frame, arg);

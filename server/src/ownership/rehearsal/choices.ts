@@ -1,4 +1,5 @@
 /** Decides the tests on a rehearsed path: by what is known, and else so that several paths cover every branch. */
+import { cached } from '../../source/maps';
 import type { Node } from '../../syntax/walk';
 import { numberThing, type Thing } from './heap';
 
@@ -8,23 +9,36 @@ export class Choices {
   /** How many tests were open, and how many of those went a way that no path had gone. */
   made = 0;
   novel = 0;
-  private readonly taken = new Map<Node, Set<boolean>>();
+  /** For each way that a test went, how far the longest path that took it got. */
+  private readonly taken = new Map<Node, Map<boolean, number>>();
+  private picked: [Map<boolean, number>, boolean][] = [];
   private assumed: { left: Thing; op: string; right: Thing; holds: boolean }[] = [];
   private seed = 1;
 
   startPath(): void {
     this.made = this.novel = 0;
+    this.picked = [];
     this.assumed = [];
   }
 
+  endPath(length: number): void {
+    for (const [ways, choice] of this.picked) ways.set(choice, Math.max(ways.get(choice)!, length));
+  }
+
   pick(node: Node): boolean {
-    const taken = this.taken.get(node) ?? new Set();
+    const ways = cached(this.taken, node, () => new Map<boolean, number>());
     // A fixed sequence, so that findings are the same on every run.
     this.seed = (this.seed * 48271) % 0x7fffffff;
-    const choice = taken.size === 1 ? !taken.has(true) : (this.seed & 64) === 0;
+    const roll = this.seed % 100;
+    // Mostly the way that led further, or a function with many early returns would never be seen to its end.
+    const lead = (ways.get(true) ?? 0) - (ways.get(false) ?? 0);
+    const choice = ways.size === 1 ? !ways.has(true) : roll < 50 + 35 * Math.sign(lead);
     this.made++;
-    if (!taken.has(choice)) this.novel++;
-    this.taken.set(node, taken.add(choice));
+    if (!ways.has(choice)) {
+      this.novel++;
+      ways.set(choice, 0);
+    }
+    this.picked.push([ways, choice]);
     return choice;
   }
 

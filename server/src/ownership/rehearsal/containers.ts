@@ -40,9 +40,8 @@ function keepFirst(frame: Frame, holder: Thing, { first }: TypeOf<'pair'>, value
 }
 
 /** The elements that the path knows of, or one that stands for any. */
-export function elementsOf(frame: Frame, container: Thing, type: Type): Slot[] {
+export function elementsOf(container: Thing, type: Type): Slot[] {
   const known = [...container.links.values()].filter(({ key }) => typeof key !== 'string' || !key.startsWith(FIRST));
-  if (container.length === undefined) frame.path.rough = true;
   if (known.length > 0 || container.length !== undefined) return known;
   container.complete = false;
   return [slotIn(container, type, new Thing())];
@@ -126,14 +125,44 @@ export function containerCall(
   }
   if (name === 'front' || name === 'begin') {
     if (!container.links.has(0)) container.complete = false;
-    return length === 0 ? result() : slotIn(container, type, 0);
+    return length === 0 ? result(endOf(container)) : slotIn(container, type, 0);
   }
+  if (name === 'end' || name === 'cend') return result(endOf(container));
   if (operation === 'query' || operation === 'iterator') return result();
-  if (container.home && operation) heap.emptied.add(container.home);
+  if (container.home && operation) heap.emptied.push(container.home);
+  const keys = [...container.links.keys()];
   if (operation === 'clear') renumber(frame, container, [], node);
-  else if (name.startsWith('pop') && ordered && length) {
-    const keys = [...container.links.keys()];
+  else if (name.startsWith('pop') && ordered && length)
     renumber(frame, container, name === 'pop_front' || type.name === 'queue' ? keys.slice(1) : keys.slice(0, -1), node);
-  } else heap.forget(container);
+  else if (operation === 'remove' && argument) remove(frame, container, argument, node);
+  else heap.forget(container);
   return result();
+}
+
+function endOf(container: Thing): Thing {
+  container.end ??= new Thing();
+  container.end.endOf = container;
+  return container.end;
+}
+
+/** What `std::find` and `std::remove` give for a range that ends at `end`. */
+export function search(end: Thing, wanted: Thing): Thing {
+  const container = end.endOf;
+  if (!container) return new Thing();
+  if ([...container.links.values()].some(({ to }) => to === wanted)) return wanted;
+  return container.length !== undefined && wanted.born !== undefined ? end : new Thing();
+}
+
+/** `subject` is an element, an iterator or a key. */
+function remove(frame: Frame, container: Thing, subject: Thing, node: ExprOf<'call'>): void {
+  const { links } = container;
+  const going = [...links.values()].filter(({ key, to }) => to === subject || key === (subject.number ?? subject));
+  const ranged =
+    node.args.length > 1 && node.args[0]!.kind === 'call' && frame.body.callOf(node.args[0]!).kind === 'method';
+  if (subject.endOf) return;
+  if (ranged || (going.length === 0 && links.size <= 1)) return frame.path.heap.forget(container);
+  for (const { key } of going) links.delete(key);
+  // One unknown element of several went: the others are likelier to hold a loop than not.
+  if (going.length === 0) container.length = undefined;
+  else if (container.length !== undefined) renumber(frame, container, [...links.keys()], node);
 }

@@ -117,6 +117,8 @@ export function locate(frame: Frame, expr: Expr): Slot {
       );
     case 'call':
       return call(frame, expr);
+    case 'conditional':
+      return locate(frame, test(frame, expr.test) ? expr.whenTrue : expr.whenFalse);
     case 'unary': {
       if (expr.op !== '*') break;
       const pointee = evaluate(frame, expr.operand);

@@ -62,6 +62,9 @@ export class Thing {
   closure: Closure | undefined;
   /** What it points to, as a pointer to a pointer. */
   address: Slot | undefined;
+  /** The container that it is the `end()` of. */
+  endOf: Thing | undefined;
+  end: Thing | undefined;
   /** Of a sequence whose elements are all known. */
   length: number | undefined;
   low = -Infinity;
@@ -98,8 +101,8 @@ function gripOf(type: Type, value: Thing): Grip {
 
 export class Heap {
   readonly written: Link[] = [];
-  /** The fields in which the path nulled a pointer or removed an element. */
-  readonly emptied = new Set<Variable>();
+  /** The fields in which the path nulled a pointer or removed an element, in order. */
+  readonly emptied: Variable[] = [];
   readonly things = new Set<Thing>();
   private clock = 0;
 
@@ -126,7 +129,9 @@ export class Heap {
 
   write(slot: Slot, value: Thing, step: Step): void {
     const field = variableAt(slot) ?? slot.holder.home;
-    if (field && value.number === 0) this.emptied.add(field);
+    const old = slot.holder.links.get(slot.key)?.to;
+    if (field && value.number === 0 && (old ? old.number !== 0 : slot.holder.born === undefined))
+      this.emptied.push(field);
     if (isOpaque(slot.type) || slot.type.kind === 'pair') value.escaped = true;
     const link = this.link(slot, value, step);
     if (link.grip !== 'none' && value.number === undefined) this.written.push(link);

@@ -11,8 +11,9 @@ import { Choices } from './choices';
 import { Heap, Thing, type Link, type Slot } from './heap';
 import { execute } from './statements';
 
-const MAX_PATHS = 12;
-const MIN_PATHS = 5;
+const MAX_PATHS = 24;
+/** So many paths in a row may take no new branch. */
+const MAX_IDLE_PATHS = 4;
 const MAX_STEPS = 3000;
 /** `main` gets more, since its path is what the program really does. */
 const MAX_STEPS_OF_MAIN = 30000;
@@ -27,8 +28,8 @@ export class Path {
   readonly heap = new Heap();
   readonly globals = new Thing();
   readonly strings = new Map<string, Thing>();
-  /** A loop or call was cut short or guessed at, so the path may have missed work that the program does. */
-  rough = false;
+  /** Fields that were emptied in a loop whose rounds were guessed at, so the program may empty more of them. */
+  readonly partlyEmptied = new Set<Variable>();
   /** It ended in a `throw`, an `exit` or code that did not parse. */
   abandoned = false;
   result: Thing | undefined;
@@ -47,6 +48,7 @@ export class Frame {
   readonly names = new Map<Variable, Slot>();
   /** What the calls of the running statement returned. */
   temporaries: Thing[] = [];
+  readonly visited = new Set<Node>();
   result: Slot | undefined;
   readonly depth: number;
 
@@ -70,14 +72,16 @@ export class Frame {
 export function rehearse(body: Body, lambda?: ExprOf<'lambda'>, watcher?: Watcher): Path[] {
   const choices = new Choices();
   const paths: Path[] = [];
-  for (let count = 1; count <= MAX_PATHS && !body.broken; count++) {
+  for (let count = 1, idle = 0; count <= MAX_PATHS && !body.broken; count++) {
     choices.startPath();
     const path = new Path(choices, isMain(body) && !lambda ? MAX_STEPS_OF_MAIN : MAX_STEPS, watcher);
     const frame = new Frame(path, body, new Thing());
     for (const root of lambda ? [lambda.body] : body.roots) execute(frame, root);
     path.result = frame.result && path.heap.read(frame.result);
+    choices.endPath(path.abandoned ? 0 : frame.visited.size);
     if (!path.abandoned) paths.push(path);
-    if (choices.made === 0 || (choices.novel === 0 && count >= MIN_PATHS)) break;
+    idle = choices.novel > 0 ? 0 : idle + 1;
+    if (choices.made === 0 || idle >= MAX_IDLE_PATHS) break;
   }
   return paths;
 }

@@ -18,6 +18,7 @@ export function execute(frame: Frame, node: Node): Jump {
   const { path } = frame;
   if (path.abandoned) return 'return';
   frame.temporaries = [];
+  if (!frame.caller) frame.visited.add(node);
   if (isExpression(node)) return void evaluate(frame, node);
   switch (node.kind) {
     case 'variable':
@@ -88,16 +89,13 @@ function resultOf(frame: Frame, value: Expr): Slot {
 function repeat(frame: Frame, loop: StmtOf<'loop'>): Jump {
   const { path } = frame;
   if (loop.init) execute(frame, loop.init);
+  const start = path.heap.emptied.length;
   for (let round = 0, guessed = 0; ; round++) {
     const open = path.choices.made;
     const goesOn = (loop.style === 'do' && round === 0) || !loop.condition || holds(frame, loop.condition);
-    if (path.choices.made > open) {
-      path.rough = true;
-      guessed++;
-    }
-    if (!goesOn) return undefined;
-    if (round >= MAX_KNOWN_ROUNDS || guessed > MAX_GUESSED_ROUNDS || path.stepsLeft < 0) {
-      path.rough = true;
+    if (path.choices.made > open) guessed++;
+    if (!goesOn || round >= MAX_KNOWN_ROUNDS || guessed > MAX_GUESSED_ROUNDS || path.stepsLeft < 0) {
+      if (goesOn || guessed > 0) doubtFrom(frame, start);
       return undefined;
     }
     const jump = execute(frame, loop.body);
@@ -108,8 +106,10 @@ function repeat(frame: Frame, loop: StmtOf<'loop'>): Jump {
 
 function iterate(frame: Frame, loop: StmtOf<'range-for'>): Jump {
   const { body, path } = frame;
-  const elements = elementsOf(frame, evaluate(frame, loop.range), body.typeOf(loop.range));
-  for (const element of elements.slice(0, MAX_KNOWN_ROUNDS)) {
+  const range = evaluate(frame, loop.range);
+  const elements = elementsOf(range, body.typeOf(loop.range));
+  const start = path.heap.emptied.length;
+  for (const element of elements) {
     const variable = body.variableOf(loop.variable.bindings?.at(-1) ?? loop.variable)!;
     if (isReference(variable.type) || loop.variable.bindings) frame.names.set(variable, element);
     else store(frame, { holder: frame.locals, key: variable, type: variable.type }, path.heap.read(element), loop);
@@ -117,7 +117,12 @@ function iterate(frame: Frame, loop: StmtOf<'range-for'>): Jump {
     if (jump === 'break' || jump === 'return') return jump === 'return' ? jump : undefined;
     if (path.stepsLeft < 0) break;
   }
+  if (range.length === undefined || path.stepsLeft < 0) doubtFrom(frame, start);
   return undefined;
+}
+
+function doubtFrom({ path }: Frame, start: number): void {
+  for (const field of path.heap.emptied.slice(start)) path.partlyEmptied.add(field);
 }
 
 function select(frame: Frame, { condition, cases }: StmtOf<'switch'>): Jump {

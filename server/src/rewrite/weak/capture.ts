@@ -20,17 +20,17 @@ export function captureWeakly(plan: Plan, ownership: Ownership, captured: Captur
   const { body, closure, value, variable } = captured;
   const { unit } = body;
   const place = body.place(value);
-  if (closure.kind !== 'lambda' || !variable)
-    refuse('`bind` cannot lock a `weak_ptr`: write a lambda in its place', place);
   if (!isPointer(body.typeOf(value), 'shared')) refuse('the capture is a container of `shared_ptr`', place);
   const stranded = strandedBy(captured, withCallers(ownership, [body]));
   if (stranded) refuse('nothing but the lambda would keep the object alive, and it is still needed here', stranded);
+  const type = weakTypeOf(body, value) ?? (plan.std >= 2017 ? `${stdPrefix(unit, value.start)}weak_ptr` : undefined);
+  if (!type) refuse('the type of the captured pointer is not written anywhere near', place);
+  if (closure.kind === 'call') return replaceBind(plan, body, closure, value, type);
+  if (!variable) refuse('the capture has no name', place);
   const { name } = variable;
   const uses = body.nodesNamed(name).filter((use) => contains(closure.body, use) && body.variableOf(use) === variable);
   if (uses.some((use) => isChanged(body, use as Expr))) refuse(`the lambda changes its own \`${name}\``, place);
   const weak = freeName(name, 'weak', (each) => !!body.fn?.site.decl.words.has(each));
-  const type = weakTypeOf(body, value) ?? (plan.std >= 2017 ? `${stdPrefix(unit, value.start)}weak_ptr` : undefined);
-  if (!type) refuse(`the type of \`${name}\` is not written anywhere near`, place);
   const capture = closure.captures.find((each) => each.value === value);
   if (capture?.variable) {
     plan.replace(unit, capture.variable.nameSpan, weak);
@@ -42,6 +42,36 @@ export function captureWeakly(plan: Plan, ownership: Ownership, captured: Captur
     if (capture) plan.replace(unit, value, weak);
   }
   prependTo(plan, body, closure.body, lockingCode(body, closure, name, weak, type));
+}
+
+/** `bind` cannot lock, so a method that is bound to its object and to placeholders becomes a lambda. */
+function replaceBind(plan: Plan, body: Body, bind: ExprOf<'call'>, object: Expr, type: string): void {
+  const [callee, receiver, ...rest] = bind.args;
+  const methods = callee?.kind === 'unary' ? body.entitiesOf(callee.operand) : [];
+  const [method] = methods;
+  const passesOn = rest.every((arg, index) => arg.kind === 'name' && lastPart(arg.name).text === `_${index + 1}`);
+  const result = method?.kind === 'function' && method.hasThis ? method.result.type : undefined;
+  if (
+    method?.kind !== 'function' ||
+    result?.kind !== 'builtin' ||
+    result.name !== 'void' ||
+    receiver !== object ||
+    !passesOn
+  )
+    refuse('`bind` cannot lock a `weak_ptr`, and this one has no plain lambda to take its place', body.place(bind));
+  if (plan.std < 2014) refuse('the lambda in place of `bind` needs C++14', body.place(bind));
+  const names = rest.map((_, index) => method.parameters[index]?.name || `arg${index + 1}`);
+  const std = stdPrefix(body.unit, bind.start);
+  const args = names.map((name, index) => {
+    const { type: wanted, valueType } = method.parameters[index] ?? {};
+    const sinks = (wanted?.kind === 'reference' && wanted.rvalue) || (valueType && isPointer(valueType, 'unique'));
+    return sinks ? `${std}forward<decltype(${name})>(${name})` : name;
+  });
+  // Like `bind`, it drops any further arguments.
+  const parameters = [...names.map((name) => `auto&& ${name}`), 'auto&&...'].join(', ');
+  const self = names.includes('self') ? 'lockedSelf' : 'self';
+  const call = `if (auto ${self} = weakSelf.lock()) ${self}->${method.name}(${args.join(', ')});`;
+  plan.overwrite(body.unit, bind, `[weakSelf = ${type}(${body.text(object)})](${parameters}) { ${call} }`);
 }
 
 function isChanged(body: Body, use: Expr): boolean {

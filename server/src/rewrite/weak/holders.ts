@@ -31,6 +31,7 @@ export function follow(weakening: Weakening, body: Body, expr: Expr): void {
   const parent = body.parentOf(expr);
   switch (parent?.kind) {
     case 'expression':
+    case 'loop':
       return;
     case 'index':
     case 'update':
