@@ -137,6 +137,8 @@ class CallerSearch {
     const use = nextUse(body, nodesAfter(body, node, !walksOn), pointer, anchor);
     if (use && use.kind !== 'sometimes') return use.kind === 'read' ? { read: use.place, call: undefined } : undefined;
     const home = anchor ?? pointer;
+    const source = anchor && anchor !== 'this' ? borrowedFrom(body, anchor) : undefined;
+    if (source) return this.from({ ...next, anchor: source }, open);
     if (home === 'this' || (home.storage !== 'local' && !isOwnCopy(home))) {
       return body.fn!.name === 'main' && home !== 'this' ? this.atDeathOf(body, home, pointer) : this.from(next, open);
     }
@@ -148,6 +150,13 @@ class CallerSearch {
     const use = cls && useByDestructor(body, cls, pointer);
     return use?.kind === 'read' ? { read: use.place, call: undefined } : undefined;
   }
+}
+
+/** A local pointer or reference is only a view of an object that came from elsewhere. */
+function borrowedFrom(body: Body, { storage, type, decl }: Variable): Anchor | undefined {
+  const [init] = storage === 'local' && (isReference(type) || type.kind === 'pointer') ? (decl.init?.args ?? []) : [];
+  const [source] = init ? anchorsOf(body, init) : [];
+  return source && source !== 'this' && source.storage === 'local' ? undefined : source;
 }
 
 function isOwnCopy({ storage, type }: Variable): boolean {

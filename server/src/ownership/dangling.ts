@@ -1,25 +1,24 @@
 /** Pointers that still hold a freed object when a function returns. Whether that does harm is another question. */
-import { innermost, type FunctionFacts, type Step } from '../flow/facts';
+import { innermost, type Step } from '../flow/facts';
 import type { Value } from '../flow/values';
 import type { Body } from '../model/body';
 import type { Fn, Variable } from '../model/entities';
 import { isPointer, pointersIn } from '../model/types';
 import { cached } from '../source/maps';
 import type { Expr } from '../syntax/ast';
-import { nodesAfter } from './execution-order';
 import { ExitHeap, parameterOf } from './exit-heap';
 import { aliasesLeft } from './left-aliases';
 import { bare } from './mentions';
-import { nextUse } from './next-use';
 import type { Ownership } from './ownership';
-import { slotOf } from './slots';
+import { isAlias, slotOf } from './slots';
+import { freedByCallees, freedInLoops } from './wholesale-frees';
 
 export interface Dangling {
   /**
    * `held` is a pointer that the path shows to hold the object. The others are known to hold it at times: the `tail`
-   * of a list, another `alias` of what the structure owns, or a neighbour's `back-link`.
+   * or `head` of a list, another `alias` of what the structure owns, or a `neighbour`'s link.
    */
-  readonly kind: 'held' | 'tail' | 'alias' | 'back-link';
+  readonly kind: 'held' | 'tail' | 'head' | 'alias' | 'neighbour';
   readonly variable: Variable;
   /** The free, or the call that leads to it. */
   readonly step: Step;
@@ -65,52 +64,11 @@ function allDangling(ownership: Ownership, fn: Fn): Dangling[] {
         return [...held, ...aliasesLeft(ownership, freed, facts.written)];
       });
     });
-    const unseen = freedByCallees(ownership, facts).filter(
+    const unseen = [...freedByCallees(ownership, facts), ...freedInLoops(facts)].filter(
       ({ step }) => !shown.some((each) => each.step.node === step.node),
     );
     return [...shown, ...unseen];
   });
-}
-
-/** A recursive free has too many outcomes to replay, but each of them frees the argument. */
-function freedByCallees({ flow }: Ownership, { body, frees, written }: FunctionFacts): Dangling[] {
-  return frees.flatMap(({ value, step }): Dangling[] => {
-    const variable = value.origin;
-    const call =
-      step.node.kind === 'call' && step.inner && body.parentOf(step.node)?.kind === 'expression'
-        ? step.node
-        : undefined;
-    const target = call && body.callOf(call);
-    if (
-      !variable ||
-      !call ||
-      target?.kind !== 'function' ||
-      target.virtual ||
-      target.fn === body.fn ||
-      written.has(variable)
-    )
-      return [];
-    const lasts = variable.storage === 'global' || value.base!.base?.kind === 'this';
-    const index = call.args.findIndex((arg) => body.variableOf(arg) === variable);
-    const parameter = target.fn.parameters[index];
-    if (!lasts || !parameter || !isPointer(parameter.type, 'raw') || !isPointer(variable.type, 'raw')) return [];
-    const after = nodesAfter(body, call);
-    const vague = after.some((node) => node.kind === 'call' && body.callOf(node).kind === 'unknown');
-    if (vague || nextUse(body, after, variable, 'this') || !alwaysFrees(flow.factsOf(target.fn)!, parameter)) return [];
-    const guards = body.transfers.flatMap((each) =>
-      each.how === 'assign' && each.variable?.owner ? each.variable : [],
-    );
-    return [{ kind: 'held', variable, step, named: call.args[index], plain: true, guards }];
-  });
-}
-
-function alwaysFrees({ exits, values }: FunctionFacts, parameter: Variable): boolean {
-  const passed = values.variable(parameter).contents?.get(0);
-  return (
-    !!passed &&
-    exits.length > 0 &&
-    exits.every(({ state }) => state.canonical(passed) === values.null || state.traitsOf(state.canonical(passed)).freed)
-  );
 }
 
 function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlySet<Variable>): Dangling | undefined {
@@ -123,7 +81,10 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   const counts = heap.writes.filter(([, cell]) => !cell.holding);
   const rearranged = state.events.some(({ kind }) => kind === 'remove' || kind === 'shuffle');
   if (element && (counts.length > 0 || rearranged)) return undefined;
-  const named = freedOperands(step).find((operand) => slotOf(step.body, operand) === variable);
+  const named = freedOperands(step).find((operand) => {
+    const slot = slotOf(step.body, operand);
+    return slot === variable || (element && step.node.kind === 'delete' && !!slot && isAlias(slot));
+  });
   // Code that picks the link to mend by a test, such as `n->prev ? … : head`, has paths that the structure rules out.
   const relinks = written.has(variable) && (element || heap.writes.some(([, cell]) => cell.holding));
   if (!named && relinks) return undefined;

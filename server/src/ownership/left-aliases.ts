@@ -13,30 +13,59 @@ import { soundsLikeBackLink, soundsLikeObserver, wordsOf } from './names';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
 
+/** The links of a node class, by direction. */
+interface Links {
+  readonly forward: readonly Variable[];
+  readonly back: readonly Variable[];
+}
+
 export function aliasesLeft(ownership: Ownership, freed: Freed, written: ReadonlySet<Variable>): Dangling[] {
   const { heap, value, step } = freed;
   const cls = value.kind === 'content' ? classOf(pointeeOf(value.type)) : undefined;
   if (!cls || step.body.fn!.role !== 'function') return [];
-  const links = allFieldsOf(cls).filter((field) => isSelfLink(field) && field.type.kind === 'pointer');
-  const forward = links.filter(({ name }) => !soundsLikeBackLink(name));
-  const source = heap.sourcesOf(value).find((address) => address.variable?.storage !== 'parameter');
+  const all = allFieldsOf(cls).filter((field) => isSelfLink(field) && field.type.kind === 'pointer');
+  const back = all.filter(({ name }) => soundsLikeBackLink(name));
+  const links = { back, forward: all.filter((link) => !back.includes(link)) };
+  const source = sourceOf(freed, links);
   const owner = source?.variable ?? source?.root.origin;
   if (!source || !owner || owner.storage === 'local' || owner.storage === 'parameter') return [];
   const unlink = heap.exit.state.cells.get(source)?.step;
+  // Once the first node was also the last, the other end or the count shows that this end means nothing.
+  const changed = heap.writes.flatMap(([{ variable }]) => (variable && !isSelfLink(variable) ? [variable] : []));
+  const emptied = changed.some(({ type }) => type.kind === 'pointer');
   const aliases = candidatesFor(ownership, freed, source, cls).flatMap(([holder, variable]): Dangling[] => {
-    if (variable === owner || !isSecondPointer(ownership, variable, owner)) return [];
-    const tail = forward.length === 1 && isTail(ownership, variable, forward[0]!);
-    if (!mayBeOn(freed, holder, variable, tail ? forward[0] : undefined, written)) return [];
-    // Once the first node was also the last, the head or the count shows that the tail means nothing.
-    const changed = heap.writes.flatMap(([address, { holding }]) =>
-      address.variable && (!holding || !isSelfLink(address.variable)) ? [address.variable] : [],
-    );
-    const emptied = heap.writes.some(([{ variable: each }, { holding }]) => holding && each && !isSelfLink(each));
+    const [kind, link] = relationOf(ownership, variable, owner, links) ?? [];
+    if (!kind || !mayBeOn(freed, holder, variable, link, written)) return [];
     const through = holder && parameterOf(holder);
-    const guards = !tail || emptied ? changed : [];
-    return [{ kind: tail ? 'tail' : 'alias', variable, step, through, plain: !through, guards, unlink }];
+    return [{ kind, variable, step, through, plain: !through, guards: !link || emptied ? changed : [], unlink }];
   });
-  return [...aliases, ...backLinksLeft(ownership, freed, links, unlink)];
+  return [...aliases, ...neighboursLeft(ownership, freed, links, unlink)];
+}
+
+/** Where the structure held the node: the link that it was read from or, for a parameter, the one that now skips it. */
+function sourceOf({ heap, value }: Freed, { forward }: Links): Value | undefined {
+  const read = heap.sourcesOf(value).find((address) => address.variable?.storage !== 'parameter');
+  const next = forward.length === 1 ? heap.initial(value, forward[0]!) : undefined;
+  if (read || !next) return read;
+  return heap.writes.find(([{ variable }, cell]) => {
+    const leadsOn = !!variable && !soundsLikeObserver(variable.name);
+    return leadsOn && !!cell.holding && heap.exit.state.canonical(cell.value) === next;
+  })?.[0];
+}
+
+/** How `alias` can come to share a node with `owner`, and the link that is null on a node where it does. */
+function relationOf(
+  ownership: Ownership,
+  alias: Variable,
+  owner: Variable,
+  { forward, back }: Links,
+): ['tail' | 'head' | 'alias', Variable | undefined] | undefined {
+  const next = forward.length === 1 ? forward[0] : undefined;
+  if (alias === owner) return undefined;
+  if (isSecondPointer(ownership, alias, owner))
+    return next && isTail(ownership, alias, next) ? ['tail', next] : ['alias', undefined];
+  const fromTail = !!next && back.length === 1 && !isSelfLink(owner) && isTail(ownership, owner, next);
+  return fromTail && isSecondPointer(ownership, owner, alias) ? ['head', back[0]] : undefined;
 }
 
 /** The raw pointers to the same class, in the object or among the globals that the structure hangs from. */
@@ -48,15 +77,26 @@ function candidatesFor(
 ): [Value | undefined, Variable][] {
   let top = source;
   while (top.base && top.base.kind !== 'this' && !parameterOf(top.base)) top = top.base;
-  const holder = top.kind === 'field' ? top.base : undefined;
   const start = top.variable;
-  if (!start || isSelfLink(start) || (holder ? !heap.survives(holder) : start.storage !== 'global')) return [];
-  const peers = holder ? allFieldsOf(start.owner!) : program.declaredIn(start.unit).globals;
   const fits = (peer: Variable): boolean => {
     const target = peer !== start && isPointer(peer.type, 'raw') ? classOf(peer.type.to) : undefined;
     return !!target && areRelated(target, cls) && !isSelfLink(peer);
   };
-  return step.body.broken ? [] : peers.filter(fits).map((peer) => [holder, peer]);
+  if (start && isSelfLink(start)) {
+    // The node was passed in, and is taken to belong to the list whose method this is.
+    const ends = step.body.fn!.hasThis
+      ? (step.body.owner?.fields ?? []).filter(({ name }) => soundsLikeTail(name))
+      : [];
+    return ends.filter(fits).map((end) => [heap.exit.state.values.this, end]);
+  }
+  const holder = top.kind === 'field' ? top.base : undefined;
+  if (!start || (holder ? !start.owner || !heap.survives(holder) : start.storage !== 'global')) return [];
+  const peers = holder ? allFieldsOf(start.owner!) : program.declaredIn(start.unit).globals;
+  return peers.filter(fits).map((peer) => [holder, peer]);
+}
+
+function soundsLikeTail(name: string): boolean {
+  return wordsOf(name).some((word) => word === 'tail' || word === 'rear');
 }
 
 const verdicts = (): Map<Variable, Map<Variable, boolean>> => new Map();
@@ -91,7 +131,7 @@ function isSecondPointer(ownership: Ownership, alias: Variable, owner: Variable)
 /** The end of a list is where new nodes are hung on. */
 function isTail({ program }: Ownership, alias: Variable, link: Variable): boolean {
   return (
-    wordsOf(alias.name).some((word) => /^(?:tail|rear)$/.test(word)) ||
+    soundsLikeTail(alias.name) ||
     program.usesOf(alias).some(({ body, node }) => {
       const member = body.parentOf(node);
       const assignment = member && body.variableOf(member) === link ? assignmentTo(body, member) : undefined;
@@ -123,25 +163,23 @@ function mayBeOn(
   return !written.has(alias) || !heap.tested((each) => each === alias || isCount(each));
 }
 
-/** The successor that takes the freed node's place, while its own way back still leads to that node. */
-function backLinksLeft(
+/** The neighbour that takes the freed node's place, while its own link in the other direction still leads to it. */
+function neighboursLeft(
   ownership: Ownership,
   { heap, value, step }: Freed,
-  links: readonly Variable[],
+  { forward, back }: Links,
   unlink: Step | undefined,
 ): Dangling[] {
-  const back = links.filter(({ name }) => soundsLikeBackLink(name));
-  const [variable] = back;
-  if (!unlink || back.length !== 1 || !isPointer(variable!.type, 'raw')) return [];
-  const { state } = heap.exit;
-  const heir = links
-    .filter((link) => link !== variable)
-    .map((link) => heap.initial(value, link))
-    .find((each) => each?.kind === 'content' && !heap.isFreed(each) && heap.holdersOf(each).length > 0);
-  // A function that mends the link on any path is taken to know when it must.
-  const mends = ownership.flow.factsOf(step.body.fn!)!.written.has(variable!);
-  const loops = step.body.ancestorsOf(step.node).some(({ kind }) => kind === 'loop');
-  if (!heir || mends || loops || state.traitsOf(heir).epoch) return [];
-  const kept = ownership.slots.storesTo(variable!).some(({ transfer }) => !isNull(transfer.value));
-  return kept ? [{ kind: 'back-link', variable: variable!, step, plain: false, guards: [], unlink }] : [];
+  if (!unlink || back.length !== 1 || step.body.ancestorsOf(step.node).some(({ kind }) => kind === 'loop')) return [];
+  const pairs = forward.map((link) => [link, back[0]!] as const);
+  if (forward.length === 1) pairs.push([back[0]!, forward[0]!]);
+  const { written } = ownership.flow.factsOf(step.body.fn!)!;
+  return pairs.flatMap(([toHeir, variable]): Dangling[] => {
+    const heir = heap.initial(value, toHeir);
+    // A function that mends the link on any path is taken to know when it must.
+    if (heir?.kind !== 'content' || written.has(variable) || !isPointer(variable.type, 'raw')) return [];
+    if (heap.isFreed(heir) || !heap.isUntouched(heir, variable) || heap.holdersOf(heir).length === 0) return [];
+    const kept = ownership.slots.storesTo(variable).some(({ transfer }) => !isNull(transfer.value));
+    return kept ? [{ kind: 'neighbour', variable, step, plain: false, guards: [], unlink }] : [];
+  });
 }

@@ -5,7 +5,7 @@ import type { CallSite, Program } from '../model/program';
 import { transferOf } from '../model/transfers';
 import type { Place } from '../source/source-file';
 import type { Node } from '../syntax/walk';
-import { nodesAfter } from './execution-order';
+import { inRunningOrder, nodesAfter } from './execution-order';
 import { exposedReads } from './exposed-reads';
 import { bare } from './mentions';
 import { anchorsOf, nextUse, type Anchor } from './next-use';
@@ -21,11 +21,17 @@ export function harmOfStale(program: Program, stale: StaleNode): { read: Place |
   for (const call of calls) {
     const anchor = anchorAfter(call, stale);
     if (!anchor) continue;
-    const after = nodesAfter(call.body, call.node, false);
-    const uses = stale.links.map((link) => nextUse(call.body, after, link, anchor));
+    // A result that is passed straight on lives as the parameter of the next function.
+    const receiver =
+      anchor !== 'this' && anchor.fn && anchor.fn !== call.body.fn ? program.bodyOf(anchor.fn) : undefined;
+    const body = receiver ?? call.body;
+    const after = receiver
+      ? receiver.roots.flatMap((root) => inRunningOrder(root))
+      : nodesAfter(body, call.node, false);
+    const uses = stale.links.map((link) => nextUse(body, after, link, anchor));
     const read = uses.find((use) => use?.kind === 'read');
     if (read) return { read: read.place };
-    if (uses.every((use) => !use) && isKept(call.body, after, anchor)) return { read: undefined };
+    if (uses.every((use) => !use) && isKept(body, after, anchor)) return { read: undefined };
   }
   return undefined;
 }

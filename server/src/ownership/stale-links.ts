@@ -2,22 +2,17 @@
 import { decide } from '../flow/conditions';
 import type { Value } from '../flow/values';
 import type { Body } from '../model/body';
-import { allFieldsOf, areRelated } from '../model/classes';
+import { allFieldsOf } from '../model/classes';
 import type { ClassInfo, Fn, Variable } from '../model/entities';
-import { CONTAINER_OPERATIONS } from '../model/library';
-import { transferOf } from '../model/transfers';
-import { classOf, isPointer, isReference, pointeeOf } from '../model/types';
-import type { Expr } from '../syntax/ast';
+import { classOf, isReference, pointeeOf } from '../model/types';
 import type { Node } from '../syntax/walk';
-import { nodesAfter } from './execution-order';
+import { takenFromParent } from './detached-children';
 import { ExitHeap, parameterOf } from './exit-heap';
-import { freeSitesIn } from './frees';
 import { assignmentTo, bare, isNull } from './mentions';
-import { soundsLikeBackLink, soundsLikeObserver, wordsOf } from './names';
-import { nextUse, type Anchor } from './next-use';
+import { soundsLikeBackLink, wordsOf } from './names';
+import type { Anchor } from './next-use';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
-import { slotOf } from './slots';
 
 /** Nodes on such a list are spare memory, and their links mean nothing once they are handed out. */
 const SPARE = /^(?:free|pool|spare|unused|recycled?|alloc|allocate|allocator|retire|retired|garbage|arena)$/;
@@ -62,9 +57,7 @@ function onlyAdvances({ provenance }: Ownership, { body, detaches }: StaleNode):
     const copies = origins.some(
       (each) => each.kind === 'member' && each.variable !== slot && !isSelfLink(each.variable),
     );
-    return (
-      soundsLikeObserver(slot.name) || (copies && origins.every(({ kind }) => kind === 'member' || kind === 'null'))
-    );
+    return copies && origins.every(({ kind }) => kind === 'member' || kind === 'null');
   });
 }
 
@@ -97,7 +90,8 @@ function isLink(field: Variable): boolean {
 /** The structure's link goes past the node now: `prev->next = node->next`, or `head = node->next`. */
 function bypassed({ flow }: Ownership, body: Body, holder: Anchor, links: readonly Variable[]): StaleNode | undefined {
   const forward = links.filter((link) => isSelfLink(link) && !soundsLikeBackLink(link.name));
-  if (forward.length !== 1 || body.nodesNamed(forward[0]!.name).length === 0) return undefined;
+  const read = links.filter((link) => isSelfLink(link) && body.nodesNamed(link.name).length > 0);
+  if (forward.length !== 1 || read.length === 0) return undefined;
   const next = forward[0]!;
   const stale = new Set<Variable>();
   const detaches = new Set<Node>();
@@ -106,9 +100,9 @@ function bypassed({ flow }: Ownership, body: Body, holder: Anchor, links: readon
     const heap = new ExitHeap(exit);
     const node = exit.throws ? undefined : nodeAt(heap, body, holder);
     if (!node || heap.isFreed(node) || exit.state.traitsOf(node).escaped || heap.holdersOf(node).length > 0) continue;
-    const successor = heap.initial(node, next);
+    const neighbours = read.map((link) => heap.initial(node, link)).filter((each) => each?.kind !== 'constant');
     const steps = heap.writes.flatMap(([address, { value, step }]) => {
-      const passes = exit.state.canonical(value) === successor && successor.kind !== 'constant';
+      const passes = neighbours.includes(exit.state.canonical(value));
       return passes && address.root !== node && isSkip(heap, address, node, next) ? [step] : [];
     });
     // A node that is given new links of its own is being moved, not taken out.
@@ -150,90 +144,4 @@ function stillPoints(heap: ExitHeap, node: Value, link: Variable): boolean {
   // The first node has nothing before it.
   if (!held) return !heap.sourcesOf(node).some(({ variable }) => variable && !isSelfLink(variable));
   return decide(state, '==', held, state.values.null) !== true;
-}
-
-/** A child is removed from its parent's container, or moved out of its field, and keeps its way back. */
-function takenFromParent(
-  ownership: Ownership,
-  body: Body,
-  holder: Anchor,
-  links: readonly Variable[],
-): StaleNode | undefined {
-  const { program, provenance, flow } = ownership;
-  if (holder === 'this') return undefined;
-  const back = links.filter(
-    (link) => soundsLikeBackLink(link.name) && (!isSelfLink(link) || !/prev|pred|prior/i.test(link.name)),
-  );
-  const child = classOf(pointeeOf(holder.valueType));
-  const sources = body.transfers.flatMap(({ variable, value }) =>
-    variable === holder ? (slotOf(body, bare(body, value)) ?? []) : [],
-  );
-  const returned = body.nodes.findLast(
-    (node) => node.kind === 'return' && !!node.value && body.variableOf(bare(body, node.value)) === holder,
-  );
-  if (
-    back.length === 0 ||
-    !child ||
-    (!returned && (holder.storage !== 'parameter' || !isPointer(holder.valueType, 'raw', 'shared')))
-  )
-    return undefined;
-  const removals = body.nodes.flatMap((node) => {
-    const from = removedFrom(body, node);
-    const field = from && body.variableOf(from);
-    const held = field?.storage === 'field' ? targetOf(field) : undefined;
-    if (!field || !held || !areRelated(held, child) || soundsLikeBackLink(field.name)) return [];
-    const fromIt =
-      holder.storage === 'parameter'
-        ? survivesErasing(field)
-        : sources.some((each) => each === field || each.type.kind === 'iterator');
-    return fromIt && (holder.storage !== 'parameter' || isSought(body, holder)) ? [{ node, field }] : [];
-  });
-  const [first] = removals;
-  if (!first || freeSitesIn(body).some(({ node }) => node.kind === 'delete')) return undefined;
-  const keeps = body.transfers.some(({ value, how, variable }) => {
-    const lasting =
-      how === 'insert' ||
-      (how === 'assign' && variable?.storage !== 'local') ||
-      (how === 'argument' && !variable?.valueType.const) ||
-      how === 'escape';
-    return lasting && value.start > first.node.end && body.variableOf(bare(body, value)) === holder;
-  });
-  const stale = back.filter(
-    (link) =>
-      areRelated(targetOf(link)!, first.field.owner!) &&
-      provenance.receivedBy(link).some(({ kind }) => kind !== 'null') &&
-      !flow.factsOf(body.fn!)!.written.has(link) &&
-      body.nodesNamed(link.name).every((node) => !assignmentTo(body, node)) &&
-      !nextUse(body, nodesAfter(body, first.node), link, holder) &&
-      !program.hiddenUseOf(link),
-  );
-  return keeps ? undefined : { body, holder, links: stale, detaches: removals.map(({ node }) => node), returned };
-}
-
-/** Erasing from a container of `unique_ptr` destroys the child. */
-function survivesErasing({ type }: Variable): boolean {
-  return type.kind === 'container' && isPointer(type.element, 'raw', 'shared');
-}
-
-/** The parameter says which child is to go: it is compared, or searched for. */
-function isSought(body: Body, parameter: Variable): boolean {
-  return body.program.usesOf(parameter).some(({ node }) => {
-    const parent = body.parentOf(node);
-    const target = parent?.kind === 'call' ? body.callOf(parent) : undefined;
-    if (parent?.kind === 'binary') return parent.op === '==' && !isNull(parent.left) && !isNull(parent.right);
-    return (target?.kind === 'library' || target?.kind === 'method') && /^(?:find|remove|erase)/.test(target.name);
-  });
-}
-
-/** The container or link that the node empties. */
-function removedFrom(body: Body, node: Node): Expr | undefined {
-  if (node.kind === 'assign') return isNull(node.value) ? node.target : undefined;
-  const target = node.kind === 'call' ? body.callOf(node) : undefined;
-  if (target?.kind === 'method')
-    return CONTAINER_OPERATIONS.get(target.name) === 'remove' ? target.receiver.object : undefined;
-  const moved = target?.kind === 'library' && target.name === 'move' && node.kind === 'call' ? node.args[0] : undefined;
-  const local = moved && node.kind === 'call' && transferOf(body, node)?.variable?.storage === 'local';
-  const refilled =
-    moved && body.nodes.some((each) => each.kind === 'assign' && body.text(each.target) === body.text(moved));
-  return local && !refilled ? moved : undefined;
 }

@@ -10,6 +10,7 @@ import { inRunningOrder, nodesAfter } from './execution-order';
 import { ExitHeap } from './exit-heap';
 import { exposedReads, type Read } from './exposed-reads';
 import { assignmentTo, isNull, isNullTest } from './mentions';
+import { wordsOf } from './names';
 import { anchorsOf, nextUse, useByDestructor, type Anchor } from './next-use';
 import type { Ownership } from './ownership';
 import { isSelfLink } from './roles';
@@ -87,7 +88,10 @@ function hasSecondPhase({ slots }: Ownership, field: Variable): boolean {
     const others = body.transfers.some(
       ({ how, variable }) => how === 'assign' && variable !== field && variable?.owner === field.owner,
     );
-    return body.fn?.role === 'function' && others;
+    return (
+      body.fn?.role === 'function' &&
+      (others || /^(?:init|initiali[sz]e|start|open|setup)$/.test(wordsOf(body.fn.name)[0] ?? ''))
+    );
   });
 }
 

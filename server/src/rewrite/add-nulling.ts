@@ -24,14 +24,16 @@ export function addNulling(plan: Plan, left: readonly Dangling[]): void {
   const whole = left.find(({ kind }) => kind === 'held');
   for (const each of left) {
     const { kind, variable, step } = each;
+    // The later rounds of a loop pass the same unlinking as the first.
+    if (!each.unlink && left.some((other) => other.variable === variable && other.unlink)) continue;
     if (body.decl.kind === 'function' && body.decl.const && each.plain && variable.storage === 'field')
       refuse(`\`${body.fn!.name}\` is const, so it cannot change \`${variable.name}\``, body.fn!.place);
     if (kind === 'held') {
       const loop = rangeLoopOver(each);
       if (loop) add(loop, 'after', `${body.text(loop.range)}.clear();`);
       else add(statementToFollow(each), 'after', `${spell(each)} = ${nothing};`);
-    } else if (kind === 'back-link') {
-      add(statementOf(body, unlinkOf(each)), 'after', mendBackLink(each, nothing));
+    } else if (kind === 'neighbour') {
+      add(statementOf(body, unlinkOf(each)), 'after', mendNeighbour(each, nothing));
     } else if (whole) {
       if (kind === 'tail' && !whole.plain) refuse(`the new last node is not at hand`, body.place(step.node));
       add(statementToFollow(whole), 'after', `${spell(each)} = ${nothing};`);
@@ -83,7 +85,7 @@ function unlinkOf({ unlink, step, variable }: Dangling): ExprOf<'assign'> {
   return node;
 }
 
-function mendBackLink(dangling: Dangling, nothing: string): string {
+function mendNeighbour(dangling: Dangling, nothing: string): string {
   const { body } = dangling.step;
   const { target } = unlinkOf(dangling);
   const slot = body.variableOf(target)!;
@@ -104,15 +106,11 @@ function statementOf(body: Body, node: Node): Stmt {
 }
 
 /** The loop that frees every element of a standard container, by copies of them. */
-function rangeLoopOver({
-  step: { body, node },
-  variable,
-  named,
-}: Dangling): (Stmt & { kind: 'range-for' }) | undefined {
+function rangeLoopOver({ step: { body, node }, variable }: Dangling): (Stmt & { kind: 'range-for' }) | undefined {
   const loop = body.ancestorsOf(node).find(isLoop);
   const { valueType } = variable;
   const clears = valueType.kind === 'container' && valueType.shape !== 'array' && valueType.name !== 'array';
-  if (named || !clears || loop?.kind !== 'range-for' || body.variableOf(loop.range) !== variable) return undefined;
+  if (!clears || loop?.kind !== 'range-for' || body.variableOf(loop.range) !== variable) return undefined;
   return freesAll(body, loop, node) ? loop : undefined;
 }
 

@@ -97,8 +97,10 @@ function messageFor({ kind, step, variable, element }: Dangling, pointers: strin
   const result = 'so the next use touches freed memory';
   if (kind === 'tail')
     return `When the node freed here is the last one, ${pointers} still point${several ? '' : 's'} to it after ${fn} returns, ${result}.`;
-  if (kind === 'back-link')
-    return `The node that takes the freed one's place still points back to it through ${pointers}, so following that link touches freed memory.`;
+  if (kind === 'head')
+    return `When the node freed here is the only one, ${pointers} still points to it after ${fn} returns, ${result}.`;
+  if (kind === 'neighbour')
+    return `The node that takes the freed one's place still points to it through ${pointers}, so following that link touches freed memory.`;
   if (kind === 'alias')
     return `${pointers} can point to the object freed here, and ${fn} does not clear ${several ? 'them' : 'it'}, ${result}.`;
   const subject =
