@@ -209,7 +209,87 @@ public:
 };`));
 });
 
+const deque = (members) => `
+struct Node { Node* prev; Node* next; };
+struct Deque {
+    Node* head = nullptr;
+    Node* tail = nullptr;
+    void push() { Node* n = new Node{tail, nullptr}; if (tail) tail->next = n; else head = n; tail = n; }
+    int size() const { int n = 0; for (Node* at = head; at; at = at->next) n++; return n; }
+${members}
+};
+`;
+
+describe('a list that is linked both ways', () => {
+  compilingTest('has its head and its new last link mended after a pop from the back', () => {
+    const pop = 'void pop() { Node* old = tail; tail = tail->prev; delete old; }';
+    const main =
+      'int main() { Deque d; d.push(); d.push(); d.pop(); int n = d.size(); d.pop(); return n + d.size() - 1; }';
+    expect(expectFixed(deque(pop) + main, 'missing-null')).toContain('if (tail) tail->next = nullptr;');
+  });
+
+  const erase = (rest) => `void erase(Node* n) {
+        if (n->prev) n->prev->next = n->next; else head = n->next;
+        if (n->next) n->next->prev = n->prev;
+        ${rest}
+    }`;
+
+  test('is reported when an erase forgets the tail', () => check(deque(erase('delete n; // finds: missing-null'))));
+  test('is not reported when an erase moves the tail', () => check(deque(erase('else tail = n->prev; delete n;'))));
+});
+
+describe('what is searched besides the sampled paths', () => {
+  test('finds the slots that a loop frees', () =>
+    check(`
+struct Grid {
+    int* cells[9] = {};
+    void reset() { for (int i = 0; i < 9; i++) delete cells[i]; } // finds: missing-null
+    int at(int i) const { return cells[i] ? *cells[i] : 0; }
+};`));
+
+  test('finds a free under a callback', () =>
+    check(`
+void subscribe(void (*handler)(void*), void* context);
+class Client {
+    char* buffer = nullptr;
+    void onMessage() { delete[] buffer; } // finds: missing-null
+    static void relay(void* context) { Client* self = (Client*)context; self->onMessage(); }
+public:
+    Client() { subscribe(relay, this); }
+    ~Client() { delete[] buffer; }
+};`));
+
+  test('passes over a scratch global, and a pointer in a tagged union', () =>
+    check(`
+struct Node { Node* next; };
+Node *head, *temp;
+void pop() { temp = head; head = head->next; delete temp; }
+void show() { if (head) temp = head; else return; while (temp) temp = temp->next; }
+struct Message {
+    int tag;
+    union { struct { char* bytes; } big; int small; } as;
+    void shrink() { delete[] as.big.bytes; }
+    bool has() const { return as.big.bytes != nullptr; }
+};`));
+});
+
 describe('the fix', () => {
+  test('nulls the head only where the cursor stopped on it', () => {
+    const program = `
+struct Node { Node* next; };
+struct List {
+    Node* head = nullptr;
+    bool empty() const { return !head; }
+    void popBack() {
+        Node *before = nullptr, *at = head;
+        while (at->next) { before = at; at = at->next; }
+        if (before) before->next = nullptr;
+        delete at;
+    }
+};`;
+    expect(fix(program, only)).toContain('if (head == at) head = nullptr;\n        delete at;');
+  });
+
   compilingTest('adds braces to a bare branch', () => {
     const members = '    void drop(bool b) {\n        if (b)\n            delete image;\n    }';
     const program = holder(members, 'int main() { View v; v.load(); v.drop(true); return v.width(); }');

@@ -62,6 +62,31 @@ struct Blocks {
       only,
     ));
 
+  test('is reported when it is popped from the back', () =>
+    expectMarked(
+      `
+struct Car { Car* prev; Car* next; };
+struct Train {
+    Car* tail;
+    void push(Car* car) { car->prev = tail; tail->next = car; tail = car; }
+    Car* pop() { Car* car = tail; tail = car->prev; tail->next = nullptr; return car; } // finds: stale-link
+};`,
+      only,
+    ));
+
+  test('is not reported when an iterator steps past it', () =>
+    expectMarked(
+      `
+struct Car { Car* next; };
+struct Train { Car* front; };
+struct Walker {
+    Car* pending;
+    Walker(const Train& train) : pending(train.front) {}
+    Car* step() { Car* car = pending; pending = car->next; return car; }
+};`,
+      only,
+    ));
+
   test('is not reported in a rotation', () =>
     expectMarked(
       `
@@ -74,6 +99,14 @@ Node* rotate(Node* top) { Node* up = top->left; top->left = up->right; up->right
 describe('a child that leaves its parent', () => {
   test('is reported when it is erased', () =>
     expectMarked(tree(`void remove(Widget* child) { ${ERASE} } // finds: stale-link`), only));
+
+  test('is reported when it detaches itself', () =>
+    expectMarked(
+      tree(`void leave() {
+        parent->children.erase(std::find(parent->children.begin(), parent->children.end(), this)); // finds: stale-link
+    }`),
+      only,
+    ));
 
   test('is reported when it is moved out of a field', () =>
     expectMarked(

@@ -31,6 +31,7 @@ test.each([
   ['Node() { memset(this, 0, sizeof *this); }', ''],
   ['Node() { clear(); } void clear() { next = nullptr; }', ''],
   ['Node() { setUp(); } void setUp();', ''],
+  ['Node(void (Node::*setUp)()) { (this->*setUp)(); }', ''],
   ['Node(Node* n) : next(n) {} Node() : Node(nullptr) {}', ''],
   ['Node(bool b) { if (b) next = this; else next = nullptr; }', ''],
   ['Node(int k) : key(k) {}', 'void f() { Node* n = new Node(1); n->next = head; head = n; }'],
@@ -74,6 +75,23 @@ public:
     char peek(char* at) { scratch = at; return *scratch; }
     char first() const { return loaded ? *bytes : 0; }
 };`,
+    only,
+  ));
+
+test('is silent on an object that a second phase completes, and on one that a callee fills', () =>
+  expectMarked(
+    `
+struct Lexer {
+    const char* at;
+    int line;
+    Lexer() {}
+    void start(const char* text) { at = text; line = 1; }
+    char peek() const { return *at; }
+};
+struct Command { int* target; };
+template <class T> void take(T* into);
+void receive(Command* command) { take(command); }
+int run() { Command command; receive(&command); return *command.target; }`,
     only,
   ));
 

@@ -9,7 +9,9 @@ import type { Expr } from '../syntax/ast';
 import { ExitHeap, parameterOf } from './exit-heap';
 import { aliasesLeft } from './left-aliases';
 import { bare } from './mentions';
+import { soundsLikeBackLink } from './names';
 import type { Ownership } from './ownership';
+import { isSelfLink, targetOf } from './roles';
 import { isAlias, slotOf } from './slots';
 import { freedByCallees, freedInLoops } from './wholesale-frees';
 
@@ -29,6 +31,8 @@ export interface Dangling {
   /** It is a member of `this`, a global or a parameter itself, and no part of something that these lead to. */
   readonly plain: boolean;
   readonly element?: boolean;
+  /** The freed node links to no other, so null can take its place. */
+  readonly leaf?: boolean;
   /** What the path changed besides, by which other code may know not to use the pointer. */
   readonly guards: readonly Variable[];
   /** The assignment that takes the object out of its structure. */
@@ -93,7 +97,10 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
     return undefined;
   const plain = address.kind === 'variable' || address.base?.kind === 'this' || !!parameterOf(address);
   const guards = counts.flatMap(([each]) => each.variable ?? []);
-  return { kind: 'held', variable, step, named, through: parameterBehind(address), plain, element, guards };
+  const links =
+    targetOf(variable)?.fields.filter((field) => isSelfLink(field) && !soundsLikeBackLink(field.name)) ?? [];
+  const leaf = links.length > 0 && links.every((link) => heap.initial(value, link) === state.values.null);
+  return { kind: 'held', variable, step, named, through: parameterBehind(address), plain, element, leaf, guards };
 }
 
 /** `n->prev->next = …` may well write the very link that `n` was read from. */

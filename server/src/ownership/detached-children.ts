@@ -72,8 +72,11 @@ function removalsOf(body: Body, holder: Anchor, upward: readonly Variable[], ret
     const anchors = anchorsOf(body, from);
     const ofItsParent = anchors.at(-1) === holder && upward.some((link) => anchors.includes(link));
     const { type } = field;
-    // Dropping a `unique_ptr` destroys the child.
-    const survives = isPointer(type.kind === 'container' ? type.element : type, 'raw', 'shared');
+    const link = type.kind === 'container' ? type.element : type;
+    // Dropping a smart pointer destroys the child, unless the caller is seen to share it.
+    const survives =
+      isPointer(link, 'raw') ||
+      (isPointer(link, 'shared') && holder !== 'this' && isPointer(holder.valueType, 'shared'));
     return survives && (ofItsParent || (holder !== 'this' && type.kind === 'container')) ? [{ node, field }] : [];
   });
 }

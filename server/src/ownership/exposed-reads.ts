@@ -25,15 +25,13 @@ export function exposedReads(program: Program, pointer: Variable, guards: readon
   });
 }
 
-/** Whether a statement that always runs first assigns the same pointer. */
+/** Whether the function assigns the same pointer on its way to the read. */
 function isSetBefore(body: Body, read: Expr, pointer: Variable): boolean {
-  const around = body.ancestorsOf(read);
   return body.nodesNamed(pointer.name).some((other) => {
     if (other.kind === 'member-init') return read.kind === 'name';
     const assignment = assignmentTo(body, other);
     if (!assignment || assignment.end > read.start || body.text(other) !== body.text(read)) return false;
-    const statement = body.statementOf(assignment)!;
-    return around.includes(statement) || around.includes(body.parentOf(statement)!);
+    return nodesAfter(body, assignment, false).includes(read);
   });
 }
 

@@ -24,6 +24,8 @@ export type Anchor = Variable | 'this';
 export interface NextUse {
   readonly kind: 'read' | 'written' | 'sometimes' | 'gone' | 'unknown';
   readonly place: Place;
+  /** The node, among those searched, that makes the use or calls what does. */
+  readonly site: Node;
 }
 
 /** The variables that an access passes through, nearest first: `b`, `a` and `this` for `a.b[i]` in a method. */
@@ -80,7 +82,7 @@ class Search {
     for (const node of nodes) {
       const use = this.at(node);
       if (use?.kind === 'sometimes') partial ??= use;
-      else if (use) return use;
+      else if (use) return { ...use, site: node };
     }
     return partial;
   }
@@ -121,7 +123,7 @@ class Search {
   }
 
   private use(kind: NextUse['kind'], node: Node): NextUse {
-    return { kind, place: this.body.place(node) };
+    return { kind, place: this.body.place(node), site: node };
   }
 
   private reaches(expr: Expr): boolean {

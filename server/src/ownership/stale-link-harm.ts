@@ -13,11 +13,11 @@ import { isSelfLink } from './roles';
 import type { StaleNode } from './stale-links';
 
 /** Nothing where every caller destroys the node, links it anew, or hands it to unknown code. */
-export function harmOfStale(program: Program, stale: StaleNode): { read: Place | undefined } | undefined {
+export function harmOfStale(program: Program, stale: StaleNode): { read?: Place; site?: Place } | undefined {
   const fn = stale.body.fn!;
   if (stale.links.every((link) => exposedReads(program, link, []).length === 0)) return undefined;
   const calls = program.callsTo(fn).filter(({ body }) => body.fn !== fn);
-  if (calls.length === 0) return fn.access === 'public' && !program.hiddenUseOf(fn) ? { read: undefined } : undefined;
+  if (calls.length === 0) return fn.access === 'public' && !program.hiddenUseOf(fn) ? {} : undefined;
   for (const call of calls) {
     const anchor = anchorAfter(call, stale);
     if (!anchor) continue;
@@ -30,8 +30,8 @@ export function harmOfStale(program: Program, stale: StaleNode): { read: Place |
       : nodesAfter(body, call.node, false);
     const uses = stale.links.map((link) => nextUse(body, after, link, anchor));
     const read = uses.find((use) => use?.kind === 'read');
-    if (read) return { read: read.place };
-    if (uses.every((use) => !use) && isKept(body, after, anchor)) return { read: undefined };
+    if (read) return { read: read.place, site: body.place(read.site) };
+    if (uses.every((use) => !use) && isKept(body, after, anchor)) return {};
   }
   return undefined;
 }

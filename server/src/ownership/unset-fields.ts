@@ -2,7 +2,7 @@
 import { innermost } from '../flow/facts';
 import type { Body } from '../model/body';
 import type { ClassInfo, Fn, Variable } from '../model/entities';
-import type { CallSite } from '../model/program';
+import type { CallSite, Program } from '../model/program';
 import { isPointer, type Type } from '../model/types';
 import type { Place } from '../source/source-file';
 import type { Node } from '../syntax/walk';
@@ -50,7 +50,7 @@ function unsetField(ownership: Ownership, cls: ClassInfo, field: Variable): Unse
   // The slots of an array are often filled up to a count.
   if ((reads.length === 0 && !unused) || (field.type.kind === 'container' && !tested && !isSelfLink(field)))
     return undefined;
-  const all = program.constructionsOf(cls);
+  const all = constructors.length > 0 ? program.constructionsOf(cls) : creationsByName(program, cls);
   const runs = ({ body, node }: CallSite): Fn | undefined => body.constructionOf(node)!.constructor;
   const sites = all.filter((site) => {
     const blank = site.body.constructionOf(site.node)!.style === 'default';
@@ -69,6 +69,15 @@ function unsetField(ownership: Ownership, cls: ClassInfo, field: Variable): Unse
     sites: sites.map(({ body, node }) => body.place(node)),
     read: read?.body.place(read.node),
   };
+}
+
+/** A creation without any initialiser names its class, which spares a search of every function. */
+function creationsByName(program: Program, cls: ClassInfo): CallSite[] {
+  return program
+    .bodiesMentioning(cls.name, cls.unit)
+    .flatMap((body) =>
+      body.constructions.flatMap(({ cls: made, node, args }) => (made === cls ? [{ body, node, args }] : [])),
+    );
 }
 
 /** The numbers and flags that change together with the pointer, and so can tell whether it is set. */
@@ -113,7 +122,7 @@ function leavesUnset({ program, flow }: Ownership, constructor: Fn, field: Varia
   )
     return false;
   const use = nextUse(body, inRunningOrder(body.roots.at(-1)!), field, 'this');
-  if (!use) return !body.nodes.some((node) => isUnknownMacro(body, node));
+  if (!use) return !body.nodes.some((node) => maySetUnseen(body, node));
   if (use.kind === 'unknown' || field.type.kind === 'container') return false;
   // It is set on some paths. A `switch` is taken to cover all that can happen.
   if (body.nodes.some(({ kind }) => kind === 'switch' || kind === 'loop')) return false;
@@ -123,10 +132,11 @@ function leavesUnset({ program, flow }: Ownership, constructor: Fn, field: Varia
   });
 }
 
-/** A call of something that no file declares may be a macro, or an inherited method, that sets the field. */
-function isUnknownMacro(body: Body, node: Node): boolean {
+/** A macro that no file defines, an unresolved overload or a pointer to a method may set the field. */
+function maySetUnseen(body: Body, node: Node): boolean {
   if (node.kind === 'name') return body.parentOf(node)?.kind === 'expression' && body.entitiesOf(node).length === 0;
   const target = node.kind === 'call' ? body.callOf(node) : undefined;
+  if (target?.kind === 'invoke') return true;
   return (
     target?.kind === 'unknown' && !target.receiver && (target.candidates.length > 0 || /^[A-Z_\d]+$/.test(target.name))
   );

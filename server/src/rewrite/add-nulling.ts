@@ -31,15 +31,15 @@ export function addNulling(plan: Plan, left: readonly Dangling[]): void {
     if (kind === 'held') {
       const loop = rangeLoopOver(each);
       if (loop) add(loop, 'after', `${body.text(loop.range)}.clear();`);
+      else if (isLoneLeaf(each, left)) add(statementOf(body, step.node), 'before', nullIfFreed(each, nothing));
       else add(statementToFollow(each), 'after', `${spell(each)} = ${nothing};`);
     } else if (kind === 'neighbour') {
       add(statementOf(body, unlinkOf(each)), 'after', mendNeighbour(each, nothing));
-    } else if (whole) {
+    } else if (whole && !isLoneLeaf(whole, left)) {
       if (kind === 'tail' && !whole.plain) refuse(`the new last node is not at hand`, body.place(step.node));
       add(statementToFollow(whole), 'after', `${spell(each)} = ${nothing};`);
-    } else if (kind === 'alias' && !step.inner && step.node.kind === 'delete' && isPure(body, step.node.operand)) {
-      const test = `${spell(each)} == ${body.text(step.node.operand)}`;
-      add(statementOf(body, step.node), 'before', `if (${test}) ${spell(each)} = ${nothing};`);
+    } else if ((kind === 'alias' && step.node.kind === 'delete') || (whole && isLoneLeaf(whole, left))) {
+      add(statementOf(body, step.node), 'before', nullIfFreed(each, nothing));
     } else {
       const unlink = unlinkOf(each);
       const link =
@@ -57,6 +57,20 @@ export function addNulling(plan: Plan, left: readonly Dangling[]): void {
   }
   for (const [stmt, { before, after }] of additions)
     addAround(plan, body, stmt, { before: [...before].join('\n'), after: [...after].join('\n') });
+}
+
+/** A cursor stops on a node without successors, which on this path is the first one too. */
+function isLoneLeaf({ step, named, plain, variable }: Dangling, left: readonly Dangling[]): boolean {
+  const inLoop = step.body.ancestorsOf(step.node).some(isLoop);
+  const always = left.every((other) => other.variable !== variable || other.leaf);
+  return !named && plain && always && !inLoop && step.node.kind === 'delete';
+}
+
+function nullIfFreed(dangling: Dangling, nothing: string): string {
+  const { body, node } = dangling.step;
+  if (node.kind !== 'delete' || !isPure(body, node.operand))
+    refuse('the freed pointer cannot be evaluated a second time', body.place(node));
+  return `if (${spell(dangling)} == ${body.text(node.operand)}) ${spell(dangling)} = ${nothing};`;
 }
 
 /** The local that took over a smart link before the link was given its new value. */

@@ -1,6 +1,6 @@
 /** Nulling the links of a node that was taken out of its structure. */
 import type { Body } from '../model/body';
-import { isPointer } from '../model/types';
+import { isPointer, isReference } from '../model/types';
 import { nodesAfter } from '../ownership/execution-order';
 import type { StaleNode } from '../ownership/stale-links';
 import { contains } from '../source/span';
@@ -16,6 +16,8 @@ export function clearLinks(plan: Plan, stale: StaleNode): void {
     (link) => link.decl.access !== 'public' && link.owner !== body.owner && !isNamedIn(body, link.name),
   );
   if (hidden) refuse(`\`${hidden.displayName}\` is not accessible here`, hidden.place);
+  if (holder !== 'this' && (holder.valueType.kind === 'pointer' ? holder.valueType.to : holder.valueType).const)
+    refuse(`\`${holder.name}\` points to a const node`, holder.place);
   const last = lastStatementOf(stale);
   const isLink = (node: Node): boolean => links.includes(body.variableOf(node)!);
   const later = nodesAfter(body, last).find(isLink);
@@ -30,7 +32,14 @@ export function clearLinks(plan: Plan, stale: StaleNode): void {
   const mayBeNull =
     holder !== 'this' && !isFollowedIn(body, holder.name) && stale.detaches.some((node) => !isErase(body, node));
   const code = mayBeNull ? `if (${holder.name}) {\n\t${lines.join('\n\t')}\n}` : lines.join('\n');
-  addAround(plan, body, last, { after: code });
+  // A reference parameter may be the very element that is erased.
+  const first =
+    holder !== 'this' &&
+    isReference(holder.type) &&
+    holder.valueType.kind === 'pointer' &&
+    stale.detaches.every((node) => isErase(body, node));
+  if (first && someNode(last, isLink)) refuse('the link is needed to take the node out', body.place(last));
+  addAround(plan, body, last, first ? { before: code } : { after: code });
 }
 
 function isNamedIn(body: Body, word: string): boolean {

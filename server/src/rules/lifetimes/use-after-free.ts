@@ -37,7 +37,7 @@ int take(Node* node) {
           `${subjectOf(step)} uses the ${objectNoun(allocation)} that was freed on ${lineOf(free.step, step)}, ` +
           `so it may read garbage or crash.${adviceFor(step)}`,
         related: [...allocationTrail(allocation), ...freeTrail(free), ...trail(step, 'It is used here.').slice(1)],
-        consequenceOf: causesOf(free),
+        consequenceOf: [...causesOf(free), placeOf(step)],
       };
     }
   },

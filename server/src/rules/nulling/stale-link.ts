@@ -53,7 +53,7 @@ Job* take(Job* before) {
           ...(harm.read ? [{ place: harm.read, message: 'The old link is used here.' }] : []),
         ],
         fixes: [{ title: `Set ${listed} to null`, safety: 'safe', build: (plan) => clearLinks(plan, stale) }],
-        explains: links.map(({ place }) => place),
+        explains: [...links.map(({ place }) => place), ...(harm.site ? [harm.site] : [])],
       };
     }
   },
