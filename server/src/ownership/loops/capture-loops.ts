@@ -39,7 +39,7 @@ export function captureLoopsIn(ownership: Ownership, body: Body): CaptureLoop[] 
     const hops = [...found.hops.slice(start), ...found.hops.slice(0, start)];
     // Two closures on one loop are one fault.
     const earlier = hops.some((hop) => hop.shared && hop.captured && hop.captured.value.start > captured.value.start);
-    return earlier || isTaskQueue(ownership, hops.at(-1)!.field)
+    return earlier || hops.some(({ field }) => isTaskQueue(ownership, field))
       ? []
       : [{ captured, hops, cut: cutOf(ownership, captured, hops) }];
   });
@@ -47,7 +47,7 @@ export function captureLoopsIn(ownership: Ownership, body: Body): CaptureLoop[] 
 
 /** An executor takes each task out to run it. */
 function isTaskQueue({ program }: Ownership, field: Variable | undefined): boolean {
-  return field?.type.kind === 'container' && cutsOf(program, field).some(({ how }) => how === 'take');
+  return field?.type.kind === 'container' && cutsOf(program, field).some(({ how }) => how !== 'drop');
 }
 
 function cutOf(ownership: Ownership, { body, closure, variable }: Captured, hops: readonly Hop[]): Cut | undefined {
@@ -56,13 +56,14 @@ function cutOf(ownership: Ownership, { body, closure, variable }: Captured, hops
   const cuts = fields.flatMap((field) => cutsOf(program, field));
   const holder = hops.at(-1)!.field;
   const isRun = ({ body: { fn } }: Cut): boolean => !!fn && fn.role === 'function' && program.callsTo(fn).length > 0;
-  const opened = ownership.once(sightings).areOpenedByMain(withCallers(ownership, [body]), hops);
-  return (
+  const certain =
     cuts.find((cut) => cut.body === body && contains(closure, cut.node)) ??
     cutByDestructor(program, fields, false) ??
-    (holder ? cutsOf(program, holder).find(isRun) : variable && releaseOf(ownership, variable)) ??
-    (opened ? (cuts[0] ?? { body, node: closure, how: 'drop' }) : undefined)
-  );
+    (!holder && variable ? releaseOf(ownership, variable) : undefined);
+  if (certain) return certain;
+  const verdict = ownership.once(sightings).verdictOfMain(withCallers(ownership, [body]), hops);
+  if (verdict) return verdict === 'opened' ? (cuts[0] ?? { body, node: closure, how: 'drop' }) : undefined;
+  return holder && cutsOf(program, holder).find(isRun);
 }
 
 /** `*self = nullptr` or `self.reset()`, for a shared function that holds itself. */

@@ -5,7 +5,7 @@ import { areRelated } from '../../model/classes';
 import type { Fn, Variable } from '../../model/entities';
 import { CONTAINER_OPERATIONS } from '../../model/library';
 import type { Program } from '../../model/program';
-import type { Expr } from '../../syntax/ast';
+import { lastPart, type Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 
 const MAX_CALLER_LEVELS = 4;
@@ -13,8 +13,8 @@ const MAX_CALLER_LEVELS = 4;
 export interface Cut {
   readonly body: Body;
   readonly node: Node;
-  /** `take` moves the contents out to use them, as an executor does with its tasks. */
-  readonly how: 'drop' | 'take';
+  /** `take` moves the contents out to use them, and `dequeue` takes the oldest element. */
+  readonly how: 'drop' | 'take' | 'dequeue';
 }
 
 export function isEmptyValue(body: Body, value: Expr): boolean {
@@ -36,7 +36,8 @@ export function cutsOf(program: Program, field: Variable): Cut[] {
 
 function cutAt(body: Body, use: Expr): Cut | undefined {
   const node = body.parentOf(use);
-  if (node?.kind === 'index' && node.object === use) return cutAt(body, node);
+  const entry = node?.kind === 'member' && lastPart(node.name).text === 'second';
+  if ((node?.kind === 'index' && node.object === use) || entry) return cutAt(body, node);
   if (node?.kind === 'assign' && node.target === use && isEmptyValue(body, node.value))
     return { body, node, how: 'drop' };
   if (node?.kind === 'call' && node.callee !== use) {
@@ -48,6 +49,7 @@ function cutAt(body: Body, use: Expr): Cut | undefined {
   const call = node?.kind === 'member' && !node.arrow ? body.parentOf(node) : undefined;
   const target = call?.kind === 'call' && call.callee === node ? body.callOf(call) : undefined;
   if (!call || target?.kind !== 'method') return undefined;
+  if (target.name === 'pop' || target.name === 'pop_front') return { body, node: call, how: 'dequeue' };
   if (target.name === 'swap' || target.name.startsWith('pop')) return { body, node: call, how: 'take' };
   const operation = CONTAINER_OPERATIONS.get(target.name);
   return operation === 'clear' || operation === 'remove' ? { body, node: call, how: 'drop' } : undefined;

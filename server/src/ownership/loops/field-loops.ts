@@ -64,8 +64,8 @@ function loopsAmong(ownership: Ownership, knot: readonly Variable[]): FieldLoop[
     const start = found.findIndex((hop) => hop.field === field);
     const hops = [...found.slice(start), ...found.slice(0, start)];
     const pairs = candidates.filter((other) => other.length === 2 && fieldsOf(other).includes(field));
-    const fields = fieldsOf([...hops, ...pairs.flat()]);
-    const isBackLink = pointsBack(ownership, hops, fields);
+    const fields = own.length === 1 ? own : fieldsOf([...hops, ...pairs.flat()]);
+    const isBackLink = pointsBack(ownership, hops);
     loops.push({ field, isBackLink, hops, fields, cut: cutOf(ownership, hops, bodies) });
   }
   return loops;
@@ -75,7 +75,7 @@ function fieldsOf(hops: readonly Hop[]): Variable[] {
   return [...new Set(hops.map(({ field }) => field!))];
 }
 
-/** How much speaks for weakening this field rather than another. What it is given counts for more than its name. */
+/** How much speaks for weakening this field rather than another. What it is given counts for more than one name. */
 function backwardness(ownership: Ownership, field: Variable, seen: readonly Sighting[]): number {
   const sources = sourcesOf(ownership, field);
   const loops = seen.filter(({ hops }) => hops.some((hop) => hop.field === field));
@@ -83,7 +83,7 @@ function backwardness(ownership: Ownership, field: Variable, seen: readonly Sigh
   const share = (test: (hop: Hop) => unknown): number => hops.filter(test).length / Math.max(1, hops.length);
   const partners = fieldsOf(loops.filter((loop) => loop.hops.length === 2).flatMap((loop) => loop.hops));
   return (
-    -8 * Number(sources.includes('new-object')) +
+    -5 * Number(sources.includes('new-object')) +
     3 * Number(sources.includes('self')) +
     3 * Number(soundsLikeBackLink(field.name)) -
     3 * Number(soundsLikeForwardLink(field.name)) -
@@ -95,7 +95,7 @@ function backwardness(ownership: Ownership, field: Variable, seen: readonly Sigh
   );
 }
 
-function pointsBack(ownership: Ownership, hops: readonly Hop[], fields: readonly Variable[]): boolean {
+function pointsBack(ownership: Ownership, hops: readonly Hop[]): boolean {
   const [back, ...rest] = hops.map(({ field }) => field!) as [Variable, ...Variable[]];
   const [forward] = rest;
   if (!forward || rest.includes(back) || hops.filter(({ shared }) => shared).length > 2) return false;
@@ -106,8 +106,7 @@ function pointsBack(ownership: Ownership, hops: readonly Hop[], fields: readonly
   if (sources.includes('self')) return true;
   // A container of an interface holds listeners rather than parts.
   if (forward.type.kind === 'container') return pointeesOf(forward.type, 'shared', 'unique').includes(back.owner!);
-  if (!areRelated(back.owner!, forward.owner!)) return sourcesOf(ownership, forward).includes('new-object');
-  return fields.length > 2 || soundsLikeForwardLink(forward.name) || !hops[1]!.step;
+  return back.owner === forward.owner || sourcesOf(ownership, forward).includes('new-object');
 }
 
 /** Loops that the declarations make plain, whether or not the code that closes them is in view. */
@@ -145,6 +144,17 @@ function cutOf(ownership: Ownership, hops: readonly Hop[], bodies: readonly Body
   // Emptying a container opens all the loops through it at once.
   const wholes = fields.length > 1 && fields[0]!.owner !== fields[1]!.owner;
   const cut = cutByDestructor(program, fields, manyLoops && !wholes);
-  if (cut || !ownership.once(sightings).areOpenedByMain(bodies, hops)) return cut;
-  return fields.flatMap((field) => cutsOf(program, field))[0];
+  if (cut) return cut;
+  const verdict = ownership.once(sightings).verdictOfMain(bodies, hops);
+  if (verdict === 'opened') return fields.flatMap((field) => cutsOf(program, field))[0];
+  return verdict === 'left' ? undefined : endOfPendingWork(ownership, fields, hops);
+}
+
+/** An object may hold itself on purpose while work is pending: by a field that it resets, or from its own queue. */
+function endOfPendingWork(ownership: Ownership, fields: readonly Variable[], hops: readonly Hop[]): Cut | undefined {
+  const { program } = ownership;
+  const field = fields[0]!;
+  if (soundsLikeBackLink(field.name) || !sourcesOf(ownership, field).includes('self')) return undefined;
+  if (hops.length === 1) return cutsOf(program, field).find(({ body }) => body.fn?.role === 'function');
+  return fields.flatMap((each) => cutsOf(program, each)).find(({ how }) => how === 'dequeue');
 }

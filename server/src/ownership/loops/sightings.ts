@@ -43,17 +43,14 @@ export class Sightings {
     return this.rehearse(body).sightings;
   }
 
-  /** Whether `main` is among the bodies, opens a link of the loop, and ends without such a loop. */
-  areOpenedByMain(bodies: readonly Body[], hops: readonly Hop[]): boolean {
+  /** Whether a `main` among the bodies ends with such a loop left, or opens it; nothing where none shows. */
+  verdictOfMain(bodies: readonly Body[], hops: readonly Hop[]): 'left' | 'opened' | undefined {
     const same = (sighting: Sighting): boolean => hops.every((hop) => sighting.hops.some((each) => sameHop(each, hop)));
     const mains = bodies.filter(isMain).map((body) => this.rehearse(body));
-    return (
-      mains.some(({ emptied }) => hops.some(({ field }) => field && emptied.has(field))) &&
-      mains.every(({ sightings }) => {
-        const left = sightings.filter(same);
-        return left.length === 0 || left.some(({ doubtful }) => doubtful);
-      })
-    );
+    const leaves = ({ sightings }: Rehearsed): boolean =>
+      sightings.some(same) && !sightings.some((sighting) => sighting.doubtful && same(sighting));
+    if (mains.some(leaves)) return 'left';
+    return mains.some(({ emptied }) => hops.some(({ field }) => field && emptied.has(field))) ? 'opened' : undefined;
   }
 
   private rehearse(body: Body): Rehearsed {

@@ -31,11 +31,8 @@ export function strandedBy(weakened: Variable | Captured, bodies: readonly Body[
       onUse: check,
     });
     for (const path of paths) {
-      const roots = [...outsideOf(path), ...(path.result ? [path.result] : [])];
-      const alive = aliveWithout(roots);
-      // What merely escaped may be gone by now, so it needs nothing.
-      const lasting = roots.filter((root) => root.born === undefined || root === path.result);
-      const visible = isMain(body) ? new Set<Thing>() : reachable(lasting, () => true);
+      const alive = aliveWithout([...outsideOf(path), ...path.lasting]);
+      const visible = reachable(isMain(body) ? [] : path.lasting, () => true);
       const lost = path.heap.written.find(
         (link) =>
           isWeakened(link) &&

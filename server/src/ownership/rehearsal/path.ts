@@ -32,7 +32,8 @@ export class Path {
   readonly partlyEmptied = new Set<Variable>();
   /** It ended in a `throw`, an `exit` or code that did not parse. */
   abandoned = false;
-  result: Thing | undefined;
+  /** What outlives the call: its object, its arguments and its result. */
+  readonly lasting = [this.globals];
 
   constructor(
     readonly choices: Choices,
@@ -77,7 +78,7 @@ export function rehearse(body: Body, lambda?: ExprOf<'lambda'>, watcher?: Watche
     const path = new Path(choices, isMain(body) && !lambda ? MAX_STEPS_OF_MAIN : MAX_STEPS, watcher);
     const frame = new Frame(path, body, new Thing());
     for (const root of lambda ? [lambda.body] : body.roots) execute(frame, root);
-    path.result = frame.result && path.heap.read(frame.result);
+    path.lasting.push(frame.self, frame.locals, ...(frame.result ? [path.heap.read(frame.result)] : []));
     choices.endPath(path.abandoned ? 0 : frame.visited.size);
     if (!path.abandoned) paths.push(path);
     idle = choices.novel > 0 ? 0 : idle + 1;

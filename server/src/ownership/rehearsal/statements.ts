@@ -1,11 +1,12 @@
 /** Runs statements on a rehearsed path. */
 import { isReference, UNKNOWN, type Type } from '../../model/types';
+import { contains } from '../../source/span';
 import type { Condition, Expr, MemberInit, Stmt, StmtOf, VariableDecl } from '../../syntax/ast';
 import { isExpression, type Node } from '../../syntax/walk';
 import { construct } from './calls';
 import { elementsOf, fill } from './containers';
 import { evaluate, holding, locate, store, test } from './expressions';
-import { Thing, type Slot } from './heap';
+import { Thing, variableAt, type Slot } from './heap';
 import type { Frame } from './path';
 
 /** A loop whose test is known runs as the program would, up to a point. Any other runs twice at most. */
@@ -25,21 +26,21 @@ export function execute(frame: Frame, node: Node): Jump {
     case 'member-init':
       return void initialize(frame, node);
     case 'block':
-      return inScope(frame, () => executeAll(frame, node.body));
+      return inScope(frame, node, () => executeAll(frame, node.body));
     case 'expression':
       return void evaluate(frame, node.expr);
     case 'declaration':
       for (const decl of node.declarations) if (decl.kind === 'variable') initialize(frame, decl);
       return undefined;
     case 'if':
-      return inScope(frame, () => {
+      return inScope(frame, node, () => {
         const chosen = node.branches.find((branch) => holds(frame, branch))?.body ?? node.otherwise;
         return chosen && execute(frame, chosen);
       });
     case 'loop':
-      return inScope(frame, () => repeat(frame, node));
+      return inScope(frame, node, () => repeat(frame, node));
     case 'range-for':
-      return inScope(frame, () => iterate(frame, node));
+      return inScope(frame, node, () => iterate(frame, node));
     case 'switch':
       return select(frame, node);
     case 'return':
@@ -67,11 +68,10 @@ function executeAll(frame: Frame, statements: readonly Stmt[]): Jump {
   return undefined;
 }
 
-function inScope(frame: Frame, run: () => Jump): Jump {
+function inScope(frame: Frame, scope: Stmt, run: () => Jump): Jump {
   const { links } = frame.locals;
-  const before = links.size;
   const jump = run();
-  if (links.size > before) for (const key of [...links.keys()].slice(before)) links.delete(key);
+  for (const link of links.values()) if (contains(scope, variableAt(link)!.decl)) links.delete(link.key);
   return jump;
 }
 

@@ -11,9 +11,9 @@ import { slotOf } from '../../ownership/slots';
 import { lastPart, type Expr, type ExprOf, type StmtOf, type TypeRef } from '../../syntax/ast';
 import { refuse } from '../plan';
 import { baseTypeOf } from '../retype';
-import { translateSearch } from './searches';
 import { allowTemporary, usePointer } from './pointer-uses';
 import { prependTo } from './prepend';
+import { translateSearch } from './searches';
 import { freeName, weakSpelling } from './spelling';
 import type { Weakening } from './weakening';
 

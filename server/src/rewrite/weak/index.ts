@@ -1,12 +1,14 @@
 /** Makes a `shared_ptr` field a `weak_ptr`, with every use of it. */
 import type { Body } from '../../model/body';
 import type { Fn, Variable } from '../../model/entities';
+import { isPointer } from '../../model/types';
 import { isEmptyValue } from '../../ownership/loops/cuts';
 import { sourcesOf } from '../../ownership/loops/directions';
 import { bodiesAround } from '../../ownership/loops/field-loops';
 import { strandedBy } from '../../ownership/loops/stranding';
 import { pointeesOf } from '../../ownership/loops/type-graph';
 import type { Ownership } from '../../ownership/ownership';
+import { isMain } from '../../ownership/rehearsal/path';
 import { slotOf } from '../../ownership/slots';
 import type { Expr } from '../../syntax/ast';
 import { refuse, type Plan } from '../plan';
@@ -48,9 +50,11 @@ function checkTargetsLive(ownership: Ownership, field: Variable, loop: readonly 
     if (turns && target && objectText(body, target) === objectText(body, value))
       refuse(`${alone} once the links are turned round`, body.place(transfer.site));
   }
-  if (loop.length === 1 && isWalked(ownership, field) && !isListedElsewhere(ownership, field))
+  checkUnlinking(ownership, field, loop);
+  const bodies = bodiesAround(ownership, [...new Set([field, ...loop])]);
+  if (loop.length === 1 && isWalked(ownership, field) && !isListedElsewhere(ownership, field, bodies))
     refuse(`${alone}: each object is reached through the one before it`, field.place);
-  const stranded = strandedBy(field, bodiesAround(ownership, [...new Set([field, ...loop])]));
+  const stranded = strandedBy(field, bodies);
   if (stranded) refuse(`${alone}, and it is still needed here`, stranded);
 }
 
@@ -67,13 +71,32 @@ function isWalked({ slots }: Ownership, field: Variable): boolean {
 }
 
 /** Whether some other container can hold all the objects. */
-function isListedElsewhere({ program }: Ownership, field: Variable): boolean {
+function isListedElsewhere({ program }: Ownership, field: Variable, bodies: readonly Body[]): boolean {
   const [cls] = pointeesOf(field.type, 'shared');
   const lists = ({ type }: Variable): boolean => type.kind === 'container' && pointeesOf(type, 'shared').includes(cls!);
+  const locals = bodies.flatMap((body) => body.nodes.flatMap((node) => body.variableOf(node) ?? []));
   const members = [...program.classes.flatMap(({ fields }) => fields), ...program.globals];
-  if (members.some((each) => each !== field && lists(each))) return true;
-  // In a whole program, the rehearsal of `main` shows who holds them.
-  return program.functions.some((fn) => fn.name === 'main' && program.canMeet(fn.site.context.unit, field.unit));
+  // A small graph is often built from named locals, and the rehearsal of `main` shows whether they last.
+  const shown = field.type.kind === 'container' && bodies.some(isMain);
+  return shown || [...members, ...locals].some((each) => each !== field && lists(each));
+}
+
+/** `node->prev->next = …` drops the last owner of a `node` that the function holds by a raw pointer only. */
+function checkUnlinking({ slots }: Ownership, field: Variable, loop: readonly Variable[]): void {
+  for (const { body, transfer } of loop.flatMap((each) => (each === field ? [] : slots.directStoresTo(each)))) {
+    const { target, site } = transfer;
+    const link = target?.kind === 'member' ? target.object : undefined;
+    const node = link?.kind === 'member' && body.variableOf(link) === field ? body.variableOf(link.object) : undefined;
+    if (!node || isPointer(node.valueType, 'shared')) continue;
+    const later = body
+      .nodesNamed(node.name)
+      .find((use) => use.start > site.end && body.parentOf(use)?.kind === 'member');
+    if (later)
+      refuse(
+        `nothing would keep \`${node.name}\` alive once it is unlinked, and it is still used here`,
+        body.place(later),
+      );
+  }
 }
 
 /** While an owner is destroyed, `lock()` on it gives null, and the destructors of its parts run just then. */

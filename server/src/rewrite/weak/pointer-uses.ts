@@ -7,8 +7,10 @@ import { transferOf } from '../../model/transfers';
 import { isPointer, isReference } from '../../model/types';
 import { isEmptyValue } from '../../ownership/loops/cuts';
 import { slotOf } from '../../ownership/slots';
-import { lastPart, type Expr, type TypeRef } from '../../syntax/ast';
+import { lastPart, type Expr, type ExprOf, type TypeRef } from '../../syntax/ast';
+import { addInclude } from '../includes';
 import { refuse, type Plan } from '../plan';
+import { stdPrefix } from '../spelling';
 import type { Read, Weakening } from './weakening';
 
 export function usePointer(weakening: Weakening, body: Body, expr: Expr): void {
@@ -33,8 +35,20 @@ export function usePointer(weakening: Weakening, body: Body, expr: Expr): void {
   const swaps = parent?.kind === 'call' && /^(?:swap|exchange)$/.test(libraryCallName(body, parent) ?? '');
   if (receiver === field && !(swaps && parent.args.some((arg) => slotOf(body, arg) !== field))) return;
   if (transfer && isPointer(transfer.type, 'weak') && handed === expr) return;
+  if (handed.kind === 'call' && handed !== expr && transfer && isPointer(transfer.type, 'shared'))
+    return takeOut(weakening, body, handed);
   allowTemporary(weakening, body, expr);
   weakening.reads.push({ body, expr, test: testOf(body, expr) });
+}
+
+/** `std::move(link)` yields the target and empties the link, and so does this. */
+function takeOut({ plan }: Weakening, body: Body, move: ExprOf<'call'>): void {
+  const { unit } = body;
+  if (plan.std < 2014)
+    refuse('moving out of a weak link needs `std::exchange`, which came with C++14', body.place(move));
+  addInclude(plan, unit, 'utility', move.start);
+  plan.replace(unit, move.callee, `${stdPrefix(unit, move.start)}exchange`);
+  plan.replace(unit, { start: move.end - 1, end: move.end }, ', {}).lock()');
 }
 
 function testOf(body: Body, expr: Expr): Read['test'] {
@@ -75,7 +89,9 @@ export function allowTemporary(weakening: Weakening, body: Body, expr: Expr): vo
   if (how === 'return') return returnByValue(weakening, variable?.fn ?? changed());
   if (variable?.storage === 'field') changed();
   const written = variable?.decl.type;
-  if (type.to.const || (written?.kind === 'reference' && written.to.const)) return;
+  // `auto&` is `const` only by way of what it is bound to, which a temporary is not.
+  const deduced = written?.kind === 'reference' && written.to.kind === 'auto' ? written : undefined;
+  if (deduced ? deduced.to.const || deduced.rvalue : type.to.const) return;
   if (variable?.storage !== 'local' || !written) return changed();
   if (!weakening.claim(variable)) return;
   for (const use of program.usesOf(variable)) allowTemporary(weakening, use.body, use.node as Expr);
