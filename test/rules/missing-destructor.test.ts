@@ -80,6 +80,28 @@ describe('is reported', () => {
       };
       int main() { Log log; }`));
 
+  test('once for a list with two sentinels', () =>
+    marked(`
+      struct Node { Node* next; };
+      struct List {
+        Node* header; // finds: missing-destructor
+        Node* trailer;
+        List() : header(new Node()), trailer(new Node()) { header->next = trailer; }
+      };`));
+
+  test("in the project's own container, unless that frees its elements", () =>
+    marked(`
+      struct Job { void run(); };
+      template <class T> struct Bag { std::list<T> items; void append(T item) { items.push_back(item); } };
+      template <class T> struct OwningBag : Bag<T> { ~OwningBag() { for (T item : this->items) delete item; } };
+      namespace APP { class Office; }
+      class APP::Office {
+        Bag<Job*> open; // finds: missing-destructor
+        OwningBag<Job*> done;
+        void plan();
+      };
+      void APP::Office::plan() { open.append(new Job); done.append(new Job); }`));
+
   test('for plain data that a C function only borrows', () =>
     marked(`
       struct key_state { int rounds[4]; };

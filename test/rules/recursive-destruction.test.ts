@@ -19,6 +19,8 @@ test.each([
   'struct N { N* left; N* right; ~N() { delete left; delete right; } };',
   'struct N { std::unique_ptr<N> sibling; std::vector<std::unique_ptr<N>> children; };',
   'struct Scope { std::shared_ptr<Scope> parent; };',
+  'struct Scope { std::shared_ptr<Scope> outer; };',
+  'struct Parser { std::unique_ptr<Parser> helper; void include() { helper.reset(new Parser); } };',
   'struct N { std::unique_ptr<N> next; }; struct L { std::unique_ptr<N> head; void pop() { head = std::move(head->next); } ~L() { while (head) pop(); } };',
   'struct N { N* next; }; void end(N* n) { while (n) { N* old = n; n = n->next; delete old; } }',
   'struct N { N* next; }; void print(N* n) { if (n) print(n->next); }',

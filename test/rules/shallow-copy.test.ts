@@ -111,6 +111,7 @@ describe('a written copy', () => {
     'Box(const Box& other) { item = other.get(); } // finds: shallow-copy\nint* get() const { return item; }',
     'Box(const Box& other) { memcpy(this, &other, sizeof *this); } // finds: shallow-copy',
     'Box(Box&& other) : item(std::move(other.item)) {} // finds: shallow-copy',
+    'Box(const Box& other) { take(other); }\nvoid take(const Box& from) { item = from.item; } // finds: shallow-copy',
     'Box(const Box& other) : item(new int(*other.item)) {}',
     'Box(const Box& other) : item(other.item) { item = new int(*item); }',
     'Box(Box&& other) : item(std::exchange(other.item, nullptr)) {}',
@@ -152,6 +153,25 @@ describe('a written copy', () => {
         }
         Home(Home&& other) : pets(std::move(other.pets)) {}
         ~Home() { for (Pet* pet : pets) delete pet; }
+      };`));
+
+  test('is shallow where it copies only the first node', () =>
+    marked(`
+      struct Link { Link* next; };
+      struct Chain {
+        Link* head;
+        Chain(const Chain& other) : head(new Link(*other.head)) {} // finds: shallow-copy
+        void operator=(const Chain&) = delete;
+        ~Chain() { while (head) { Link* old = head; head = old->next; delete old; } }
+      };`));
+
+  test('is deep where it replaces the values of a map that it copied', () =>
+    marked(`
+      struct Bank {
+        std::map<int, int*> sums;
+        Bank(const Bank& other) : sums(other.sums) { for (auto& sum : sums) sum.second = new int(*sum.second); }
+        void operator=(const Bank&) = delete;
+        ~Bank() { for (auto& sum : sums) delete sum.second; }
       };`));
 
   test('may share under a count of users or a flag', () =>
@@ -359,6 +379,24 @@ int main() { Scene a(3); a.add(); Scene b = a; b.add(); a = b; }`,
       RULE,
     );
     expect(fixed['clock.cpp']).toContain('app::Clock& app::Clock::operator=(const Clock& other)');
+  });
+
+  compilingTest('of a holder mends the nodes that free their own children too', () => {
+    expectFixed(
+      `class Tree {
+    struct Node {
+        Node* left = nullptr;
+        Node* right = nullptr;
+        ~Node() { delete left; delete right; }
+    };
+    Node* root;
+public:
+    Tree() : root(new Node) { root->left = new Node; }
+    ~Tree() { delete root; }
+};
+int main() { Tree a, b = a; a = b; }`,
+      RULE,
+    );
   });
 
   compilingTest('mends both written operations of a list', () => {

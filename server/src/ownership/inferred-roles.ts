@@ -7,11 +7,13 @@ import { otherKeeper, peersOf } from './keepers';
 import { soundsLikeBackLink, soundsLikeObserver } from './names';
 import type { Ownership } from './ownership';
 import type { Origin } from './provenance';
-import { isSelfLink, NO_VERDICT, type Evidence, type Role, type Verdict } from './roles';
+import { isSelfLink, NO_VERDICT, targetOf, type Evidence, type Role, type Verdict } from './roles';
 
 export function inferRole(ownership: Ownership, variable: Variable): Verdict {
   const { frees, provenance } = ownership;
   const teardowns = frees.teardownsOf(variable);
+  const end = otherEnd(ownership, variable);
+  if (end) return verdict('observing', [end]);
   if (teardowns.length > 0)
     return verdict(
       'owning',
@@ -53,6 +55,33 @@ export function inferRole(ownership: Ownership, variable: Variable): Verdict {
   return soundsLikeBackLink(variable.name)
     ? verdict('observing', [{ reason: 'named', place: variable.place }])
     : NO_VERDICT;
+}
+
+/**
+ * A `tail` beside a `head` owns nothing where its node is the head's too, or hangs on the head's links. A path on which
+ * both are the one node left makes it look freed.
+ */
+function otherEnd(ownership: Ownership, variable: Variable): Evidence | undefined {
+  const { frees, provenance } = ownership;
+  const node = variable.type.kind === 'pointer' && !isSelfLink(variable) ? targetOf(variable) : undefined;
+  if (!node || !variable.owner || !soundsLikeObserver(variable.name)) return undefined;
+  const head = variable.owner.fields.find(
+    (each) => targetOf(each) === node && each.type.kind === 'pointer' && !soundsLikeObserver(each.name),
+  );
+  if (!head) return undefined;
+  const [headFreed, ownFreed] = [head, variable].map((each) => frees.teardownsOf(each).length > 0);
+  const made = provenance.receivedBy(variable).filter(({ kind }) => kind === 'allocation');
+  const shared = headFreed
+    ? provenance.receivedBy(head).find((each) => made.some((own) => own.node === each.node))
+    : undefined;
+  const linked = node.fields
+    .filter((link) => !ownFreed && isSelfLink(link) && !soundsLikeObserver(link.name))
+    .flatMap((link) => provenance.receivedBy(link))
+    .find((origin) => origin.kind === 'member' && origin.variable === variable);
+  const origin =
+    shared ??
+    (made.length > 0 && provenance.receivedBy(head).some(({ kind }) => kind === 'allocation') ? linked : undefined);
+  return origin && { reason: 'kept-elsewhere', place: placeOfOrigin(origin), other: head };
 }
 
 function verdict(role: Role, evidence: readonly Evidence[]): Verdict {

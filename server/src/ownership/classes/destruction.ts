@@ -56,7 +56,8 @@ function findDestroyed(ownership: Ownership, cls: ClassInfo): Destroyed[] {
       entry.depths.add(depth);
     }
   }
-  return [...found.values()].filter(({ steps }) => steps.length > 0);
+  const freed = [...found.values()].filter(({ steps }) => steps.length > 0);
+  return freed.length > 1 ? freed.filter(({ field }) => ownership.roleOf(field) !== 'observing') : freed;
 }
 
 function isHeldByThis(value: Value): boolean {

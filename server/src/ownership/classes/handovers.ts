@@ -8,7 +8,7 @@ import { someNode } from '../../syntax/walk';
 import { wordsOf } from '../names';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
-import { isSelfLink, statedRole } from '../roles';
+import { isSelfLink, statedRole, targetOf } from '../roles';
 import { slotOf, type Store } from '../slots';
 import { destroyedFields } from './destruction';
 import { calleeOf, depthOf, reachOf } from './reach';
@@ -66,7 +66,18 @@ function isOtherOwner(ownership: Ownership, other: Variable, field: Variable): b
   if (depthOf(other.type) === 0) return true;
   if (other.owner === field.owner && other.storage === 'field')
     return destroyedFields(ownership, field.owner!).some((each) => each.field === other);
-  return !isSelfLink(other) && ownership.frees.sitesOf(other).length > 0;
+  if (!isSelfLink(other)) return ownership.frees.sitesOf(other).length > 0;
+  // A node that hangs on the links of another field's structure goes with that structure.
+  const siblings = field.owner!.fields.filter((each) => each !== field && targetOf(each) === targetOf(field));
+  return (
+    ownership.roleOf(other) === 'owning' &&
+    !isSelfLink(field) &&
+    siblings.some(
+      (each) =>
+        ownership.roleOf(each) === 'owning' &&
+        (each.decl.start < field.decl.start || ownership.frees.teardownsOf(each).length > 0),
+    )
+  );
 }
 
 /** A builder returns what it made and forgets it. */

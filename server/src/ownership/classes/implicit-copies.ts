@@ -27,7 +27,11 @@ export interface ImplicitCopy {
 }
 
 /** The operations that the compiler writes, and that duplicate a pointer which the destructor frees. */
-export function implicitShallowCopy(ownership: Ownership, cls: ClassInfo): ImplicitCopy | undefined {
+export function implicitShallowCopy(
+  ownership: Ownership,
+  cls: ClassInfo,
+  assumeCopied = false,
+): ImplicitCopy | undefined {
   if (!cls.destructor?.definition || cls.decl.key === 'union') return undefined;
   const copies = generatedCopies(cls);
   const moves = MOVE_KINDS.filter((kind) => specialMember(cls, kind)?.form === 'default');
@@ -41,7 +45,8 @@ export function implicitShallowCopy(ownership: Ownership, cls: ClassInfo): Impli
   if (destroyed.length === 0 || kinds.length === 0) return undefined;
   const possible = copySitesOf(ownership, cls).filter((site) => kinds.includes(operationAt(cls, site)));
   const sites = possible.filter(({ certain }) => certain);
-  if (sites.length === 0 && (destroyed.every(isCountedOutside) || !isOpenToCopies(ownership, cls))) return undefined;
+  if (sites.length === 0 && !assumeCopied && (destroyed.every(isCountedOutside) || !isOpenToCopies(ownership, cls)))
+    return undefined;
   return {
     kinds,
     destroyed: copies.length > 0 ? destroyed : pointers,

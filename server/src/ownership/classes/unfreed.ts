@@ -117,6 +117,7 @@ function mayFreeItself({ body, node }: Origin): boolean {
     /^operator ?new/.test(method.name) ||
     (method.role === 'destructor' && method.access === 'private') ||
     (!!method.definition?.decl.words.has('delete') &&
+      method.result.type.kind !== 'pointer' &&
       !!body.program.bodyOf(method)?.nodes.some((each) => each.kind === 'delete' && each.operand.kind === 'this'));
   return hasUnknownBase(cls) || lineageOf(cls).some(({ methods }) => methods.some(selfManaged));
 }

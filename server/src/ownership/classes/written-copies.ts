@@ -1,7 +1,7 @@
 /** Hand-written copy and move operations that leave two objects with one owning pointer. */
 import type { Body } from '../../model/body';
 import { libraryCallName, movedOperand } from '../../model/calls';
-import { specialKindOf, type SpecialMember } from '../../model/classes';
+import { specialKindOf, specialMember, type SpecialMember } from '../../model/classes';
 import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import { BYTE_COPIERS } from '../../model/library';
 import type { Transfer } from '../../model/transfers';
@@ -9,22 +9,26 @@ import { isReference } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import type { Ownership } from '../ownership';
-import { isSelfLink } from '../roles';
+import { isSelfLink, targetOf } from '../roles';
 import { slotOf } from '../slots';
 import { destroyedFields, isFreedByLastUser, testsBefore, type Destroyed } from './destruction';
-import { bare, calleeOf, depthOf, isInside, objectOf, reachOf } from './reach';
+import { bare, calleeOf, depthOf, isInside, isLoop, objectOf, reachOf } from './reach';
+import { linksBehind } from './unfreed';
 
 /** One field's pointer that is taken from the source as it is. */
 export interface Sharing {
   readonly field: Variable;
   /** The assignment, member initialiser, insertion or `memcpy`. */
   readonly node: Node;
+  /** The first node is copied, and with it the pointers to all the others. */
+  readonly behindFirst: boolean;
   /** Absent where the class allocates the object and never frees it. */
   readonly destroyed: Destroyed | undefined;
 }
 
 export interface WrittenCopy {
   readonly kind: SpecialMember;
+  /** That of the operation, or of a method that it hands its source to. */
   readonly body: Body;
   readonly source: Variable;
   readonly sharings: readonly Sharing[];
@@ -36,9 +40,32 @@ export function writtenShallowCopy(ownership: Ownership, fn: Fn): WrittenCopy | 
   const [source] = fn.parameters;
   const fields = kind && cls ? cls.fields.filter(({ type }) => depthOf(type) > 0) : [];
   const body = fields.length > 0 ? ownership.program.bodyOf(fn) : undefined;
-  if (!kind || !cls || !source || !body || body.broken) return undefined;
-  const sharings = fields.flatMap((field): Sharing[] => {
+  if (!kind || !source || !body || body.broken) return undefined;
+  const own = sharingsIn(ownership, kind, body, source, fields);
+  if (own.length > 0) return { kind, body, source, sharings: own };
+  for (const { site, variable, value, how } of kind.startsWith('copy') ? body.transfers : []) {
+    const helper = how === 'argument' && body.variableOf(value) === source ? variable!.fn! : undefined;
+    const inner = helper && helper.owner === cls && !specialKindOf(helper) && ownership.program.bodyOf(helper);
+    if (!inner || inner.unit !== body.unit || helper.role !== 'function') continue;
+    const open = fields.filter((field) => !isReplacedAfter(ownership, body, field, site));
+    const sharings = sharingsIn(ownership, kind, inner, variable!, open);
+    if (sharings.length > 0) return { kind, body: inner, source: variable!, sharings };
+  }
+  return undefined;
+}
+
+function sharingsIn(
+  ownership: Ownership,
+  kind: SpecialMember,
+  body: Body,
+  source: Variable,
+  fields: readonly Variable[],
+): Sharing[] {
+  const cls = body.owner!;
+  return fields.flatMap((field): Sharing[] => {
     const taken = takingsOf(ownership, body, source, field);
+    const first = taken.length === 0 ? firstNodeCopy(ownership, body, source, field) : undefined;
+    if (first) taken.push({ node: first, depth: undefined });
     if (taken.length === 0) return [];
     const destroyed = destroyedFields(ownership, cls).find((each) => each.field === field);
     const depths = destroyed?.depths ?? (kind.startsWith('copy') ? allocatedDepths(ownership, cls, field) : new Set());
@@ -47,9 +74,27 @@ export function writtenShallowCopy(ownership: Ownership, fn: Fn): WrittenCopy | 
     const settled =
       isTakenFromSource(ownership, body, source, field, destroyed) ||
       (kind.startsWith('copy') && (destroyed ? isFreedByLastUser(destroyed) : countsUsers(body)));
-    return settled ? [] : [{ field, node, destroyed }];
+    return settled ? [] : [{ field, node, destroyed, behindFirst: !!first }];
   });
-  return sharings.length > 0 ? { kind, body, source, sharings } : undefined;
+}
+
+/** `head = new Node(*other.head)`, where a node's copy takes its links as they are and nothing sets them afterwards. */
+function firstNodeCopy(ownership: Ownership, body: Body, source: Variable, field: Variable): Node | undefined {
+  const node = targetOf(field);
+  if (!node || node.destructor || specialMember(node, 'copy-constructor') || field.type.kind !== 'pointer')
+    return undefined;
+  const copiesFirst = (each: Node): boolean =>
+    each.kind === 'new' &&
+    body.constructionOf(each)?.style === 'copy' &&
+    someNode(each, (inner) => body.variableOf(inner) === field && objectOf(body, inner) === source);
+  const store = body.transfers.find((each) => isStoreToOwn(body, each, field) && someNode(each.value, copiesFirst));
+  const links = store ? linksBehind(ownership, field) : [];
+  const reach = links.length > 0 ? reachOf(body.program, body.fn!) : [];
+  const later = body.nodes.some(
+    (each) => isLoop(each) || (each.kind === 'call' && !!store && each.start >= store.site.end),
+  );
+  const relinked = links.some((link) => ownership.slots.storesTo(link).some((each) => reach.includes(each.body)));
+  return links.length > 0 && !later && !relinked ? store!.site : undefined;
 }
 
 interface Taking {
@@ -104,7 +149,8 @@ function isReplacedAfter({ slots, flow }: Ownership, body: Body, field: Variable
   const later = (other: Node): boolean => other.start >= node.end && !inOtherBranch(body, node, other);
   const stored = slots.storesTo(field).some(({ body: where, transfer }) => {
     const keepsPointer = depthOf(transfer.type) < depthOf(field.type);
-    const onSource = transfer.target && typeof objectOf(body, transfer.target) === 'object';
+    const holder = transfer.target && objectOf(body, transfer.target);
+    const onSource = typeof holder === 'object' && holder.storage === 'parameter';
     return where === body && later(transfer.site) && !keepsPointer && !onSource;
   });
   return (

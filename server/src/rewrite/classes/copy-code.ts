@@ -2,70 +2,22 @@
 import { allFieldsOf, isCopyable, isOrDerivesFrom, isVirtual, specialMember } from '../../model/classes';
 import type { CopyKind } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
-import { classOf, describeType, innermostOf, type Type } from '../../model/types';
-import { destroyedFields, isFreedByLastUser } from '../../ownership/classes/destruction';
-import { implicitShallowCopy } from '../../ownership/classes/implicit-copies';
+import { classOf, describeType, type Type } from '../../model/types';
+import { destroyedFields } from '../../ownership/classes/destruction';
+
 import { depthOf } from '../../ownership/classes/reach';
-import { writtenShallowCopy } from '../../ownership/classes/written-copies';
-import { soundsLikeBackLink, soundsLikeObserver } from '../../ownership/names';
+
+import { soundsLikeBackLink } from '../../ownership/names';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink, targetOf } from '../../ownership/roles';
-import { someNode } from '../../syntax/walk';
+
 import { refuse } from '../plan';
 import { countingLoop, forEachLink, helperName } from './dispose-code';
 import { lengthFor } from './lengths';
-import { shapeOf, type Elements, type Nodes, type Shape } from './shapes';
+import type { Owned } from './owned-fields';
+import { copyArray } from './plain-copies';
+import type { Elements, Nodes, Shape } from './shapes';
 import { block, type Writer } from './writer';
-
-/** An owning field, with the fields that point into its list, such as `tail`. */
-export interface Owned {
-  readonly field: Variable;
-  readonly shape: Shape;
-  readonly cursors: readonly Variable[];
-}
-
-/** The fields among `candidates` that own, with their shapes. Refuses where a copy would leave a pointer behind. */
-export function ownedAmong(ownership: Ownership, cls: ClassInfo, candidates: readonly Variable[]): Owned[] {
-  const flagged = destroyedFields(ownership, cls).find(isFreedByLastUser)?.field;
-  if (flagged) refuse(`\`${cls.name}\` does not always own \`${flagged.name}\``, flagged.place);
-  const isEnd = (field: Variable): boolean =>
-    soundsLikeObserver(field.name) &&
-    !!targetOf(field)?.fields.some(isSelfLink) &&
-    candidates.some((other) => !soundsLikeObserver(other.name) && targetOf(other) === targetOf(field));
-  const owners = candidates.filter((field) => !isEnd(field));
-  return owners.map((field) => {
-    if (field.owner !== cls || field.inUnion)
-      refuse(`\`${field.displayName}\` is not a plain field of \`${cls.name}\``, field.place);
-    const shape = shapeOf(ownership, field);
-    const cursors = cls.fields.filter((other) => other !== field && pointsInto(ownership, other, field, shape, owners));
-    const stuck = cursors.find(
-      (each) => shape.kind !== 'list' || each.type.kind !== 'pointer' || owners.includes(each),
-    );
-    if (stuck) refuse(`\`${stuck.name}\` would still point into the original`, stuck.place);
-    return { field, shape, cursors };
-  });
-}
-
-function pointsInto(
-  { provenance }: Ownership,
-  other: Variable,
-  field: Variable,
-  shape: Shape,
-  owners: readonly Variable[],
-): boolean {
-  if (depthOf(other.type) === 0) return false;
-  const [a, b] = [other, field].map(({ type }) => describeType({ ...innermostOf(type), const: false }));
-  if (owners.includes(other)) return a === b && (shape.kind === 'list' || shape.kind === 'tree');
-  if (a === b && targetOf(field)) return true;
-  const own = provenance.receivedBy(field);
-  return provenance
-    .receivedBy(other)
-    .some(
-      ({ kind, body, node }) =>
-        (kind === 'allocation' && own.some((each) => each.node === node)) ||
-        someNode(node, (each) => body.variableOf(each) === field),
-    );
-}
 
 export class CopyCode {
   constructor(
@@ -74,6 +26,8 @@ export class CopyCode {
     private readonly owned: Owned,
     /** The name of the object that is copied. */
     private readonly source: string,
+    /** Called with each class whose own copy the statements rely on. */
+    private readonly mendPart: (cls: ClassInfo) => void,
   ) {
     writer.requireComplete(owned.field);
   }
@@ -185,6 +139,8 @@ export class CopyCode {
     const written = specialMember(node, 'copy-constructor');
     if (written && written.form !== 'default')
       refuse(`\`${node.name}\` has a copy constructor of its own`, written.place);
+    if (destroyedFields(this.ownership, node).some(({ field }) => isSelfLink(field)))
+      refuse(`\`${node.name}\` frees some of its links itself`, node.place);
     this.checkCopyable(type, 'copy-constructor');
     const stray = others.find(
       (each, index) => index > 0 || each.type.kind !== 'pointer' || !soundsLikeBackLink(each.name),
@@ -220,43 +176,18 @@ export class CopyCode {
   }
 
   private checkCopyable(type: Type, kind: CopyKind): void {
-    const { ownership, writer } = this;
+    const { writer } = this;
     const cls = classOf(type);
     const place = cls?.place ?? this.owned.field.place;
     const copyable = isCopyable(type, kind);
     if (!copyable)
       refuse(`\`${describeType(type)}\` ${copyable === false ? 'cannot' : 'is not known to'} be copied`, place);
     if (!cls) return;
-    const written = specialMember(cls, kind);
-    if (
-      implicitShallowCopy(ownership, cls)?.kinds.includes(kind) ||
-      (written && writtenShallowCopy(ownership, written))
-    )
-      refuse(`the copy of \`${cls.name}\` is shallow too, and must be mended first`, place);
+    this.mendPart(cls);
     const back = allFieldsOf(cls).find((each) => {
       const target = depthOf(each.type) > 0 || each.type.kind === 'reference' ? targetOf(each) : undefined;
       return !!target && isOrDerivesFrom(writer.cls, target);
     });
     if (back) refuse(`\`${back.displayName}\` would still point at the original`, back.place);
   }
-}
-
-/** A loop, where `<algorithm>` could bring names that clash with the program's own. */
-export function copyArray(writer: Writer, to: string, from: string, length: string, level: number): string[] {
-  const opensStd = writer.program.units.some(
-    (unit) =>
-      writer.program.canMeet(unit, writer.unit) &&
-      unit.tree.declarations.some((decl) => decl.kind === 'using' && decl.namespace),
-  );
-  const clashes =
-    opensStd &&
-    writer.program.globals.some(
-      ({ name, owner, unit }) => !owner && /^[a-z_]+$/.test(name) && writer.program.canMeet(unit, writer.unit),
-    );
-  if (!clashes)
-    return [
-      `${writer.std('copy', 'algorithm')}(${from}, ${from} + ${/[<>?&|]/.test(length) ? `(${length})` : length}, ${to});`,
-    ];
-  const [index, head] = countingLoop(writer, length, level);
-  return block(head, [`${to}[${index}] = ${from}[${index}];`]);
 }

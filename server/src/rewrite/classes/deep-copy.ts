@@ -1,21 +1,39 @@
-/** Writes the copy and move operations of a class whose implicit ones are shallow. */
+/** Makes the copies of a class deep: it writes the operations that are implicit, and mends the written ones. */
 import { hasUnknownBase, isCopyable, lineageOf, specialMember } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
-import type { ImplicitCopy } from '../../ownership/classes/implicit-copies';
+import { implicitShallowCopy, type ImplicitCopy } from '../../ownership/classes/implicit-copies';
 import { objectOf, reachOf } from '../../ownership/classes/reach';
 import { writtenShallowCopy } from '../../ownership/classes/written-copies';
 import type { Ownership } from '../../ownership/ownership';
 import { refuse, type Plan } from '../plan';
-import { CopyCode, copyArray, ownedAmong, type Owned } from './copy-code';
+import { CopyCode } from './copy-code';
 import { fieldsIn } from './lengths';
+import { mendCopy } from './mend-copy';
+import { ownedAmong, type Owned } from './owned-fields';
+import { copyPlainField, isArray } from './plain-copies';
 import { keepDefaultConstructor, removeDefaulted } from './special-members';
 import { addMembers, memberWriter, type Member, type Writer } from './writer';
 
-export function writeDeepCopy(
+/** A copy is only as deep as those that it builds on, so the classes of its parts are mended with it. */
+export function makeCopiesDeep(plan: Plan, ownership: Ownership, cls: ClassInfo): void {
+  const classes = new Set([cls]);
+  const mendPart = (part: ClassInfo): void => void classes.add(part);
+  for (const each of classes) {
+    for (const method of each.methods) {
+      const written = writtenShallowCopy(ownership, method);
+      if (written?.kind.startsWith('copy')) mendCopy(plan, ownership, written, mendPart);
+    }
+    const implicit = implicitShallowCopy(ownership, each, true);
+    if (implicit) writeOperations(plan, ownership, each, implicit, mendPart);
+  }
+}
+
+function writeOperations(
   plan: Plan,
   ownership: Ownership,
   cls: ClassInfo,
   { kinds, destroyed, sites }: ImplicitCopy,
+  mendPart: (part: ClassInfo) => void,
 ): void {
   const writer = memberWriter(plan, ownership.program, cls);
   checkFields(cls, sites.length > 0);
@@ -31,7 +49,7 @@ export function writeDeepCopy(
           destroyed.map(({ field }) => field),
         )
       : [];
-  if (constructs) members.push(copyConstructor(writer, ownership, owned));
+  if (constructs) members.push(copyConstructor(writer, ownership, owned, mendPart));
   else if (assigns) checkWrittenConstructor(ownership, cls);
   const wantsMove =
     writer.modern &&
@@ -61,13 +79,12 @@ function checkFields(cls: ClassInfo, copied: boolean): void {
   if (virtualBase) refuse(`\`${cls.name}\` has a virtual base`, virtualBase.place);
 }
 
-/** Copy-and-swap is only as deep as the copy constructor. */
+/** The assignment copies and swaps, so it needs a copy constructor that does not lead back to it. */
 function checkWrittenConstructor(ownership: Ownership, cls: ClassInfo): void {
   const written = specialMember(cls, 'copy-constructor');
   const body = written?.form === 'plain' ? ownership.program.bodyOf(written) : undefined;
   if (!written || !body) refuse(`\`${cls.name}\` has no copy constructor to build on`, cls.place);
-  if (writtenShallowCopy(ownership, written))
-    refuse('the copy constructor is shallow too, and must be mended first', written.place);
+
   if (!written.parameters[0]!.valueType.const)
     refuse('the copy constructor does not take a const reference', written.place);
   const assigned = body.nodes.find(
@@ -82,11 +99,12 @@ function basesOf(cls: ClassInfo): string[] {
   return cls.bases.map(({ clause: { type } }) => cls.unit.file.slice(type));
 }
 
-function isArray({ type }: Variable): boolean {
-  return type.kind === 'container' && type.shape === 'array';
-}
-
-function copyConstructor(writer: Writer, ownership: Ownership, owned: readonly Owned[]): Member {
+function copyConstructor(
+  writer: Writer,
+  ownership: Ownership,
+  owned: readonly Owned[],
+  mendPart: (part: ClassInfo) => void,
+): Member {
   const { cls } = writer;
   const other = writer.name('other');
   const lines: string[] = [];
@@ -94,29 +112,17 @@ function copyConstructor(writer: Writer, ownership: Ownership, owned: readonly O
     const from = `${other}.${field.name}`;
     const own = owned.find((each) => each.field === field);
     if (own) {
-      const parts = new CopyCode(writer, ownership, own, other).parts;
+      const parts = new CopyCode(writer, ownership, own, other, mendPart).parts;
       lines.push(...parts.lines);
       return `${field.name}(${parts.initial})`;
     }
     if (!isArray(field))
       return `${field.name}(${owned.some(({ cursors }) => cursors.includes(field)) ? writer.null : from})`;
-    lines.push(...copyPlainArray(writer, field, other));
+    lines.push(...copyPlainField(writer, field, other));
     return [];
   });
   const initializers = [...basesOf(cls).map((base) => `${base}(${other})`), ...fields];
   return { head: `${cls.name}(const ${cls.name}& ${other})`, initializers, lines };
-}
-
-/** The statement that copies a field which owns nothing. */
-export function copyPlainField(writer: Writer, field: Variable, source: string): string[] {
-  return isArray(field) ? copyPlainArray(writer, field, source) : [`${field.name} = ${source}.${field.name};`];
-}
-
-function copyPlainArray(writer: Writer, field: Variable, source: string): string[] {
-  const { type } = field.decl;
-  if (type.kind !== 'array' || !type.size || type.to.kind === 'array')
-    refuse(`the array \`${field.name}\` cannot be copied`, field.place);
-  return copyArray(writer, field.name, `${source}.${field.name}`, field.unit.file.slice(type.size), 0);
 }
 
 function swaps(writer: Writer, other: string): string[] {

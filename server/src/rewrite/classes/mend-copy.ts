@@ -1,6 +1,7 @@
 /** Mends a hand-written copy or move in place, and keeps the rest of what it does. */
 import type { Body } from '../../model/body';
-import type { Variable } from '../../model/entities';
+import { specialKindOf } from '../../model/classes';
+import type { ClassInfo, Variable } from '../../model/entities';
 import { destroyedFields } from '../../ownership/classes/destruction';
 import { calleeOf, depthOf, objectOf, reachOf } from '../../ownership/classes/reach';
 import { isStoreToOwn, type WrittenCopy } from '../../ownership/classes/written-copies';
@@ -13,9 +14,11 @@ import { refuse, type Plan } from '../plan';
 import { layOut } from '../spelling';
 import { addAround, isBare, removeStatement } from '../statements';
 import { addAtEnd, addAtStart } from './blocks';
-import { CopyCode, ownedAmong, type Owned } from './copy-code';
-import { copyPlainField } from './deep-copy';
+import { CopyCode } from './copy-code';
+
 import { disposeLines } from './dispose-code';
+import { ownedAmong, type Owned } from './owned-fields';
+import { copyPlainField } from './plain-copies';
 import { Writer } from './writer';
 
 function writerFor(plan: Plan, { program, fn, unit, decl, owner }: Body): Writer {
@@ -51,10 +54,16 @@ export function emptySource(plan: Plan, { body, source, sharings }: WrittenCopy)
   addAtEnd(plan, body, block, lines);
 }
 
-export function mendCopy(plan: Plan, ownership: Ownership, copy: WrittenCopy): void {
+export function mendCopy(
+  plan: Plan,
+  ownership: Ownership,
+  copy: WrittenCopy,
+  mendPart: (cls: ClassInfo) => void,
+): void {
   const { body, source, sharings, kind } = copy;
   const cls = body.owner!;
   const writer = writerFor(plan, body);
+  if (!specialKindOf(body.fn!)) refuse(`\`${body.fn!.name}\` may have callers that expect it to share`, body.fn!.place);
   const shared = sharings.map(({ field }) => field);
   const destroyed = destroyedFields(ownership, cls).map(({ field }) => field);
   const owned = ownedAmong(ownership, cls, [...new Set([...destroyed, ...shared])]).filter(({ field }) =>
@@ -69,7 +78,7 @@ export function mendCopy(plan: Plan, ownership: Ownership, copy: WrittenCopy): v
   for (const each of owned) {
     const { node } = sharings.find(({ field }) => field === each.field)!;
     checkNoOtherWork(body, each, node);
-    const { initial, lines } = new CopyCode(writer, ownership, each, source.name).parts;
+    const { initial, lines } = new CopyCode(writer, ownership, each, source.name, mendPart).parts;
     const cursors = each.cursors.map(({ name }) => `${name} = ${writer.null};`);
     if (node.kind === 'member-init') {
       plan.replace(body.unit, { start: node.init.start + 1, end: node.init.end - 1 }, initial);

@@ -9,8 +9,8 @@ import { reachOf } from '../../ownership/classes/reach';
 import { writtenShallowCopy } from '../../ownership/classes/written-copies';
 import { freeSitesIn } from '../../ownership/frees';
 import type { Ownership } from '../../ownership/ownership';
-import { writeDeepCopy } from '../../rewrite/classes/deep-copy';
-import { emptySource, mendCopy } from '../../rewrite/classes/mend-copy';
+import { makeCopiesDeep } from '../../rewrite/classes/deep-copy';
+import { emptySource } from '../../rewrite/classes/mend-copy';
 import { forbidCopies } from '../../rewrite/classes/special-members';
 import type { Place } from '../../source/source-file';
 import type { Finding, Related, Rule } from '../rule';
@@ -85,7 +85,7 @@ function implicitFinding(ownership: Ownership, cls: ClassInfo): [Finding] | unde
         {
           title: `Give \`${cls.name}\` a deep copy`,
           safety: 'unsafe',
-          build: (plan) => writeDeepCopy(plan, ownership, cls, found),
+          build: (plan) => makeCopiesDeep(plan, ownership, cls),
         },
         {
           title: `Forbid copies of \`${cls.name}\``,
@@ -102,12 +102,16 @@ function writtenFinding(ownership: Ownership, fn: Fn): [Finding] | undefined {
   if (!found) return undefined;
   const { kind, body, source, sharings } = found;
   const cls = fn.owner!;
+  const earlier = cls.methods.slice(0, cls.methods.indexOf(fn));
+  if (body.fn !== fn && earlier.some((each) => writtenShallowCopy(ownership, each)?.body === body)) return undefined;
   const destroyed = sharings.flatMap((each) => each.destroyed ?? []);
   const sites = copySitesOf(ownership, cls).filter((site) => site.certain && operationAt(cls, site) === kind);
   const fields = listOf(sharings.map(({ field }) => `\`${field.displayName}\``));
   const fault = kind.startsWith('move')
     ? `takes ${fields} but leaves the pointer in \`${source.name}\` too`
-    : `copies only the address in ${fields}, not what it points to`;
+    : sharings.every(({ behindFirst }) => behindFirst)
+      ? `copies only the first node of ${fields}, and shares the others`
+      : `copies only the address in ${fields}, not what it points to`;
   const outcome =
     destroyed.length > 0 ? 'Both objects will free the same memory.' : 'A change to one object will show in the other.';
   const others = sharings.filter(({ node }) => node !== sharings[0]!.node);
@@ -129,7 +133,7 @@ function writtenFinding(ownership: Ownership, fn: Fn): [Finding] | undefined {
       fixes: [
         kind.startsWith('move')
           ? { title: `Leave \`${source.name}\` empty`, safety: 'safe', build: (plan) => emptySource(plan, found) }
-          : { title: 'Make the copy deep', safety: 'unsafe', build: (plan) => mendCopy(plan, ownership, found) },
+          : { title: 'Make the copy deep', safety: 'unsafe', build: (plan) => makeCopiesDeep(plan, ownership, cls) },
       ],
     },
   ];
