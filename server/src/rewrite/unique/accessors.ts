@@ -1,11 +1,11 @@
 /** Getters and setters that do nothing else, so that a call to one is as good as naming the field. */
 import type { Body } from '../../model/body';
-import type { Fn, Variable } from '../../model/entities';
 import { isVirtual } from '../../model/classes';
+import type { Fn, Variable } from '../../model/entities';
 import type { Expr, Stmt } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import type { Plan } from '../plan';
 import { addPublicMembers } from '../members';
+import type { Plan } from '../plan';
 import type { TypeSpeller } from './types';
 
 export interface Access {

@@ -2,12 +2,12 @@
 import type { Expr, ExprOf, VariableDecl } from '../../syntax/ast';
 import { refuse } from '../plan';
 import { addAround } from '../statements';
+import { getterAt } from './accessors';
 import { allocatedType } from './allocations';
 import type { Editor } from './editor';
 import { assignLiterally, freeLiterally } from './literal';
 import { chainOf, isPath } from './shapes';
 import { isNull } from './structure';
-import { getterAt } from './accessors';
 
 export function rewriteAssignment(editor: Editor, site: ExprOf<'assign'>, raw: boolean): void {
   const { body, choices, plan } = editor;
@@ -28,7 +28,7 @@ export function rewriteAssignment(editor: Editor, site: ExprOf<'assign'>, raw: b
     plan.overwrite(
       unit,
       site,
-      `${spare} = ${isNull(value) ? `${editor.std('move', site)}(${text(owner)})` : `${editor.std('exchange', site)}(${text(owner)}, ${text(value)})`}`,
+      `${spare} = ${plan.std < 2014 ? `${editor.std('move', site)}(${text(owner)})` : `${editor.std('exchange', site)}(${text(owner)}, ${text(value)})`}`,
     );
   } else if (kept || targets.length > 1) {
     if (stmt?.kind !== 'expression' || !targets.every((target) => isPath(body, target)))

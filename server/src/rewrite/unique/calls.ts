@@ -6,13 +6,14 @@ import { isPointer, isReference } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import { childrenOf, isExpression, type Node } from '../../syntax/walk';
-import { keyOf, locate, read, take } from './evaluate';
+import { setterAt } from './accessors';
+import { keyOf, locate, read } from './evaluate';
 import type { Slot, Sym } from './heap';
 import { ABANDONED, type Run } from './run';
 import { allocationOf, wrappedBy } from './shapes';
 import { isMutableReference } from './structure';
+import { take } from './take';
 import { test } from './tests';
-import { setterAt } from './accessors';
 
 interface Passed {
   readonly transfer: Transfer;
@@ -65,6 +66,7 @@ export function construct(run: Run, node: Node): Sym {
     if (slot.owning === taken || run.literal) run.store(slot, value.self, site, transfer.value);
   }
   if (constructor) enter(run, site, constructor, passed, undefined);
+  if (constructor && tracked) made.escaped = setting.effects.registers(constructor);
   heap.effects++;
   return made;
 }
@@ -138,9 +140,10 @@ function enter(run: Run, site: Node, fn: Fn, passed: readonly Passed[], receiver
     if (slot.emptied && !slot.value!.null && !gone && visible(slot) && effect.named.has(slot.variable!))
       run.fail(site, `\`${fn.name}\` would find \`${slot.variable!.name}\` already moved away`);
   }
-  const stores = [...effect.named].some(({ storage }) => storage === 'field' || storage === 'global');
-  for (const { value, taken } of passed)
-    if (!taken && stores && fn.role === 'constructor') value.escaped ||= value.kind === 'fresh';
+  for (const { value, taken, transfer } of passed)
+    if (!taken && (value.kind === 'fresh' || value.kind === 'given') && transfer.variable)
+      value.escaped ||= setting.effects.keeps(transfer.variable);
+  if (receiver?.kind === 'fresh') receiver.escaped ||= setting.effects.registers(fn);
   if ([...effect.functions].some((each) => setting.dropping.has(each))) {
     const ancestors = (sym: Sym): boolean =>
       sym === receiver || passed.some(({ value, slot }) => value.isBelow(sym) || slot?.base?.self === sym);

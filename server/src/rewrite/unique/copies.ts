@@ -86,7 +86,8 @@ export class Copies {
     for (const { value, type, how, site } of body.transfers) {
       const source = body.typeOf(value);
       if (how === 'iterate' && !isReference(type) && type.kind === 'class') need(site, type, 'constructor', true);
-      if (how === 'iterate' || isReference(type) || !this.holds(source, [])) continue;
+      const generic = isReference(type) && type.to.kind === 'parameter' && !!type.to.const;
+      if (how === 'iterate' || (isReference(type) && !generic) || !this.holds(source, [])) continue;
       const lvalue = isLvalue(body, value);
       const local =
         how === 'return' &&
@@ -129,6 +130,10 @@ export class Copies {
         (node.init.args.length > 1 || (node.init.style === 'braces' && node.init.args.length > 0))
       )
         need(node, variable.type.element, 'constructor', true);
+      if (variable?.type.kind === 'class') for (const arg of variable.type.args) need(node, arg, 'constructor', true);
+      if (node.kind === 'lambda')
+        for (const { value, byReference } of node.captures)
+          if (!byReference && isLvalue(body, value)) need(value, body.typeOf(value), 'constructor', true);
       if (node.kind === 'sizeof') this.checkBytes(body, node);
       if (node.kind === 'new' && !node.length) this.checkBase(body, node);
     }

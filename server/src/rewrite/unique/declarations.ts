@@ -4,8 +4,10 @@ import type { Context, Variable } from '../../model/entities';
 import { isPointer, isReference, pointersIn } from '../../model/types';
 import { append } from '../../source/maps';
 import { type Decl, type VariableDecl } from '../../syntax/ast';
+import type { Node } from '../../syntax/walk';
 import { refuse, type Plan } from '../plan';
 import { allocatedType } from './allocations';
+import type { Choices } from './choices';
 import type { Solution } from './solve';
 import { isNull } from './structure';
 import type { TypeSpeller, Wanted } from './types';
@@ -30,7 +32,7 @@ export function rewriteDeclarations(plan: Plan, solution: Solution, speller: Typ
     if (storage === 'return') rewriteResult(plan, speller, variable, wanted);
     else if (body?.parentOf(variable.decl)?.kind !== 'variable')
       for (const site of sitesOf(variable)) {
-        const type = typeFor(plan, speller, site, wanted, body);
+        const type = typeFor(plan, speller, site, wanted, body, choices);
         append(statements, `${site.context.unit.file.path} ${site.decl.specifiers.start}`, [site, type]);
         rewriteInitializer(plan, solution, site, wanted);
       }
@@ -51,14 +53,21 @@ function sitesOf(variable: Variable): Site[] {
   return variable.fn!.declarations.map(({ decl, context }) => ({ variable, decl: decl.parameters[index]!, context }));
 }
 
-function typeFor(plan: Plan, speller: TypeSpeller, site: Site, wanted: Wanted, body: Body | undefined): string {
+function typeFor(
+  plan: Plan,
+  speller: TypeSpeller,
+  site: Site,
+  wanted: Wanted,
+  body: Body | undefined,
+  choices: Choices | undefined,
+): string {
   const { variable, decl, context } = site;
   const parent = body?.parentOf(decl);
   const [value] = decl.init?.args ?? [];
   const viewed = wanted.own || wanted.elements;
   if (parent?.kind === 'range-for' && viewed) {
-    const changed = body!.nodesNamed(decl.name).some((node) => /^(?:assign|delete)$/.test(body!.parentOf(node)!.kind));
-    const constant = isReference(variable.type) ? !!variable.type.to.const : !changed && !wanted.elements;
+    const changed = body!.nodesNamed(decl.name).some((node) => isChanged(body!, choices!, node));
+    const constant = !changed && (isReference(variable.type) ? !!variable.type.to.const : !wanted.elements);
     return constant ? 'const auto&' : 'auto&';
   }
   if (parent?.kind === 'lambda' && viewed)
@@ -75,6 +84,14 @@ function typeFor(plan: Plan, speller: TypeSpeller, site: Site, wanted: Wanted, b
   const made =
     wanted.own && variable.storage === 'local' && value && decl.init!.style === 'equals' && allocatedType(body!, value);
   return made && plan.std >= 2014 && !wanted.elements && type.endsWith(`unique_ptr<${made}>`) ? 'auto' : type;
+}
+
+function isChanged(body: Body, choices: Choices, node: Node): boolean {
+  const parent = body.parentOf(node)!;
+  if (parent.kind === 'member' && !parent.arrow) return isChanged(body, choices, parent);
+  const stored =
+    parent.kind === 'delete' || (parent.kind === 'assign' && parent.target === node) || !!choices.at(parent);
+  return stored || body.transfers.some((each) => each.value === node && choices.takes(body, each));
 }
 
 /** A raw pointer does not start null as the `shared_ptr` did, and `NULL` does not suit a `unique_ptr`. */

@@ -6,7 +6,7 @@ import { targetOf } from '../../ownership/roles';
 import type { Span } from '../../source/span';
 import type { Stmt } from '../../syntax/ast';
 import { addPublicMembers } from '../members';
-import { refuse, type Plan } from '../plan';
+import type { Plan } from '../plan';
 import { indentStep, layOut } from '../spelling';
 import { removeCode } from '../statements';
 import type { Solution } from './solve';
@@ -126,43 +126,4 @@ function removeMember(plan: Plan, unit: Unit, span: Span): void {
   const from = blank(first - 1) && closes ? first - 1 : first;
   const to = (blank(first - 1) || opens) && blank(last + 1) ? last + 2 : last + 1;
   plan.overwrite(unit, { start: file.lineSpan(from).start, end: file.lineSpan(to).start }, '');
-}
-
-/** A `unique_ptr` needs the whole type wherever its holder is constructed or destroyed, and a destructor to call. */
-export function checkDestructible({ structure }: Solution): void {
-  const { program } = structure;
-  for (const field of structure.fields) {
-    const target = targetOf(field);
-    const { owner, unit, place } = field;
-    const pointee = field.type.kind === 'pointer' ? field.type.to : undefined;
-    if (
-      !target &&
-      pointee?.kind === 'unknown' &&
-      !structure.shared &&
-      !unit.directives.includes.length &&
-      !owner?.destructor
-    )
-      refuse(`the class that \`${field.name}\` points to is not defined in any file that was read`, place);
-    if (!target) continue;
-    if (target.destructor && target.destructor.access !== 'public')
-      refuse(`the destructor of \`${target.name}\` is not public`, target.destructor.place);
-    const sees = (from: Unit): boolean =>
-      from === target.unit || program.includes.sees(from.file.path, target.unit.file.path);
-    const special = owner ? [...owner.constructors, owner.destructor] : [];
-    const apart =
-      !!owner?.constructors.some(({ form }) => form !== 'delete') &&
-      special.every(
-        (fn) =>
-          fn &&
-          (fn.form === 'delete' ||
-            (fn.declarations.length > 1
-              ? sees(fn.declarations.at(-1)!.context.unit)
-              : !fn.definition && fn.form === 'plain')),
-      );
-    if (!sees(unit) && !apart)
-      refuse(
-        `\`${target.name}\` is incomplete where \`${owner?.name ?? field.name}\` is constructed or destroyed`,
-        place,
-      );
-  }
 }

@@ -1,6 +1,7 @@
 /** Edits the expressions of one function. `look` leaves a raw pointer where one is needed; `give` an owner. */
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
+import type { Fn } from '../../model/entities';
 import type { Transfer } from '../../model/transfers';
 import { isReference } from '../../model/types';
 import { cached } from '../../source/maps';
@@ -8,19 +9,18 @@ import type { Span } from '../../source/span';
 import type { Expr, ExprOf, Stmt } from '../../syntax/ast';
 import { childrenOf, isExpression, type Node } from '../../syntax/walk';
 import { Plan, refuse } from '../plan';
+import { addAround } from '../statements';
+import { getterAt, takerName, type Access } from './accessors';
 import { allocatedType, rewriteAllocation } from './allocations';
 import { rewriteAssignment, rewriteFree, rewriteKeeper } from './assignments';
 import type { Choices, Keeper } from './choices';
 import { rewriteLibraryUse } from './library-uses';
 import { giveLiterally } from './literal';
-import { allocationOf, isFactoryCall, wrappedBy } from './shapes';
+import { allocationOf, isFactoryCall, storedBy, storesToSpare, wrappedBy } from './shapes';
 import type { Solution } from './solve';
 import { isNull, unmoved, type Structure } from './structure';
 import type { TypeSpeller } from './types';
 import { isView } from './views';
-import { getterAt, takerName, type Access } from './accessors';
-import type { Fn } from '../../model/entities';
-import { addAround } from '../statements';
 
 export class Editor {
   readonly structure: Structure;
@@ -66,9 +66,7 @@ export class Editor {
   keeperName(keeper: Keeper): string {
     if (keeper !== 'spare')
       return this.nameFor(keeper, `${keeper.name.replace(/_$/, '')}${keeper.name.includes('_') ? '_owner' : 'Owner'}`);
-    const detaches = this.choices.made.some(
-      ({ kind, at }) => kind === 'keep' && at.kind === 'assign' && this.choices.isOwner(this.body, at.target),
-    );
+    const detaches = storesToSpare(this.choices).some((site) => this.choices.isOwner(this.body, storedBy(site)!));
     return this.nameFor(keeper, detaches ? 'detached' : 'owner');
   }
 

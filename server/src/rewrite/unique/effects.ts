@@ -58,6 +58,34 @@ export class Effects {
     });
   }
 
+  /** Whether a pointer that the parameter receives may be kept in a field, a global or unknown code. */
+  keeps(parameter: Variable): boolean {
+    const reached = new Set([parameter]);
+    for (const variable of reached) {
+      for (const { body, transfer } of this.structure.ownership.slots.readsOf(variable)) {
+        if (body.typeOf(transfer.value).kind !== 'pointer' || transfer.type.kind === 'builtin') continue;
+        const next = destinationOf(body, transfer);
+        if (!next || next.storage === 'global' || (next.storage === 'field' && !isSelfLink(next))) return true;
+        if (next.storage !== 'field') reached.add(next);
+      }
+    }
+    return false;
+  }
+
+  /** Whether the function, or one that it calls, stores `this` somewhere outside the structure. */
+  registers(fn: Fn): boolean {
+    return [...this.of(fn).functions].some((each) => {
+      const body = each.definition?.decl.words.has('this') ? this.structure.program.bodyOf(each) : undefined;
+      return body?.transfers.some((transfer) => {
+        const next = destinationOf(body, transfer);
+        return (
+          transfer.value.kind === 'this' &&
+          (!next || (next.storage === 'field' ? !isSelfLink(next) : next.storage === 'global' || this.keeps(next)))
+        );
+      });
+    });
+  }
+
   private writes(body: Body): boolean {
     const { owners, holders, fields } = this.structure;
     const changed = (variable: Variable | undefined): boolean =>

@@ -4,24 +4,15 @@ import { isReference } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
 import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
 import { childrenOf, isExpression, walk, type Node } from '../../syntax/walk';
-import { call, construct } from './calls';
-import type { Choice, Keeper } from './choices';
-import type { Slot, Sym } from './heap';
-import {
-  allocationOf,
-  chainOf,
-  forksAfter,
-  isConstant,
-  isFactoryCall,
-  isPath,
-  pathsIn,
-  statementAhead,
-  wrappedBy,
-} from './shapes';
-import { ABANDONED, Mismatch, type Run } from './run';
-import { isNull, unmoved } from './structure';
-import { test } from './tests';
 import { getterAt } from './accessors';
+import { call, construct } from './calls';
+import type { Choice } from './choices';
+import type { Slot, Sym } from './heap';
+import { ABANDONED, Mismatch, type Run } from './run';
+import { allocationOf, chainOf, isPath, pathsIn, statementAhead } from './shapes';
+import { isNull } from './structure';
+import { take } from './take';
+import { test } from './tests';
 
 /** The slot that an expression names, if it names one. */
 export function locate(run: Run, expr: Expr): Slot | undefined {
@@ -228,93 +219,6 @@ export function probe(run: Run, path: Expr): Slot | undefined {
   } finally {
     run.probing = false;
   }
-}
-
-export function take(run: Run, expr: Expr): Sym {
-  const { body, heap, choices } = run;
-  if (run.literal || isNull(expr)) return read(run, expr);
-  if (expr.kind === 'conditional') return take(run, test(run, expr.test) ? expr.whenTrue : expr.whenFalse);
-  if (allocationOf(body, expr)) return construct(run, expr);
-  if (expr.kind === 'call' && (choices.yieldsOwner(body, expr) || isFactoryCall(run.setting.structure, body, expr))) {
-    call(run, expr);
-    return heap.make('given');
-  }
-  const wrapped = wrappedBy(body, expr);
-  if (wrapped) return wrapped.length === 0 ? heap.null : take(run, wrapped[0]!);
-  const source = unmoved(body, expr);
-  const choice = choices.at(expr);
-  const slot = locate(run, source);
-  const value = slot ? heap.load(slot) : read(run, source);
-  if (choice?.kind === 'take') {
-    const from = slotFor(run, choice.from);
-    if (!from || !canSupply(run, from, value)) run.fail(expr, 'its owner differs from path to path');
-    const held = heap.load(from);
-    if (held !== value && !value.null) unite(run, held, value);
-    from.emptied = expr;
-  } else if (slot?.owning && (!slot.emptied || value.null) && !isConstant(body, source)) {
-    slot.emptied = expr;
-  } else {
-    run.fail(expr, `\`${body.text(expr)}\` does not own the object that it hands on`, waysToTake(run, expr, value));
-  }
-  if (slot && source !== expr) slot.value = heap.null;
-  if (!value.self.deleted) run.use(value.self, expr);
-  return value.self;
-}
-
-function slotFor(run: Run, from: Expr | Keeper): Slot | undefined {
-  return from === 'spare' || from.kind === 'variable' ? run.locals.get(from) : probe(run, from);
-}
-
-/**
- * A pointer that was reached by a back link or a call may be the one that a slot owns. If that slot is not
- * overwritten afterwards, the guess is found out at the end of the path.
- */
-function canSupply({ heap }: Run, from: Slot, value: Sym): boolean {
-  if (!from.owning) return false;
-  const held = from.emptied ? heap.null : heap.load(from);
-  if (held === value || (held.null && value.null)) return true;
-  const unknown = held.kind === 'loaded' && !held.null && !held.moved && !held.deleted && held.names.size === 0;
-  return (
-    unknown &&
-    !value.null &&
-    !value.moved &&
-    !held.isBelow(value) &&
-    !value.isBelow(held) &&
-    value.kind !== 'fresh' &&
-    value.kind !== 'object' &&
-    value !== heap.this &&
-    (value.adrift || held.adrift)
-  );
-}
-
-function unite({ heap }: Run, held: Sym, value: Sym): void {
-  const former = heap.ownerOf(value);
-  if (former) former.forgotten = true;
-  held.absorb(value);
-}
-
-function waysToTake(run: Run, at: Expr, value: Sym): Choice[] {
-  const { body } = run;
-  const parent = body.parentOf(at);
-  const destination = parent?.kind === 'assign' ? body.text(parent.target) : undefined;
-  const keepers = [...run.locals.keys()].filter((key): key is Keeper => key === 'spare' || !('storage' in key));
-  const paths = pathsIn(run, at).filter((path) => body.text(path) !== destination && !isConstant(body, path));
-  const sources = isPath(body, at) ? [...keepers, ...paths] : [];
-  const supplying = sources.filter((from) => {
-    const slot = slotFor(run, from);
-    return slot && canSupply(run, slot, value);
-  });
-  const named = body.variableOf(unmoved(body, at));
-  const lost = run.heap.syms.flatMap((sym) =>
-    sym.destroyed && !sym.deleted && value.adrift ? sym.destroyed.site : [],
-  );
-  return [
-    ...(named ? [{ kind: 'own', at: named } as const] : []),
-    ...supplying.map((from): Choice => ({ kind: 'take', at, from })),
-    ...(isPath(body, at) ? forksAfter(run, at) : []).map((from): Choice => ({ kind: 'take', at, from })),
-    ...(value.null ? [] : run.waysToOwn(value)),
-    ...lost.map((site): Choice => ({ kind: 'keep', at: site })),
-  ];
 }
 
 function free(run: Run, site: Expr, pointer: Expr): Sym {

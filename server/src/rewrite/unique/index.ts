@@ -3,20 +3,19 @@ import type { Body } from '../../model/body';
 import type { Fn, Variable } from '../../model/entities';
 import type { Ownership } from '../../ownership/ownership';
 import { cached } from '../../source/maps';
-import type { Expr } from '../../syntax/ast';
 import { Plan, Refusal, refuse } from '../plan';
 import { addAround } from '../statements';
+import { addTaker, type Access } from './accessors';
 import { Copies } from './copies';
 import { rewriteDeclarations } from './declarations';
-import { checkDestructible, rewriteDestructors } from './destructors';
+import { rewriteDestructors } from './destructors';
 import { Editor } from './editor';
 import { rewriteFill } from './library-uses';
-import { placeOfSpare } from './shapes';
+import { placeOfSpare, storedBy, storesToSpare } from './shapes';
 import { Solution } from './solve';
 import { Structure } from './structure';
 import { tidy } from './tidy';
 import { TypeSpeller } from './types';
-import { addTaker, type Access } from './accessors';
 
 /** `field` is a raw pointer that owns, or the forward `shared_ptr` link of a structure with one owner. */
 export function rewriteToUnique(plan: Plan, ownership: Ownership, field: Variable): void {
@@ -24,7 +23,7 @@ export function rewriteToUnique(plan: Plan, ownership: Ownership, field: Variabl
   const solution = solve(ownership, field, plan.std);
   if (solution instanceof Refusal) throw solution;
   const speller = new TypeSpeller(plan, solution.structure);
-  checkDestructible(solution);
+
   rewriteDeclarations(plan, solution, speller);
   const emptied = new Set<Body>();
   const takers = new Map<Fn, Access>();
@@ -71,10 +70,8 @@ function solve(ownership: Ownership, field: Variable, std: number): Solution | R
 function declareSpare(editor: Editor): void {
   const { body, choices, plan } = editor;
   const stmt = placeOfSpare(body, choices);
-  const kept = choices.made.find(({ kind, at }) => kind === 'keep' && at.kind === 'assign');
-  if (!stmt || !kept) return;
-  const { target } = kept.at as Expr & { kind: 'assign' };
-  const only = choices.made.every(({ kind, at }) => kind !== 'keep' || at.kind !== 'assign' || at === kept.at);
-  if (only && body.parentOf(kept.at as Expr) === stmt) return plan.insert(body.unit, stmt.start, 'auto ');
-  addAround(plan, body, stmt, { before: `${editor.ownerType(target)} ${editor.keeperName('spare')};` });
+  const [first, second] = storesToSpare(choices);
+  if (!stmt || !first) return;
+  if (!second && body.parentOf(first) === stmt) plan.insert(body.unit, stmt.start, 'auto ');
+  else addAround(plan, body, stmt, { before: `${editor.ownerType(storedBy(first)!)} ${editor.keeperName('spare')};` });
 }

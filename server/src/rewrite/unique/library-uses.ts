@@ -92,6 +92,8 @@ function rewriteSharedMethod(editor: Editor, call: ExprOf<'call'>, name: string,
   if (name === 'get') editor.unwrap(call, object, (inner) => editor.look(inner, true));
   if (name !== 'reset') return name === 'get';
   editor.children(object);
+  if (choices.at(call)?.kind === 'keep')
+    plan.overwrite(body.unit, call, `${editor.keeperName('spare')} = std::move(${plan.textOf(body.unit, object)})`);
   if (!owner) plan.replace(body.unit, { start: (object.outer ?? object).end, end: call.end }, ' = nullptr');
   if (first && (!owner || first.kind !== 'new') && !isNull(first))
     refuse('the pointer is reset from a raw pointer', body.place(call));

@@ -1,7 +1,7 @@
 /** Raw logic is only kept where the structure is sure to be a tree of owners whenever it is destroyed. */
 import type { Body } from '../../model/body';
-import { slotOf } from '../../ownership/slots';
 import { isSelfLink } from '../../ownership/roles';
+import { slotOf } from '../../ownership/slots';
 import { refuse } from '../plan';
 import type { Solution } from './solve';
 import { destinationOf } from './structure';

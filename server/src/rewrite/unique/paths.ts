@@ -8,16 +8,23 @@ import type { Condition, Expr, MemberInit, Stmt, StmtOf, VariableDecl } from '..
 import { childrenOf, isExpression, isStatement, someNode, type Node } from '../../syntax/walk';
 import { construct } from './calls';
 import type { Choices } from './choices';
-import { calleeAt } from './effects';
-import { locate, probe, read, receive, take } from './evaluate';
+import { locate, probe, read, receive } from './evaluate';
+import { isInert, isTestedByPointer } from './relevance';
 import { ABANDONED, Mismatch, Run, type Setting } from './run';
 import { placeOfSpare } from './shapes';
+import { take } from './take';
 import { test } from './tests';
 
 const MAX_PATHS = 1500;
 const MAX_FREE_TURNS = 40;
 
 type Jump = 'break' | 'continue' | 'return' | undefined;
+
+export interface Failure {
+  readonly mismatch: Mismatch;
+  /** The paths that passed before it, and a fraction for how far its own came. */
+  readonly progress: number;
+}
 
 export class Paths {
   private readonly inert = new Map<Node, boolean>();
@@ -32,12 +39,8 @@ export class Paths {
     private readonly body: Body,
   ) {}
 
-  /** Calls `finish` at the end of each path. Returns the first mismatch, and how far the check came. */
-  check(
-    choices: Choices,
-    literal: boolean,
-    finish: (run: Run) => void,
-  ): { mismatch: Mismatch; progress: number } | undefined {
+  /** Calls `finish` at the end of each path. Returns the first mismatch. */
+  check(choices: Choices, literal: boolean, finish: (run: Run) => void): Failure | undefined {
     this.spareAt = placeOfSpare(this.body, choices);
     let script: number[] = [];
     let finished = 0;
@@ -58,7 +61,7 @@ export class Paths {
     return --this.turns > 0 ? this.check(choices, literal, finish) : this.giveUp('the function has too many paths');
   }
 
-  private giveUp(reason: string): { mismatch: Mismatch; progress: number } {
+  private giveUp(reason: string): Failure {
     this.turns = 1;
     return { mismatch: new Mismatch(this.body.roots.at(-1)!, reason, []), progress: 0 };
   }
@@ -138,40 +141,12 @@ export class Paths {
       return undefined;
     }
     const count = run.locals.size;
-    const jump = stmt.kind !== 'expression' && this.isInert(stmt) ? this.skim(run, stmt) : this.step(run, stmt);
+    const jump =
+      stmt.kind !== 'expression' && cached(this.inert, stmt, () => isInert(this.setting, this.body, stmt))
+        ? this.skim(run, stmt)
+        : this.step(run, stmt);
     this.leave(run, count, stmt);
     return jump;
-  }
-
-  /** Whether the statement changes no pointer of the structure and does not jump. Its branches need no paths. */
-  private isInert(stmt: Stmt): boolean {
-    const { body } = this;
-    const { structure, effects, teardown } = this.setting;
-    const acts = (node: Node): boolean => {
-      if (/^(?:return|throw|break|continue|goto)$/.test(node.kind) || teardown.freedBy(body, node)) return true;
-      if (node.kind === 'variable') return structure.tracked.has(body.variableOf(node)!);
-      if (node.kind === 'assign')
-        return (
-          structure.tracks(body, node.target) ||
-          body.typeOf(node.target).kind === 'pointer' ||
-          node.value.kind === 'literal'
-        );
-      const callee = calleeAt(body, node);
-      if (callee)
-        return (
-          effects.of(callee).writes ||
-          [callee.result, ...callee.parameters].some(
-            (each) => structure.tracked.has(each) && (each.storage === 'return' || callee.role === 'constructor'),
-          )
-        );
-      const target = node.kind === 'call' ? body.callOf(node) : undefined;
-      if (target?.kind === 'method')
-        return (
-          structure.tracked.has(slotOf(body, target.receiver.object)!) && !/^(?:size|empty|get)$/.test(target.name)
-        );
-      return target?.kind === 'library' && /^(?:swap|exit|abort)$/.test(target.name);
-    };
-    return cached(this.inert, stmt, () => !someNode(stmt, acts));
   }
 
   private skim(run: Run, root: Node): undefined {
@@ -286,15 +261,4 @@ export class Paths {
       if (run.forks.length > forks || !isTestedByPointer(body, loop)) turn++;
     }
   }
-}
-
-/** Only a pointer's test tells how long a loop runs. Any other loop may end after any turn. */
-function isTestedByPointer(body: Body, loop: StmtOf<'loop' | 'range-for'>): boolean {
-  const test = loop.kind === 'loop' ? loop.condition?.test : undefined;
-  const tested = (expr: Expr): boolean => {
-    if (expr.kind === 'unary' && expr.op === '!') return tested(expr.operand);
-    if (expr.kind === 'binary') return /^(?:&&|\|\||[=!]=)$/.test(expr.op) && (tested(expr.left) || tested(expr.right));
-    return body.typeOf(expr).kind === 'pointer';
-  };
-  return !!test && tested(test);
 }

@@ -74,7 +74,14 @@ export class Run {
     const { destroyed, result, names, lent } = sym;
     return [
       ...[...names, ...(result ? [result] : [])].map((at): Choice => ({ kind: 'own', at })),
-      ...[...lent, ...(destroyed ? [destroyed.site] : [])].map((at): Choice => ({ kind: 'keep', at })),
+      ...[
+        ...lent.filter(
+          (site) =>
+            site.kind === 'variable' ||
+            (sym.kind !== 'floating' && site.kind === 'assign' && site.target.kind === 'name'),
+        ),
+        ...(destroyed ? [destroyed.site] : []),
+      ].map((at): Choice => ({ kind: 'keep', at })),
     ];
   }
 

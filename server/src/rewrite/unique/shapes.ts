@@ -4,11 +4,11 @@ import { libraryCallName } from '../../model/calls';
 import { isVirtual } from '../../model/classes';
 import { objectTypeOf } from '../../model/expression-types';
 import { isPointer, pointeeOf } from '../../model/types';
-import type { Expr, ExprOf, Stmt } from '../../syntax/ast';
+import { lastPart, type Expr, type ExprOf, type Stmt } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
+import { getterAt } from './accessors';
 import type { Choices } from './choices';
 import type { Structure } from './structure';
-import { getterAt } from './accessors';
 
 /** The `new` or `make_shared` that the expression is, or that it wraps in a `shared_ptr`. */
 export function allocationOf(body: Body, expr: Expr): Expr | undefined {
@@ -83,6 +83,13 @@ export function isConstant(body: Body, expr: Expr): boolean {
     case 'name': {
       const variable = body.variableOf(expr);
       if (variable?.storage === 'field') return inConstMethod || fixed;
+      const loop =
+        variable &&
+        body
+          .ancestorsOf(variable.decl)
+          .slice(0, 2)
+          .find(({ kind }) => kind === 'range-for');
+      if (loop?.kind === 'range-for' && variable!.decl.start < loop.range.start) return isConstant(body, loop.range);
       return variable?.type.kind === 'reference' && !!variable.type.to.const && variable.type.to.kind !== 'pointer';
     }
     case 'member':
@@ -144,4 +151,16 @@ export function forksAfter({ body, choices }: { body: Body; choices: Choices }, 
       ? [{ kind: 'conditional', test, whenTrue, whenFalse, start: node.start, end: node.end }]
       : [];
   });
+}
+
+/** The pointer that an assignment or a plain `reset()` writes. */
+export function storedBy(node: Node): Expr | undefined {
+  if (node.kind === 'assign') return node.value.kind === 'assign' ? undefined : node.target;
+  const callee = node.kind === 'call' && node.args.length === 0 ? node.callee : undefined;
+  return callee?.kind === 'member' && lastPart(callee.name).text === 'reset' ? callee.object : undefined;
+}
+
+/** The stores that go through the spare owner. */
+export function storesToSpare({ made }: Choices): Node[] {
+  return made.flatMap((choice) => (choice.kind === 'keep' && choice.at.kind !== 'variable' ? [choice.at] : []));
 }

@@ -7,23 +7,20 @@ import { hasUnknownBase, isVirtual } from '../../model/classes';
 import type { Fn, Variable } from '../../model/entities';
 import { isReference } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
+import type { Node } from '../../syntax/walk';
 import { refuse } from '../plan';
-import { audit, isBalanced } from './audit';
+import { isBalanced } from './audit';
 import { Choices, type Choice } from './choices';
 import { Effects } from './effects';
+import { checkHazards } from './hazards';
 import { checkLiteral } from './literal-checks';
 import { Paths } from './paths';
 import type { Mismatch, Setting } from './run';
-import { allocationOf } from './shapes';
-import { twinsOf, type Structure } from './structure';
+import { search } from './search';
+import { allocationOf, storedBy } from './shapes';
+import { isNull, twinsOf, type Structure } from './structure';
 import { Teardown } from './teardown';
-import type { Node } from '../../syntax/walk';
 
-const COST: Record<Choice['kind'], number> = { own: 2, reset: 2, read: 2, note: 4, take: 3, keep: 3 };
-/** The search looks for the cheapest translation at first, and then for any. */
-const THOROUGH_TRIES = 400;
-const MAX_TRIES = 800;
-const MAX_PATHS_RUN = 40_000;
 const MAX_ROUNDS = 12;
 
 export interface Translation {
@@ -54,6 +51,7 @@ export class Solution {
   ) {
     this.teardown = new Teardown(structure);
     this.effects = new Effects(structure);
+    checkHazards(structure, this.teardown.observable);
     for (let round = 0; !this.attempt(); round++)
       if (round === MAX_ROUNDS) refuse('no consistent translation was found', structure.field.place);
     checkLiteral(this, this.strict);
@@ -91,7 +89,7 @@ export class Solution {
       const inner = structure.program.bodyOf(callee);
       if (inner) this.translate(inner, failed);
     }
-    const found = !literal && this.needsCheck(body, choices) ? this.search(body, choices) : choices;
+    const found = !literal && this.needsCheck(body, choices) ? this.choose(body, choices) : choices;
     this.open.delete(body.fn);
     if (!(found instanceof Choices)) return void failed.set(body, found);
     if (!literal) this.translations.set(body, { choices: found });
@@ -123,44 +121,12 @@ export class Solution {
     return sites.length > 0 || exposed || !!body.fn?.parameters.some((each) => this.settled.has(each));
   }
 
-  private search(body: Body, start: Choices): Choices | Mismatch {
-    const paths = new Paths(this.setting, body);
-    const queue = [{ choices: start, cost: 0, progress: 0 }];
-    const seen = new Set<string>();
-    let leaky: Choices | undefined;
-    let furthest: { mismatch: Mismatch; progress: number } | undefined;
-    for (let tries = 0; queue.length > 0 && tries < MAX_TRIES && paths.count < MAX_PATHS_RUN; tries++) {
-      const thorough = tries < THOROUGH_TRIES && paths.count < MAX_PATHS_RUN / 4;
-      queue.sort((a, b) =>
-        thorough ? a.cost - b.cost || b.progress - a.progress : b.progress - a.progress || a.cost - b.cost,
-      );
-      const { choices, cost } = queue.shift()!;
-      let [drops, cascades] = [false, false];
-      const failure = paths.check(choices, false, (run) => {
-        audit(run);
-        drops ||= run.drops;
-        cascades ||= run.cascades || run.drops;
-      });
-      if (!failure) {
-        this.cascades ||= cascades;
-        if (!drops) return choices;
-        // Freeing what the original left alive is a last resort, since the object may only seem to be lost.
-        leaky ??= choices;
-        tries += MAX_TRIES / 8;
-        continue;
-      }
-      if (!furthest || failure.progress > furthest.progress) furthest = failure;
-      for (const repair of failure.mismatch.repairs) {
-        if (choices.at(repair.at) || !this.allows(body, choices, repair)) continue;
-        const next = choices.with(repair);
-        const key = next.made.map(describe).sort().join();
-        if (!seen.has(key))
-          queue.push({ choices: next, cost: cost + costOf(repair, choices), progress: failure.progress });
-        seen.add(key);
-      }
-    }
-    if (leaky && body.fn) this.dropping.add(body.fn);
-    return leaky ?? furthest!.mismatch;
+  private choose(body: Body, start: Choices): Choices | Mismatch {
+    const found = search(new Paths(this.setting, body), start, (choices, choice) => this.allows(body, choices, choice));
+    if (!('choices' in found)) return found;
+    if (found.drops && body.fn) this.dropping.add(body.fn);
+    this.cascades ||= found.cascades || found.drops;
+    return found.choices;
   }
 
   private allows(body: Body, choices: Choices, choice: Choice): boolean {
@@ -175,8 +141,10 @@ export class Solution {
         stmt?.kind === 'declaration' && stmt.declarations.length === 1 && body.parentOf(stmt)?.kind === 'block';
       return alone && this.structure.tracked.has(variable) && variable.storage === 'local' && !choices.owns(variable);
     }
-    if (at.kind !== 'assign' || stmt?.kind !== 'expression' || at.value.kind === 'assign') return false;
-    return this.structure.tracks(body, at.target) && (this.std >= 2014 || !choices.isOwner(body, at.target));
+    const target = stmt?.kind === 'expression' ? storedBy(at) : undefined;
+    if (!target || !this.structure.tracks(body, target)) return false;
+    const exchanges = at.kind === 'assign' && !isNull(at.value) && choices.isOwner(body, target);
+    return this.std >= 2014 || !exchanges;
   }
 
   private mayOwn(body: Body, variable: Variable): boolean {
@@ -188,7 +156,11 @@ export class Solution {
     if (valueType.to.const && valueType.to.kind === 'class') return false;
     if (storage !== 'return' && program.usesOf(variable).some(({ body: home, node }) => home.lambdaAround(node)))
       return false;
-    if (storage === 'local') return fn === body.fn && body.parentOf(variable.decl)?.kind === 'declaration';
+    if (storage === 'local') {
+      const stmt = fn === body.fn ? body.parentOf(variable.decl) : undefined;
+      // A later `case` may jump over a raw pointer, but not over a `unique_ptr`.
+      return stmt?.kind === 'declaration' && (!!variable.decl.init || body.parentOf(stmt)?.kind !== 'switch');
+    }
     if (this.pinned.has(variable) || !this.open.has(fn) || fn.name.startsWith('operator')) return false;
     if (
       isVirtual(fn) &&
@@ -197,7 +169,14 @@ export class Solution {
         twinsOf(program, variable).some((twin) => this.pinned.has(twin)))
     )
       return false;
-    if (fn.role === 'constructor') return true;
+    if (fn.role === 'constructor') {
+      const sites = [fn.owner!, ...program.derivedFrom(fn.owner!)].flatMap((cls) => program.constructionsOf(cls));
+      return sites.every(
+        (site) =>
+          site.body.constructionOf(site.node)!.style !== 'unknown' ||
+          !site.args.some((arg) => arg.kind !== 'literal' && site.body.typeOf(arg).kind === 'pointer'),
+      );
+    }
     const named = program.bodiesMentioning(fn.name, fn.site.context.unit).flatMap((each) =>
       each.nodesNamed(fn.name).filter((node) => {
         const parent = each.parentOf(node);
@@ -235,16 +214,4 @@ export class Solution {
     for (const { body: caller } of structure.program.callsTo(fn))
       this.keepRawLogic(caller, { ...mismatch, node: caller.roots.at(-1)! } as Mismatch);
   }
-}
-
-function costOf(choice: Choice, { made }: Choices): number {
-  if (choice.kind === 'note' && made.some((each) => each.kind === 'note' && each.before === choice.before)) return 1;
-  if (choice.kind === 'keep' && choice.at.kind !== 'variable') return 7;
-  return choice.kind === 'take' && (choice.from === 'spare' || choice.from.kind === 'variable') ? 1 : COST[choice.kind];
-}
-
-function describe(choice: Choice): string {
-  const { start, end } = choice.kind === 'own' ? choice.at.decl : choice.at;
-  const from = 'from' in choice ? choice.from : 'spare';
-  return `${choice.kind} ${start} ${end} ${from === 'spare' ? '' : `${from.start} ${from.end}`}`;
 }

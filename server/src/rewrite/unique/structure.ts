@@ -45,7 +45,10 @@ export class Structure {
     this.node = links.length > 0 ? target : undefined;
     const backLinks = family
       .flatMap((cls) => cls.fields)
-      .filter((each) => this.shared && isPointer(each.type, 'shared') && this.leadsBack(each));
+      .filter(
+        (each) =>
+          this.shared && isPointer(each.type, 'shared') && (isSelfLink(each) ? !this.owns(each) : this.leadsBack(each)),
+      );
     this.spread([field, ...links, ...backLinks, ...this.freedNodes()]);
     for (const each of this.tracked) {
       if (each.storage !== 'field' && each.storage !== 'global') continue;
@@ -82,17 +85,21 @@ export class Structure {
 
   private leadsBack(link: Variable): boolean {
     const target = targetOf(link);
-    return !isSelfLink(link) && !!target && !!this.field.owner && areRelated(target, this.field.owner);
+    return !!target && !!this.field.owner && areRelated(target, this.field.owner);
   }
 
   private owns(variable: Variable): boolean {
     if (variable === this.field) return true;
     const holding = this.shared ? 'shared' : 'raw';
     if (!pointersIn(variable.type).some((each) => isPointer(each, holding))) return false;
-    if (this.shared) return !soundsLikeObserver(variable.name);
+    if (this.shared) return !soundsLikeObserver(variable.name) && !this.getsThis(variable);
     if (isSecondEnd(this.ownership, variable)) return false;
     const role = this.ownership.roleOf(variable);
     return role === 'owning' || (role === 'unknown' && isSelfLink(variable) && !soundsLikeObserver(variable.name));
+  }
+
+  private getsThis(variable: Variable): boolean {
+    return this.ownership.provenance.receivedBy(variable).some(({ kind }) => kind === 'this');
   }
 
   /** Freeing a node will free what it links to, so every such `delete` matters. */

@@ -7,8 +7,8 @@ import { isSelfLink } from '../../ownership/roles';
 import type { Expr, Stmt } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { refuse } from '../plan';
-import type { Structure } from './structure';
 import { getterAt } from './accessors';
+import type { Structure } from './structure';
 
 const QUERIES = /^(?:size|begin|end|empty|clear|at|back|front|top|pop|pop_back|pop_front)$/;
 

@@ -6,9 +6,9 @@ import { lastPart, type AliasDecl, type TypeRef, type TypeRefOf } from '../../sy
 import { addInclude } from '../includes';
 import { refuse, type Plan } from '../plan';
 import { stdPrefix } from '../spelling';
+import { removeCode } from '../statements';
 import type { Structure } from './structure';
 import { isView } from './views';
-import { removeCode } from '../statements';
 
 /** Which pointers in the type own: the variable itself, or its elements. */
 export interface Wanted {
@@ -105,9 +105,7 @@ export class TypeSpeller {
         : plain(ref.to, context);
       return wanted.own
         ? unique(
-            variable.storage === 'parameter'
-              ? pointee.replace(/^const /, (word) => (this.constant ? word : ''))
-              : pointee,
+            this.constant || variable.storage === 'field' ? pointee : pointee.replace(/^const /, ''),
             view || this.arrays,
           )
         : `${pointee}*`;

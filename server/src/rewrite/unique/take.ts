@@ -1,0 +1,103 @@
+/** Hands an object over on one path: finds the `unique_ptr` that owns it, and empties that. */
+import { type Expr } from '../../syntax/ast';
+import { call, construct } from './calls';
+import type { Choice, Keeper } from './choices';
+import type { Slot, Sym } from './heap';
+import { type Run } from './run';
+import { allocationOf, forksAfter, isConstant, isFactoryCall, isPath, pathsIn, wrappedBy } from './shapes';
+import { isNull, unmoved } from './structure';
+import { test } from './tests';
+
+import { locate, probe, read } from './evaluate';
+
+export function take(run: Run, expr: Expr): Sym {
+  const { body, heap, choices } = run;
+  if (run.literal || isNull(expr)) return read(run, expr);
+  if (expr.kind === 'conditional') return take(run, test(run, expr.test) ? expr.whenTrue : expr.whenFalse);
+  if (allocationOf(body, expr)) return construct(run, expr);
+  if (expr.kind === 'call' && (choices.yieldsOwner(body, expr) || isFactoryCall(run.setting.structure, body, expr))) {
+    call(run, expr);
+    return heap.make('given');
+  }
+  const wrapped = wrappedBy(body, expr);
+  if (wrapped) return wrapped.length === 0 ? heap.null : take(run, wrapped[0]!);
+  const source = unmoved(body, expr);
+  const choice = choices.at(expr);
+  const slot = locate(run, source);
+  const value = slot ? heap.load(slot) : read(run, source);
+  if (choice?.kind === 'take') {
+    const from = slotFor(run, choice.from);
+    if (!from || !canSupply(run, from, value))
+      run.fail(expr, 'its owner differs from path to path', choice.from === 'spare' ? waysToRescue(run, value) : []);
+    const held = heap.load(from);
+    if (held !== value && !value.null) unite(run, held, value);
+    from.emptied = expr;
+  } else if (slot?.owning && (!slot.emptied || value.null) && !isConstant(body, source)) {
+    slot.emptied = expr;
+  } else {
+    run.fail(expr, `\`${body.text(expr)}\` does not own the object that it hands on`, waysToTake(run, expr, value));
+  }
+  if (slot && source !== expr) slot.value = heap.null;
+  if (!value.self.deleted) run.use(value.self, expr);
+  return value.self;
+}
+
+function slotFor(run: Run, from: Expr | Keeper): Slot | undefined {
+  return from === 'spare' || from.kind === 'variable' ? run.locals.get(from) : probe(run, from);
+}
+
+/**
+ * A pointer that was reached by a back link or a call may be the one that a slot owns. If that slot is not
+ * overwritten afterwards, the guess is found out at the end of the path.
+ */
+function canSupply({ heap }: Run, from: Slot, value: Sym): boolean {
+  if (!from.owning) return false;
+  const held = from.emptied ? heap.null : heap.load(from);
+  if (held === value || (held.null && value.null)) return true;
+  const unknown = held.kind === 'loaded' && !held.null && !held.moved && !held.deleted && held.names.size === 0;
+  return (
+    unknown &&
+    !value.null &&
+    !value.moved &&
+    !held.isBelow(value) &&
+    !value.isBelow(held) &&
+    value.kind !== 'fresh' &&
+    value.kind !== 'object' &&
+    value !== heap.this &&
+    (value.adrift || held.adrift)
+  );
+}
+
+function unite({ heap }: Run, held: Sym, value: Sym): void {
+  const former = heap.ownerOf(value);
+  if (former) former.forgotten = true;
+  held.absorb(value);
+}
+
+function waysToTake(run: Run, at: Expr, value: Sym): Choice[] {
+  const { body } = run;
+  const parent = body.parentOf(at);
+  const destination = parent?.kind === 'assign' ? body.text(parent.target) : undefined;
+  const keepers = [...run.locals.keys()].filter((key): key is Keeper => key === 'spare' || !('storage' in key));
+  const paths = pathsIn(run, at).filter((path) => body.text(path) !== destination && !isConstant(body, path));
+  const sources = isPath(body, at) ? [...keepers, ...paths] : [];
+  const supplying = sources.filter((from) => {
+    const slot = slotFor(run, from);
+    return slot && canSupply(run, slot, value);
+  });
+  const named = body.variableOf(unmoved(body, at));
+  return [
+    ...(named ? [{ kind: 'own', at: named } as const] : []),
+    ...supplying.map((from): Choice => ({ kind: 'take', at, from })),
+    ...(isPath(body, at) ? forksAfter(run, at) : []).map((from): Choice => ({ kind: 'take', at, from })),
+    ...(value.null ? [] : run.waysToOwn(value)),
+    ...waysToRescue(run, value),
+  ];
+}
+
+/** The object may be one that an earlier store destroyed. */
+function waysToRescue({ heap }: Run, value: Sym): Choice[] {
+  return heap.syms.flatMap((sym): Choice[] =>
+    sym.destroyed && !sym.deleted && (value.adrift || sym === value) ? [{ kind: 'keep', at: sym.destroyed.site }] : [],
+  );
+}

@@ -1,0 +1,70 @@
+import { expect, test } from 'vitest';
+import { lint } from '../support/project';
+
+function reasonFor(program, options) {
+  const findings = lint(program, { select: ['owning-raw'], ...options });
+  expect(findings.flatMap((finding) => finding.offered())).toEqual([]);
+  return findings[0].withheld()[0];
+}
+
+const BOX = `struct Item { int weight; };
+struct Box {
+    Item* item = new Item;
+    ~Box() { delete item; }
+};
+`;
+
+test.each([
+  ['the holder is copied', `${BOX}void twin(Box& box) { Box other = box; }`, /could no longer be copied/],
+  [
+    'the holder is passed by value',
+    `${BOX}void show(Box box);\nvoid run() { Box box; show(box); }`,
+    /no longer be copied/,
+  ],
+  ['the holder comes from malloc', `${BOX}Box* make() { return (Box*)malloc(sizeof(Box)); }`, /raw bytes/],
+  ['it is given a local', `${BOX}void lend(Box& box) { Item own; box.item = &own; }`, /does not own/],
+  ['two holders get one object', `${BOX}void share(Box& a, Box& b) { a.item = b.item; }`, /two owners/],
+  ['a lambda frees it', `${BOX}void later(Box& box) { run([&] { delete box.item; box.item = nullptr; }); }`, /lambda/],
+  ['another #if branch uses it', `${BOX}#if 0\nint peek(Box& box) { return box.item->weight; }\n#endif`, /cannot read/],
+  [
+    'a flag decides whether it owns',
+    'struct Log {};\nstruct App { Log* log = new Log; bool owns; ~App() { if (owns) delete log; } };',
+    /only under a condition/,
+  ],
+  [
+    'it walks along its array',
+    'struct Text { char* at = new char[9]; void skip() { at++; } ~Text() { delete[] at; } };',
+    /moved along an array/,
+  ],
+  [
+    'the list is a ring',
+    `struct Seat { Seat* next; };
+struct Table {
+    Seat* head = nullptr;
+    void add() { Seat* seat = new Seat; seat->next = head ? head : seat; head = seat; }
+    void drop() { Seat* old = head; head = head->next; delete old; }
+};`,
+    /two owners/,
+  ],
+])('withholds the fix where %s', (_, program, reason) => {
+  expect(reasonFor(program)).toMatch(reason);
+});
+
+test('withholds the fix before C++11', () => {
+  expect(reasonFor(BOX, { std: 2003 })).toMatch(/C\+\+11/);
+});
+
+test('withholds the fix for a header whose source file is missing', () => {
+  const header =
+    'struct Item {};\nclass Box { Item* item = new Item; public: ~Box() { delete item; } void refill(); };';
+  expect(reasonFor({ 'box.h': header })).toMatch(/`Box::refill` is not in view/);
+});
+
+test('withholds the fix where the type is incomplete in an inline constructor', () => {
+  const program = {
+    'door.h': 'struct Lock;\nclass Door { Lock* lock = nullptr; public: Door() {} ~Door(); void fit(); };',
+    'door.cpp':
+      '#include "door.h"\nstruct Lock {};\nDoor::~Door() { delete lock; }\nvoid Door::fit() { lock = new Lock; }',
+  };
+  expect(reasonFor(program)).toMatch(/incomplete/);
+});

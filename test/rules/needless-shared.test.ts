@@ -1,0 +1,60 @@
+import { test } from 'vitest';
+import { expectMarked } from '../support/project';
+
+const select = ['needless-shared'];
+
+function radio(members, after = '') {
+  return `#include <memory>
+struct Tuner { int band = 0; };
+class Radio {
+public:
+    void restart() { tuner = std::make_shared<Tuner>(); }
+    ${members}
+private:
+    std::shared_ptr<Tuner> tuner;
+};
+${after}`;
+}
+
+test('reports an object whose only copies are local', () => {
+  const program = radio('int band() { auto own = tuner; return own->band; }');
+  expectMarked(program.replace('> tuner;', '> tuner; // finds: needless-shared'), { select });
+});
+
+test.each([
+  ['is returned', 'std::shared_ptr<Tuner> share() { return tuner; }'],
+  ['comes from a caller', 'void use(std::shared_ptr<Tuner> other) { tuner = other; }'],
+  ['is watched', 'void watch() { std::weak_ptr<Tuner> weak = tuner; }'],
+  ['goes to unknown code', 'void send() { publish(tuner); }'],
+  ['is captured', 'void later() { auto own = tuner; schedule([own] { own->band++; }); }'],
+  ['is counted', 'long users() { return tuner.use_count(); }'],
+  ['must outlive a call that replaces it', 'int swap() { auto old = tuner; restart(); return old->band; }'],
+])('is silent where the object %s', (_, members) => {
+  expectMarked(radio(members), { select });
+});
+
+test('is silent where the holder is copied', () => {
+  expectMarked(radio('', 'void clone(const Radio& radio) { Radio twin = radio; }'), { select });
+});
+
+test('is silent where two fields hold one object', () => {
+  expectMarked(radio('std::shared_ptr<Tuner> backup;\n void save() { backup = tuner; }'), { select });
+});
+
+test('is silent on lists that share their tails', () => {
+  expectMarked(
+    `#include <memory>
+struct Cons { std::shared_ptr<Cons> rest; };
+class List {
+    std::shared_ptr<Cons> first;
+public:
+    List with() const {
+        List longer;
+        longer.first = std::make_shared<Cons>();
+        longer.first->rest = first;
+        return longer;
+    }
+};`,
+    { select },
+  );
+});
