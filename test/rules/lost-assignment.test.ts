@@ -28,6 +28,7 @@ test.each([
   'char* put(char*); void f(char* out) { out = put(out); out = put(out); }',
   'void work(); void f(std::shared_ptr<Node> n) { n = nullptr; work(); }',
   'void f(Node* n) { n = n; }',
+  'struct Drop { void operator()(Node* n) const { delete n; n = nullptr; } };',
   '#define DROP(p) do { delete p; p = nullptr; } while (0)\nvoid f(Node* n) { DROP(n); }',
   'void f(Node* n) { auto show = [&] { return n->key; }; n = n->next; show(); }',
 ])('is silent on %s', (code) => expectMarked(NODE + code, only));
@@ -47,6 +48,12 @@ describe('the fix', () => {
       'lost-assignment',
     );
     expect(fixed['list.h']).toContain('void grow(Node *&);\nvoid growTwice(Node*& list);');
+  });
+
+  test('lets a reversal walk the pointer that it puts right at the end', () => {
+    const reverse =
+      'void f(Node* n) { Node* done = nullptr; while (n) { Node* rest = n->next; n->next = done; done = n; n = rest; } n = done; }';
+    expect(fix(NODE + reverse, only)).toContain('void f(Node*& n)');
   });
 
   test('removes a null where a caller has no variable to pass', () => {

@@ -351,6 +351,26 @@ int main() { List l; l.push(); l.push(); l.pop(); int n = l.behind(); l.pop(); r
     expect(expectFixed(program, 'missing-null')).toContain('if (head) head->prev = nullptr;');
   });
 
+  test('forgets a view of what a unique_ptr, or a container of them, destroys', () => {
+    const program = `#include <memory>
+#include <vector>
+struct Pane { int id; };
+class Screen {
+    std::vector<std::unique_ptr<Pane>> panes;
+    std::unique_ptr<Pane> popup;
+    Pane* focus = nullptr;
+public:
+    void add() { panes.push_back(std::make_unique<Pane>()); focus = panes.back().get(); }
+    void open() { popup = std::make_unique<Pane>(); focus = popup.get(); }
+    int id() const { return focus ? focus->id : 0; }
+    void clear() { panes.clear(); }
+    void close() { popup.reset(); }
+};`;
+    const fixed = fix(program, only);
+    expect(fixed).toContain('panes.clear(); focus = nullptr;');
+    expect(fixed).toContain('if (focus == popup.get()) focus = nullptr; popup.reset();');
+  });
+
   test('clears a container whose elements were all freed', () => {
     const program = `#include <vector>
 struct Bag {

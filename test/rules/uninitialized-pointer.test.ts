@@ -19,6 +19,7 @@ test.each([
   ['Node(Node* next) { next = next; }', ''],
   ['Node(Node* n) { if (n) next = n; }', ''],
   ['Node() : next(nullptr) {} Node(int k) { key = k; }', 'void f() { head = new Node(1); }'],
+  ['Node(int n) { while (n--) next = next ? next : this; }', ''],
   ['', 'void f() { head = new Node; }'],
   ['', 'void f() { Node* n = new Node; if (head) n->next = head; head = n; }'],
   ['', 'void f() { head->next = new Node; }'],

@@ -8,7 +8,7 @@ import type { Place } from '../source/source-file';
 import type { Dangling } from './dangling';
 import { nodesAfter } from './execution-order';
 import { exposedReads, type Read } from './exposed-reads';
-import { assignmentTo, isFollowed, isNullTest } from './mentions';
+import { assignmentTo, isCallback, isFollowed, isNullTest } from './mentions';
 import { wordsOf } from './names';
 import { anchorsOf, nextUse, useByDestructor, type Anchor } from './next-use';
 import { slotOf } from './slots';
@@ -119,11 +119,7 @@ class CallerSearch {
 
   /** Whether unseen code may call the function, and go on to use the object. */
   private isEntryPoint(fn: Fn): boolean {
-    const isCallback = (): boolean =>
-      this.program
-        .bodiesMentioning(fn.name, fn.site.context.unit)
-        .some((body) => body.nodesNamed(fn.name).some((node) => body.entitiesOf(node).includes(fn)));
-    if (fn.access !== 'public' && !isVirtual(fn) && !isCallback()) return false;
+    if (fn.access !== 'public' && !isVirtual(fn) && !isCallback(this.program, fn)) return false;
     const final = wordsOf(fn.name).some((word) => FINAL_ACT.test(word));
     return final ? this.expectsNull && !this.program.hiddenUseOf(fn) : true;
   }

@@ -6,6 +6,7 @@ import type { Fn, Variable } from '../model/entities';
 import { isPointer, pointersIn } from '../model/types';
 import { cached } from '../source/maps';
 import type { Expr } from '../syntax/ast';
+import { aliasesOfErased } from './erased-elements';
 import { ExitHeap, parameterOf } from './exit-heap';
 import { aliasesLeft } from './left-aliases';
 import { bare } from './mentions';
@@ -50,7 +51,11 @@ const table = (): Map<Fn, Dangling[]> => new Map();
 
 /** One entry for each path and pointer. What a callee leaves dangling by itself is listed for the callee alone. */
 export function danglingAfter(ownership: Ownership, fn: Fn): Dangling[] {
-  return allDangling(ownership, fn).filter((each) => !isCalleesFault(ownership, each));
+  const shown = allDangling(ownership, fn);
+  const erased = aliasesOfErased(ownership, fn).filter(
+    ({ variable }) => !shown.some((each) => each.variable === variable),
+  );
+  return [...shown.filter((each) => !isCalleesFault(ownership, each)), ...erased];
 }
 
 function allDangling(ownership: Ownership, fn: Fn): Dangling[] {

@@ -102,7 +102,7 @@ function soundsLikeTail(name: string): boolean {
 const verdicts = (): Map<Variable, Map<Variable, boolean>> => new Map();
 
 /** Whether `alias` is given objects that `owner` holds too. */
-function isSecondPointer(ownership: Ownership, alias: Variable, owner: Variable): boolean {
+export function isSecondPointer(ownership: Ownership, alias: Variable, owner: Variable): boolean {
   const { provenance, program, slots } = ownership;
   const known = cached(ownership.once(verdicts), alias, () => new Map<Variable, boolean>());
   return cached(known, owner, () => {

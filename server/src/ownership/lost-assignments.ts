@@ -11,7 +11,7 @@ import type { Expr } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { nodesAfter, repeats } from './execution-order';
 import { freeSitesIn } from './frees';
-import { assignmentTo, bare, isFollowed, isNull, isNullTest, methodCallOn, names } from './mentions';
+import { assignmentTo, bare, isCallback, isFollowed, isNull, isNullTest, methodCallOn, names } from './mentions';
 
 export interface LostAssignment {
   readonly body: Body;
@@ -32,7 +32,10 @@ export function lostAssignmentsIn(program: Program, fn: Fn): LostAssignment[] {
     if (writes.length === 0 || uses.some((use) => isShared(body, use)) || hidesUses(body, parameter)) return [];
     const steps = writes.filter(({ value }) => value && names(body, value, parameter));
     return writes.filter(
-      (write) => isLost(write, uses) && !(steps.includes(write) && isCursorStep(write, steps.length)),
+      (write) =>
+        isLost(write, uses) &&
+        !(write.gives === 'null' && isCallback(program, fn)) &&
+        !(steps.includes(write) && isCursorStep(write, steps.length)),
     );
   });
 }

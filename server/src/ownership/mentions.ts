@@ -1,7 +1,8 @@
-/** What the code around a mention of a pointer does with it. */
+/** What the code around a mention of a pointer or a function does with it. */
 import type { Body } from '../model/body';
 import { movedOperand } from '../model/calls';
-import type { Variable } from '../model/entities';
+import type { Fn, Variable } from '../model/entities';
+import type { Program } from '../model/program';
 import { isPointer } from '../model/types';
 import type { Expr, ExprOf } from '../syntax/ast';
 import { someNode, type Node } from '../syntax/walk';
@@ -88,4 +89,15 @@ export function isReadOnly(body: Body, expr: Expr): boolean {
   if (expr.object.kind === 'this') return constThis;
   const object = body.typeOf(expr.object);
   return object.kind === 'pointer' ? !!object.to.const : isReadOnly(body, expr.object);
+}
+
+/** Whether the function is handed to other code to call, which then dictates its signature. */
+export function isCallback(program: Program, fn: Fn): boolean {
+  if (fn.name === 'operator()') return true;
+  return program.bodiesMentioning(fn.name, fn.site.context.unit).some((body) =>
+    body.nodesNamed(fn.name).some((node) => {
+      const parent = body.parentOf(node);
+      return body.entitiesOf(node).includes(fn) && !(parent?.kind === 'call' && parent.callee === node);
+    }),
+  );
 }

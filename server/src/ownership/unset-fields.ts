@@ -125,7 +125,7 @@ function leavesUnset({ program, flow }: Ownership, constructor: Fn, field: Varia
   if (!use) return !body.nodes.some((node) => maySetUnseen(body, node));
   if (use.kind === 'unknown' || field.type.kind === 'container') return false;
   // It is set on some paths. A `switch` is taken to cover all that can happen.
-  if (body.nodes.some(({ kind }) => kind === 'switch' || kind === 'loop')) return false;
+  if (use.kind !== 'read' && body.nodes.some(({ kind }) => kind === 'switch' || kind === 'loop')) return false;
   return flow.factsOf(constructor)!.exits.some(({ state, throws }) => {
     const address = state.values.this.parts?.get(field);
     return !throws && !!address && state.peek(address)?.kind === 'unset';

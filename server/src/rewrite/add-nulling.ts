@@ -1,12 +1,13 @@
 /** Setting a pointer to null, or moving it off a node, where its object is freed. */
+import type { Step } from '../flow/facts';
 import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
 import { isPointer } from '../model/types';
 import type { Dangling } from '../ownership/dangling';
 import { isLoop, nodesAfter } from '../ownership/execution-order';
-import { bare, isNull, isPure, isReadOnly } from '../ownership/mentions';
+import { bare, isNull, isPure, isReadOnly, names, smartReceiver } from '../ownership/mentions';
 import { isSelfLink, targetOf } from '../ownership/roles';
-import type { Expr, ExprOf, Stmt } from '../syntax/ast';
+import type { Expr, Stmt } from '../syntax/ast';
 import { someNode, type Node } from '../syntax/walk';
 import { refuse, type Plan } from './plan';
 import { nullWord } from './spelling';
@@ -34,25 +35,25 @@ export function addNulling(plan: Plan, left: readonly Dangling[]): void {
       else if (isLoneLeaf(each, left)) add(statementOf(body, step.node), 'before', nullIfFreed(each, nothing));
       else add(statementToFollow(each), 'after', `${spell(each)} = ${nothing};`);
     } else if (kind === 'neighbour') {
-      add(statementOf(body, unlinkOf(each)), 'after', mendNeighbour(each, nothing));
+      add(statementOf(body, unlinkOf(each).site), 'after', mendNeighbour(each, nothing));
     } else if (whole && !isLoneLeaf(whole, left)) {
       if (kind === 'tail' && !whole.plain) refuse(`the new last node is not at hand`, body.place(step.node));
       add(statementToFollow(whole), 'after', `${spell(each)} = ${nothing};`);
     } else if ((kind === 'alias' && step.node.kind === 'delete') || (whole && isLoneLeaf(whole, left))) {
       add(statementOf(body, step.node), 'before', nullIfFreed(each, nothing));
+    } else if (clearsContainer(step)) {
+      add(statementOf(body, step.node), 'after', `${spell(each)} = ${nothing};`);
     } else {
-      const unlink = unlinkOf(each);
-      const link =
-        unlink.target.kind === 'member' && isSelfLink(body.variableOf(unlink.target)!) ? unlink.target : undefined;
-      if (!link && isNull(unlink.value)) add(statementOf(body, unlink), 'after', `${spell(each)} = ${nothing};`);
-      else {
-        const heir = link && kind === 'tail' ? rawText(body, link.object) : nothing;
-        const test = `${spell(each)} == ${rawText(body, unlink.target)}`;
-        const stmt = statementOf(body, unlink);
-        // A link that was moved from already no longer shows which node it held.
-        const old = step.node.kind === 'delete' || !movedFrom(body, unlink) ? undefined : movedFrom(body, unlink);
-        add(stmt, 'before', `if (${old ? `${spell(each)} == ${old}.get()` : test}) ${spell(each)} = ${heir};`);
-      }
+      const { site, target, empties } = unlinkOf(each);
+      const link = target.kind === 'member' && isSelfLink(body.variableOf(target)!) ? target : undefined;
+      if (names(body, site, variable))
+        refuse(`the unlinking itself goes through \`${variable.name}\``, body.place(site));
+      const heir = link && kind === 'tail' ? rawText(body, link.object) : nothing;
+      // A link that was moved from already no longer shows which node it held.
+      const taker = movedFrom(body, target);
+      const test = `${spell(each)} == ${taker ? `${taker}.get()` : rawText(body, target)}`;
+      if (!link && empties && kind !== 'alias') add(statementOf(body, site), 'after', `${spell(each)} = ${nothing};`);
+      else add(statementOf(body, site), 'before', `if (${test}) ${spell(each)} = ${heir};`);
     }
   }
   for (const [stmt, { before, after }] of additions)
@@ -74,14 +75,14 @@ function nullIfFreed(dangling: Dangling, nothing: string): string {
 }
 
 /** The local that took over a smart link before the link was given its new value. */
-function movedFrom(body: Body, unlink: ExprOf<'assign'>): string | undefined {
-  if (isPointer(body.typeOf(unlink.target), 'raw')) return undefined;
+function movedFrom(body: Body, link: Expr): string | undefined {
+  if (isPointer(body.typeOf(link), 'raw')) return undefined;
   const taken = body.transfers.findLast(
     ({ value, variable, type }) =>
       variable?.storage === 'local' &&
       isPointer(type, 'unique', 'shared') &&
-      value.end < unlink.start &&
-      body.text(bare(body, value)) === body.text(unlink.target),
+      value.end < link.start &&
+      body.text(bare(body, value)) === body.text(link),
   );
   return taken?.variable!.name;
 }
@@ -91,12 +92,20 @@ function rawText(body: Body, expr: Expr): string {
   return isPointer(body.typeOf(expr), 'unique', 'shared') ? `${text}.get()` : text;
 }
 
-function unlinkOf({ unlink, step, variable }: Dangling): ExprOf<'assign'> {
+/** The assignment or `reset` that gives the node's link another value. */
+function unlinkOf({ unlink, step, variable }: Dangling): { site: Node; target: Expr; empties: boolean } {
   const { body } = step;
-  const node = unlink?.inner ? undefined : unlink?.node;
-  if (node?.kind !== 'assign' || !body.variableOf(node.target) || !isPure(body, node.target))
+  const site = unlink?.inner ? undefined : unlink?.node;
+  const target = site?.kind === 'assign' ? site.target : site && smartReceiver(body, site, 'reset');
+  if (!site || !target || !body.variableOf(target) || !isPure(body, target))
     refuse(`it is not clear what \`${variable.name}\` should point to instead`, body.place(step.node));
-  return node;
+  const value = site.kind === 'assign' ? site.value : site.kind === 'call' ? site.args[0] : undefined;
+  return { site, target, empties: !value || isNull(value) };
+}
+
+function clearsContainer({ body, node }: Step): boolean {
+  const target = node.kind === 'call' ? body.callOf(node) : undefined;
+  return target?.kind === 'method' && target.name === 'clear';
 }
 
 function mendNeighbour(dangling: Dangling, nothing: string): string {

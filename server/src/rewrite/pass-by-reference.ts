@@ -4,7 +4,7 @@ import type { Variable } from '../model/entities';
 import { isLvalue } from '../model/expression-types';
 import type { Program } from '../model/program';
 import { describeType, innermostOf, isOpaque, isReference, type Type } from '../model/types';
-import { nodesAfter, repeats } from '../ownership/execution-order';
+import { isLoop, nodesAfter, repeats } from '../ownership/execution-order';
 import { freeSitesIn } from '../ownership/frees';
 import { assignmentTo, isNull, isReadOnly, names } from '../ownership/mentions';
 import type { Expr } from '../syntax/ast';
@@ -40,13 +40,26 @@ function checkNoCursor(body: Body, parameter: Variable): void {
     const parent = body.parentOf(node)!;
     const assignment = assignmentTo(body, node);
     const counts = parent.kind === 'update' || (parent.kind === 'assign' && parent.target === node && !assignment);
-    const walks = assignment && !isNull(assignment.value) && repeats(body, assignment) && !tearsDown(body, assignment);
+    const walks =
+      assignment &&
+      !isNull(assignment.value) &&
+      repeats(body, assignment) &&
+      !tearsDown(body, assignment) &&
+      !endsWithNewFront(body, parameter);
     if (counts || walks)
       refuse(
         `\`${parameter.name}\` is also used as a cursor, which would move the caller's pointer`,
         body.place(parent),
       );
   }
+}
+
+/** A reversal may walk the caller's pointer, since its last act on every path is to put it right. */
+function endsWithNewFront(body: Body, parameter: Variable): boolean {
+  const last = body.fn!.site.decl.body!.body.at(-1);
+  const expr = last?.kind === 'expression' ? last.expr : undefined;
+  const sets = expr?.kind === 'assign' && body.variableOf(expr.target) === parameter && expr.value.kind === 'name';
+  return sets && !body.nodes.some((node) => node.kind === 'return' && body.ancestorsOf(node).some(isLoop));
 }
 
 function tearsDown(body: Body, step: Expr): boolean {

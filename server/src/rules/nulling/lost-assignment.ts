@@ -36,6 +36,7 @@ void discard(Node*& node) {
     silentOn: [
       'A parameter that is used as a cursor, or is read or returned after the assignment.',
       'An assignment that a macro writes, such as `SAFE_DELETE(p)`.',
+      'A null in a deleter or a callback, which cannot choose its signature.',
       'A smart pointer that is dropped early, before other work.',
     ],
     fixes: [
