@@ -98,9 +98,10 @@ describe('is reported', () => {
       class APP::Office {
         Bag<Job*> open; // finds: missing-destructor
         OwningBag<Job*> done;
+        APP::Office* deputy;
         void plan();
       };
-      void APP::Office::plan() { open.append(new Job); done.append(new Job); }`));
+      void APP::Office::plan() { open.append(new Job); done.append(new Job); deputy->open.append(new Job); }`));
 
   test('for plain data that a C function only borrows', () =>
     marked(`

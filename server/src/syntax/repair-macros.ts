@@ -19,6 +19,8 @@ export function repairMacro(c: RepairContext): boolean {
   if (opensBlock && c.textAt(c.afterCall(c.index)) === '{') return c.conceal(c.afterCall(c.index), `if (${ELIDED})`);
   if (!MACRO_NAME.test(c.token.text) || c.token.text === 'NULL' || c.token.text === c.scope.name) return false;
   const end = c.afterCall(c.index);
+  // `ASF::File` starts with a namespace; in `API ::std::string` the space tells the macro.
+  if (c.textAt(c.index + 1) === '::' && c.input[c.index + 1]!.start === c.token.end) return false;
   if (c.scope.kind === 'enum') return isWord(c.written()) && c.replace(end, '');
   if (isClassAttribute(c, end)) return c.replace(end, '');
   if (c.scope.kind === 'code') return repairInCode(c, end);
@@ -56,7 +58,7 @@ function repairForeach(c: RepairContext): boolean {
 
 /** `class API Node {` */
 function isClassAttribute(c: RepairContext, end: number): boolean {
-  if (!CLASS_KEYS.has(c.written()) || c.parentheses > 0 || c.textAt(end) === '::') return false;
+  if (!CLASS_KEYS.has(c.written()) || c.parentheses > 0) return false;
   let next = end;
   while (MACRO_NAME.test(c.textAt(next)) && c.isName(c.afterCall(next))) next = c.afterCall(next);
   const after = c.textAt(c.afterName(next));
