@@ -73,6 +73,31 @@ describe('loops of fields', () => {
     );
   });
 
+  test('is silent on rotations that compute the index of a child', () => {
+    expectMarked(
+      `struct T { std::shared_ptr<T> ch[2]; std::vector<std::shared_ptr<T>> all; };
+       void turn(std::shared_ptr<T>& t, int d) { auto k = t->ch[d ^ 1]; t->ch[1 - d] = k->ch[d]; k->ch[d] = t; t = k; }
+       void lift(std::shared_ptr<T> t, int i) {
+         auto k = t->all[i], other = t->all[i + 1];
+         t->all.erase(t->all.begin() + i);
+         k->all.push_back(t);
+       }`,
+      only,
+    );
+  });
+
+  test('follows links in optionals, pairs and pointers to void', () => {
+    expectMarked(
+      `struct Host { std::vector<std::shared_ptr<void>> kept; };
+       struct Plug { std::shared_ptr<Host> host; }; // finds: shared-cycle
+       void load(std::shared_ptr<Host> h) { auto p = std::make_shared<Plug>(); p->host = h; h->kept.push_back(p); }
+       struct A; struct B { std::optional<std::shared_ptr<A>> a; };
+       struct A { std::pair<int, std::shared_ptr<B>> b; }; // finds: shared-cycle
+       void tie(std::shared_ptr<A> a, std::shared_ptr<B> b) { b->a = a; a->b.second = b; }`,
+      only,
+    );
+  });
+
   test('is advice where main opens the loop', () => {
     const program = (end) => `struct A { std::shared_ptr<A> peer; };
       void pair(std::shared_ptr<A> a, std::shared_ptr<A> b) { a->peer = b; b->peer = a; }
@@ -112,6 +137,7 @@ int main() {
     for (auto town : a->all())
         printf("%d ", town->id);
     for (Town::Towns::iterator it = b->roads.begin(); it != b->roads.end(); ++it) printf("%d ", (*it)->id);
+    std::for_each(a->roads.begin(), a->roads.end(), [](const std::shared_ptr<Town>& to) { printf("%d ", to->id); });
     printf("%d", a->roads[0]->id);
 }`;
     expect(expectFixed(program, 'shared-cycle')).toContain('std::vector<std::weak_ptr<Town>> roads;');

@@ -149,6 +149,21 @@ int main() {
     expect(fix(list(members), only)).toContain('{ prev->value++; at = head; at->prev.lock()->value++; }');
   });
 
+  test('leaves an assignment in a template as it is', () => {
+    const program = `struct Box; struct Item { std::shared_ptr<Box> box; };
+      struct Box : std::enable_shared_from_this<Box> {
+        std::vector<std::shared_ptr<Item>> items;
+        template <class T> void make() { auto t = std::make_shared<T>(); t->box = shared_from_this(); items.push_back(t); }
+      };`;
+    expect(fix(program, only)).toBe(program.replace('shared_ptr<Box> box', 'weak_ptr<Box> box'));
+  });
+
+  test('resolves names past a using-declaration that names itself', () => {
+    const program = `namespace a { struct N; using a::N; using a::N; struct N { std::shared_ptr<N> next, prev; }; }
+                     namespace b { using b::M; using b::M; std::shared_ptr<M> m; }`;
+    expect(severities(program)).toEqual(['warning']);
+  });
+
   test("keeps Boost's spelling", () => {
     const program = 'struct N { boost::shared_ptr<N> next; boost::shared_ptr<N> prev; };';
     expect(fix(program, only)).toContain('boost::weak_ptr<N> prev;');

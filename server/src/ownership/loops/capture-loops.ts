@@ -1,6 +1,7 @@
 /** Lambdas and binds that hold an object's `shared_ptr` and are stored in that object. */
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
+import { transferOf } from '../../model/transfers';
 import { contains } from '../../source/span';
 import type { Ownership } from '../ownership';
 import { copiesIn } from '../rehearsal/closures';
@@ -25,12 +26,12 @@ export function captureLoopsIn(ownership: Ownership, body: Body): CaptureLoop[] 
         ? copiesIn(body, node)
         : [],
     )
-    .filter(({ value }) => holdsShared(body.typeOf(value)));
+    .filter(({ value, closure }) => holdsShared(body.typeOf(value)) && transferOf(body, closure)?.how !== 'escape');
   if (captures.length === 0) return [];
   // A caller may store the closure, or be the one to give its holder to the captured object.
-  const direct = body.fn ? ownership.program.callsTo(body.fn).map((call) => call.body) : [];
-  const bodies = [...new Set([body, ...direct.filter(({ fn }) => fn).slice(0, MAX_CALLERS)])];
-  const seen = bodies.flatMap((each) => ownership.once(sightings).in(each));
+  const calls = body.fn ? ownership.program.callsTo(body.fn).filter((call) => call.body.fn) : [];
+  const sites = [...captures.map(({ closure }) => ({ body, node: closure })), ...calls.slice(0, MAX_CALLERS)];
+  const seen = sites.flatMap((site) => ownership.once(sightings).around(site.body, [site.node]));
   return captures.flatMap((captured) => {
     const isIt = (hop: Hop): boolean => hop.captured?.value === captured.value;
     const [found] = seen.filter(({ hops }) => hops.some(isIt)).sort((a, b) => a.hops.length - b.hops.length);

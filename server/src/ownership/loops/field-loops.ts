@@ -47,7 +47,12 @@ function loopsAmong(ownership: Ownership, knot: readonly Variable[]): FieldLoop[
   const links = knot.filter(({ type }) => holdsShared(type));
   const bodies = bodiesAround(ownership, links);
   const seen = bodies
-    .flatMap((body) => ownership.once(sightings).in(body))
+    .flatMap((body) =>
+      ownership.once(sightings).around(
+        body,
+        body.nodes.filter(({ kind }) => kind === 'block'),
+      ),
+    )
     .filter(({ hops }) => hops.every(({ field }) => field) && hops.some(({ field }) => links.includes(field!)));
   const scores = new Map(links.map((field) => [field, backwardness(ownership, field, seen)]));
   const candidates = [

@@ -3,6 +3,8 @@ import type { Step } from '../../flow/facts';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { cached } from '../../source/maps';
+import type { ExprOf } from '../../syntax/ast';
+import type { Node } from '../../syntax/walk';
 import type { Ownership } from '../ownership';
 import { variableAt, type Captured, type Link, type Thing } from '../rehearsal/heap';
 import { isMain, rehearse, type Path } from '../rehearsal/path';
@@ -37,10 +39,12 @@ interface Rehearsed {
 }
 
 export class Sightings {
-  private readonly rehearsed = new Map<Body, Rehearsed>();
+  private readonly rehearsed = new Map<Body | Node, Rehearsed>();
 
-  in(body: Body): readonly Sighting[] {
-    return this.rehearse(body).sightings;
+  /** Those of the body, and of the lambdas in which these nodes lie. */
+  around(body: Body, nodes: readonly Node[]): Sighting[] {
+    const lambdas = new Set([undefined, ...nodes.map((node) => body.lambdaAround(node))]);
+    return [...lambdas].flatMap((lambda) => this.rehearse(body, lambda).sightings);
   }
 
   /** Whether a `main` among the bodies ends with such a loop left, or opens it; nothing where none shows. */
@@ -53,10 +57,9 @@ export class Sightings {
     return mains.some(({ emptied }) => hops.some(({ field }) => field && emptied.has(field))) ? 'opened' : undefined;
   }
 
-  private rehearse(body: Body): Rehearsed {
-    return cached(this.rehearsed, body, () => {
-      const lambdas = body.nodes.filter((node) => node.kind === 'lambda');
-      const paths = [undefined, ...lambdas].flatMap((lambda) => rehearse(body, lambda));
+  private rehearse(body: Body, lambda?: ExprOf<'lambda'>): Rehearsed {
+    return cached(this.rehearsed, lambda ?? body, () => {
+      const paths = rehearse(body, lambda);
       const sightings: Sighting[] = [];
       for (const sighting of paths.flatMap((path) => loopsLeftBy(path, body))) {
         const repeats = (other: Sighting): boolean =>

@@ -14,6 +14,12 @@ export function holdsShared(type: Type): boolean {
   return isPointer(type, 'shared') || pointersIn(type).some((pointer) => isPointer(pointer, 'shared'));
 }
 
+function holdsAnything(type: Type): boolean {
+  return pointersIn(type).some(
+    (each) => isPointer(each, 'shared') && each.to.kind === 'builtin' && each.to.name === 'void',
+  );
+}
+
 function classesKeptBy(type: Type): ClassInfo[] {
   if (type.kind === 'class') return [type.cls, ...type.args.flatMap(classesKeptBy)];
   if (type.kind === 'container') return classesKeptBy(type.element);
@@ -27,7 +33,7 @@ export class TypeGraph {
   private readonly reaches = new Map<Variable, Set<Variable>>();
   private readonly knots = new Map<Variable, readonly Variable[]>();
 
-  constructor(classes: readonly ClassInfo[]) {
+  constructor(private readonly classes: readonly ClassInfo[]) {
     for (const cls of classes)
       if (cls.decl.bases.length > 0) for (const base of lineageOf(cls).slice(1)) append(this.derived, base, cls);
   }
@@ -63,9 +69,15 @@ export class TypeGraph {
     });
   }
 
+  private holdersOf(cls: ClassInfo): ClassInfo[] {
+    return this.classes.filter(({ fields }) => fields.some(({ type }) => pointeesOf(type, 'shared').includes(cls)));
+  }
+
   private edgesOf(field: Variable): Variable[] {
     return cached(this.edges, field, () => {
-      const kept = this.typesOf(field).flatMap(classesKeptBy);
+      const kept = holdsAnything(field.type)
+        ? this.holdersOf(field.owner!)
+        : this.typesOf(field).flatMap(classesKeptBy);
       const fields = new Set(kept.flatMap((cls) => this.familyOf(cls)).flatMap(allFieldsOf));
       return [...fields].filter(({ type }) => holdsShared(type) || classesKeptBy(type).length > 0);
     });

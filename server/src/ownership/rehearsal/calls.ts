@@ -12,7 +12,7 @@ import { createClosure } from './closures';
 import { containerCall, search } from './containers';
 import { mayRelink } from './effects';
 import { evaluate, holding, load, locate, moveFrom, store } from './expressions';
-import { numberThing, Thing, type Slot } from './heap';
+import { isWrapper, numberThing, Thing, type Slot } from './heap';
 import { Frame } from './path';
 import { build, execute } from './statements';
 
@@ -49,6 +49,7 @@ function resultOf(frame: Frame, node: ExprOf<'call'>, target: CallTarget): Slot 
     case 'method': {
       const { name, type, receiver } = target;
       if (name === 'swap' && node.args[0] && !receiver.arrow) return swap(frame, receiver.object, node.args[0], node);
+      if (isWrapper(type)) return wrapperCall(frame, node, name, locate(frame, receiver.object));
       if (type.kind === 'container') return containerCall(frame, evaluate(frame, receiver.object), type, name, node);
       if (type.kind === 'pointer') return pointerCall(frame, node, name, locate(frame, receiver.object));
       return passOutside(frame, node.args);
@@ -204,4 +205,12 @@ function pointerCall(frame: Frame, node: ExprOf<'call'>, name: string, slot: Slo
     store(frame, slot, numberThing(0), node);
   }
   return name === 'expired' ? numberThing(Number(!frame.path.choices.isTrue(value, node))) : value;
+}
+
+function wrapperCall(frame: Frame, node: ExprOf<'call'>, name: string, slot: Slot): Slot | Thing {
+  if (/^(?:value|load|has_value)$/.test(name)) return slot;
+  const [value] = node.args.map((arg) => evaluate(frame, arg));
+  const known = name === 'reset' ? numberThing(0) : name === 'store' || name === 'emplace' ? value : undefined;
+  if (name !== 'value_or') store(frame, slot, known ?? new Thing(), node);
+  return new Thing();
 }

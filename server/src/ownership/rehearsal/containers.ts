@@ -119,7 +119,7 @@ export function containerCall(
   if (name === 'size' && length !== undefined) return result(numberThing(length));
   if (name === 'empty' && length !== undefined) return result(numberThing(Number(length === 0)));
   if (name === 'find' && argument) return result(container.links.get(argument.number ?? argument)?.to);
-  if (/^(?:back|top|value)$/.test(name)) {
+  if (/^(?:back|top)$/.test(name)) {
     if (!length) container.complete = false;
     return slotIn(container, type, length ? length - 1 : NEWEST);
   }
@@ -162,7 +162,9 @@ function remove(frame: Frame, container: Thing, subject: Thing, node: ExprOf<'ca
   if (subject.endOf) return;
   if (ranged || (going.length === 0 && links.size <= 1)) return frame.path.heap.forget(container);
   for (const { key } of going) links.delete(key);
-  // One unknown element of several went: the others are likelier to hold a loop than not.
-  if (going.length === 0) container.length = undefined;
-  else if (container.length !== undefined) renumber(frame, container, [...links.keys()], node);
+  if (going.length > 0)
+    return container.length === undefined ? undefined : renumber(frame, container, [...links.keys()], node);
+  // One unknown element of several went: likelier one that was looked at than one that was just put in.
+  for (const { key, step } of links.values()) if (!step) links.delete(key);
+  container.length = undefined;
 }

@@ -1,9 +1,12 @@
 /** Evaluates expressions on a rehearsed path. `a.b`, `a->b`, `*a` and `&a` all lead to the same thing. */
+import type { Body } from '../../model/body';
 import { movedOperand } from '../../model/calls';
+import type { Variable } from '../../model/entities';
 import { isLvalue, objectTypeOf } from '../../model/expression-types';
+import type { Program } from '../../model/program';
 import { destinationType } from '../../model/transfers';
-import { isReference, UNKNOWN, withoutReference } from '../../model/types';
-import { cached } from '../../source/maps';
+import { isPointer, isReference, UNKNOWN, withoutReference } from '../../model/types';
+import { append, cached } from '../../source/maps';
 import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import { call, construct } from './calls';
@@ -17,6 +20,8 @@ const COMPARISONS = new Set(['==', '!=', '<', '>', '<=', '>=']);
 
 /** The key under which a `shared_ptr<function>` holds its function. */
 const POINTEE = '*';
+
+const fieldsByName = new WeakMap<Program, Map<string, Variable[]>>();
 
 export function evaluate(frame: Frame, expr: Expr): Thing {
   const { body, path } = frame;
@@ -105,7 +110,7 @@ export function locate(frame: Frame, expr: Expr): Slot {
     case 'member':
       // A map's entry stands for its value.
       if (objectTypeOf(body, expr).kind === 'pair' && lastPart(expr.name).text === 'second')
-        return locate(frame, expr.object);
+        return { ...locate(frame, expr.object), type };
       return fieldOf(frame, evaluate(frame, expr.object), expr);
     case 'index':
       return elementAt(
@@ -132,14 +137,27 @@ export function locate(frame: Frame, expr: Expr): Slot {
 
 function fieldOf(frame: Frame, object: Thing, expr: ExprOf<'name' | 'member'>): Slot {
   const { body, path } = frame;
-  const variable = body.variableOf(expr);
+  const variable = body.variableOf(expr) ?? linkInTemplate(body, expr);
   if (variable?.storage === 'global') return { holder: path.globals, key: variable, type: variable.valueType };
   // The program would crash here, so an earlier guess was wrong.
   if (object.number === 0 && variable) path.abandoned = true;
   object.nonZero = true;
   path.watcher?.onUse(frame, object, expr);
-  const type = variable && isReference(variable.type) ? variable.type : body.typeOf(expr);
+  const type = variable && (isReference(variable.type) || !body.variableOf(expr)) ? variable.type : body.typeOf(expr);
   return { holder: object, key: variable ?? lastPart(expr.name).text, type };
+}
+
+/** `p->parent`, where `p` points to a template parameter and just one class in view has such a `shared_ptr`. */
+function linkInTemplate(body: Body, expr: ExprOf<'name' | 'member'>): Variable | undefined {
+  if (expr.kind !== 'member' || objectTypeOf(body, expr).kind !== 'parameter') return undefined;
+  const { program } = body;
+  const byName = cached(fieldsByName, program, () => {
+    const index = new Map<string, Variable[]>();
+    for (const field of program.classes.flatMap(({ fields }) => fields)) append(index, field.name, field);
+    return index;
+  });
+  const named = byName.get(lastPart(expr.name).text)?.filter(({ unit }) => program.canMeet(unit, body.unit));
+  return named?.length === 1 && isPointer(named[0]!.type, 'shared') ? named[0] : undefined;
 }
 
 export function load(frame: Frame, slot: Slot, node: Node): Thing {
@@ -197,7 +215,11 @@ function calculate(frame: Frame, left: Thing, op: string, right: Thing, node: No
   // `(i + 1) % count` wraps round for some count, which is how a ring is laid out.
   if (op === '%' && a !== undefined && b === undefined)
     return numberThing(frame.path.choices.compare(left, '<', right, node) ? a : 0);
-  if (a === undefined || b === undefined) return new Thing();
-  const result = { '+': a + b, '-': a - b, '*': a * b, '%': a % b }[op];
+  if (a === undefined || b === undefined) {
+    const [open, other, side] = a === undefined ? [left, right, 'left'] : [right, left, 'right'];
+    const results = cached((open.results ??= new Map()), other.number?.toString() ?? other, () => new Map());
+    return cached(results, side + op, () => new Thing());
+  }
+  const result = { '+': a + b, '-': a - b, '*': a * b, '%': a % b, '/': Math.trunc(a / b), '^': a ^ b, '&': a & b }[op];
   return result === undefined || !Number.isSafeInteger(result) ? new Thing() : numberThing(result);
 }

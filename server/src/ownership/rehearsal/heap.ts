@@ -2,7 +2,7 @@
 import type { Step } from '../../flow/facts';
 import type { Body } from '../../model/body';
 import type { ClassInfo, Variable } from '../../model/entities';
-import { isOpaque, type Type } from '../../model/types';
+import { isOpaque, type Type, type TypeOf } from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
 
 /** Code that does not compile can make an object a part of itself. */
@@ -70,6 +70,8 @@ export class Thing {
   low = -Infinity;
   high = Infinity;
   nonZero = false;
+  /** What calculations on it gave, so that `a[i + 1]` is the same element each time. */
+  results: Map<string | Thing, Map<string, Thing>> | undefined;
 
   /** `isFrame` marks the holder of a call's locals, or of a temporary. */
   constructor(readonly isFrame = false) {}
@@ -89,11 +91,17 @@ export function variableAt({ key }: Slot): Variable | undefined {
   return typeof key === 'object' && key.kind === 'variable' ? key : undefined;
 }
 
+/** An `optional` or an `atomic` stands for the one value in it. */
+export function isWrapper(type: Type): type is TypeOf<'container'> & { readonly shape: 'optional' | 'atomic' } {
+  return type.kind === 'container' && (type.shape === 'optional' || type.shape === 'atomic');
+}
+
 export function isByValue(type: Type): boolean {
-  return type.kind === 'class' || type.kind === 'container';
+  return type.kind === 'class' || (type.kind === 'container' && !isWrapper(type));
 }
 
 function gripOf(type: Type, value: Thing): Grip {
+  if (isWrapper(type)) return gripOf(type.element, value);
   if (type.kind === 'pointer')
     return type.holding === 'shared' ? 'shared' : type.holding === 'unique' ? 'owned' : 'none';
   return isByValue(type) || type.kind === 'callable' || (isOpaque(type) && value.closure) ? 'owned' : 'none';
@@ -133,6 +141,7 @@ export class Heap {
     if (field && value.number === 0 && (old ? old.number !== 0 : slot.holder.born === undefined))
       this.emptied.push(field);
     if (isOpaque(slot.type) || slot.type.kind === 'pair') value.escaped = true;
+    if (!variableAt(slot)) this.dropNamesakes(slot);
     const link = this.link(slot, value, step);
     if (link.grip !== 'none' && value.number === undefined) this.written.push(link);
   }
@@ -158,6 +167,14 @@ export class Heap {
       this.link({ ...link, holder: copy }, value, link.step);
     }
     return copy;
+  }
+
+  /** An element that was only read may be the very one that is now written under another index. */
+  private dropNamesakes({ holder, key }: Slot): void {
+    for (const other of holder.links.values()) {
+      const unknown = other.key instanceof Thing || key instanceof Thing;
+      if (unknown && !other.step && !variableAt(other) && holder.home) holder.links.delete(other.key);
+    }
   }
 
   private link(slot: Slot, to: Thing, step: Step | undefined): Link {

@@ -6,7 +6,7 @@ import { isExpression, type Node } from '../../syntax/walk';
 import { construct } from './calls';
 import { elementsOf, fill } from './containers';
 import { evaluate, holding, locate, store, test } from './expressions';
-import { Thing, variableAt, type Slot } from './heap';
+import { isWrapper, Thing, variableAt, type Slot } from './heap';
 import type { Frame } from './path';
 
 /** A loop whose test is known runs as the program would, up to a point. Any other runs twice at most. */
@@ -159,8 +159,8 @@ export function build(frame: Frame, type: Type, style: string | undefined, args:
   const { body, path } = frame;
   const [first] = args;
   const given = first ? body.typeOf(first) : UNKNOWN;
-  if (type.kind === 'container' && !(args.length === 1 && given.kind === 'container'))
-    return fill(frame, type, style === 'braces' || type.shape === 'optional', args, node);
+  if (type.kind === 'container' && !isWrapper(type) && !(args.length === 1 && given.kind === 'container'))
+    return fill(frame, type, style === 'braces', args, node);
   if (!first) return path.heap.read({ holder: path.heap.create(true), key: 0, type });
   const values = args.map((arg) => evaluate(frame, arg));
   // With a deleter or a second pointer, a `shared_ptr` need not own what it points to.

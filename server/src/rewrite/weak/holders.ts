@@ -74,7 +74,7 @@ function followMember(weakening: Weakening, body: Body, member: ExprOf<'member'>
     return;
   }
   if (type.kind !== 'container' || call?.kind !== 'call') return follow(weakening, body, member);
-  if (name === 'remove' && translateSearch(weakening, body, call)) return;
+  if (name.startsWith('remove') && translateSearch(weakening, body, call)) return;
   const operation = CONTAINER_OPERATIONS.get(name);
   const ranged = operation === 'insert' && call.args.filter((arg) => body.typeOf(arg).kind === 'iterator').length > 1;
   if ((!operation && name !== 'resize') || operation === 'swap' || name.startsWith('remove') || ranged)

@@ -1,6 +1,8 @@
 /** Makes a `shared_ptr` field a `weak_ptr`, with every use of it. */
 import type { Body } from '../../model/body';
+import { libraryCallName } from '../../model/calls';
 import type { Fn, Variable } from '../../model/entities';
+import type { Program } from '../../model/program';
 import { isPointer } from '../../model/types';
 import { isEmptyValue } from '../../ownership/loops/cuts';
 import { sourcesOf } from '../../ownership/loops/directions';
@@ -10,6 +12,7 @@ import { pointeesOf } from '../../ownership/loops/type-graph';
 import type { Ownership } from '../../ownership/ownership';
 import { isMain } from '../../ownership/rehearsal/path';
 import { slotOf } from '../../ownership/slots';
+import { samePlace, type Place } from '../../source/source-file';
 import type { Expr } from '../../syntax/ast';
 import { refuse, type Plan } from '../plan';
 import { baseTypeOf, retypeField } from '../retype';
@@ -22,7 +25,7 @@ import { Weakening } from './weakening';
 /** `loop` lists the fields of the loops that run through `field`. */
 export function weakenField(plan: Plan, ownership: Ownership, field: Variable, loop: readonly Variable[]): void {
   const { program, slots } = ownership;
-  const hidden = program.hiddenUseOf(field);
+  const hidden = blockingUseOf(program, field);
   if (hidden) refuse(`\`${field.name}\` may be used here, in code whose types are not known`, hidden);
   if (field.inUnion) refuse(`\`${field.name}\` lies in a union`, field.place);
   checkTargetsLive(ownership, field, loop);
@@ -36,6 +39,25 @@ export function weakenField(plan: Plan, ownership: Ownership, field: Variable, l
   for (const { body, transfer } of slots.storesTo(field)) translateStore(weakening, body, transfer);
   checkDestructors(weakening);
   lockReads(weakening);
+}
+
+/** A use that the model cannot follow. Assigning a `shared_ptr` needs no edit, whatever the object is. */
+function blockingUseOf(program: Program, field: Variable): Place | undefined {
+  const hidden = program.hiddenUseOf(field);
+  if (!hidden) return undefined;
+  const unresolved = program
+    .bodiesMentioning(field.name, field.unit)
+    .flatMap((body) =>
+      body.nodesNamed(field.name).flatMap((node) => (body.entitiesOf(node).length === 0 ? [{ body, node }] : [])),
+    );
+  if (!unresolved.some(({ body, node }) => samePlace(body.place(node), hidden))) return hidden;
+  const blocking = unresolved.find(({ body, node }) => {
+    const [assign, statement] = body.ancestorsOf(node);
+    if (assign?.kind !== 'assign' || assign.target !== node || statement?.kind !== 'expression') return true;
+    const named = assign.value.kind === 'name' || libraryCallName(body, assign.value) === 'shared_from_this';
+    return !named || !isPointer(body.typeOf(assign.value), 'shared');
+  });
+  return blocking?.body.place(blocking.node);
 }
 
 function checkTargetsLive(ownership: Ownership, field: Variable, loop: readonly Variable[]): void {

@@ -68,7 +68,7 @@ export function weakSpelling(program: Program, ref: TypeRef, context: Context): 
         refuse('a `weak_ptr` cannot be hashed or compared as this key is', place);
       texts.push(`${texts[0]!.slice(0, texts[0]!.indexOf('weak_ptr<'))}owner_less<${texts[0]!}>`);
     } else if (/^(?:priority_queue|atomic|optional)$/.test(text))
-      refuse(`a \`${text}\` cannot hold a weak link`, place);
+      refuse(`\`${text}\` is no place for a weak link`, place);
     const spaced = /\s>$/.test(file.slice(name));
     return `${file.text.slice(name.start, lastPart(name).end)}<${texts.join(', ')}${spaced ? ' ' : ''}>`;
   };
