@@ -16,6 +16,7 @@ test.each([
   ['auto x = list.front()->next;', 'Node*'],
   ['for (auto& x : table) {}', 'pair<int, unique_ptr<Node>>&'],
   ['auto x = table.find(1)->second.get()->other;', 'int'],
+  ['for (auto x : {list[0], list[1]}) {}', 'shared_ptr<Node>'],
   ['Derived d; auto x = d.item->next;', 'Node*'],
   ['Holder<long> h; auto x = h.get();', 'long'],
   ['lib::Node* raw; std::shared_ptr<lib::Node> x(raw);', 'shared_ptr<Node>'],

@@ -17,6 +17,7 @@ test('a rule that fails is named, and the others still report', ({ onTestFinishe
 
 test.each([
   [' *cache = 0;', 'it would cause another fault (use-after-free)'],
+  [' std::shared_ptr<int> kept; cache = kept;', 'its result would not compile at `cache = kept`'],
   [' if (', 'its result would not parse'],
 ])('a fix that adds `%s` is withheld', (text, reason) => {
   const analysis = analyze(DANGLING, { select: ['missing-null'] });

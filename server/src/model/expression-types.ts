@@ -123,7 +123,12 @@ export function deducedType(body: Body, variable: Variable): Type {
     return returned.find(({ kind }) => kind !== 'null' && kind !== 'unknown') ?? (returned.length > 0 ? UNKNOWN : VOID);
   }
   const parent = body.parentOf(decl);
-  if (parent?.kind === 'range-for' && parent.variable === decl) return elementType(body, body.typeOf(parent.range));
+  if (parent?.kind === 'range-for' && parent.variable === decl) {
+    const { range } = parent;
+    return range.kind === 'list' && range.items[0]
+      ? body.typeOf(range.items[0])
+      : elementType(body, body.typeOf(range));
+  }
   if (parent?.kind === 'variable')
     return bindingType(body.variableOf(parent)!.valueType, parent.bindings!.indexOf(decl));
   const value = decl.init?.args.length === 1 ? body.typeOf(decl.init.args[0]!) : UNKNOWN;

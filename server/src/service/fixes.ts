@@ -1,4 +1,5 @@
 /** Turns a rule's fix into edits, and withholds it unless the result parses and adds no fault. */
+import { mismatchesIn } from '../rewrite/mismatches';
 import { Plan, Refusal, refuse } from '../rewrite/plan';
 import { RULES } from '../rules/catalogue';
 import type { Fix } from '../rules/rule';
@@ -48,15 +49,15 @@ export function verifyFix(sources: Sources, fix: ResolvedFix): ResolvedFix {
       )
         refuse('its result would not parse');
     }
-    const after = faultsIn(edited, paths);
-    const before = after.length > 0 ? faultsIn(sources, paths) : [];
-    const count = (reports: readonly Report[], rule: string): number =>
-      reports.filter((each) => each.rule === rule).length;
+    const users = [...new Set(paths.flatMap((path) => sources.includes.filesSeeing(path)))];
+    const checked = users.length <= MAX_CHECKED_USERS ? users : paths;
+    const after = harmsIn(edited, checked);
+    const before = after.length > 0 ? harmsIn(sources, checked) : [];
+    const count = (harms: readonly Harm[], kind: string): number => harms.filter((each) => each.kind === kind).length;
     const added = after.find(
-      ({ rule, message }) =>
-        count(after, rule) > count(before, rule) && !before.some((each) => each.message === message),
+      ({ kind, reason }) => count(after, kind) > count(before, kind) && !before.some((each) => each.reason === reason),
     );
-    if (added) refuse(`it would cause another fault (${added.rule}): ${added.message.replace(/\.$/, '')}`);
+    if (added) refuse(added.reason);
     return fix.edits;
   });
 }
@@ -72,14 +73,38 @@ const HARMS = new Set([
   'unique-parent',
 ]);
 
-function faultsIn(sources: Sources, paths: readonly string[]): Report[] {
+/** The files that include an edited header are checked too, unless there are more than this. */
+const MAX_CHECKED_USERS = 12;
+
+interface Harm {
+  readonly kind: string;
+  readonly reason: string;
+}
+
+function harmsIn(sources: Sources, paths: readonly string[]): Harm[] {
   const seen = new Set(paths.flatMap((path) => sources.includes.filesSeenFrom(path)));
   const analysis = new Analysis(
     sources,
     [...seen].sort(),
     RULES.filter(({ id }) => HARMS.has(id)),
   );
-  return paths.flatMap((path) => analysis.check(path).reports);
+  const { program } = analysis;
+  const units = paths.flatMap((path) => analysis.unitAt(path) ?? []);
+  const bodies = units.flatMap((unit) => program.declaredIn(unit).functions).flatMap((fn) => program.bodyOf(fn) ?? []);
+  const mismatches = bodies.flatMap((body) =>
+    mismatchesIn(body).map((node) => ({
+      kind: 'type',
+      reason: `its result would not compile at \`${body.text(node).replace(/\s+/g, ' ')}\``,
+    })),
+  );
+  const faults = paths.flatMap((path) => analysis.check(path).reports);
+  return [
+    ...mismatches,
+    ...faults.map(({ rule, message }) => ({
+      kind: rule,
+      reason: `it would cause another fault (${rule}): ${message.replace(/\.$/, '')}`,
+    })),
+  ];
 }
 
 function attempt({ title, safety }: Pick<Fix, 'title' | 'safety'>, build: () => readonly FileEdit[]): ResolvedFix {

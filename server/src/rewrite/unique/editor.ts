@@ -16,11 +16,11 @@ import { rewriteAssignment, rewriteFree, rewriteKeeper } from './assignments';
 import type { Choices, Keeper } from './choices';
 import { rewriteLibraryUse } from './library-uses';
 import { giveLiterally } from './literal';
-import { allocationOf, isFactoryCall, storedBy, storesToSpare, wrappedBy } from './shapes';
+import { allocationOf, isFactoryCall, staysSharedBesideRaw, storedBy, storesToSpare, wrappedBy } from './shapes';
 import type { Solution } from './solve';
 import { isNull, unmoved, type Structure } from './structure';
 import type { TypeSpeller } from './types';
-import { isView } from './views';
+import { checkLoopCopy, isView } from './views';
 
 export class Editor {
   readonly structure: Structure;
@@ -77,6 +77,7 @@ export class Editor {
   visit(node: Node): void {
     const { body, choices } = this;
     if (this.solution.teardown.dead.has(node)) return void this.dropped.add(node);
+    if (node.kind === 'range-for') checkLoopCopy(this.structure, body, body.variableOf(node.variable)!);
     if (node.kind === 'variable' && choices.at(node)) return rewriteKeeper(this, node);
     if (!isExpression(node)) return this.children(node);
     const transfer = this.transfers.get(node);
@@ -100,7 +101,8 @@ export class Editor {
     if (expr.kind === 'assign') return rewriteAssignment(this, expr, raw);
     if (rewriteLibraryUse(this, expr, raw)) return;
     this.children(expr);
-    if (raw && choices.isOwner(body, expr)) this.callOn(expr, 'get()');
+    if (raw && (choices.isOwner(body, expr) || staysSharedBesideRaw(this.structure, body, expr)))
+      this.callOn(expr, 'get()');
   }
 
   /** Declares a raw copy of a pointer, once for all that read it. */

@@ -164,3 +164,15 @@ export function storedBy(node: Node): Expr | undefined {
 export function storesToSpare({ made }: Choices): Node[] {
   return made.flatMap((choice) => (choice.kind === 'keep' && choice.at.kind !== 'variable' ? [choice.at] : []));
 }
+
+/** A `shared_ptr` that the rewrite leaves alone, compared with a pointer that it changes. */
+export function staysSharedBesideRaw(structure: Structure, body: Body, expr: Expr): boolean {
+  const parent = body.parentOf(expr);
+  const type = body.typeOf(expr);
+  if (parent?.kind !== 'binary' || type.kind !== 'pointer' || type.holding !== 'shared') return false;
+  return (
+    structure.shared &&
+    !structure.tracks(body, expr) &&
+    structure.tracks(body, parent.left === expr ? parent.right : parent.left)
+  );
+}

@@ -123,7 +123,13 @@ function iterate(structure: Structure, body: Body, variable: Variable): void {
   add(structure, variable);
   const bound = variable.decl.bindings?.[1];
   if (bound) add(structure, body.variableOf(bound)!);
-  const { slots } = structure.ownership;
+  // A destructor's loop may go altogether, which shows only later.
+  if (body.fn?.role !== 'destructor') checkLoopCopy(structure, body, variable);
+}
+
+/** A loop variable becomes a reference to its element, so assigning to it would change the container. */
+export function checkLoopCopy({ ownership: { slots }, owners }: Structure, body: Body, variable: Variable): void {
+  if (!owners.has(variable)) return;
   const write = slots.directStoresTo(variable).find(({ transfer }) => transfer.how === 'assign');
   if (write && !isReference(variable.type) && !isNull(write.transfer.value))
     refuse(`the loop changes its copy \`${variable.name}\``, body.place(write.transfer.site));
