@@ -144,6 +144,11 @@ describe('is not reported', () => {
       'a caller that frees it',
       'struct B { int* p = new int; int* get() { return p; } }; void f(B& b) { delete b.get(); }',
     ],
+    [
+      'a template that takes it by reference',
+      `struct J { void run(); }; template <class T> struct Bag { void append(const T& item); };
+       struct O { Bag<J*> all; J* first; void plan() { first = new J; all.append(first); } };`,
+    ],
     ['a singleton', 'class S { int* p = new int; S() {} public: static S& get() { static S s; return s; } };'],
     [
       'another branch of #if',

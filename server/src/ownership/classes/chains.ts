@@ -3,7 +3,7 @@ import type { Body } from '../../model/body';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, isPointer, pointersIn } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
-import { someNode } from '../../syntax/walk';
+
 import { soundsLikeBackLink, wordsOf } from '../names';
 import type { Ownership } from '../ownership';
 import { isSelfLink } from '../roles';
@@ -81,8 +81,6 @@ function isUnlinkedInLoop({ program }: Ownership, link: Variable): boolean {
     if (!destructor!.definition) return destructor!.form === 'plain';
     const reach = reachOf(program, destructor!);
     const loops = reach.some((body) => body.broken || body.nodes.some(isLoop));
-    return (
-      loops && reach.some((body) => body.roots.some((root) => someNode(root, (each) => body.variableOf(each) === link)))
-    );
+    return loops && program.usesOf(link).some(({ body }) => reach.includes(body));
   });
 }

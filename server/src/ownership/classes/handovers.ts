@@ -51,8 +51,8 @@ function isTaken(body: Body, { how, variable, type, site }: Transfer, field: Var
   const name = site.kind === 'call' && 'name' in site.callee ? lastPart(site.callee.name).text : undefined;
   const { takesOwnership } = body.program.options;
   if (takesOwnership.some((each) => each.split('::').at(-1) === (callee?.name ?? name))) return true;
-  const generic =
-    how === 'argument' && variable?.valueType.kind !== 'pointer' && pointersIn(variable!.type).length === 0;
+  // What a template does with a `T` is not followed, since nothing there says that it is a pointer.
+  const generic = how === 'argument' && pointersIn(variable!.valueType).length === 0;
   if (how !== 'escape' && !(callee && !callee.definition) && !generic) return false;
   // Functions in the style of C borrow plain data, unless their name says otherwise.
   const data = innermostOf(field.type);

@@ -14,6 +14,7 @@ import { isSelfLink, targetOf } from '../../ownership/roles';
 import { refuse } from '../plan';
 import { countingLoop, forEachLink, helperName } from './dispose-code';
 import { lengthFor } from './lengths';
+import { readLink, writeLink } from './links';
 import type { Owned } from './owned-fields';
 import { copyArray } from './plain-copies';
 import type { Elements, Nodes, Shape } from './shapes';
@@ -87,8 +88,8 @@ export class CopyCode {
       shape.length ?? refuse(`\`${writer.cls.name}\` does not keep the length of \`${field.name}\``, field.place),
       `${this.source}.`,
     );
-    const rowLength = shape.name.endsWith('*') ? '()' : '';
-    const allocation = `${to} = new ${shape.name}[${length}]${rowLength};`;
+    const zeroed = shape.name.endsWith('*') ? '()' : '';
+    const allocation = `${to} = new ${shape.name}[${length}]${zeroed};`;
     if (shape.elements) return [allocation, ...this.elements(shape.elements, to, from, level)];
     this.checkCopyable(shape.type, 'copy-assignment');
     return [allocation, ...copyArray(writer, to, from, length, level)];
@@ -102,13 +103,14 @@ export class CopyCode {
   private list(shape: Nodes, to: string, source: string): string[] {
     const { writer } = this;
     const [from, last, node] = ['from', 'last', 'node'].map((word) => writer.name(word)) as [string, string, string];
-    const next = shape.links[0]!.name;
+    const { program } = writer;
+    const next = shape.links[0]!;
     return block(
-      `for (${shape.name} *${from} = ${source}, *${last} = ${writer.null}; ${from}; ${from} = ${from}->${next})`,
+      `for (${shape.name} *${from} = ${source}, *${last} = ${writer.null}; ${from}; ${from} = ${readLink(program, next, from)})`,
       [
         `${shape.name}* ${node} = new ${shape.name}(*${from});`,
-        ...this.backLinksOf(shape).map(({ name }) => `${node}->${name} = ${last};`),
-        `if (${last}) ${last}->${next} = ${node};`,
+        ...this.backLinksOf(shape).map((back) => writeLink(program, back, node, last)),
+        `if (${last}) ${writeLink(program, next, last, node)}`,
         `else ${to} = ${node};`,
         ...this.owned.cursors.map(({ name }) => `if (${from} == ${this.source}.${name}) ${name} = ${node};`),
         `${last} = ${node};`,
@@ -120,9 +122,9 @@ export class CopyCode {
     const { writer } = this;
     const name = helperName(writer, 'copy', this.owned.field);
     const backs = this.backLinksOf(shape);
-    const copyLink = (slot: string): string[] => [
-      `${slot} = ${name}(${slot});`,
-      ...backs.map((back) => `if (${slot}) ${slot}->${back.name} = node;`),
+    const copyLink = (slot: string, store: (value: string) => string): string[] => [
+      store(`${name}(${slot})`),
+      ...backs.map((back) => `if (${slot}) ${writeLink(writer.program, back, slot, 'node')}`),
     ];
     const lines = [
       `if (!from) return ${writer.null};`,

@@ -182,18 +182,13 @@ function startsEmpty({ cls, program }: Writer, owned: readonly Owned[]): boolean
 /** Whether the destructor does nothing with the pointer but test it and delete it. */
 function isOnlyDeleted({ cls, program }: Writer, { field, shape }: Owned): boolean {
   if (shape.kind === 'array' && shape.elements)
-    return fieldsIn(shape.elements.count).some(
-      (name) => shape.elements!.count === `@${name}` && shape.length === `@${name}`,
-    );
+    return shape.elements.count === shape.length && /^@\w+$/.test(shape.length);
   if (shape.kind !== 'object' && shape.kind !== 'array') return false;
   return reachOf(program, cls.destructor!).every((body) =>
-    body
-      .nodesNamed(field.name)
-      .every(
-        (use) =>
-          objectOf(body, use) !== 'this' ||
-          /^(?:delete|if|assign)$/.test(body.parentOf(use)!.kind) ||
-          /^[!=]=$/.test((body.parentOf(use) as { op?: string }).op ?? ''),
-      ),
+    body.nodesNamed(field.name).every((use) => {
+      const parent = body.parentOf(use)!;
+      const compared = parent.kind === 'binary' && /^[!=]=$/.test(parent.op);
+      return objectOf(body, use) !== 'this' || compared || /^(?:delete|if|assign)$/.test(parent.kind);
+    }),
   );
 }

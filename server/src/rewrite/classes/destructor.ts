@@ -4,7 +4,7 @@ import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import { pointersIn } from '../../model/types';
 import { generatedCopies } from '../../ownership/classes/implicit-copies';
 import { calleesIn, isInside, objectOf, reachOf } from '../../ownership/classes/reach';
-import { unfreedFields, type Unfreed } from '../../ownership/classes/unfreed';
+import { type Unfreed } from '../../ownership/classes/unfreed';
 import { writtenShallowCopy } from '../../ownership/classes/written-copies';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink } from '../../ownership/roles';
@@ -37,7 +37,7 @@ export function freeInDestructor(plan: Plan, ownership: Ownership, unfreed: Unfr
     if (declared && (declared.decl.virtual || destructor!.declarations.length > 1))
       refuse('its destructor is defaulted', destructor!.place);
     if (declared) removeCode(plan, cls.unit, declared.decl);
-    if (!declared && forbidding.length === 0 && unfreedFields(ownership, cls).length > 0) checkNotMoved(cls);
+    if (!declared && forbidding.length === 0) checkNotMoved(cls);
     return addMembers(plan, cls, [{ head: `~${cls.name}()`, lines }], forbidding);
   }
   const block = destructor.site.decl.body!;
@@ -77,21 +77,21 @@ function checkCopiesAreDeep(ownership: Ownership, cls: ClassInfo, field: Variabl
 function checkAlwaysOwns(ownership: Ownership, field: Variable): void {
   const { program, provenance, frees, slots } = ownership;
   const cls = field.owner!;
-  const foreign = provenance.receivedBy(field).find((origin) => {
-    if (origin.kind === 'member')
-      return (
-        origin.variable !== field &&
-        !(isSelfLink(origin.variable) && origin.variable.type.kind === 'pointer') &&
-        (origin.variable.owner !== cls ||
-          field.type.kind !== 'pointer' ||
-          !ownership.provenance
-            .receivedBy(origin.variable)
-            .some(({ node }) => provenance.receivedBy(field).some((own) => own.node === node)))
-      );
+  const received = provenance.receivedBy(field);
+  const ownCode = reachOf(program, ...cls.methods);
+  // A list's head also gets nodes from their links and from its `tail`.
+  const holdsOwnNodes = (other: Variable): boolean =>
+    other.type.kind === 'pointer' &&
+    (isSelfLink(other) ||
+      (other.owner === cls &&
+        field.type.kind === 'pointer' &&
+        provenance.receivedBy(other).some(({ node }) => received.some((own) => own.node === node))));
+  const foreign = received.find((origin) => {
+    if (origin.kind === 'member') return origin.variable !== field && !holdsOwnNodes(origin.variable);
     return (
       origin.kind === 'caller' ||
       origin.kind === 'unknown' ||
-      (origin.kind === 'allocation' && origin.body.fn?.name === 'main')
+      (origin.kind === 'allocation' && !isInside(origin.body, cls) && !ownCode.includes(origin.body))
     );
   });
   if (foreign) refuse(`\`${field.name}\` also gets objects that it may not own`, foreign.body.place(foreign.node));

@@ -2,8 +2,10 @@
 import { hasVirtualDestructor } from '../../model/classes';
 import type { Variable } from '../../model/entities';
 import { classOf } from '../../model/types';
+import { isSelfLink, targetOf } from '../../ownership/roles';
 import { refuse } from '../plan';
 import { lengthFor } from './lengths';
+import { readLink, writeLink } from './links';
 import type { Elements, Nodes, Shape } from './shapes';
 import { block, type Writer } from './writer';
 
@@ -43,12 +45,8 @@ function dispose(writer: Writer, field: Variable, shape: Shape, slot: string, le
     }
     case 'list': {
       const node = writer.name('node');
-      const next = shape.links[0]!.name;
-      return block(`while (${slot})`, [
-        `${shape.name}* ${node} = ${slot};`,
-        `${slot} = ${node}->${next};`,
-        `delete ${node};`,
-      ]);
+      const next = readLink(writer.program, shape.links[0]!, node);
+      return block(`while (${slot})`, [`${shape.name}* ${node} = ${slot};`, `${slot} = ${next};`, `delete ${node};`]);
     }
     case 'tree':
       return [`${treeDisposer(writer, field, shape)}(${slot});`];
@@ -80,27 +78,29 @@ export function forEachLink(
   writer: Writer,
   { links }: Nodes,
   node: string,
-  statement: (slot: string) => string[],
+  statement: (slot: string, store: (value: string) => string) => string[],
 ): string[] {
   return links.flatMap((link) => {
     const { type } = link;
-    const slot = `${node}->${link.name}`;
-    if (type.kind === 'pointer' && type.to.kind === 'class') return statement(slot);
+    const slot = readLink(writer.program, link, node);
+    if (type.kind === 'pointer' && type.to.kind === 'class')
+      return statement(slot, (value) => writeLink(writer.program, link, node, value));
     const element =
       type.kind === 'container' && type.shape !== 'set' && !/stack|queue/i.test(type.name) ? type.element : undefined;
     const access = element?.kind === 'pair' ? '.second' : '';
     if (!writer.modern || (element?.kind === 'pair' ? element.second : element)?.kind !== 'pointer')
       refuse(`the links in \`${link.displayName}\` cannot be walked`, link.place);
-    return block(`for (auto& child : ${slot})`, statement(`child${access}`));
+    return block(
+      `for (auto& child : ${slot})`,
+      statement(`child${access}`, (value) => `child${access} = ${value};`),
+    );
   });
 }
 
+/** Each tree of a class but the first has its field's name in that of its helper. */
 export function helperName(writer: Writer, verb: string, field: Variable): string {
   const trees = writer.cls.fields.filter(
-    (other) =>
-      other.decl.specifiers.start <= field.decl.specifiers.start &&
-      other.decl.start < field.decl.start &&
-      other.type.kind === 'pointer',
+    (other) => other.decl.nameSpan.start < field.decl.nameSpan.start && targetOf(other)?.fields.some(isSelfLink),
   );
   return writer.name(
     `${verb}Tree${trees.length > 0 ? field.name.replace(/^(?:m_|_)?(.)/, (_, first: string) => first.toUpperCase()) : ''}`,

@@ -1,6 +1,6 @@
 /** The shape of what a raw field owns, which is all that code to copy or free it needs to know. */
 import { innermost } from '../../flow/facts';
-import { isOrDerivesFrom } from '../../model/classes';
+
 import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, isPointer, pointeeOf, type Type } from '../../model/types';
 import { destroyedFields } from '../../ownership/classes/destruction';
@@ -153,10 +153,9 @@ function spell(field: Variable, type: Type, ref: TypeRef | undefined): string | 
 function nodesOf(ownership: Ownership, field: Variable, nodes: Omit<Nodes, 'kind' | 'others'>): Nodes {
   const { node, links } = nodes;
   const others = node.fields.filter((each) => isSelfLink(each) && !links.includes(each));
-  const hidden = [...links, ...others].find(({ decl }) => decl.access !== 'public' && !node.decl.hasFriends);
-  if (hidden) refuse(`\`${hidden.displayName}\` is private`, hidden.place);
+
   for (const link of links) checkEndsInNull(ownership, link, field);
-  const derived = ownership.program.derivedFrom(node).find((each) => isOrDerivesFrom(each, node));
+  const [derived] = ownership.program.derivedFrom(node);
   if (derived) refuse(`the nodes can be of another class, such as \`${derived.name}\``, derived.place);
   return { ...nodes, others, kind: links.length === 1 && links[0]!.type.kind === 'pointer' ? 'list' : 'tree' };
 }

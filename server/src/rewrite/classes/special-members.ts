@@ -2,7 +2,7 @@
 import { isAggregate, specialMember, type SpecialMember } from '../../model/classes';
 import type { ClassInfo } from '../../model/entities';
 import { copySitesOf } from '../../ownership/classes/copy-sites';
-import { generatedCopies, operationAt } from '../../ownership/classes/implicit-copies';
+import { operationAt } from '../../ownership/classes/implicit-copies';
 import type { Ownership } from '../../ownership/ownership';
 import { addPublicMembers } from '../members';
 import { refuse, type Plan } from '../plan';
@@ -42,6 +42,11 @@ export function forbiddingDeclarations(
   if (kinds.length === 0) return [];
   const site = copySitesOf(ownership, cls).find((each) => kinds.includes(operationAt(cls, each)));
   if (site) refuse(`\`${cls.name}\` ${site.certain ? 'is' : 'may be'} copied`, site.place);
+  const { units, includes } = ownership.program;
+  const unread = units.find(
+    ({ tree, file }) => tree.hiddenNames.has(cls.name) && includes.sees(file.path, cls.unit.file.path),
+  );
+  if (unread) refuse(`\`${cls.name}\` may be copied in code that cannot be read`, cls.place);
   removeDefaulted(plan, cls, kinds);
   const constructors = kinds.some((kind) => kind.endsWith('constructor'))
     ? keepDefaultConstructor(plan, ownership, cls)
@@ -60,12 +65,7 @@ export function forbiddingDeclarations(
   return constructors;
 }
 
-export function forbidCopies(
-  plan: Plan,
-  ownership: Ownership,
-  cls: ClassInfo,
-  kinds: readonly SpecialMember[] = generatedCopies(cls),
-): void {
+export function forbidCopies(plan: Plan, ownership: Ownership, cls: ClassInfo, kinds: readonly SpecialMember[]): void {
   if (cls.decl.partial) refuse(`part of \`${cls.name}\` could not be read`, cls.place);
   const declarations = forbiddingDeclarations(plan, ownership, cls, kinds);
   if (declarations.length > 0) addPublicMembers(plan, cls, declarations.join('\n'));

@@ -3,7 +3,7 @@ import { allFieldsOf } from '../../model/classes';
 import type { ClassInfo, Fn, Unit, Variable } from '../../model/entities';
 import type { Program } from '../../model/program';
 import { classOf, innermostOf } from '../../model/types';
-import type { Place } from '../../source/source-file';
+
 import { addInclude } from '../includes';
 import { addPublicMembers } from '../members';
 import { refuse, type Plan } from '../plan';
@@ -69,7 +69,7 @@ export class Writer {
       refuse(`\`${target.name}\` is not defined yet where the new code would stand`, field.place);
   }
 
-  /** Adds a private helper after the field that it serves, where the field's type can be named. */
+  /** Adds a helper after the fields, with the access of the one that it serves, where the field's type can be named. */
   addAfter(field: Variable, lines: readonly string[]): void {
     const { unit, decl } = field;
     const indent = unit.file.indentAt(decl.statement.start);
@@ -104,7 +104,7 @@ export function addMembers(
   members: readonly Member[],
   declarations: readonly string[],
 ): void {
-  checkWhole(cls, cls.place);
+  checkWhole(cls);
   const site = anchorOf(cls)?.site;
   const head = ({ result, head: rest }: Member, qualifier: string, type: string): string =>
     (result ? `${result.replace('%', type)} ` : '') + qualifier + rest;
@@ -133,7 +133,8 @@ export function addMembers(
   plan.insert(unit, offset, `\n\n${indent}${layOut(unit, code, indent)}`);
 }
 
-function checkWhole(cls: ClassInfo, place: Place): void {
+function checkWhole(cls: ClassInfo): void {
+  const { place } = cls;
   if (cls.decl.partial) refuse(`part of \`${cls.name}\` could not be read`, place);
   if (!/^\w+$/.test(cls.name) || cls.decl.name.start > cls.decl.body!.start)
     refuse('the class has no name of its own', place);
