@@ -482,3 +482,33 @@ test('objects that register or delete themselves', () => {
     Task& instance() { static Task* only = new Task; return *only; }
   `);
 });
+
+test.each(['consume', 'Sink::take', 'Sink::Sink'])('%s in takesOwnership causes no leak', (name) => {
+  const calls = {
+    consume: 'consume(new Node);',
+    'Sink::take': 'Sink(nullptr).take(new Node);',
+    'Sink::Sink': 'Sink sink(new Node);',
+  };
+  const program = (mark) => `
+    struct Node { int v; };
+    void consume(Node* node) {}
+    struct Sink { Sink(Node* node) {} void take(Node* node) {} };
+    void give() { ${calls[name]} } ${mark}
+  `;
+  expectLifetimes(program('// finds: leak'));
+  expectLifetimes(program(''), { takesOwnership: [name] });
+});
+
+test('a class that is spread over files', () => {
+  expectLifetimes({
+    'bag.h': 'struct Item { int v; }; class Bag { Item* item; public: Bag(); ~Bag(); Item* peek(); Item* copy(); };',
+    'bag.cpp': `#include "bag.h"
+      Bag::Bag() : item(new Item) {}
+      Bag::~Bag() { delete item; }
+      Item* Bag::peek() { return item; }
+      Item* Bag::copy() { return new Item(*item); }`,
+    'main.cpp': `#include "bag.h"
+      int lost(Bag& bag) { return bag.copy()->v; } // finds: leak
+      void twice() { Bag bag; delete bag.peek(); } // finds: double-free`,
+  });
+});

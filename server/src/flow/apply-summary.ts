@@ -2,7 +2,7 @@
 import type { Fn } from '../model/entities';
 import { decide } from './conditions';
 import type { Event, Step } from './facts';
-import { adopt, allocate, markFreed, mayFree, noteFreeing, release } from './lifetime';
+import { adopt, allocate, doubtSource, escapeContents, markFreed, mayFree, noteFreeing, release } from './lifetime';
 import { disturb, drain, escape, shuffle, use, writeCell } from './memory';
 import { DEAD_END, UNWIND, type Run } from './run';
 import { sharedFromThis } from './smart-pointers';
@@ -37,6 +37,7 @@ export function callUnknown(run: Run, args: readonly Value[], step: Step): Value
 
 export function applySummary(run: Run, summary: Summary, binding: Binding, step: Step): Value {
   if (summary.pending) throw DEAD_END;
+  if (summary.neverReturns) run.terminate();
   const names = new Translation(run, binding);
   const within = (inner: Step): Step => ({ ...step, inner });
   for (const variable of summary.written) run.written.add(variable);
@@ -82,6 +83,7 @@ export function applySummary(run: Run, summary: Summary, binding: Binding, step:
   for (const event of uses) if (event.value.kind !== 'constant') use(run, event.value, event.step);
   for (const event of events) replay(run, event, doubted);
   for (const { address, cell, value } of stores) writeCell(run, address, { ...cell, value, step: within(cell.step) });
+  for (const { kind, value } of events) if (kind === 'free') doubtSource(run, run.state.canonical(value));
   // A doubted object is no longer this function's to lose, whichever way the callee went.
   for (const value of doubted) run.state.mark(value, { escaped: true });
   if (outcome.thrown) {
@@ -195,7 +197,10 @@ function replay(run: Run, event: Event, doubted: readonly Value[]): void {
       break;
     case 'free':
       if (doubted.includes(value)) escape(run, value, step);
-      else if (mayFree(run, value, event)) markFreed(run, value, { how: event.how, step });
+      else if (mayFree(run, value, event)) {
+        if (event.unknownType) escapeContents(run, value, step);
+        markFreed(run, value, { how: event.how, step }, event.unknownType);
+      }
       break;
     case 'adopt':
       adopt(run, value, event.type, step);

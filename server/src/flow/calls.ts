@@ -1,10 +1,10 @@
 /** Evaluates calls: of the program's functions by their summaries, and of unknown code by assuming the least. */
-import type { CallTarget } from '../model/calls';
+import { movedOperand, type CallTarget } from '../model/calls';
 import { overlapsWith, lineageOf } from '../model/classes';
 import type { Fn } from '../model/entities';
 import { isLvalue } from '../model/expression-types';
 import { isOpaque, isReference, type Type } from '../model/types';
-import type { Expr, ExprOf } from '../syntax/ast';
+import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
 import { callFunction, callUnknown } from './apply-summary';
 import { invoke } from './closures';
 import { containerMethod } from './containers';
@@ -13,7 +13,7 @@ import type { Step } from './facts';
 import { libraryCall } from './library-calls';
 import { disturb, escape, follow, forget, isCompound } from './memory';
 import { convert, temporary } from './objects';
-import { DEAD_END, type Run } from './run';
+import type { Run } from './run';
 import { smartPointerMethod } from './smart-pointers';
 import type { Value } from './values';
 
@@ -26,6 +26,7 @@ const ASSERTS = /^(?:\w*assert\w*|[DQ]?CHECK|REQUIRE)$/i;
 export function call(run: Run, expr: ExprOf<'call'>): Value {
   const target = run.body.callOf(expr);
   const step = run.at(expr);
+  if (expr.args.some(isFatalLevel)) run.terminate();
   switch (target.kind) {
     case 'function':
       return callKnown(run, expr, target);
@@ -46,10 +47,15 @@ export function call(run: Run, expr: ExprOf<'call'>): Value {
       const self = receiver ? objectOf(run, receiver, expr) : mayBeMethod ? run.values.this : undefined;
       passToUnknown(run, expr.args, step, !ASSERTS.test(name), /^[A-Z_]+$/.test(name));
       if (self) escape(run, self, step);
-      if (!receiver && ENDS_PROGRAM.test(name) && run.body.parentOf(expr)?.kind === 'expression') throw DEAD_END;
+      if (!receiver && ENDS_PROGRAM.test(name) && run.body.parentOf(expr)?.kind === 'expression') run.terminate();
       return run.values.opaque();
     }
   }
+}
+
+/** `LOG(FATAL)` and its kin. */
+function isFatalLevel(arg: Expr): boolean {
+  return arg.kind === 'name' && /(?:^|_)FATAL$/.test(lastPart(arg.name).text);
 }
 
 function mayInherit({ body }: Run): boolean {
@@ -76,7 +82,7 @@ function callKnown(run: Run, expr: ExprOf<'call'>, target: CallTarget & { kind: 
     !target.fn.definition &&
     run.body.parentOf(expr)?.kind === 'expression'
   )
-    throw DEAD_END;
+    run.terminate();
   return callUnknown(run, self && !observes ? [self, ...given] : given, step);
 }
 
@@ -105,8 +111,12 @@ export function callOperator(run: Run, fn: Fn, object: Expr, args: readonly Expr
 /** The values that the parameters get, with the defaults that are plain constants. */
 export function argumentsFor(run: Run, fn: Fn, args: readonly Expr[]): Value[] {
   const { values } = run;
+  // The order of arguments is open, and `make_unique` and `emplace` move only after all are evaluated.
+  const early = fn.parameters.map(({ type }, index) =>
+    args[index] && !movedOperand(run.body, args[index]) ? convert(run, args[index], type) : undefined,
+  );
   const given = fn.parameters.map((parameter, index) => {
-    if (args[index]) return convert(run, args[index], parameter.type);
+    if (args[index]) return early[index] ?? convert(run, args[index], parameter.type);
     const [fallback] =
       fn.declarations.find(({ decl }) => decl.parameters[index]?.init)?.decl.parameters[index]!.init!.args ?? [];
     if (isReference(parameter.type)) return values.opaque();

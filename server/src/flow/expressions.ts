@@ -4,13 +4,14 @@ import type { Variable } from '../model/entities';
 import { isLvalue, objectTypeOf } from '../model/expression-types';
 import { isPointer, isReference, type Type } from '../model/types';
 import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
+import { create } from './allocations';
 import { callUnknown } from './apply-summary';
 import { call, callOperator, passToUnknown } from './calls';
 import { makeClosure } from './closures';
 import { elementOf } from './containers';
 import type { Step } from './facts';
 import { escape, follow, isArray, isCompound, use } from './memory';
-import { create, temporary } from './objects';
+import { temporary } from './objects';
 import { assignment, binary, cast, deletion, unary, update } from './operators';
 import type { Run } from './run';
 import { itemsOf } from './state';
@@ -151,6 +152,9 @@ function compare(run: Run, expr: ExprOf<'binary'>): boolean {
   };
   const left = side(expr.left);
   const right = side(expr.right);
+  // `EXPECT_TRUE(p == nullptr)`: the caller knows that this call allocates nothing.
+  const expected = op === '==' && right === run.values.null && run.state.traitsOf(left).allocation?.step.inner;
+  if (expected && /^(?:call|construct)$/.test(run.body.parentOf(expr)!.kind)) run.state.mark(left, { escaped: true });
   if (op === '==' || op === '!=') return run.test('==', left, right) === (op === '==');
   return op === '<' || op === '>='
     ? run.test('<', left, right) === (op === '<')

@@ -61,7 +61,8 @@ export interface Cell {
 /** What a path did to an object, in order. A function's callers replay these. */
 export type Event = { readonly value: Value; readonly step: Step } & (
   | { readonly kind: 'allocate'; readonly allocation: Allocation }
-  | { readonly kind: 'free'; readonly how: Free['how'] }
+  /** With `unknownType`, its destructor was not followed. */
+  | { readonly kind: 'free'; readonly how: Free['how']; readonly unknownType?: boolean }
   | { readonly kind: 'adopt'; readonly type: Adoption['type'] }
   /** `release()` on its `unique_ptr`. */
   | { readonly kind: 'release' }

@@ -12,6 +12,7 @@ import { Run, TOO_COMPLEX, type Callees } from './run';
 import { itemsOf, type State } from './state';
 import { act, endLocals, execute, onward, openLocal, thin } from './statements';
 import { summarize, type Summary } from './summary';
+import type { Value } from './values';
 
 export interface Analysis {
   readonly facts: FunctionFacts;
@@ -60,13 +61,28 @@ function runToExits(run: Run, parameters: readonly Variable[]): Exit[] {
   const ended = onward(states, (live) => execute(run, block, live)).filter(({ path }) => path.jump?.kind !== 'goto');
   const end = { ...run.at(block), atEnd: true };
   const finished = run.explore(thin(ended, 32), () => {
-    const { locals, jump } = run.state.path;
+    const { locals, jump, charges } = run.state.path;
+    if (jump?.step.node.kind === 'throw' && !lambda) abandonObject(run);
+    // The `return` is missing, so anything may have been meant as the result.
+    if (!jump && !lambda && isPointer(body.fn!.result.type))
+      for (const value of [...charges, ...parameters.map((each) => run.values.variable(each))]) escape(run, value, end);
     endLocals(run, itemsOf(locals).length, jump?.step ?? end);
   });
   return finished.map((state) => {
     const { jump } = state.path;
     return { state, step: jump?.step ?? end, result: jump?.value, throws: jump?.kind === 'throw' };
   });
+}
+
+/** When a constructor throws, no destructor runs to free what its raw fields hold. */
+function abandonObject({ body, state, values }: Run): void {
+  const delegates = (body.decl as FunctionDecl).memberInits.some(
+    (init) => body.constructionOf(init)?.cls === body.owner,
+  );
+  if (body.fn!.role !== 'constructor' || delegates) return;
+  for (const field of body.owner?.fields ?? []) {
+    if (isPointer(field.type, 'raw')) state.write(values.field(values.this, field), undefined);
+  }
 }
 
 function initializeMembers(run: Run, decl: FunctionDecl, states: State[]): State[] {
@@ -105,5 +121,9 @@ function initializeMembers(run: Run, decl: FunctionDecl, states: State[]): State
 /** A pointer that was lost with its container may be the very one that another path took out of it. */
 function isCertain(run: Run, fault: Fault): boolean {
   const container = fault.kind === 'leak' ? fault.holder?.container : undefined;
-  return !container || !run.drained.has(container);
+  if (!container) return true;
+  const site = run.sites.get(container.root);
+  const isSame = (other: Value): boolean =>
+    other === container || (!!site && run.sites.get(other.root) === site && other.variable === container.variable);
+  return ![...run.drained].some(isSame);
 }

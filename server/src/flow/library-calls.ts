@@ -11,13 +11,14 @@ import {
 } from '../model/library';
 import { innermostOf, isPointer, pointeeOf, UNKNOWN, type Type } from '../model/types';
 import type { Expr, ExprOf } from '../syntax/ast';
+import { make } from './allocations';
 import { passToUnknown } from './calls';
 import { bindFunction, onlyLooks } from './closures';
 import { addressOf, objectOf, truthOf, valueOf } from './expressions';
 import type { Step } from './facts';
 import { allocate, assign, free } from './lifetime';
 import { escape, forget, isCompound, shuffle, store, use } from './memory';
-import { convert, make, temporary } from './objects';
+import { convert, temporary } from './objects';
 import { DEAD_END, type Run } from './run';
 import { sharedFromThis } from './smart-pointers';
 import type { Value } from './values';
@@ -34,7 +35,7 @@ export function libraryCall(
   const result = body.typeOf(expr);
   if (MAKERS.has(name) && result.kind === 'pointer') return make(run, expr, result);
   if (ALLOCATORS.has(name)) return allocation(run, expr, name);
-  if (TERMINATORS.has(name)) throw DEAD_END;
+  if (TERMINATORS.has(name)) run.terminate();
   if (BORROWERS.has(name)) return borrow(run, args);
   if (BYTE_COPIERS.has(name) || RANGE_WRITERS.has(name)) return writeRanges(run, expr, name);
   if (name === 'shared_from_this' || name === 'weak_from_this') {

@@ -2,10 +2,10 @@
 import { bindingsFor, hasUnknownBase, hasVirtualDestructor } from '../model/classes';
 import { isOpaque, isPointer, substitute, type Type, type TypeOf } from '../model/types';
 import { callFunction } from './apply-summary';
-import type { Allocation, Free, Step } from './facts';
-import { drain, escape, holdingOf, isCompound, store } from './memory';
+import { innermost, type Allocation, type Free, type Step } from './facts';
+import { drain, escape, forget, holdingOf, isCompound, store } from './memory';
 import type { Run } from './run';
-import { addressesIn, type Value } from './values';
+import { addressesIn, isLocal, type Value } from './values';
 
 const MAX_INHERITED_FREES = 64;
 const MAX_SMART_FREES = 8;
@@ -14,6 +14,7 @@ export const MATCHING_FREE = { new: 'delete', 'new[]': 'delete[]', malloc: 'free
 export function allocate(run: Run, allocation: Allocation, value = run.values.fresh()): Value {
   const { state } = run;
   state.mark(value, { allocation });
+  run.sites.set(value, innermost(allocation.step).node);
   state.record({ kind: 'allocate', value, allocation, step: allocation.step });
   state.path.charges = [...state.path.charges, value];
   run.needsSweep = run.movesPointers = true;
@@ -81,16 +82,36 @@ export function free(run: Run, pointer: Value, type: Type, { how, step }: Free):
   const value = given.kind === 'element' && given.key === run.values.null ? given.base! : given;
   if (value.kind === 'constant' || !mayFree(run, value, { how, step })) return;
   const { allocation } = run.state.traitsOf(value);
+  const derived = !allocation && mayBeDerived(run, type);
   if (how === 'delete[]' || allocation?.how === 'new[]') {
     if (isCompound(type) || holdingOf(type) !== 'raw') escapeContents(run, value, step);
   } else if (how !== 'free') {
     // Marked first, so that a destructor which reaches the object again does not destroy it without end.
     run.state.mark(value, { spoiled: true });
-    if (!allocation && mayBeDerived(run, type)) escapeContents(run, value, step);
+    if (derived) escapeContents(run, value, step);
     else destroy(run, value, allocation?.type ?? type, step);
     run.state.mark(value, { spoiled: false });
   }
-  markFreed(run, value, { how, step });
+  const foreign = isOpaque(type) || (type.kind === 'class' && (type.cls.decl.partial || hasUnknownBase(type.cls)));
+  const ofObjects = how === 'delete[]' && isCompound(type);
+  const hidden = type.kind === 'class' && type.cls.destructor?.form === 'plain' && !type.cls.destructor.definition;
+  markFreed(run, value, { how, step }, how !== 'free' && (derived || foreign || ofObjects || hidden));
+  doubtSource(run, value);
+}
+
+/**
+ * A node that was unlinked through its own links, as in `node->prev->next = …`, is no longer where it was read from,
+ * although the path cannot tell that the two addresses are one.
+ */
+export function doubtSource(run: Run, value: Value): void {
+  const { state } = run;
+  const source = value.kind === 'content' ? value.base! : undefined;
+  const field = source?.variable;
+  if (!source || !field || isLocal(source) || state.cells.has(source) || !run.written.has(field)) return;
+  for (const [{ root, variable }, { holding, step }] of state.cells) {
+    if (holding && root.kind === 'content' && root.base!.root === value && (variable === field || step.inner))
+      return forget(run, source);
+  }
 }
 
 /** Reports a free that is wrong, and tells whether it still takes place. */
@@ -121,9 +142,9 @@ export function noteFreeing(run: Run, value: Value, free: Free): void {
   if (room && !run.frees.has(value)) run.frees.set(value, { ...free, value });
 }
 
-export function markFreed(run: Run, value: Value, free: Free): void {
+export function markFreed(run: Run, value: Value, free: Free, unknownType = false): void {
   run.state.mark(value, { freed: free });
-  run.state.record({ kind: 'free', value, ...free });
+  run.state.record({ kind: 'free', value, ...free, unknownType });
   run.needsSweep = true;
 }
 
@@ -133,7 +154,7 @@ function mayBeDerived(run: Run, type: Type): boolean {
 }
 
 /** An unknown destructor runs: it may free whatever the object points to. */
-function escapeContents(run: Run, object: Value, step: Step): void {
+export function escapeContents(run: Run, object: Value, step: Step): void {
   for (const part of addressesIn(object)) {
     const cell = run.state.cells.get(part);
     if (cell?.holding && run.state.canonical(cell.value).kind === 'fresh') escape(run, cell.value, step);

@@ -53,7 +53,15 @@ export function use(run: Run, address: Value, step: Step): void {
 export function store(run: Run, address: Value, value: Value, type: Type, step: Step): void {
   // A type that is not known may be a smart pointer.
   if (isOpaque(type) && (!isLocal(address) || value.kind === 'fresh')) escape(run, value, step);
+  // Which member of a union is in use, and so whether it is freed, is more than a path shows.
+  else if (type.kind === 'pointer' && isInUnion(address)) escape(run, value, step);
   writeCell(run, address, { value, holding: holdingOf(type), step });
+}
+
+export function isInUnion(address: Value): boolean {
+  if (address.kind !== 'field' && address.kind !== 'element') return false;
+  const { variable } = address;
+  return !!variable?.inUnion || variable?.owner?.decl.key === 'union' || isInUnion(address.base!);
 }
 
 export function writeCell(run: Run, address: Value, cell: Cell): void {
@@ -84,6 +92,10 @@ function noteHolders({ state }: Run, address: Value, { value, step }: Cell): voi
       holder: address,
       keepers: lasting && !keepers.includes(variable) ? [...keepers, variable] : keepers,
     });
+  } else if (value.kind === 'field' && value.root.kind === 'fresh') {
+    // An intrusive list holds a member, and gets back to the object by arithmetic.
+    if (!isLocal(address) && address.root !== value.root && value.variable?.type.kind === 'class')
+      state.mark(value.root, { escaped: true });
   } else if (isLocal(value) && !freed) {
     const older = !isLocal(address) || address.root.variable!.decl.start < value.root.variable!.decl.start;
     if (older) state.mark(value.root, { lent: step });

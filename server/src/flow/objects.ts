@@ -5,17 +5,7 @@ import type { Construction } from '../model/constructions';
 import type { Variable } from '../model/entities';
 import { isLvalue } from '../model/expression-types';
 import { destinationType } from '../model/transfers';
-import {
-  isOpaque,
-  isPointer,
-  isReference,
-  pointeeOf,
-  substitute,
-  withoutReference,
-  INT,
-  type Type,
-  type TypeOf,
-} from '../model/types';
+import { isOpaque, isPointer, isReference, substitute, withoutReference, INT, type Type } from '../model/types';
 import type { Expr, ExprOf, Initializer } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { callFunction } from './apply-summary';
@@ -24,7 +14,7 @@ import { fillContainer } from './containers';
 import { addressOf, truthOf, valueOf } from './expressions';
 import type { Step } from './facts';
 import { assignTied } from './library-calls';
-import { adopt, allocate, assign } from './lifetime';
+import { adopt, assign } from './lifetime';
 import { escape, forget, isCompound, store, writeCell } from './memory';
 import type { Run } from './run';
 import type { Value } from './values';
@@ -246,36 +236,6 @@ export function temporary(run: Run, expr: ExprOf<'construct' | 'list' | 'call' |
   return isCompound(type) ? address : values.opaque();
 }
 
-export function create(run: Run, expr: ExprOf<'new'>): Value {
-  const { body, values } = run;
-  const step = run.at(expr);
-  const type = pointeeOf(body.typeOf(expr));
-  if (expr.placement.length > 0) return passToUnknown(run, [...expr.placement, ...(expr.init?.args ?? [])], step);
-  if (expr.length) valueOf(run, expr.length);
-  const array = !!expr.length || (type.kind === 'container' && type.shape === 'array');
-  const value = values.fresh();
-  if (array) passToUnknown(run, expr.init?.args.filter(({ kind }) => kind !== 'literal') ?? [], step, false);
-  else initialize(run, value, type, expr.init, expr);
-  // An object of an unknown class that is given a pointer may have joined a parent, as Qt's do.
-  const given = expr.init?.args.some(
-    (arg) => arg.kind !== 'literal' && !/^(?:builtin|library)$/.test(body.typeOf(arg).kind),
-  );
-  allocate(run, { how: array ? 'new[]' : 'new', type, step }, value);
-  if (type.kind === 'unknown' && given) escape(run, value, step);
-  return value;
-}
-
-/** `make_unique` and `make_shared`. */
-export function make(run: Run, expr: ExprOf<'call'>, pointer: TypeOf<'pointer'>): Value {
-  const step = run.at(expr);
-  const value = run.values.fresh();
-  if (pointer.array) passToUnknown(run, expr.args, step, false);
-  else initialize(run, value, pointer.to, { style: 'parens', args: expr.args }, expr);
-  allocate(run, { how: pointer.array ? 'new[]' : 'make', type: pointer.to, step }, value);
-  adopt(run, value, pointer, step);
-  return value;
-}
-
 /** Returns the address that was assigned to. */
 export function assignTo(run: Run, expr: ExprOf<'assign'>): Value {
   const { body } = run;
@@ -285,8 +245,10 @@ export function assignTo(run: Run, expr: ExprOf<'assign'>): Value {
   if (operator?.form === 'plain') return callOperator(run, operator, expr.target, [expr.value], step);
   if (assignTied(run, expr)) return run.values.opaque();
   const type = declared.kind === 'container' && !isCompound(declared) ? declared.element : declared;
+  // `std::move` is only a cast: the source is emptied after the target is found.
+  const target = movedOperand(body, expr.value) && addressOf(run, expr.target);
   const value = convert(run, expr.value, type);
-  const address = addressOf(run, expr.target);
+  const address = target ?? addressOf(run, expr.target);
   if (!isCompound(type)) assign(run, address, value, type, step);
   else if (mayHoldPointers(type)) escape(run, address, step);
   else forget(run, address);

@@ -38,6 +38,8 @@ export class Run {
   readonly written = new Set<Variable>();
   /** Containers from which some path took a pointer, to free it or hand it on. Which one it took is unknown. */
   readonly drained = new Set<Value>();
+  /** The expression that made each allocation. Every path has values of its own for them. */
+  readonly sites = new Map<Value, Node>();
   readonly closures = new Map<Value, { readonly body: Body; readonly lambda: ExprOf<'lambda'> }>();
   /** The function behind each result of `std::bind`. */
   readonly bound = new Map<Value, Fn>();
@@ -45,6 +47,8 @@ export class Run {
   hasEffects = false;
   /** Whether any path did anything to a pointer that a rule could care about. */
   movesPointers = false;
+  /** Whether any path ended the program. */
+  terminates = false;
   /** A pointer was overwritten or made since unreachable objects were last looked for. */
   needsSweep = false;
   /** Whether the current expression went more than one way. */
@@ -123,6 +127,11 @@ export class Run {
   /** The one unknown result that this call has, outside loops or within one round. */
   answerTo(call: string): Value {
     return cached(this.answers, `${this.round} ${call}`, () => this.values.opaque());
+  }
+
+  terminate(): never {
+    this.terminates = true;
+    throw DEAD_END;
   }
 
   require(condition: Condition): void {

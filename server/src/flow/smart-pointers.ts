@@ -1,13 +1,13 @@
 /** The methods of `unique_ptr`, `shared_ptr` and `weak_ptr`. */
 import type { CallTarget } from '../model/calls';
 import type { TypeOf } from '../model/types';
-import type { ExprOf } from '../syntax/ast';
+import type { Expr, ExprOf } from '../syntax/ast';
 import { passToUnknown } from './calls';
 import { addressOf, objectOf } from './expressions';
 import type { Step } from './facts';
 import { exchangeCells } from './library-calls';
 import { assign, release } from './lifetime';
-import { store } from './memory';
+import { escape, store } from './memory';
 import { convert, sharing } from './objects';
 import type { Run } from './run';
 import type { Value } from './values';
@@ -41,6 +41,7 @@ export function smartPointerMethod(
     case 'release':
       store(run, address, values.null, type, step);
       if (!type.customDeleter) release(run, held, step);
+      if (confirmsHandOver(run, expr, receiver.object)) escape(run, held, step);
       return held;
     case 'lock':
       return isExpired() ? values.null : held;
@@ -52,6 +53,21 @@ export function smartPointerMethod(
     default:
       return passToUnknown(run, expr.args, step, false);
   }
+}
+
+/** `if (take(p.get())) p.release();` lets go because the callee said that it took the object. */
+function confirmsHandOver({ body }: Run, call: Expr, pointer: Expr): boolean {
+  if (body.parentOf(call)?.kind !== 'expression' || !body.ancestorsOf(call).some(({ kind }) => kind === 'if'))
+    return false;
+  return body
+    .nodesNamed('get')
+    .some(
+      (node) =>
+        node.kind === 'member' &&
+        node.end < call.start &&
+        body.text(node.object) === body.text(pointer) &&
+        body.ancestorsOf(node)[1]?.kind === 'call',
+    );
 }
 
 /** `shared_from_this()` on an object: wrong where this path knows that no `shared_ptr` owns it. */

@@ -3,11 +3,12 @@ import type { Variable } from '../model/entities';
 import { isPointer, isReference } from '../model/types';
 import type { Condition, Expr, Stmt, StmtOf, VariableDecl } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
+import { executeIf, executeSwitch, executeTry } from './branches';
 import { passToUnknown } from './calls';
 import { addressOf, truthOf, valueOf } from './expressions';
 import type { Step } from './facts';
 import { destroy } from './lifetime';
-import { executeLoop, executeRangeFor, forgetChanges } from './loops';
+import { executeLoop, executeRangeFor } from './loops';
 import { drain, escape, forget, isCompound, store } from './memory';
 import { convert, initialize } from './objects';
 import type { Run } from './run';
@@ -128,6 +129,7 @@ function lengthOf(chain: Chain<Local>): number {
 
 export function endLocals(run: Run, count: number, step: Step): void {
   const { state } = run;
+  run.needsSweep = true;
   for (let ended = 0; ended < count; ended++) {
     const { item, rest } = state.path.locals!;
     state.path.locals = rest;
@@ -150,7 +152,7 @@ export function openLocal(run: Run, variable: Variable): Value {
   return address;
 }
 
-function sequence(run: Run, body: readonly Stmt[], states: readonly State[]): State[] {
+export function sequence(run: Run, body: readonly Stmt[], states: readonly State[]): State[] {
   let current = [...states];
   for (const stmt of body) {
     // A jump backwards is never resumed, so that path ends there.
@@ -207,54 +209,6 @@ export function bind(run: Run, decl: VariableDecl, whole: Value | undefined): vo
     )
       escape(run, part ?? whole, run.at(decl));
   });
-}
-
-function executeIf(run: Run, stmt: StmtOf<'if'>, states: readonly State[]): State[] {
-  const results: State[] = [];
-  let rest = [...states];
-  for (const branch of stmt.branches) {
-    const [yes, no, thrown] = split(run, branch, rest);
-    results.push(...thrown, ...execute(run, branch.body, yes));
-    rest = no;
-  }
-  return [...results, ...(stmt.otherwise ? execute(run, stmt.otherwise, rest) : rest)];
-}
-
-function executeSwitch(run: Run, { condition, cases }: StmtOf<'switch'>, states: readonly State[]): State[] {
-  const fallback = cases.findIndex(({ value }) => !value);
-  // Without a default, a switch over an enumeration is taken to name every value that occurs.
-  const exhaustive = fallback < 0 && cases.every(({ value }) => value?.kind === 'name');
-  const entered = onward(sequence(run, condition.setup, states), (live) =>
-    act(run, condition.test, live, () => {
-      const value = valueOf(run, condition.test);
-      const index = cases.findIndex((each) => each.value && run.test('==', value, valueOf(run, each.value)));
-      run.state.path.verdict = index >= 0 ? index : exhaustive ? -2 : fallback;
-    }),
-  );
-  const entering = (index: number): State[] => entered.filter(({ path }) => !path.jump && path.verdict === index);
-  const groups = cases.map((_, index) => entering(index));
-  const skipping = [...entering(-1), ...entered.filter(({ path }) => path.jump)];
-  let current: State[] = [];
-  cases.forEach(({ body }, index) => (current = sequence(run, body, [...current, ...groups[index]!])));
-  for (const { path } of current) if (path.jump?.kind === 'break') path.jump = undefined;
-  return [...current, ...skipping];
-}
-
-function executeTry(run: Run, stmt: StmtOf<'try'>, states: readonly State[]): State[] {
-  const entry = states[0]!.clone();
-  const results = execute(run, stmt.body, states);
-  const thrown = results.filter(({ path }) => path.jump?.kind === 'throw');
-  for (const { path } of thrown) path.jump = undefined;
-  // Unknown code may throw anywhere, so the handlers also run with nothing known of what the block touches.
-  if (thrown.length === 0) thrown.push(...run.explore([entry], () => forgetChanges(run, stmt.body, true)));
-  const handled = stmt.handlers.flatMap((handler) =>
-    execute(
-      run,
-      handler.body,
-      thrown.map((state) => state.clone()),
-    ),
-  );
-  return [...results.filter((state) => !thrown.includes(state)), ...handled];
 }
 
 function leave(run: Run, stmt: StmtOf<'return' | 'throw'>): void {

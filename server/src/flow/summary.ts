@@ -35,6 +35,8 @@ export interface Summary {
   readonly follows: readonly Event[];
   readonly written: ReadonlySet<Variable>;
   readonly hasEffects: boolean;
+  /** It ends the program. */
+  readonly neverReturns: boolean;
   /** It stands in for a recursive function that is not analysed yet, so a path that calls it is left for later. */
   readonly pending?: boolean;
 }
@@ -47,6 +49,7 @@ export const PENDING: Summary = {
   follows: [],
   written: new Set(),
   hasEffects: false,
+  neverReturns: false,
   pending: true,
 };
 
@@ -77,6 +80,8 @@ export function summarize(run: Run, parameters: readonly Variable[], exits: read
     frees,
     written: run.written,
     hasEffects: run.hasEffects,
+    neverReturns:
+      exits.length === 0 && run.terminates && !run.body.nodes.some(({ kind }) => kind === 'loop' || kind === 'goto'),
   };
 }
 

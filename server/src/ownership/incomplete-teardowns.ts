@@ -18,7 +18,9 @@ export interface IncompleteTeardown {
 }
 
 export function incompleteTeardownsIn(ownership: Ownership, destructor: Fn): IncompleteTeardown[] {
-  const heads = (destructor.owner?.fields ?? []).filter((field) => isPointer(field.type, 'raw') && !isSelfLink(field));
+  const heads = (destructor.owner?.fields ?? []).filter(
+    (field) => isPointer(field.type, 'raw') && field.type.to.kind === 'class' && !isSelfLink(field),
+  );
   return heads.flatMap((head): IncompleteTeardown[] => {
     const node = targetOf(head);
     const links = node ? allFieldsOf(node).filter((field) => isSelfLink(field) && isPointer(field.type, 'raw')) : [];

@@ -4,6 +4,7 @@
  */
 import { decide } from '../flow/conditions';
 import { innermost, type Exit, type FunctionFacts, type Step } from '../flow/facts';
+import { isInUnion } from '../flow/memory';
 import type { State } from '../flow/state';
 import { isLocal, type Value } from '../flow/values';
 import { allFieldsOf, areRelated, specialKindOf } from '../model/classes';
@@ -44,7 +45,7 @@ export function lostObjectsIn(ownership: Ownership, fn: Fn): LostObject[] {
 
 function ownerAt(address: Value): Variable | undefined {
   const field = address.variable ?? address.root.origin;
-  const lasting = field?.storage === 'field' || field?.storage === 'global';
+  const lasting = (field?.storage === 'field' || field?.storage === 'global') && !isInUnion(address);
   return lasting && pointersIn(field.type).some((each) => isPointer(each, 'raw')) ? field : undefined;
 }
 
@@ -75,13 +76,18 @@ function overwritten(ownership: Ownership, facts: FunctionFacts): LostObject[] {
     facts.exits.filter(({ throws }) => !throws).flatMap(dropsIn),
     ({ step }) => innermost(step).node,
   );
+  const told: Drop[] = [];
   return byNode.flatMap((drops) => {
     const open = drops.filter(({ old }) => old.kind !== 'constant');
     const lost = open.filter((drop) => isLost(ownership, facts, drop));
     const always = lost.length === open.length;
+    // Outside a linked structure, a free that depends on something, or a helper, shows that the author has it in hand.
+    if (lost[0] && !isSelfLinked(lost[0].field) && (!always || lost[0].step.inner)) return [];
     const seen = lost.find(({ exit, old }) => isSeen(exit.state, old));
     const drop = seen ?? (always ? lost.find((each) => isSurelySet(ownership, facts, each)) : undefined);
     if (!drop || isReportedInCallee(ownership, drop.step)) return [];
+    if (told.some((other) => lost.some(({ exit, old }) => other.exit === exit && other.old === old))) return [];
+    told.push(...lost);
     return [{ how: seen ? 'unlinked' : 'overwritten', field: drop.field, step: drop.step, always }];
   });
 }
@@ -110,6 +116,8 @@ function isAccountedFor({ state, result }: Exit, value: Value): boolean {
 function isLost(ownership: Ownership, facts: FunctionFacts, { address, field, old, exit }: Drop): boolean {
   const { state } = exit;
   if (isAccountedFor(exit, old) || soundsLikeObserver(field.name)) return false;
+  if (isImplausible(state, address, field, old) || state.traitsOf(state.cells.get(address)!.value).escaped)
+    return false;
   const keeps = (holder: Value): boolean => {
     const variable = holder.variable;
     return holder.root !== old && !state.traitsOf(holder.root).freed && !(variable && isBackLink(variable));
@@ -124,7 +132,23 @@ function isLost(ownership: Ownership, facts: FunctionFacts, { address, field, ol
     const same = other === field || (!!other && soundsLikeObserver(other.name));
     if (!state.cells.has(holder) && keeps(holder) && !same) return false;
   }
+  if (facts.frees.some(({ value, step }) => value === old && freesItself(step))) return false;
   return ownership.roleOf(field) === 'owning' && !mayBeAliased(ownership, exit, field, old);
+}
+
+/** `delete this`: the object counts its references, so dropping a pointer after `unref()` loses nothing. */
+function freesItself(step: Step): boolean {
+  const { node } = innermost(step);
+  return node.kind === 'delete' && node.operand.kind === 'this';
+}
+
+/** A list whose `tail` is null has no head either, although a path may assume so. */
+function isImplausible(state: State, address: Value, field: Variable, old: Value): boolean {
+  if (address.kind !== 'field' || isSelfLink(field) || !isSeen(state, old)) return false;
+  return [...address.base!.parts!.values()].some(({ variable, contents }) => {
+    const held = variable && variable !== field && soundsLikeObserver(variable.name) && contents?.get(0);
+    return !!held && targetOf(variable) === targetOf(field) && state.canonical(held).kind === 'constant';
+  });
 }
 
 /** The path frees, keeps or returns an object that it came by another way, and that may be the same one. */
@@ -146,6 +170,7 @@ function mayBeAliased(ownership: Ownership, { state, result }: Exit, field: Vari
     return origin.storage !== 'parameter' && ownership.roleOf(origin) !== 'owning';
   };
   for (const { kind, value } of state.events) {
+    // A method that ownlint cannot see, or one that counts references, may have disposed of it.
     if (kind === 'escape' && (value.kind === 'this' || isAlike(value))) return true;
     if ((kind === 'free' || kind === 'adopt') && (isAlike(value) || value.kind === 'opaque')) return true;
   }

@@ -1,7 +1,9 @@
 /** Reports a smart pointer that takes over an object which has an owner already. */
 import { innermost, placeOf, type FaultOf } from '../../flow/facts';
-import { slotOf } from '../../ownership/slots';
+import type { Variable } from '../../model/entities';
 import { transferOf } from '../../model/transfers';
+import { isLentAndReleased } from '../../ownership/lending';
+import { slotOf } from '../../ownership/slots';
 import { shareFirstOwner } from '../../rewrite/share-owner';
 import { isExpression } from '../../syntax/walk';
 import type { Finding, Rule } from '../rule';
@@ -38,7 +40,10 @@ export const doubleOwner: Rule = {
     ],
   },
   *check(context) {
-    for (const fault of faultsIn(context, 'second-owner')) if (!deletesItself(fault)) yield describe(fault);
+    for (const fault of faultsIn(context, 'second-owner')) {
+      const lent = receiversOf(fault).some((each) => isLentAndReleased(context.ownership, each));
+      if (!lent && !deletesItself(fault)) yield describe(fault);
+    }
   },
 };
 
@@ -46,6 +51,14 @@ function deletesItself({ value, adoption, step }: FaultOf<'second-owner'>): bool
   if (value.kind !== 'this' || adoption.type.holding !== 'unique') return false;
   const { body, node } = step;
   return body.ancestorsOf(node).some(({ kind }) => kind === 'variable' || kind === 'return');
+}
+
+/** The variables and fields that the second owner ends up in. */
+function receiversOf({ step }: FaultOf<'second-owner'>): Variable[] {
+  const { body, node } = innermost(step);
+  const transfer = isExpression(node) ? transferOf(body, node) : undefined;
+  const around = transfer && isExpression(transfer.site) ? transferOf(body, transfer.site) : undefined;
+  return [transfer, around].flatMap((each) => (each?.target ? slotOf(body, each.target) : each?.variable) ?? []);
 }
 
 function describe(fault: FaultOf<'second-owner'>): Finding {
@@ -62,11 +75,6 @@ function describe(fault: FaultOf<'second-owner'>): Finding {
       : `This ${pointer} takes over ${step.inner ? 'an object' : quote(body, node)}, which ` +
         `${first ? `the smart pointer on ${lineOf(first.step, step)}` : value.origin ? `\`${value.origin.name}\`` : 'another smart pointer'} ` +
         `owns already, so it is freed twice. ${shared ? 'Copy' : 'Move'} the first owner instead.`;
-  const transfer = isExpression(node) ? transferOf(body, node) : undefined;
-  const around = transfer && isExpression(transfer.site) ? transferOf(body, transfer.site) : undefined;
-  const fields = [transfer, around].flatMap(
-    (each) => (each?.target ? slotOf(body, each.target) : each?.variable) ?? [],
-  );
   const title = self ? 'Use `shared_from_this()`' : 'Share the first owner';
   return {
     place: placeOf(step),
@@ -81,6 +89,6 @@ function describe(fault: FaultOf<'second-owner'>): Finding {
         ? [{ title, safety: self ? 'unsafe' : 'safe', build: (plan) => shareFirstOwner(plan, fault) }]
         : [],
     // A back link that owns is the cause; one that is shared is a cycle only once this is mended.
-    consequenceOf: shared ? [] : fields.map(({ place }) => place),
+    consequenceOf: shared ? [] : receiversOf(fault).map(({ place }) => place),
   };
 }

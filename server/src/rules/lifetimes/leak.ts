@@ -2,6 +2,7 @@
 import { chainOf, innermost, placeOf, type FaultOf, type Step } from '../../flow/facts';
 import type { Fn } from '../../model/entities';
 import { incompleteTeardownsIn, walkOf, type IncompleteTeardown } from '../../ownership/incomplete-teardowns';
+import { isLentAndReleased } from '../../ownership/lending';
 import { bypassesIn, isReportedInCallee, lostObjectsIn, type LostObject } from '../../ownership/lost-objects';
 import type { Ownership } from '../../ownership/ownership';
 import { targetOf } from '../../ownership/roles';
@@ -55,7 +56,7 @@ bool allPositive(const int* values, int count) {
       else yield* lostObjectsIn(ownership, fn).map((each) => lostFromField(ownership, each));
     }
     // One allocation is one finding, however many ways out lose it.
-    const faults = faultsIn(context, 'leak').filter((fault) => !isToldElsewhere(ownership, fault));
+    const faults = faultsIn(context, 'leak').filter((fault) => !isExcused(ownership, fault));
     for (const group of grouped(faults, causeOf)) {
       yield lostPointer(
         ownership,
@@ -70,10 +71,16 @@ function causeOf({ dropped, released, allocation, step }: FaultOf<'leak'>): unkn
   return (released ? innermost(released) : (allocation?.step ?? step)).node;
 }
 
-function isToldElsewhere(ownership: Ownership, { dropped, holderFreed, step, thrown }: FaultOf<'leak'>): boolean {
+function isExcused(
+  ownership: Ownership,
+  { dropped, holderFreed, step, thrown, released, value }: FaultOf<'leak'>,
+): boolean {
   const { fn } = step.body;
+  if (released && isLentAndReleased(ownership, value.origin)) return true;
   // An exception that leaves `main` ends the program.
   if (thrown && fn?.name === 'main') return true;
+  // A class knows when its own helpers throw, by invariants that no single path shows.
+  if (thrown?.inner && fn?.owner && thrown.inner.body.owner === fn.owner && thrown.node.kind === 'call') return true;
   if (dropped && isReportedInCallee(ownership, dropped)) return true;
   if (dropped && fn && lostObjectsIn(ownership, fn).some((each) => each.step.node === dropped.node)) return true;
   const destructors = ownership.flow.calls.calleesOf(fn!).filter(({ role }) => role === 'destructor');
