@@ -8,7 +8,7 @@ import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
 import { callFunction, callUnknown } from './apply-summary';
 import { invoke } from './closures';
 import { containerMethod } from './containers';
-import { addressOf, objectOf, valueOf } from './expressions';
+import { addressOf, objectOf, truthOf, valueOf } from './expressions';
 import type { Step } from './facts';
 import { libraryCall } from './library-calls';
 import { disturb, escape, follow, forget, isCompound } from './memory';
@@ -20,6 +20,8 @@ import type { Value } from './values';
 /** Unknown functions and macros that, going by their names, do not return. */
 const ENDS_PROGRAM =
   /(?:^|_|[a-z](?=[A-Z]))(?:exit|abort|fatal|panic|die|throw|raise|unreachable|fail)(?:$|_|(?=[A-Z]))/i;
+const ASSERTS_TRUTH = /^(?:\w*assert(?:_true)?|[DQ]?CHECK|REQUIRE)$/i;
+const BRANCH_HINTS = /^(?:__builtin_expect|(?:\w+_)?(?:un)?likely)$/i;
 const ASSERTS = /^(?:\w*assert\w*|[DQ]?CHECK|REQUIRE)$/i;
 
 /** The call's value, or the address that it returns a reference to. */
@@ -42,6 +44,9 @@ export function call(run: Run, expr: ExprOf<'call'>): Value {
       return otherMethod(run, expr, target);
     case 'unknown': {
       const { receiver, name, candidates } = target;
+      const [only] = receiver || expr.args.length !== 1 ? [] : expr.args;
+      if (only && ASSERTS_TRUTH.test(name)) return truthOf(run, only) ? run.values.null : run.terminate();
+      if (expr.args[0] && BRANCH_HINTS.test(name)) return valueOf(run, expr.args[0]);
       const mayBeMethod =
         candidates.length > 0 ? candidates.some((fn) => fn.hasThis) : !!run.body.fn?.hasThis && mayInherit(run);
       const self = receiver ? objectOf(run, receiver, expr) : mayBeMethod ? run.values.this : undefined;

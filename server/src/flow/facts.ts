@@ -95,6 +95,8 @@ export type Fault = { readonly value: Value; readonly step: Step } & (
     }
   /** Without an allocation, the value is the address of a variable or lies inside another object. */
   | { readonly kind: 'bad-free'; readonly how: Free['how']; readonly allocation: Allocation | undefined }
+  /** The value is a local's address, which `step` put in an object that is returned by value. */
+  | { readonly kind: 'returned-view'; readonly holder: Value }
   | { readonly kind: 'use-after-move'; readonly move: Step }
   /** `first` is absent where the value was read from a smart pointer, is `this`, or is a variable's address. */
   | { readonly kind: 'second-owner'; readonly adoption: Adoption; readonly first: Adoption | undefined }
@@ -104,7 +106,7 @@ export type Fault = { readonly value: Value; readonly step: Step } & (
       readonly allocation: Allocation | undefined;
       readonly holder: Value | undefined;
       readonly thrown: Step | undefined;
-      /** The fields and globals that have held it, or what is lost with it. */
+      /** The fields and globals that have held it, or what is lost with it, from outside. */
       readonly keepers: readonly Variable[];
       /** The write, at `step` or in a callee, that lost it. */
       readonly dropped: Step | undefined;

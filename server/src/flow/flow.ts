@@ -95,7 +95,7 @@ export class Flow implements Callees {
         const body = this.program.bodyOf(fn)!;
         if (round > 0) for (const node of body.nodes) if (node.kind === 'lambda') this.lambdas.delete(node);
         const analysis = analyze(body, this);
-        const result = analysis.facts.tooComplex ? (earlier[index] ?? analysis) : analysis;
+        const result = analysis.facts.tooComplex ? (earlier[index] ?? analysis) : deepened(earlier[index], analysis);
         // Until a base case is found, a caller has nothing to go on with.
         const usable = round > 0 || result.summary?.outcomes.length !== 0;
         if (rounds > 1 && usable) this.open.set(fn, result.summary);
@@ -108,4 +108,11 @@ export class Flow implements Callees {
       this.done.set(fn, results[index]!);
     });
   }
+}
+
+/** Where a deeper round has too many outcomes to keep, those of the round before still serve for small structures. */
+function deepened(earlier: Analysis | undefined, later: Analysis): Analysis {
+  const outcomes = earlier?.summary?.outcomes ?? [];
+  const frees = outcomes.some(({ events }) => events.some(({ kind }) => kind === 'free'));
+  return frees && later.summary?.outcomes.length === 0 ? { ...later, summary: { ...later.summary, outcomes } } : later;
 }

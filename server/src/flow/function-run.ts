@@ -125,5 +125,6 @@ function isCertain(run: Run, fault: Fault): boolean {
   const site = run.sites.get(container.root);
   const isSame = (other: Value): boolean =>
     other === container || (!!site && run.sites.get(other.root) === site && other.variable === container.variable);
-  return ![...run.drained].some(isSame);
+  const overwritten = fault.kind === 'leak' && !!fault.dropped;
+  return ![...run.drained].slice(0, overwritten ? run.drainedBefore.get(fault) : undefined).some(isSame);
 }

@@ -1,5 +1,5 @@
 /** Reading and writing through pointers, and giving objects up to unknown code. */
-import { isOpaque, UNKNOWN, type Holding, type Type } from '../model/types';
+import { classOf, isOpaque, UNKNOWN, type Holding, type Type } from '../model/types';
 import type { Cell, Step } from './facts';
 import type { Run } from './run';
 import { addressesIn, isLocal, type Value } from './values';
@@ -75,8 +75,14 @@ export function writeCell(run: Run, address: Value, cell: Cell): void {
   state.sign(step);
   if (isLocal(address) && address.kind === 'variable') return;
   run.movesPointers = true;
-  drain(run, value);
   const variable = address.variable ?? address.root.origin;
+  // A new node that goes in front of a chain takes nothing out of the table.
+  const chains =
+    address.root.kind === 'fresh' &&
+    variable?.type.kind === 'pointer' &&
+    !!variable.owner &&
+    classOf(variable.type.to) === variable.owner;
+  if (!chains) drain(run, value);
   if (variable && variable.storage !== 'local') run.written.add(variable);
 }
 

@@ -17,7 +17,7 @@ import { assignTied } from './library-calls';
 import { adopt, assign } from './lifetime';
 import { escape, forget, isCompound, store, writeCell } from './memory';
 import type { Run } from './run';
-import type { Value } from './values';
+import { isLocal, type Value } from './values';
 
 type Init = Pick<Initializer, 'style' | 'args'> | undefined;
 
@@ -40,7 +40,10 @@ export function convert(run: Run, expr: Expr, to: Type): Value {
     const address = source && isLvalue(body, source) ? addressOf(run, source) : undefined;
     const value = address ? state.read(address, from) : valueOf(run, expr);
     // Copying a `unique_ptr` does not compile, so what was meant is unknown.
-    const meant = source !== expr || from.template === 'auto_ptr' || body.parentOf(expr)?.kind === 'return';
+    const meant =
+      source !== expr ||
+      from.template === 'auto_ptr' ||
+      (body.parentOf(expr)?.kind === 'return' && !!address && isLocal(address));
     if (address && meant && !from.const)
       writeCell(run, address, { value: run.values.null, holding: from.holding, step, moved: true });
     if (isOpaque(to) || (address && !meant)) escape(run, value, step);

@@ -38,6 +38,8 @@ export class Run {
   readonly written = new Set<Variable>();
   /** Containers from which some path took a pointer, to free it or hand it on. Which one it took is unknown. */
   readonly drained = new Set<Value>();
+  /** How many of those there were when each fault was found. */
+  readonly drainedBefore = new Map<Fault, number>();
   /** The expression that made each allocation. Every path has values of its own for them. */
   readonly sites = new Map<Value, Node>();
   readonly closures = new Map<Value, { readonly body: Body; readonly lambda: ExprOf<'lambda'> }>();
@@ -145,7 +147,9 @@ export class Run {
       if (other.kind !== kind || other.step.node !== step.node) return false;
       return other.kind !== 'leak' || kind !== 'leak' || other.allocation?.step.node === fault.allocation?.step.node;
     });
-    if (!known) this.faults.push(fault);
+    if (known) return;
+    this.faults.push(fault);
+    this.drainedBefore.set(fault, this.drained.size);
   }
 
   private advance(): boolean {

@@ -1,6 +1,7 @@
 /** Runs statements on a bounded set of paths. */
+import { specialKindOf } from '../model/classes';
 import type { Variable } from '../model/entities';
-import { isPointer, isReference } from '../model/types';
+import { isPointer, isReference, type Type } from '../model/types';
 import type { Condition, Expr, Stmt, StmtOf, VariableDecl } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { executeIf, executeSwitch, executeTry } from './branches';
@@ -14,7 +15,7 @@ import { convert, initialize } from './objects';
 import type { Run } from './run';
 import type { Chain, Local, State } from './state';
 import { sweep } from './sweep';
-import { addressesIn, type Value } from './values';
+import { addressesIn, isLocal, type Value } from './values';
 
 const MAX_STATES = 16;
 
@@ -223,6 +224,7 @@ function returned(run: Run, expr: Expr): Value {
   const { body, lambda } = run;
   const own = body.typeOf(expr);
   const type = lambda ? (lambda.returnType ? body.resolve(lambda.returnType, expr) : own) : body.fn!.result.type;
+  if (isCompound(type) && expr.kind === 'name' && !lambda) reportViews(run, addressOf(run, expr), own);
   const value = convert(
     run,
     expr,
@@ -234,4 +236,16 @@ function returned(run: Run, expr: Expr): Value {
   if ((root.kind === 'variable' || copied) && (type.kind === 'pointer' || type.kind === 'reference'))
     run.movesPointers = true;
   return value;
+}
+
+/** A copy of the object is about to outlive the locals that it points to. */
+function reportViews(run: Run, object: Value, type: Type): void {
+  const { state } = run;
+  if (!isLocal(object) || (type.kind === 'class' && type.cls.constructors.some((each) => specialKindOf(each)))) return;
+  for (const holder of addressesIn(object)) {
+    const { value, holding, step } = state.cells.get(holder) ?? {};
+    const views = value && holding === 'raw' && isLocal(value) && value.root !== object && !value.container;
+    if (views && state.events.every(({ kind }) => kind !== 'remove'))
+      run.report({ kind: 'returned-view', value, step: step!, holder });
+  }
 }

@@ -1,5 +1,7 @@
 /** Finds the objects that nothing points to any more: a smart pointer's die, and the others leak. */
-import { UNKNOWN } from '../model/types';
+import { isOrDerivesFrom } from '../model/classes';
+import type { Variable } from '../model/entities';
+import { classOf, UNKNOWN } from '../model/types';
 import { append } from '../source/maps';
 import { contains } from '../source/span';
 import type { Cell, Step } from './facts';
@@ -69,6 +71,7 @@ function reportLost(run: Run, step: Step): void {
     const { allocation, holder, dropped, released } = state.traitsOf(value);
     const below = spread(new Set([value]));
     const holderFreed = holder && state.traitsOf(holder.root).freed;
+    const keepers = [...new Set([...below].flatMap((each) => state.traitsOf(each).keepers ?? []))];
     run.report({
       kind: 'leak',
       value,
@@ -76,7 +79,7 @@ function reportLost(run: Run, step: Step): void {
       allocation,
       holder,
       thrown: jump?.kind === 'throw' ? jump.step : undefined,
-      keepers: [...new Set([...below].flatMap((each) => state.traitsOf(each).keepers ?? []))],
+      keepers: holderFreed ? keepers : keepers.filter((field) => !isFieldOf(state, below, field)),
       dropped: dropped && contains(step.node, dropped.node) && !step.atEnd ? dropped : undefined,
       released,
       holderFreed,
@@ -84,4 +87,11 @@ function reportLost(run: Run, step: Step): void {
     for (const each of lost) if (below.has(each)) state.mark(each, { spoiled: true });
     lost = lost.filter((each) => !below.has(each));
   }
+}
+
+function isFieldOf(state: State, objects: ReadonlySet<Value>, { owner }: Variable): boolean {
+  return [...objects].some((object) => {
+    const cls = classOf(state.traitsOf(object).allocation?.type ?? UNKNOWN);
+    return !!cls && !!owner && isOrDerivesFrom(cls, owner);
+  });
 }

@@ -25,6 +25,11 @@ export function escapingLocalsIn(ownership: Ownership, facts: FunctionFacts): Es
       if (!found.has(each.step.node)) found.set(each.step.node, each);
     }
   }
+  for (const fault of facts.faults) {
+    if (fault.kind !== 'returned-view') continue;
+    const { step, value, holder } = fault;
+    found.set(step.node, { local: value.root.variable!, step, holder: holder.variable, returned: true });
+  }
   return [...found.values()];
 }
 

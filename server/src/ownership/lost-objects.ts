@@ -129,7 +129,7 @@ function isLost(ownership: Ownership, facts: FunctionFacts, { address, field, ol
     // The caller still has what it passed.
     if (isLocal(holder)) return false;
     const other = holder.variable;
-    const same = other === field || (!!other && soundsLikeObserver(other.name));
+    const same = (other === field && !!behindBackLink(address, field)) || (!!other && soundsLikeObserver(other.name));
     if (!state.cells.has(holder) && keeps(holder) && !same) return false;
   }
   if (facts.frees.some(({ value, step }) => value === old && freesItself(step))) return false;
