@@ -87,7 +87,9 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   if (!pointersIn(variable.valueType).every((each) => isPointer(each, 'raw'))) return undefined;
   if (pointersIn(variable.valueType).length === 0 || isUnlinkedUnseen(heap, address, variable)) return undefined;
   const element = !!address.container || address.root.base?.container !== undefined;
-  const counts = heap.writes.filter(([, cell]) => !cell.holding);
+  // Looking a key up may change a map's size, which says nothing about this entry.
+  const isMap = variable.valueType.kind === 'container' && variable.valueType.shape === 'map';
+  const counts = heap.writes.filter(([each, cell]) => !cell.holding && !(isMap && each.variable === variable));
   const rearranged = state.events.some(({ kind }) => kind === 'remove' || kind === 'shuffle');
   if (element && (counts.length > 0 || rearranged)) return undefined;
   const named = freedOperands(step).find((operand) => {

@@ -35,7 +35,7 @@ export function aliasesOfErased(ownership: Ownership, fn: Fn): Dangling[] {
     const facts = left.length > 0 ? ownership.flow.factsOf(fn) : undefined;
     if (!facts || facts.tooComplex) return [];
     const guards = body.transfers.flatMap(({ how, variable }) =>
-      how === 'assign' && variable?.owner ? [variable] : [],
+      how === 'assign' && variable?.owner && variable.type.kind === 'builtin' ? [variable] : [],
     );
     return left
       .filter((alias) => !facts.written.has(alias))

@@ -59,7 +59,7 @@ function unsetField(ownership: Ownership, cls: ClassInfo, field: Variable): Unse
   const blamed = constructors.filter((fn) =>
     all.some((site) => runs(site) === fn)
       ? sites.some((site) => runs(site) === fn)
-      : (!!tested || !hasSecondPhase(ownership, field)) && mayRunUnseen(ownership, fn, field),
+      : !hasSecondPhase(ownership, field, reads) && mayRunUnseen(ownership, fn, field),
   );
   if ((blamed.length === 0 && sites.length === 0) || program.hiddenUseOf(field)) return undefined;
   const read: Read | undefined = tested ?? reads[0];
@@ -91,17 +91,19 @@ function flagsOf({ slots }: Ownership, field: Variable): Variable[] {
 }
 
 /** A method such as `start` or `open` that sets this and other fields is how the object is meant to be completed. */
-function hasSecondPhase({ slots }: Ownership, field: Variable): boolean {
-  if (isSelfLink(field)) return false;
-  return slots.storesTo(field).some(({ body }) => {
+function hasSecondPhase({ slots }: Ownership, field: Variable, reads: readonly Read[]): boolean {
+  if (isSelfLink(field) || reads.some(({ body }) => body.fn?.role === 'destructor')) return false;
+  return slots.storesTo(field).some(({ body, transfer }) => {
+    if (reads.some((read) => read.body === body) || (isNull(transfer.value) && !isStarter(body))) return false;
     const others = body.transfers.some(
       ({ how, variable }) => how === 'assign' && variable !== field && variable?.owner === field.owner,
     );
-    return (
-      body.fn?.role === 'function' &&
-      (others || /^(?:init|initiali[sz]e|start|open|setup)$/.test(wordsOf(body.fn.name)[0] ?? ''))
-    );
+    return body.fn?.role === 'function' && (others || isStarter(body));
   });
+}
+
+function isStarter({ fn }: Body): boolean {
+  return /^(?:init|initiali[sz]e|start|open|setup)$/.test(wordsOf(fn?.name ?? '')[0] ?? '');
 }
 
 function isChanged(body: Body, node: Node): boolean {
