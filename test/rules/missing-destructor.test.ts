@@ -149,6 +149,17 @@ describe('is not reported', () => {
       `struct J { void run(); }; template <class T> struct Bag { void append(const T& item); };
        struct O { Bag<J*> all; J* first; void plan() { first = new J; all.append(first); } };`,
     ],
+    [
+      'a template that frees the elements',
+      `template <class C> void drop(C& all) { for (auto each : all) delete each; }
+       struct L { std::vector<int*> v; L() { v.push_back(new int); } ~L() { drop(v); } };`,
+    ],
+    [
+      'users that pop until it is empty',
+      `struct N { N* next; };
+       struct S { N* top = nullptr; void push() { top = new N{top}; } void pop() { N* n = top; top = n->next; delete n; } };
+       int main() { S s; s.push(); while (s.top) s.pop(); }`,
+    ],
     ['a singleton', 'class S { int* p = new int; S() {} public: static S& get() { static S s; return s; } };'],
     [
       'another branch of #if',

@@ -209,6 +209,12 @@ describe('parts that point back', () => {
     void f(Team& a) { ${use} }`;
 
   test('are reported once the whole is copied', () => marked(team('// finds: shallow-copy', 'Team b = a;')));
+  test('may be references', () =>
+    marked(`
+      struct Car;
+      struct Engine { Car& car; Engine(Car& whole) : car(whole) {} };
+      struct Car { Engine engine; Car() : engine(*this) {} }; // finds: shallow-copy
+      void f(Car& a) { Car b = a; }`));
   test('are harmless while it is not', () => marked(team('', 'Team& b = a;')));
   test('are reported in a written copy', () =>
     marked(team('\nTeam(const Team& other) : players(other.players) {} // finds: shallow-copy', 'Team b = a;')));

@@ -89,6 +89,6 @@ function holdsByValue(type: Type): boolean {
 
 function pointsAt(field: Variable, cls: ClassInfo): boolean {
   const { type } = field;
-  const target = type.kind === 'pointer' && type.holding === 'raw' ? type.to : undefined;
+  const target = type.kind === 'reference' || (type.kind === 'pointer' && type.holding === 'raw') ? type.to : undefined;
   return target?.kind === 'class' && isOrDerivesFrom(cls, target.cls);
 }

@@ -49,7 +49,8 @@ function findDestroyed(ownership: Ownership, cls: ClassInfo): Destroyed[] {
   for (const { body, node, pointer } of reach.flatMap(freeSitesIn)) {
     for (const origin of provenance.originsOf(body, pointer)) {
       const entry = origin.kind === 'member' ? found.get(origin.variable) : undefined;
-      const depth = depthOf(body.typeOf(pointer));
+      // A pointer of unknown type, as in a template, is taken for the field's own.
+      const depth = depthOf(body.typeOf(pointer)) || (entry ? depthOf(entry.field.type) : 0);
       if (!entry || entry.depths.has(depth) || !reach.includes(origin.body)) continue;
       if (!namesOwnField(origin.body, origin.node, entry.field) || ownership.roleOf(entry.field) !== 'owning') continue;
       entry.steps.push({ body, node });

@@ -4,13 +4,14 @@ import { areRelated, hasUnknownBase, isVirtual, lineageOf } from '../../model/cl
 import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import { classOf, innermostOf, isPointer, pointeeOf, pointersIn } from '../../model/types';
 import type { Place } from '../../source/source-file';
+import { someNode } from '../../syntax/walk';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
 import { isSelfLink, statedRole, targetOf } from '../roles';
 import { destroyedFields, firstFreeOf, type Destroyed } from './destruction';
 import { isHandedOn } from './handovers';
 import { isOwnContainer, lostInOwnContainer } from './own-containers';
-import { calleesIn, depthOf, isInside, isLoop, reachOf } from './reach';
+import { calleeOf, calleesIn, depthOf, isInside, isLoop, reachOf } from './reach';
 
 export interface Unfreed {
   readonly field: Variable;
@@ -134,8 +135,29 @@ function isFreedAnotherWay(ownership: Ownership, field: Variable, links: readonl
   return [...bodies].some((body) => {
     if (!body.fn || (inDestructor.includes(body) && (viaOthers || links.length > 0))) return true;
     const own = frees.sitesOf(field).some((site) => site.body === body);
-    if (!own || (links.length > 0 && !freesMany(ownership, body, links))) return false;
-    return isCalledToDispose(ownership, field, body.fn, new Set());
+    if (!own) return false;
+    const disposers =
+      links.length === 0 || freesMany(ownership, body, links) ? [body.fn] : drainersOf(ownership, body.fn);
+    return disposers.some((fn) => isCalledToDispose(ownership, field, fn, new Set()));
+  });
+}
+
+/** The functions that call one which frees a single node for as long as a test holds: `while (!empty()) pop();`. */
+function drainersOf({ program }: Ownership, remover: Fn): Fn[] {
+  return program.callsTo(remover).flatMap(({ body, node }) => {
+    const drains = body
+      .ancestorsOf(node)
+      .some(
+        (each) =>
+          each.kind === 'loop' &&
+          each.style === 'while' &&
+          someNode(
+            each.condition!.test,
+            (part) => calleeOf(body, part)?.owner === remover.owner || body.variableOf(part)?.owner === remover.owner,
+          ) &&
+          !!remover.owner,
+      );
+    return drains && body.fn ? [body.fn] : [];
   });
 }
 
