@@ -149,3 +149,34 @@ test('a constructor with a function try block', () => {
     void hold() { Handle handle(new Node); }
   `);
 });
+
+test('an argument that a callee wraps and gives to unknown code', () => {
+  expectLifetimes(`
+    struct Factory { int id; };
+    struct Entry { Factory* factory; explicit Entry(Factory* f) : factory(f) {} };
+    void enrol(Entry* entry);
+    void wrap(Factory* factory) { enrol(new Entry(factory)); }
+    void start() { wrap(new Factory); }
+  `);
+});
+
+test('a node of an intrusive list', () => {
+  expectLifetimes(`
+    struct Hook { Hook* next; };
+    struct Job { int id; Hook hook; };
+    void link(Hook* hook, Hook* head) { hook->next = head->next; head->next = hook; }
+    void add(Hook* head) { Job* job = new Job; link(&job->hook, head); }
+    void drop(Hook* head) { Hook* first = head->next; head->next = first->next; delete CONTAINER_OF(first, Job, hook); }
+    int main() { Hook head{}; add(&head); drop(&head); }
+  `);
+});
+
+test('a callback that is waited for', () => {
+  expectLifetimes(`
+    struct Client {
+      std::function<void(int)> pending;
+      void ask(std::function<void(int)> done) { pending = done; }
+      int wait() { std::promise<int> answer; ask([&answer](int v) { answer.set_value(v); }); return answer.get_future().get(); }
+    };
+  `);
+});

@@ -3,6 +3,7 @@ import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
 import { isPointer } from '../model/types';
 import type { ExprOf, FunctionDecl } from '../syntax/ast';
+import type { Node } from '../syntax/walk';
 import { passToUnknown } from './calls';
 import type { Exit, Fault, FunctionFacts } from './facts';
 import { isIndirect } from './expressions';
@@ -122,6 +123,13 @@ function initializeMembers(run: Run, decl: FunctionDecl, states: State[]): State
 function isCertain(run: Run, fault: Fault): boolean {
   const container = fault.kind === 'leak' ? fault.holder?.container : undefined;
   if (!container) return true;
+  const { body, node } = fault.step;
+  const freesRows = (other: Node): boolean =>
+    node.kind === 'delete' &&
+    other.kind === 'delete' &&
+    other.operand.kind === 'index' &&
+    body.text(other.operand.object) === body.text(node.operand);
+  if (body.nodes.some(freesRows)) return false;
   const site = run.sites.get(container.root);
   const isSame = (other: Value): boolean =>
     other === container || (!!site && run.sites.get(other.root) === site && other.variable === container.variable);

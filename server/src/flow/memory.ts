@@ -100,7 +100,7 @@ function noteHolders({ state }: Run, address: Value, { value, step }: Cell): voi
     });
   } else if (value.kind === 'field' && value.root.kind === 'fresh') {
     // An intrusive list holds a member, and gets back to the object by arithmetic.
-    if (!isLocal(address) && address.root !== value.root && value.variable?.type.kind === 'class')
+    if (address.kind !== 'variable' && address.root !== value.root && value.variable?.type.kind === 'class')
       state.mark(value.root, { escaped: true });
   } else if (isLocal(value) && !freed) {
     const older = !isLocal(address) || address.root.variable!.decl.start < value.root.variable!.decl.start;
@@ -129,7 +129,11 @@ export function escape(run: Run, address: Value, step: Step): void {
     for (const part of addressesIn(object)) {
       const held = state.peek(part);
       if (held && held.kind !== 'constant' && !state.traitsOf(held).freed) seen.add(held);
-      if (state.cells.has(part)) state.write(part, undefined);
+      if (!state.cells.has(part)) continue;
+      // Callers know nothing of this write, so they must hear that its value went along.
+      if (held?.input && held.kind !== 'constant' && state.cells.get(part)!.holding && seen.has(held))
+        state.record({ kind: 'escape', value: held, step });
+      state.write(part, undefined);
     }
     state.mark(object, { escaped: true, epoch });
     // The address of a first member or an element may be all that is kept of an allocation.

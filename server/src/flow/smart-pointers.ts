@@ -56,18 +56,16 @@ export function smartPointerMethod(
 }
 
 /** `if (take(p.get())) p.release();` lets go because the callee said that it took the object. */
-function confirmsHandOver({ body }: Run, call: Expr, pointer: Expr): boolean {
-  if (body.parentOf(call)?.kind !== 'expression' || !body.ancestorsOf(call).some(({ kind }) => kind === 'if'))
-    return false;
-  return body
-    .nodesNamed('get')
-    .some(
-      (node) =>
-        node.kind === 'member' &&
-        node.end < call.start &&
-        body.text(node.object) === body.text(pointer) &&
-        body.ancestorsOf(node)[1]?.kind === 'call',
-    );
+function confirmsHandOver({ body, callees }: Run, call: Expr, pointer: Expr): boolean {
+  if (body.parentOf(call)?.kind !== 'expression') return false;
+  const conditional = body.ancestorsOf(call).some(({ kind }) => kind === 'if');
+  return body.nodesNamed('get').some((node) => {
+    const taker = body.ancestorsOf(node)[1];
+    if (node.kind !== 'member' || node.end > call.start || taker?.kind !== 'call') return false;
+    const target = body.callOf(taker);
+    const stores = target.kind === 'function' && callees.summaryOf(target.fn)?.written.size !== 0;
+    return body.text(node.object) === body.text(pointer) && (conditional || stores);
+  });
 }
 
 /** `shared_from_this()` on an object: wrong where this path knows that no `shared_ptr` owns it. */

@@ -6,6 +6,7 @@ import { isLocal, type Value } from '../flow/values';
 import type { Fn, Variable } from '../model/entities';
 import { isReference } from '../model/types';
 import { contains } from '../source/span';
+import { lastPart } from '../syntax/ast';
 import type { Ownership } from './ownership';
 
 export interface EscapingLocal {
@@ -70,7 +71,7 @@ function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, resul
       return [];
     const captured = address.variable === local;
     const holder = captured ? undefined : (address.variable ?? address.root.origin);
-    if (holder && isOnlyLent(ownership, facts, step, holder)) return [];
+    if (holder ? isOnlyLent(ownership, facts, step, holder) : waitsAfter(step)) return [];
     return [{ local, step, holder, returned: !!result && address.root === state.canonical(result).root }];
   });
 }
@@ -91,4 +92,13 @@ function isOnlyLent({ flow }: Ownership, { body }: FunctionFacts, step: Step, ho
     if (readers.size < 200) for (const callee of flow.calls.calleesOf(fn)) readers.add(callee);
   }
   return false;
+}
+
+/** A function that waits for its callback to run may let it capture by reference. */
+function waitsAfter({ body, node }: Step): boolean {
+  return body.nodes.some((each) => {
+    if (each.kind !== 'call' || each.start < node.end || (each.callee.kind !== 'member' && each.callee.kind !== 'name'))
+      return false;
+    return /^(?:get$|join|wait|run|exec|spin|emit|notify|fire|dispatch)/i.test(lastPart(each.callee.name).text);
+  });
 }
