@@ -2,12 +2,13 @@
 import type { Body } from '../../model/body';
 import { libraryCallName, movedOperand } from '../../model/calls';
 import { allFieldsOf, areRelated, isOrDerivesFrom } from '../../model/classes';
-import type { Variable } from '../../model/entities';
+import type { ClassInfo, Variable } from '../../model/entities';
 import { MAKERS, POINTER_CASTS } from '../../model/library';
-import type { Expr } from '../../syntax/ast';
+import { classOf } from '../../model/types';
+import { lastPart, type Expr } from '../../syntax/ast';
 import { soundsLikeBackLink, wordsOf } from '../names';
 import type { Ownership } from '../ownership';
-import { pointeesOf, typeGraph } from './type-graph';
+import { holdsAnything, pointeesOf, typeGraph } from './type-graph';
 
 const SEQUENCE_BACK = /^(?:prev|previous|prior|pred|predecessor|back)$/;
 const SEQUENCE_FORWARD = /^(?:next|nxt|succ|successor|forward|following)$/;
@@ -42,6 +43,8 @@ export function forwardLinksByName(ownership: Ownership, back: Variable): Variab
   const opposite = linksOpposite(ownership, back).filter(({ name }) => !soundsLikeBackLink(name));
   const answering = opposite.filter(({ name }) => namesAnswer(back.name, name));
   if (answering.length > 0 || !target) return answering;
+  const erased = allFieldsOf(target).filter((field) => isFilledWith(ownership, field, back.owner!));
+  if (erased.length > 0) return erased;
   const sequential = wordsOf(back.name).some((word) => SEQUENCE_BACK.test(word));
   return opposite.filter((forward) => {
     if (sequential || !isOrDerivesFrom(target, forward.owner!)) return false;
@@ -49,6 +52,19 @@ export function forwardLinksByName(ownership: Ownership, back: Variable): Variab
     if (!areRelated(target, back.owner!)) return pointeesOf(forward.type, 'shared', 'unique').includes(back.owner!);
     return forward.type.kind === 'container' && ownership.slots.storesTo(forward).length === 0;
   });
+}
+
+/** Whether a method template fills the `shared_ptr<void>` field, and is called with this class as its argument. */
+function isFilledWith({ program, slots }: Ownership, field: Variable, cls: ClassInfo): boolean {
+  const fillers = holdsAnything(field.type) ? slots.directStoresTo(field).flatMap(({ body }) => body.fn ?? []) : [];
+  return fillers.some(({ name, site }) =>
+    program.bodiesMentioning(name, site.context.unit).some((body) =>
+      body.nodesNamed(name).some((node) => {
+        const [written] = 'name' in node ? (lastPart(node.name).args ?? []) : [];
+        return written && classOf(body.resolve(written, node)) === cls;
+      }),
+    ),
+  );
 }
 
 /** What a field is given, looking through casts, parameters and locals. */

@@ -14,7 +14,7 @@ export function holdsShared(type: Type): boolean {
   return isPointer(type, 'shared') || pointersIn(type).some((pointer) => isPointer(pointer, 'shared'));
 }
 
-function holdsAnything(type: Type): boolean {
+export function holdsAnything(type: Type): boolean {
   return pointersIn(type).some(
     (each) => isPointer(each, 'shared') && each.to.kind === 'builtin' && each.to.name === 'void',
   );
