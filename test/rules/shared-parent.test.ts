@@ -65,6 +65,24 @@ describe('detection', () => {
     );
   });
 
+  test('sees an owner that erases the type, behind aliases that a large macro declares', () => {
+    const makers = [...'abcdefgh'].map((name) => `static T* ${name}(int x, int y) { return new T(x, y); }`);
+    expectMarked(
+      `#define ALIASES(T) using Ptr = std::shared_ptr<T>;
+       #define POINTERS(T) ALIASES(T) MAKERS(T)
+       #define MAKERS(T) ${makers.join(' ')}
+       struct Host {
+         POINTERS(Host)
+         std::vector<std::shared_ptr<void>> parts;
+         template <class P, class... A> void add(A... args) { parts.push_back(std::make_shared<P>(args...)); }
+       };
+       struct Part { Host::Ptr owner; }; // finds: shared-parent
+       struct Guest { Host::Ptr owner; };
+       void f(Host::Ptr host) { host->add<Part>(host); }`,
+      only,
+    );
+  });
+
   test('needs only declarations where the names answer each other', () => {
     expectMarked(
       `struct A { std::shared_ptr<A> left, right, parent; }; // finds: shared-parent

@@ -70,6 +70,8 @@ export class MacroExpander {
 
   private invoke(macro: Macro, args: Token[][], open: readonly Macro[], site: Span): Token[] | undefined {
     const body = bodyOf(macro);
+    // A macro that declares `Ptr` aliases decides the type of many fields, so it is worth its size.
+    if (body[0]?.text === 'using' || body[0]?.text === 'typedef') this.budget += MAX_EXPANSION_TOKENS;
     this.budget -= body.length;
     if (this.budget < 0 || open.length >= MAX_EXPANSION_DEPTH) return undefined;
     // `switch (0) default:` guards assertion macros against a stray `else`, and the grammar cannot read it.
