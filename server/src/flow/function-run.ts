@@ -39,7 +39,7 @@ export function analyze(body: Body, callees: Callees, lambda?: ExprOf<'lambda'>)
 }
 
 /** `(void)p.release()` says that the function settles by hand who owns what, so two owners for a moment are no fault. */
-function ownsByHand(body: Body): boolean {
+export function ownsByHand(body: Body): boolean {
   return body.nodesNamed('release').some((callee) => {
     const cast = body.ancestorsOf(callee)[1];
     return cast?.kind === 'cast' && cast.type.kind === 'builtin' && cast.type.text === 'void';

@@ -192,6 +192,9 @@ export function forgetChanges(run: Run, code: Node, mayFree: boolean): void {
 }
 
 function giveUpContents(run: Run, object: Value, code: Node): void {
+  // A caller that is not told would take the owners for unchanged, and free their old objects again.
+  const reseated = addressesIn(object).some((part) => run.state.cells.get(part)?.holding === 'unique');
+  if (reseated && object.input) return escape(run, object, run.at(code));
   for (const part of addressesIn(object)) {
     const cell = run.state.cells.get(part);
     if (cell?.holding && !run.state.traitsOf(cell.value).freed) escape(run, cell.value, run.at(code));

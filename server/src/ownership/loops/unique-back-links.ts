@@ -1,4 +1,5 @@
 /** Back links that claim sole ownership of what owns their holder. */
+import { ownsByHand } from '../../flow/function-run';
 import type { Variable } from '../../model/entities';
 import { isPointer } from '../../model/types';
 import type { Ownership } from '../ownership';
@@ -14,7 +15,8 @@ export function linksOppositeUnique(ownership: Ownership, field: Variable): Vari
   const named = forwardLinksByName(ownership, field);
   // A link that is given new objects is the owner, whatever its name.
   if (named.length > 0) return sources.includes('new-object') && !sources.includes('self') ? [] : named;
-  const borrows = sources.includes('self') || sources.includes('borrowed');
+  const byHand = ownership.slots.directStoresTo(field).some(({ body }) => ownsByHand(body));
+  const borrows = sources.includes('self') || (sources.includes('borrowed') && !byHand);
   if (!borrows || sources.includes('new-object') || soundsLikeForwardLink(field.name)) return [];
   return opposite.filter((other) => !sourcesOf(ownership, other).includes('self'));
 }
