@@ -22,10 +22,10 @@ test.each([
     /no longer be copied/,
   ],
   ['the holder comes from malloc', `${BOX}Box* make() { return (Box*)malloc(sizeof(Box)); }`, /raw bytes/],
-  ['it is given a local', `${BOX}void lend(Box& box) { Item own; box.item = &own; }`, /does not own/],
+  ['it is given a local', `${BOX}void lend(Box& box) { Item own; box.item = &own; }`, /not made with `new`/],
   ['two holders get one object', `${BOX}void share(Box& a, Box& b) { a.item = b.item; }`, /two owners/],
   ['a lambda frees it', `${BOX}void later(Box& box) { run([&] { delete box.item; box.item = nullptr; }); }`, /lambda/],
-  ['another #if branch uses it', `${BOX}#if 0\nint peek(Box& box) { return box.item->weight; }\n#endif`, /cannot read/],
+  ['an object of unknown type may use it', `${BOX}int peek() { return lookUp()->item->weight; }`, /cannot read/],
   [
     'a flag decides whether it owns',
     'struct Log {};\nstruct App { Log* log = new Log; bool owns; ~App() { if (owns) delete log; } };',

@@ -15,6 +15,7 @@ const IDIOMATIC = {
   'avl-tree': ['std::unique_ptr<Node> rotL(std::unique_ptr<Node> x)', 'int height(Node* n)'],
   'red-black-tree': ['y->left = std::move(detached);'],
   'search-tree': ['std::unique_ptr<Node> copy(const Node* n)'],
+  'ignored-result': ['root = insert(std::move(root), 3);'],
   'chosen-link': ['add(v < n->v ? n->l : n->r, v)'],
   'hash-table': ['std::unique_ptr<std::unique_ptr<Entry>[]> table;'],
   trie: ['std::map<char, std::unique_ptr<TrieNode>> kids;'],
@@ -35,7 +36,7 @@ for (const [name, parts] of Object.entries(IDIOMATIC)) {
   });
 }
 
-for (const name of ['transplant', 'lru-cache', 'sentinel-list']) {
+for (const name of ['transplant', 'lru-cache', 'reversed-back-links']) {
   compilingTest(`keeps the raw logic of the odd functions in ${name}, and adds no finding`, () => {
     const fixed = expectFixed(program(name), 'owning-raw');
     expect(fixed).toContain('.release();');
@@ -49,8 +50,8 @@ for (const name of ['shared-tree', 'shared-queue']) {
   });
 }
 
-compilingTest('writes C++11 without make_unique and exchange', () => {
-  const fixed = expectFixed(program('doubly-linked-list'), 'owning-raw', { std: 2011 });
+compilingTest('writes C++11 without make_unique', () => {
+  const fixed = expectFixed(program('sorted-list'), 'owning-raw', { std: 2011 });
   expect(fixed).toContain('std::unique_ptr<Node>(new Node(d))');
 });
 

@@ -1,6 +1,7 @@
 /** Where the objects of each field and global are freed. */
 import type { Flow } from '../flow/flow';
 import { innermost, placeOf } from '../flow/facts';
+import { ownsByHand } from '../flow/function-run';
 import type { Body } from '../model/body';
 import { libraryCallName } from '../model/calls';
 import type { Fn, Variable } from '../model/entities';
@@ -31,7 +32,7 @@ export function freeSitesIn(body: Body): FreeSite[] {
       ? [{ body, node, pointer: node.args[0] }]
       : [];
   });
-  for (const { value, type } of body.transfers) {
+  for (const { value, type } of ownsByHand(body) ? [] : body.transfers) {
     if (isPointer(type, 'unique', 'shared') && isPointer(body.typeOf(value), 'raw'))
       sites.push({ body, node: value, pointer: value });
   }

@@ -1,5 +1,5 @@
 /** Edits assignments and `delete`s. */
-import type { Expr, ExprOf, VariableDecl } from '../../syntax/ast';
+import type { Expr, ExprOf, Stmt, VariableDecl } from '../../syntax/ast';
 import { refuse } from '../plan';
 import { addAround } from '../statements';
 import { getterAt } from './accessors';
@@ -84,4 +84,27 @@ export function rewriteFree(editor: Editor, site: Expr, pointer: Expr): void {
   const next = block?.kind === 'block' ? block.body[block.body.indexOf(stmt as never) + 1] : undefined;
   const nulls = next?.kind === 'expression' && next.expr.kind === 'assign' && isNull(next.expr.value);
   if (nulls && body.text((next.expr as ExprOf<'assign'>).target) === body.text(pointer)) editor.dropped.add(next);
+}
+
+/** `SAFE_DELETE(p)`, which frees and nulls its argument, is `p.reset()`. Returns whether the statement is that. */
+export function rewriteFreeingMacro({ body, choices, plan, literal, solution }: Editor, stmt: Stmt): boolean {
+  const { file, tree } = body.unit;
+  const macro = tree.expansions.find(
+    ({ start, end, args }) => args.length === 1 && start === stmt.start && stmt.end <= end + 1,
+  );
+  if (!macro || literal) return false;
+  const steps = body.nodes.filter(
+    (node) => /^(?:delete|assign|call|update|new|return)$/.test(node.kind) && body.ancestorsOf(node).includes(stmt),
+  );
+  const [first, second, third] = steps;
+  const pointer = first && solution.teardown.freedBy(body, first);
+  if (!pointer || !choices.isOwner(body, pointer) || second?.kind !== 'assign' || !isNull(second.value) || third)
+    return false;
+  const closed = /^\s*;/.test(file.text.slice(macro.end, macro.end + 4));
+  plan.overwrite(
+    body.unit,
+    macro,
+    `${file.slice(macro.args[0]!).trim().replace(/^\*.*/, '($&)')}.reset()${closed ? '' : ';'}`,
+  );
+  return true;
 }

@@ -38,9 +38,7 @@ export function rewriteDestructors(plan: Plan, solution: Solution, emptied: Read
         ? bodyOf(head!.owner)
         : undefined;
     const nodeBody = bodyOf(link.owner);
-    const frees =
-      ownerBody &&
-      [...solution.effects.of(ownerBody.fn!).functions].some((fn) => fn.definition?.decl.words.has('delete'));
+    const frees = ownerBody && solution.effects.of(ownerBody.fn!).deletes;
     const loose =
       !frees ||
       teardown.helpers.size > 0 ||

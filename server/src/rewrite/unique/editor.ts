@@ -7,16 +7,24 @@ import { isReference } from '../../model/types';
 import { cached } from '../../source/maps';
 import type { Span } from '../../source/span';
 import type { Expr, ExprOf, Stmt } from '../../syntax/ast';
-import { childrenOf, isExpression, type Node } from '../../syntax/walk';
+import { childrenOf, isExpression, isStatement, type Node } from '../../syntax/walk';
 import { Plan, refuse } from '../plan';
 import { addAround } from '../statements';
 import { getterAt, takerName, type Access } from './accessors';
 import { allocatedType, rewriteAllocation } from './allocations';
-import { rewriteAssignment, rewriteFree, rewriteKeeper } from './assignments';
+import { rewriteAssignment, rewriteFree, rewriteFreeingMacro, rewriteKeeper } from './assignments';
 import type { Choices, Keeper } from './choices';
 import { rewriteLibraryUse } from './library-uses';
 import { giveLiterally } from './literal';
-import { allocationOf, isFactoryCall, staysSharedBesideRaw, storedBy, storesToSpare, wrappedBy } from './shapes';
+import {
+  allocationOf,
+  echoedBy,
+  isFactoryCall,
+  staysSharedBesideRaw,
+  storedBy,
+  storesToSpare,
+  wrappedBy,
+} from './shapes';
 import type { Solution } from './solve';
 import { isNull, unmoved, type Structure } from './structure';
 import type { TypeSpeller } from './types';
@@ -78,6 +86,7 @@ export class Editor {
     const { body, choices } = this;
     if (this.solution.teardown.dead.has(node)) return void this.dropped.add(node);
     if (node.kind === 'range-for') checkLoopCopy(this.structure, body, body.variableOf(node.variable)!);
+    if (isStatement(node) && rewriteFreeingMacro(this, node)) return;
     if (node.kind === 'variable' && choices.at(node)) return rewriteKeeper(this, node);
     if (!isExpression(node)) return this.children(node);
     const transfer = this.transfers.get(node);
@@ -99,6 +108,8 @@ export class Editor {
       );
     if (choice?.kind === 'note') return plan.replace(body.unit, expr, this.noteOf(expr, choice.before));
     if (expr.kind === 'assign') return rewriteAssignment(this, expr, raw);
+    const echo = echoedBy(this, this.solution.echoed, expr);
+    if (echo) plan.wrap(body.unit, expr, `${body.text(echo)} = `, '');
     if (rewriteLibraryUse(this, expr, raw)) return;
     this.children(expr);
     if (raw && (choices.isOwner(body, expr) || staysSharedBesideRaw(this.structure, body, expr)))

@@ -15,6 +15,7 @@ export interface Effect {
   readonly writes: boolean;
   /** It follows back links, so it can reach more than what lies below its arguments. */
   readonly climbs: boolean;
+  readonly deletes: boolean;
 }
 
 export class Effects {
@@ -54,7 +55,8 @@ export class Effects {
           climbs ||= isSelfLink(variable) && !fields.includes(variable) && !isOnlyStored(body, node);
         }
       }
-      return { functions, named, writes, climbs };
+      const deletes = [...functions].some((each) => each.definition?.decl.words.has('delete'));
+      return { functions, named, writes, climbs, deletes };
     });
   }
 

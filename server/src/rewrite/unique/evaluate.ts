@@ -9,7 +9,7 @@ import { call, construct } from './calls';
 import type { Choice } from './choices';
 import type { Slot, Sym } from './heap';
 import { ABANDONED, Mismatch, type Run } from './run';
-import { allocationOf, chainOf, isPath, pathsIn, statementAhead } from './shapes';
+import { allocationOf, chainOf, echoedBy, isPath, pathsIn, statementAhead } from './shapes';
 import { isNull } from './structure';
 import { take } from './take';
 import { test } from './tests';
@@ -81,6 +81,7 @@ export function read(run: Run, expr: Expr): Sym {
   const slot = locate(run, expr);
   if (slot) {
     const value = heap.load(slot);
+    if (slot.guessed) run.fail(expr, 'it holds another object than was assumed');
     const choice = run.probing ? undefined : choices.at(expr);
     if (choice?.kind === 'read') return sameAs(run, choice.from, value) ? value : run.fail(expr, 'it was moved away');
     if (choice?.kind === 'note') return run.notes.get(expr)?.self === value ? value : run.fail(expr, 'it has changed');
@@ -97,6 +98,11 @@ export function read(run: Run, expr: Expr): Sym {
     const temporary = parent?.kind === 'expression' || parent?.kind === 'member';
     if (!temporary) run.fail(expr, 'nothing would own this object', waysToReceive(run, expr));
     const made = take(run, expr);
+    const echo = echoedBy(run, run.setting.echoed, expr);
+    if (echo) {
+      run.store(locate(run, echo)!, made, expr, expr);
+      return made;
+    }
     run.drops ||= made.kind !== 'fresh';
     if (parent.kind === 'expression' && expr.kind === 'call' && passesOwner(run, expr))
       run.fail(expr, 'the result is ignored, and would take the structure with it');
@@ -106,7 +112,9 @@ export function read(run: Run, expr: Expr): Sym {
 }
 
 function passesOwner({ body, choices }: Run, site: Expr): boolean {
-  return body.transfers.some((each) => each.site === site && !isNull(each.value) && choices.takes(body, each));
+  return body.transfers.some(
+    (each) => each.site === site && !isNull(each.value) && !allocationOf(body, each.value) && choices.takes(body, each),
+  );
 }
 
 function producesOwner({ body, choices, setting }: Run, expr: Expr): boolean {

@@ -107,6 +107,8 @@ export class Slot {
   /** The expression that moved the value out. The `unique_ptr` is null, though the original pointer is not. */
   emptied: Expr | undefined;
   written: Expr | undefined;
+  /** Its object was moved out under another name, on the assumption that the two are one. */
+  guessed = false;
   /** It turned out to be another slot, or a callee may have changed it. */
   forgotten = false;
 

@@ -63,7 +63,7 @@ export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boo
     blocked(`\`${name}\` needs the raw pointer itself`);
   if (held && name === 'find' && expr.args.length === 3 && expr.callee.kind === 'name')
     return rewriteFind(editor, expr, expr.callee);
-  if (held && !/^(?:swap|move|begin|end|next|prev|sort|stable_sort|reverse|find_if|assert)$/.test(name))
+  if (held && !/^(?:swap|move|begin|end|next|prev|sort|stable_sort|reverse|find_if|remove_if|assert)$/.test(name))
     blocked(`\`${name}\` treats the elements as raw pointers`);
   if (name === 'swap' && editor.literal && owner && !expr.args.every((arg) => choices.isOwner(body, arg)))
     blocked('an owner is swapped with a raw pointer');
@@ -121,7 +121,7 @@ function rewriteContainerMethod(editor: Editor, call: ExprOf<'call'>, name: stri
     count.items.length === 2 &&
     call.callee.kind === 'member'
   ) {
-    plan.replace(body.unit, call.callee.name, 'emplace');
+    plan.replace(body.unit, call.callee.name, name.replace(/^(?:push|insert)/, 'emplace'));
     plan.replace(body.unit, { start: count.start, end: count.start + 1 }, '');
     plan.replace(body.unit, { start: count.end - 1, end: count.end }, '');
   } else if (inserts ? listed || !stored || call.args.length > 2 : !HARMLESS.test(name)) {

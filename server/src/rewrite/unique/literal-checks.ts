@@ -60,7 +60,7 @@ function leavesDangling({ structure, effects, teardown, translations }: Solution
     if (how !== 'argument' || !choices.isOwner(body, value) || choices.owns(variable)) return false;
     const callee = variable!.fn!;
     if (teardown.helpers.has(callee) || callee.role === 'constructor') return false;
-    const frees = [...effects.of(callee).functions].some((fn) => fn.definition?.decl.words.has('delete'));
+    const frees = effects.of(callee).deletes;
     const owner = slotOf(body, value);
     const writes = effects.of(callee).named.has(owner!) && effects.of(callee).writes;
     return (

@@ -7,12 +7,14 @@ import type { Expr, ExprOf } from '../../syntax/ast';
 import { someNode } from '../../syntax/walk';
 import { refuse } from '../plan';
 import { addAround } from '../statements';
+import { rewriteAllocation } from './allocations';
 import type { Editor } from './editor';
 import { isPath } from './shapes';
 import { isNull } from './structure';
 
 export function giveLiterally(editor: Editor, value: Expr, { site, how }: Transfer): void {
   const { body, plan } = editor;
+  if (value.kind === 'new' && how === 'initialize') return rewriteAllocation(editor, value);
   editor.look(value, true);
   if (site.kind === 'member-init') return;
   if (how !== 'initialize') refuse('the object is handed on here in a way that cannot be followed', body.place(value));

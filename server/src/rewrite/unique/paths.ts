@@ -79,6 +79,7 @@ export class Paths {
         const object = parameter.valueType.kind === 'class' || this.setting.structure.holders.has(parameter);
         slot.value = heap.make(owning ? 'given' : object ? 'object' : 'floating');
         run.locals.set(parameter, slot);
+        run.given.set(parameter, slot.value);
       }
     }
     for (const root of body.roots) {

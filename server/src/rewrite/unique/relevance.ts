@@ -22,7 +22,9 @@ export function isInert({ structure, effects, teardown }: Setting, body: Body, s
       return (
         effects.of(callee).writes ||
         [callee.result, ...callee.parameters].some(
-          (each) => structure.tracked.has(each) && (each.storage === 'return' || callee.role === 'constructor'),
+          (each) =>
+            structure.tracked.has(each) &&
+            (each.storage === 'return' || callee.role === 'constructor' || effects.of(callee).deletes),
         )
       );
     const target = node.kind === 'call' ? body.callOf(node) : undefined;

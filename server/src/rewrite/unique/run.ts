@@ -8,6 +8,7 @@ import type { Effects } from './effects';
 import { Heap, type Slot, type Sym } from './heap';
 import type { Structure } from './structure';
 import type { Teardown } from './teardown';
+import { isView } from './views';
 
 export interface Setting {
   readonly structure: Structure;
@@ -17,6 +18,8 @@ export interface Setting {
   readonly strict: boolean;
   /** The functions that destroy objects which the original code left alive. */
   readonly dropping: ReadonlySet<Fn>;
+  /** The owning parameters that their function gives back whenever they are not null. */
+  readonly echoed: ReadonlySet<Variable>;
 }
 
 /** The translation would differ from the original on this path. Any one of `repairs` may mend that. */
@@ -34,6 +37,8 @@ export const ABANDONED = Symbol('abandoned');
 export class Run {
   readonly heap = new Heap();
   readonly locals = new Map<Variable | Keeper, Slot>();
+  /** What each parameter held at the start. */
+  readonly given = new Map<Variable, Sym>();
   /** The raw copies that were made for later reads. */
   readonly notes = new Map<Expr, Sym | undefined>();
   /** What each fork on the path chose, out of how many ways. */
@@ -101,6 +106,7 @@ export class Run {
     const old = slot.owned;
     slot.value = value;
     slot.emptied = undefined;
+    slot.guessed = false;
     slot.written = source ?? (site as Expr);
     if (slot.owning && !value.null) value.moved = true;
     if (slot.base && !slot.owning && value.kind !== 'constant') {
@@ -118,6 +124,7 @@ export class Run {
     const old = slot.owned;
     slot.value = sym;
     slot.emptied = undefined;
+    slot.guessed = false;
     if (old) this.destroy(old, site);
   }
 
@@ -144,6 +151,8 @@ export class Run {
     if (sym.deleted) throw ABANDONED;
     sym.deleted = heap.now(site);
     sym.deep = deep;
+    // An array of pointers is freed without the objects that they point to.
+    if (site.kind === 'delete' && isView(this.body.typeOf(site.operand))) return;
     for (const slot of heap.slotsIn(sym)) {
       const below = slot.value;
       if (below && !below.deleted && (deep || this.setting.teardown.cascades(slot.variable!)))

@@ -1,4 +1,5 @@
 /** Finds the choices for one function: runs it, and tries the repairs that each mismatch suggests, cheapest first. */
+import type { Variable } from '../../model/entities';
 import { audit } from './audit';
 import type { Choice, Choices } from './choices';
 import type { Failure, Paths } from './paths';
@@ -16,6 +17,8 @@ export interface Found {
   drops: boolean;
   /** It destroys a whole chain of nodes at once. */
   cascades: boolean;
+  /** The parameters whose object some path does not return. */
+  readonly withheld: Set<Variable>;
 }
 
 /** Returns the mismatch that came latest, where no choices fit. */
@@ -34,11 +37,13 @@ export function search(
       thorough ? a.cost - b.cost || b.progress - a.progress : b.progress - a.progress || a.cost - b.cost,
     );
     const { choices, cost } = queue.shift()!;
-    const found = { choices, drops: false, cascades: false };
+    const found = { choices, drops: false, cascades: false, withheld: new Set<Variable>() };
     const failure = paths.check(choices, false, (run) => {
       audit(run);
       found.drops ||= run.drops;
       found.cascades ||= run.cascades;
+      for (const [parameter, { self }] of run.given)
+        if (!self.null && self !== run.returned?.self) found.withheld.add(parameter);
     });
     if (!failure) {
       if (!found.drops) return found;

@@ -2,6 +2,7 @@
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import { isVirtual } from '../../model/classes';
+import type { Variable } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
 import { isPointer, pointeeOf } from '../../model/types';
 import { lastPart, type Expr, type ExprOf, type Stmt } from '../../syntax/ast';
@@ -175,4 +176,17 @@ export function staysSharedBesideRaw(structure: Structure, body: Body, expr: Exp
     !structure.tracks(body, expr) &&
     structure.tracks(body, parent.left === expr ? parent.right : parent.left)
   );
+}
+
+/** The `root` of a statement `insert(root, key);` that ignores the same root coming back. It must be stored again. */
+export function echoedBy(
+  { body, choices }: { body: Body; choices: Choices },
+  echoed: ReadonlySet<Variable>,
+  call: Expr,
+): Expr | undefined {
+  if (body.parentOf(call)?.kind !== 'expression' || !choices.yieldsOwner(body, call)) return undefined;
+  const argument = body.transfers.find(({ site, variable }) => site === call && echoed.has(variable!))?.value;
+  return argument && choices.isOwner(body, argument) && isPath(body, argument) && !choices.at(argument)
+    ? argument
+    : undefined;
 }

@@ -39,6 +39,7 @@ export class Solution {
   readonly blindFrees = new Set<Node>();
   /** Some function may destroy a whole chain of nodes at once. */
   cascades = false;
+  readonly echoed = new Set<Variable>();
   private readonly pinned = new Set<Variable>();
   private readonly dropping = new Set<Fn>();
   private readonly literal = new Map<Body, Mismatch>();
@@ -58,14 +59,15 @@ export class Solution {
   }
 
   private get setting(): Setting {
-    const { structure, teardown, effects, strict, dropping } = this;
-    return { structure, teardown, effects, strict, dropping };
+    const { structure, teardown, effects, strict, dropping, echoed } = this;
+    return { structure, teardown, effects, strict, dropping, echoed };
   }
 
   /** Returns whether the translations fit together. If not, it has narrowed what the next attempt may choose. */
   private attempt(): boolean {
     this.settled.clear();
     this.dropping.clear();
+    this.echoed.clear();
     let failed = new Map<Body, Mismatch>();
     for (let size = -1; size < this.settled.size + this.dropping.size;) {
       size = this.settled.size + this.dropping.size;
@@ -113,7 +115,9 @@ export class Solution {
       );
     });
     const sites = [...acting, ...body.transfers.filter((each) => choices.takes(body, each)).map(({ site }) => site)];
-    const hidden = sites.find((site) => body.lambdaAround(site));
+    const hidden = sites.find(
+      (site) => body.lambdaAround(site) && !body.ancestorsOf(site).some((each) => teardown.dead.has(each)),
+    );
     if (hidden) refuse('a lambda changes who owns the object', body.place(hidden));
     const exposed = this.effects
       .calleesOf(body)
@@ -126,6 +130,8 @@ export class Solution {
     if (!('choices' in found)) return found;
     if (found.drops && body.fn) this.dropping.add(body.fn);
     this.cascades ||= found.cascades || found.drops;
+    for (const parameter of body.fn?.parameters ?? [])
+      if (found.choices.owns(parameter) && !found.withheld.has(parameter)) this.echoed.add(parameter);
     return found.choices;
   }
 

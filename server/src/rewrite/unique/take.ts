@@ -8,6 +8,7 @@ import { allocationOf, forksAfter, isConstant, isFactoryCall, isPath, pathsIn, w
 import { isNull, unmoved } from './structure';
 import { test } from './tests';
 
+import { isReference } from '../../model/types';
 import { locate, probe, read } from './evaluate';
 
 export function take(run: Run, expr: Expr): Sym {
@@ -25,12 +26,14 @@ export function take(run: Run, expr: Expr): Sym {
   const choice = choices.at(expr);
   const slot = locate(run, source);
   const value = slot ? heap.load(slot) : read(run, source);
+  if (slot?.guessed) run.fail(expr, 'it holds another object than was assumed');
   if (choice?.kind === 'take') {
     const from = slotFor(run, choice.from);
-    if (!from || !canSupply(run, from, value))
+    if (!from || !canSupply(run, from, value, choice.from === 'spare' || isLinked(run, expr)))
       run.fail(expr, 'its owner differs from path to path', choice.from === 'spare' ? waysToRescue(run, value) : []);
     const held = heap.load(from);
-    if (held !== value && !value.null) unite(run, held, value);
+    from.guessed = held !== value && !value.null;
+    if (from.guessed) unite(run, held, value);
     from.emptied = expr;
   } else if (slot?.owning && (!slot.emptied || value.null) && !isConstant(body, source)) {
     slot.emptied = expr;
@@ -47,14 +50,15 @@ function slotFor(run: Run, from: Expr | Keeper): Slot | undefined {
 }
 
 /**
- * A pointer that was reached by a back link or a call may be the one that a slot owns. If that slot is not
- * overwritten afterwards, the guess is found out at the end of the path.
+ * A pointer that was reached by a back link or a call may be the one that a slot owns. The guess stands only if
+ * the code overwrites that slot without reading it, since the original would otherwise both leak and link twice.
  */
-function canSupply({ heap }: Run, from: Slot, value: Sym): boolean {
+function canSupply({ heap }: Run, from: Slot, value: Sym, mayGuess: boolean): boolean {
   if (!from.owning) return false;
   const held = from.emptied ? heap.null : heap.load(from);
   if (held === value || (held.null && value.null)) return true;
-  const unknown = held.kind === 'loaded' && !held.null && !held.moved && !held.deleted && held.names.size === 0;
+  const unread = held.names.size === 0 && held.lent.length === 0 && !held.escaped;
+  const unknown = mayGuess && unread && held.kind === 'loaded' && !held.null && !held.moved && !held.deleted;
   return (
     unknown &&
     !value.null &&
@@ -65,6 +69,19 @@ function canSupply({ heap }: Run, from: Slot, value: Sym): boolean {
     value.kind !== 'object' &&
     value !== heap.this &&
     (value.adrift || held.adrift)
+  );
+}
+
+/** Whether the original code itself links or frees the object here, as opposed to holding it in a local. */
+function isLinked({ body }: Run, expr: Expr): boolean {
+  let value = expr;
+  for (let up = body.parentOf(value); up?.kind === 'conditional'; up = body.parentOf(value)) value = up;
+  const transfer = body.transfers.find((each) => each.value === value);
+  return (
+    !transfer ||
+    transfer.how === 'argument' ||
+    !/^(?:local|parameter|return)$/.test(transfer.variable?.storage ?? '') ||
+    isReference(transfer.variable!.type)
   );
 }
 
@@ -83,7 +100,7 @@ function waysToTake(run: Run, at: Expr, value: Sym): Choice[] {
   const sources = isPath(body, at) ? [...keepers, ...paths] : [];
   const supplying = sources.filter((from) => {
     const slot = slotFor(run, from);
-    return slot && canSupply(run, slot, value);
+    return slot && canSupply(run, slot, value, from === 'spare' || isLinked(run, at));
   });
   const named = body.variableOf(unmoved(body, at));
   return [

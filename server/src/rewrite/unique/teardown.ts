@@ -1,5 +1,6 @@
 /** Recognises code that does nothing but free a structure, and objects whose moment of death can be seen. */
 import type { Body } from '../../model/body';
+import { libraryCallName } from '../../model/calls';
 import { allFieldsOf, hasUnknownBase, lineageOf } from '../../model/classes';
 import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import { innermostOf, pointersIn, type Type } from '../../model/types';
@@ -9,6 +10,7 @@ import { someNode, type Node } from '../../syntax/walk';
 import { refuse } from '../plan';
 import { getterAt } from './accessors';
 import type { Structure } from './structure';
+import { isVisit } from './views';
 
 const QUERIES = /^(?:size|begin|end|empty|clear|at|back|front|top|pop|pop_back|pop_front)$/;
 
@@ -17,7 +19,7 @@ export class Teardown {
   readonly observable: boolean;
   /** Functions like `destroy(node)`, which free their argument and all below it. */
   readonly helpers = new Set<Fn>();
-  /** Statements of destructors that the members' own destructors replace. */
+  /** Statements whose work the destructors of the `unique_ptr`s now do. */
   readonly dead = new Set<Node>();
 
   constructor(private readonly structure: Structure) {
@@ -26,7 +28,10 @@ export class Teardown {
     for (const body of structure.bodies) this.checkUnconditional(body);
     if (this.observable) return;
     for (const body of structure.bodies) if (this.isHelper(body)) this.helpers.add(body.fn!);
-    for (const body of structure.bodies) if (body.fn?.role === 'destructor') this.findDead(body);
+    for (const body of structure.bodies) {
+      if (body.fn?.role === 'destructor') this.findDead(body);
+      for (const node of body.nodes) if (this.freesRemoved(body, node)) this.dead.add(node);
+    }
   }
 
   /** The pointer that the expression frees, with a `delete` or a helper. */
@@ -147,6 +152,17 @@ export class Teardown {
     return pure && repeats && complete && whole && body.nodes.some(({ kind }) => kind === 'delete');
   }
 
+  /** `delete p; return true;` in the predicate of a `remove_if`, whose elements are erased next. */
+  private freesRemoved(body: Body, node: Node): boolean {
+    const freed = node.kind === 'expression' ? this.freedBy(body, node.expr) : undefined;
+    const lambda = freed && body.lambdaAround(node);
+    if (!lambda || body.variableOf(freed)?.decl !== lambda.parameters[0]) return false;
+    const block = body.parentOf(node)!;
+    const next = block.kind === 'block' ? block.body[block.body.indexOf(node as Stmt) + 1] : undefined;
+    const removes = next?.kind === 'return' && next.value?.kind === 'literal' && next.value.value === 1;
+    return removes && libraryCallName(body, body.parentOf(lambda) as Expr) === 'remove_if';
+  }
+
   private findDead(body: Body): void {
     const { structure } = this;
     const block = body.roots.at(-1) as Stmt & { kind: 'block' };
@@ -179,6 +195,7 @@ export class Teardown {
           return (
             !this.freedBy(body, node) &&
             !getterAt(body, node) &&
+            !isVisit(node) &&
             !(target.kind === 'method' && QUERIES.test(target.name))
           );
         }
@@ -191,7 +208,7 @@ export class Teardown {
         case 'return':
           return !!node.value;
         default:
-          return /^(?:new|lambda|throw|elided|other|goto)$/.test(node.kind);
+          return /^(?:new|throw|elided|other|goto)$/.test(node.kind);
       }
     });
   }

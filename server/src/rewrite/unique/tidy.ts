@@ -2,7 +2,7 @@
 import type { Body } from '../../model/body';
 import type { Stmt } from '../../syntax/ast';
 import { childrenOf, isExpression, isStatement, someNode, type Node } from '../../syntax/walk';
-import { removeStatement } from '../statements';
+import { removeCode, removeStatement } from '../statements';
 import type { Editor } from './editor';
 import { isPath } from './shapes';
 
@@ -17,7 +17,12 @@ export function tidy(editor: Editor): boolean {
   const block = body.roots.at(-1)!;
   for (const node of dropped) {
     if (node === block || body.ancestorsOf(node).some((each) => each !== block && dropped.has(each))) continue;
-    if (node.kind === 'block' && isStatement(node)) for (const stmt of node.body) removeStatement(plan, body, stmt);
+    const macro = body.unit.tree.expansions.find(({ start }) => start === node.start);
+    const closer = macro && /^\s*;/.exec(body.unit.file.text.slice(macro.end, macro.end + 4))?.[0];
+    if (macro && body.parentOf(node)?.kind === 'block' && node.end <= macro.end + 1)
+      removeCode(plan, body.unit, { start: macro.start, end: macro.end + (closer?.length ?? 0) });
+    else if (node.kind === 'block' && isStatement(node))
+      for (const stmt of node.body) removeStatement(plan, body, stmt);
     else removeStatement(plan, body, node as Stmt);
   }
   return dropped.has(block);
@@ -28,7 +33,7 @@ function isHollow(body: Body, stmt: Stmt, dropped: ReadonlySet<Node>): boolean {
   const gone = (inner: Stmt | undefined): boolean => !inner || dropped.has(inner);
   switch (stmt.kind) {
     case 'block':
-      return stmt.body.length > 0 && stmt.body.every(gone);
+      return stmt.body.some(gone) && stmt.body.every((each) => gone(each) || each.kind === 'empty');
     case 'if':
       return (
         gone(stmt.otherwise) &&

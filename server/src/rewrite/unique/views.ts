@@ -19,7 +19,8 @@ import {
 } from './structure';
 
 /** Algorithms that hand each element to a function, and never copy one. */
-const VISITORS = /^(?:sort|stable_sort|find_if|for_each|any_of|all_of|none_of|count_if|min_element|max_element)$/;
+const VISITORS =
+  /^(?:sort|stable_sort|find_if|remove_if|for_each|any_of|all_of|none_of|count_if|min_element|max_element)$/;
 
 export function isVisit(expr: Expr): boolean {
   return expr.kind === 'call' && expr.callee.kind === 'name' && VISITORS.test(lastPart(expr.callee.name).text);
