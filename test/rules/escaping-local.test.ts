@@ -105,3 +105,20 @@ test('a holder that a destructor resets', () => {
     void keyed(std::set<int*>& open) { int slot; open.insert(&slot); open.erase(&slot); }
   `);
 });
+
+test('a local that its own parts point at is returned by value', () => {
+  expectLifetimes(`
+    struct Train;
+    struct Wagon { Train* train; Wagon(Train* t) : train(t) {} };
+    struct Train { std::vector<Wagon> wagons; };
+    Train assemble() {
+      Train train;
+      train.wagons.push_back(Wagon(&train)); // finds: escaping-local
+      return train;
+    }
+    int count() {
+      Train train;
+      train.wagons.push_back(Wagon(&train));
+      return train.wagons.size();
+    }`);
+});

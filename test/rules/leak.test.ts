@@ -512,3 +512,40 @@ test('a class that is spread over files', () => {
       void twice() { Bag bag; delete bag.peek(); } // finds: double-free`,
   });
 });
+
+test('objects that a destructor takes out of a container by an unknown index', () => {
+  expectLifetimes(`
+    struct Tool { int size; };
+    struct Chest {
+      std::map<int, Tool*> slots;
+      Tool* latest = nullptr;
+      void put(int slot) { Tool* tool = new Tool{1}; slots[slot] = tool; latest = tool; }
+      ~Chest() { for (auto& each : slots) delete each.second; }
+    };
+    int main() { Chest chest; chest.put(3); }`);
+});
+
+test('a counted object that is let go, and a load that is tried again', () => {
+  expectLifetimes(`
+    struct Data { int users; };
+    struct Handle {
+      Data* data = new Data{1};
+      ~Handle() { if (--data->users == 0) delete data; }
+      void detach() { if (data->users > 1) { data->users--; data = new Data{1}; } }
+    };
+    bool load(const char* name, Data** out) { if (strcmp(name, "ok")) return false; *out = new Data{1}; return true; }
+    int main() { Data* data = nullptr; load("bad", &data); load("ok", &data); delete data; }`);
+});
+
+test('a node that one helper unlinks and another links again', () => {
+  expectLifetimes(`
+    struct Card { Card* prev; Card* next; };
+    class Deck {
+      Card* top = nullptr;
+      void pull(Card* c) { if (c->prev) c->prev->next = c->next; else top = c->next; if (c->next) c->next->prev = c->prev; }
+      void lay(Card* c) { c->prev = nullptr; c->next = top; if (top) top->prev = c; top = c; }
+    public:
+      void raiseSecond() { Card* c = top->next; if (c) { pull(c); lay(c); } }
+      ~Deck() { while (top) { Card* c = top; top = c->next; delete c; } }
+    };`);
+});

@@ -5,7 +5,7 @@ import { isPointer } from '../model/types';
 import type { ExprOf, FunctionDecl } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { passToUnknown } from './calls';
-import type { Exit, Fault, FunctionFacts } from './facts';
+import type { Exit, Fault, FaultOf, FunctionFacts } from './facts';
 import { isIndirect } from './expressions';
 import { escape } from './memory';
 import { construct, defaultInitialize, initialize, initializeField } from './objects';
@@ -122,6 +122,9 @@ function initializeMembers(run: Run, decl: FunctionDecl, states: State[]): State
 /** A pointer that was lost with its container may be the very one that another path took out of it. */
 function isCertain(run: Run, fault: Fault): boolean {
   const container = fault.kind === 'leak' ? fault.holder?.container : undefined;
+  const shelves = run.shelved.get(fault.value) ?? [];
+  if (fault.kind === 'leak' && (isRetry(fault) || shelves.some((each) => each !== container && run.drained.has(each))))
+    return false;
   if (!container) return true;
   const { body, node } = fault.step;
   const freesRows = (other: Node): boolean =>
@@ -135,4 +138,11 @@ function isCertain(run: Run, fault: Fault): boolean {
     other === container || (!!site && run.sites.get(other.root) === site && other.variable === container.variable);
   const overwritten = fault.kind === 'leak' && !!fault.dropped;
   return ![...run.drained].slice(0, overwritten ? run.drainedBefore.get(fault) : undefined).some(isSame);
+}
+
+/** A function that answers with a status fills its output twice: the first call may well have failed. */
+function isRetry({ allocation, dropped }: FaultOf<'leak'>): boolean {
+  const callee = dropped?.inner?.body.fn;
+  const status = callee?.result.type;
+  return status?.kind === 'builtin' && status.name !== 'void' && allocation?.step.inner?.body.fn === callee;
 }

@@ -1,5 +1,6 @@
 /** Reading and writing through pointers, and giving objects up to unknown code. */
 import { classOf, isOpaque, UNKNOWN, type Holding, type Type } from '../model/types';
+import { append } from '../source/maps';
 import type { Cell, Step } from './facts';
 import type { Run } from './run';
 import { addressesIn, isLocal, type Value } from './values';
@@ -75,6 +76,9 @@ export function writeCell(run: Run, address: Value, cell: Cell): void {
   state.sign(step);
   if (isLocal(address) && address.kind === 'variable') return;
   run.movesPointers = true;
+  const element = address.kind === 'field' ? address.base! : address;
+  if (element.kind === 'element' && (element.key as Value).kind !== 'constant')
+    append(run.shelved, value, element.base!);
   const variable = address.variable ?? address.root.origin;
   // A new node that goes in front of a chain takes nothing out of the table.
   const chains =
@@ -167,6 +171,7 @@ export function forget(run: Run, address: Value, step?: Step): void {
 export function shuffle(run: Run, container: Value, step: Step): void {
   const { state, values } = run;
   const held = addressesIn(container).flatMap((part) => state.cells.get(part) ?? []);
+  for (const { value } of held) append(run.shelved, value, container);
   forget(run, container);
   for (const cell of held) {
     if (cell.holding && cell.value.kind !== 'constant') state.write(values.element(container, values.opaque()), cell);

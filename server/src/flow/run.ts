@@ -38,6 +38,8 @@ export class Run {
   readonly written = new Set<Variable>();
   /** Containers from which some path took a pointer, to free it or hand it on. Which one it took is unknown. */
   readonly drained = new Set<Value>();
+  /** The containers in which an object lies at an index that is not known. */
+  readonly shelved = new Map<Value, Value[]>();
   /** How many of those there were when each fault was found. */
   readonly drainedBefore = new Map<Fault, number>();
   /** The expression that made each allocation. Every path has values of its own for them. */

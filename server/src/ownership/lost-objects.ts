@@ -83,6 +83,8 @@ function overwritten(ownership: Ownership, facts: FunctionFacts): LostObject[] {
     const always = lost.length === open.length;
     // Outside a linked structure, a free that depends on something, or a helper, shows that the author has it in hand.
     if (lost[0] && !isSelfLinked(lost[0].field) && (!always || lost[0].step.inner)) return [];
+    // Between two helpers, a path may take a back link to disagree with the forward one.
+    if (lost[0]?.step.inner && !always && targetOf(lost[0].field)?.fields.some(isBackLink)) return [];
     const seen = lost.find(({ exit, old }) => isSeen(exit.state, old));
     const drop = seen ?? (always ? lost.find((each) => isSurelySet(ownership, facts, each)) : undefined);
     if (!drop || isReportedInCallee(ownership, drop.step)) return [];
@@ -113,9 +115,17 @@ function isAccountedFor({ state, result }: Exit, value: Value): boolean {
   return !!result && state.canonical(result).root === value;
 }
 
+/** The path lowers a number in the object, as code that counts references does when it lets go. */
+function isCountedDown(state: State, object: Value): boolean {
+  return [...(object.parts?.values() ?? [])].some((part) => {
+    const [before, amount] = state.cells.get(part)?.value.operands ?? [];
+    return before?.base === part && amount?.number === -1;
+  });
+}
+
 function isLost(ownership: Ownership, facts: FunctionFacts, { address, field, old, exit }: Drop): boolean {
   const { state } = exit;
-  if (isAccountedFor(exit, old) || soundsLikeObserver(field.name)) return false;
+  if (isAccountedFor(exit, old) || isCountedDown(state, old) || soundsLikeObserver(field.name)) return false;
   if (isImplausible(state, address, field, old) || state.traitsOf(state.cells.get(address)!.value).escaped)
     return false;
   const keeps = (holder: Value): boolean => {

@@ -1,6 +1,7 @@
 /** Reports the address of a local variable that outlives the variable. */
 import { placeOf } from '../../flow/facts';
 import { escapingLocalsIn, type EscapingLocal } from '../../ownership/escaping-locals';
+import { returnedWholesIn } from '../../ownership/returned-wholes';
 import type { Finding, Rule } from '../rule';
 import { factsIn, faultsIn, lineOf, trail } from './stories';
 
@@ -42,6 +43,25 @@ std::unique_ptr<Node> makeNode(int value) {
       for (const escape of escapingLocalsIn(context.ownership, facts)) {
         reported.add(escape.local);
         yield describe(escape);
+      }
+    }
+    for (const fn of context.functions.filter(({ result }) => result.type.kind === 'class')) {
+      const body = context.program.bodyOf(fn);
+      for (const { local, address, holder, returned } of body && !body.broken
+        ? returnedWholesIn(context.ownership, body)
+        : []) {
+        if (reported.has(local)) continue;
+        reported.add(local);
+        yield {
+          place: body!.place(address),
+          message:
+            `\`${holder.displayName}\` keeps the address of the local \`${local.name}\`, which is returned by value. ` +
+            'Wherever the compiler copies or moves it, the parts of the new object still point at the dead original.',
+          related: [
+            { place: holder.place, message: `\`${holder.name}\` is not updated by a copy.` },
+            { place: body!.place(returned), message: 'It is returned here.' },
+          ],
+        };
       }
     }
     for (const { step, free, value, lent } of faultsIn(context, 'use-after-free')) {

@@ -87,7 +87,7 @@ function findingFor(left: readonly Dangling[], { read, call }: Harm): Finding {
     ),
     related,
     fixes: [{ title, safety: 'safe', build: (plan) => addNulling(plan, left) }],
-    explains: [freed],
+    explains: [freed, ...(left[0]!.kind === 'held' ? [] : pointers.map(({ place }) => place))],
     consequenceOf: step.inner ? [freed] : [],
   };
 }
