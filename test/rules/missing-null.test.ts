@@ -41,6 +41,17 @@ struct Node { Node* left; Node* right; };
 void prune(Node* n) { delete n->left; } // finds: missing-null
 int size(Node* n) { return n ? 1 + size(n->left) + size(n->right) : 0; }`));
 
+  test('is reported once in a recursion, at the level that frees', () =>
+    check(`
+struct Node { int key; Node* left; Node* right; };
+void remove(Node*& n, int key) {
+    if (!n) return;
+    if (key < n->key) remove(n->left, key);
+    else if (key > n->key) remove(n->right, key);
+    else delete n; // finds: missing-null
+}
+int size(Node* n) { return n ? 1 + size(n->left) + size(n->right) : 0; }`));
+
   test('is reported at the call of a recursive free', () =>
     check(`
 struct Node { Node* left; Node* right; };

@@ -136,8 +136,11 @@ function isCalleesFault(ownership: Ownership, { step, variable, named }: Danglin
   const free = innermost(step).node;
   for (let inner = step.inner; inner; inner = inner.inner) {
     const { fn }: Body = inner.body;
-    if (!fn || fn === step.body.fn) continue;
-    const own = allDangling(ownership, fn).filter((each) => innermost(each.step).node === free);
+    if (!fn) continue;
+    // In a recursion the fault lies with the level that frees.
+    const own = allDangling(ownership, fn).filter(
+      (each) => (fn === step.body.fn ? each.step : innermost(each.step)).node === free,
+    );
     if (own.some((each) => (each.variable === variable && !named) || each.variable.storage === 'parameter'))
       return true;
   }
