@@ -256,3 +256,21 @@ test('a callee that frees only when it says so', () => {
     }
   `);
 });
+
+test('a view of a local owner that is returned', () => {
+  expectLifetimes(`
+    struct Node { int v; std::unique_ptr<Node> next; };
+    Node* own() {
+      auto node = std::make_shared<Node>();
+      return node.get(); // finds: use-after-free
+    }
+    Node* behind(Node* list) {
+      auto dummy = std::make_unique<Node>();
+      (void)dummy->next.release();
+      dummy->next.reset(list);
+      return dummy->next.get(); // finds: use-after-free
+    }
+    Node* kept(std::vector<std::shared_ptr<Node>>& all) { auto node = std::make_shared<Node>(); all.push_back(node); return node.get(); }
+    Node* given() { auto node = std::make_unique<Node>(); return node.release(); }
+  `);
+});

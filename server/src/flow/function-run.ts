@@ -2,12 +2,13 @@
 import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
 import { isPointer } from '../model/types';
+import { grouped } from '../source/maps';
 import type { ExprOf, FunctionDecl } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { passToUnknown } from './calls';
 import type { Exit, Fault, FaultOf, FunctionFacts } from './facts';
 import { isIndirect } from './expressions';
-import { escape } from './memory';
+import { escape, holdingOf } from './memory';
 import { construct, defaultInitialize, initialize, initializeField } from './objects';
 import { Run, TOO_COMPLEX, type Callees } from './run';
 import { itemsOf, type State } from './state';
@@ -26,10 +27,14 @@ export function analyze(body: Body, callees: Callees, lambda?: ExprOf<'lambda'>)
   const parameters = lambda ? lambda.parameters.map((decl) => body.variableOf(decl)!) : body.fn!.parameters;
   const { values, written, drained } = run;
   const nothing = { body, values, written, drained, faults: [], frees: [], exits: [], tooComplex: false };
-  if (body.broken || ownsByHand(body)) return { facts: nothing, summary: undefined };
+  if (body.broken) return { facts: nothing, summary: undefined };
   try {
     const exits = runToExits(run, parameters);
+    const dangling = danglingResults(run, exits);
+    if (ownsByHand(body)) return { facts: { ...nothing, faults: dangling }, summary: undefined };
     const faults = run.faults.filter((fault) => isCertain(run, fault));
+    // A caller that follows the result shows the fault better.
+    if (dangling.length > 0 && body.program.callsTo(body.fn!).length === 0) faults.push(...dangling);
     const facts = { ...nothing, faults, frees: [...run.frees.values()], exits: run.movesPointers ? exits : [] };
     return { facts, summary: summarize(run, parameters, exits) };
   } catch (signal) {
@@ -73,6 +78,18 @@ function runToExits(run: Run, parameters: readonly Variable[]): Exit[] {
     const { jump } = state.path;
     return { state, step: jump?.step ?? end, result: jump?.value, throws: jump?.kind === 'throw' };
   });
+}
+
+/** A raw pointer or a reference is returned to an object that a local frees on the way out. */
+function danglingResults({ body, lambda }: Run, exits: readonly Exit[]): Fault[] {
+  if (lambda || holdingOf(body.fn!.result.type) !== 'raw') return [];
+  const faults = exits.flatMap(({ state, result, step }): Fault[] => {
+    const value = result && state.canonical(result).root;
+    const { freed, allocation, escaped } = value ? state.traitsOf(value) : {};
+    if (!value || !freed || escaped || freed.how === 'scope' || freed.step.node !== step.node) return [];
+    return [{ kind: 'use-after-free', value, step, free: freed, allocation, lent: undefined }];
+  });
+  return grouped(faults, ({ step }) => step.node).map(([first]) => first!);
 }
 
 /** When a constructor throws, no destructor runs to free what its raw fields hold. */

@@ -77,7 +77,7 @@ function mismatch(ownership: Ownership, site: FreeSite, how: Allocation['how'], 
     ? `\`${wanted}\``
     : wanted === 'free'
       ? 'a deleter that calls `free`'
-      : `\`<T${wanted === 'delete' ? '' : '[]'}>\``;
+      : `\`unique_ptr<T${wanted === 'delete' ? '' : '[]'}>\``;
   const fix: Fix = {
     title: `Free it with \`${wanted}\``,
     safety: 'safe',

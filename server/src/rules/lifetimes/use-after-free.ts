@@ -34,8 +34,10 @@ int take(Node* node) {
       yield {
         place: placeOf(step),
         message:
-          `${subjectOf(step)} uses the ${objectNoun(allocation)} that was freed on ${lineOf(free.step, step)}, ` +
-          `so it may read garbage or crash.${adviceFor(step)}`,
+          step.node.kind === 'return' && free.step.node === step.node && !step.inner
+            ? `This returns a pointer to the ${objectNoun(allocation)} that a local frees as the function ends, so the caller gets a dangling pointer.`
+            : `${subjectOf(step)} uses the ${objectNoun(allocation)} that was freed on ${lineOf(free.step, step)}, ` +
+              `so it may read garbage or crash.${adviceFor(step)}`,
         related: [...allocationTrail(allocation), ...freeTrail(free), ...trail(step, 'It is used here.').slice(1)],
         consequenceOf: [...causesOf(free), placeOf(step)],
       };
