@@ -180,3 +180,21 @@ test('a callback that is waited for', () => {
     };
   `);
 });
+
+test('copy on write, and a move in the last round', () => {
+  expectLifetimes(`
+    struct Data { int refs = 1; bool deref() { return --refs == 0; } };
+    struct Text {
+      Data* d = new Data;
+      ~Text() { if (d->deref()) delete d; }
+      void detach() { if (d->refs > 1) { d->deref(); d = new Data; } }
+    };
+    void send(std::unique_ptr<Data> data);
+    void fanOut(std::vector<int>& ids, std::unique_ptr<Data> data) {
+      for (auto it = ids.begin(); it != ids.end(); it++) {
+        if (std::next(it) == ids.end()) send(std::move(data));
+        else send(std::make_unique<Data>(*data));
+      }
+    }
+  `);
+});

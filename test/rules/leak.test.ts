@@ -1,5 +1,6 @@
-import { test } from 'vitest';
+import { expect, test } from 'vitest';
 import { expectLifetimes } from '../support/lifetimes';
+import { lint } from '../support/project';
 
 test('ways out of a function that skip the delete', () => {
   expectLifetimes(`
@@ -548,4 +549,23 @@ test('a node that one helper unlinks and another links again', () => {
       void raiseSecond() { Card* c = top->next; if (c) { pull(c); lay(c); } }
       ~Deck() { while (top) { Card* c = top; top = c->next; delete c; } }
     };`);
+});
+
+test('a lost pointer is named, with where its object was allocated', () => {
+  const [finding] = lint('struct Node {};\nvoid f(bool b) {\n  Node* node = new Node;\n  if (b) return;\n}', {
+    select: ['leak'],
+  });
+  expect(finding.message).toContain('The `Node` allocated on line 3 leaks: `node`');
+  expect(finding.related.map(({ line, message }) => [line, message])).toEqual([
+    [3, 'It is allocated here.'],
+    [5, 'It is lost here too.'],
+  ]);
+});
+
+test('a missing destructor explains the leaks of its objects', () => {
+  const program = 'struct Box { int* item = nullptr; Box() { item = new int; } };\nint main() { Box box; }';
+  expect(lint(program, { select: ['leak'] })).toHaveLength(1);
+  expect(lint(program, { select: ['leak', 'missing-destructor'] }).map(({ rule }) => rule)).toEqual([
+    'missing-destructor',
+  ]);
 });

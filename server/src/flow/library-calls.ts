@@ -14,6 +14,7 @@ import type { Expr, ExprOf } from '../syntax/ast';
 import { make } from './allocations';
 import { passToUnknown } from './calls';
 import { bindFunction, onlyLooks } from './closures';
+import { add } from './conditions';
 import { addressOf, objectOf, truthOf, valueOf } from './expressions';
 import type { Step } from './facts';
 import { allocate, assign, free } from './lifetime';
@@ -54,6 +55,8 @@ export function libraryCall(
   if (name === 'bind') return bindFunction(run, expr) ?? passIterators(run, args, step);
   if (!second) {
     if (/^(?:move|forward|as_const|ref|cref|addressof)$/.test(name)) return addressOf(run, first);
+    if (/^(?:next|prev)$/.test(name) && type.kind === 'iterator')
+      return add(state, valueOf(run, first), name === 'next' ? 1 : -1);
     if (name === 'assert' && !truthOf(run, first)) throw DEAD_END;
     if (name === 'free') free(run, valueOf(run, first), pointeeOf(type), { how: 'free', step });
     if (name === 'assert' || name === 'free') return values.null;

@@ -7,12 +7,13 @@ import { innermost, type Exit, type FunctionFacts, type Step } from '../flow/fac
 import { isInUnion } from '../flow/memory';
 import type { State } from '../flow/state';
 import { isLocal, type Value } from '../flow/values';
-import { allFieldsOf, areRelated, specialKindOf } from '../model/classes';
+import { areRelated } from '../model/classes';
 import type { Fn, Variable } from '../model/entities';
 import { classOf, innermostOf, isPointer, pointersIn } from '../model/types';
 import { cached, grouped } from '../source/maps';
 import { soundsLikeObserver } from './names';
 import type { Ownership } from './ownership';
+import { isAlwaysFreed, isSelfLinked, isSurelySet } from './owned-fields';
 import { isSelfLink, targetOf } from './roles';
 
 export interface LostObject {
@@ -86,8 +87,10 @@ function overwritten(ownership: Ownership, facts: FunctionFacts): LostObject[] {
     // Between two helpers, a path may take a back link to disagree with the forward one.
     if (lost[0]?.step.inner && !always && targetOf(lost[0].field)?.fields.some(isBackLink)) return [];
     const seen = lost.find(({ exit, old }) => isSeen(exit.state, old));
-    const drop = seen ?? (always ? lost.find((each) => isSurelySet(ownership, facts, each)) : undefined);
-    if (!drop || isReportedInCallee(ownership, drop.step)) return [];
+    const drop =
+      seen ?? (always ? lost.find((each) => isSurelySet(ownership, facts, each.address, each.exit)) : undefined);
+    if (!drop || !(isSelfLinked(drop.field) || isAlwaysFreed(ownership, drop.field))) return [];
+    if (isReportedInCallee(ownership, drop.step)) return [];
     if (told.some((other) => lost.some(({ exit, old }) => other.exit === exit && other.old === old))) return [];
     told.push(...lost);
     return [{ how: seen ? 'unlinked' : 'overwritten', field: drop.field, step: drop.step, always }];
@@ -189,31 +192,6 @@ function mayBeAliased(ownership: Ownership, { state, result }: Exit, field: Vari
     if (owner && !soundsLikeObserver(owner.name) && isStranger(state.canonical(value))) return true;
   }
   return !!result && isAlike(result) && isStranger(state.canonical(result));
-}
-
-function isSelfLinked(field: Variable): boolean {
-  const target = targetOf(field);
-  return !!target && allFieldsOf(target).some(isSelfLink);
-}
-
-/** Whether a field that the function overwrites unseen holds an object, as the rest of its class shows. */
-function isSurelySet(ownership: Ownership, facts: FunctionFacts, { address, field, exit }: Drop): boolean {
-  const fn = facts.body.fn!;
-  if (address.base?.kind !== 'this' || !field.owner || facts.frees.some(({ value }) => value.origin === field))
-    return false;
-  if (!ownership.frees.teardownsOf(field).some((each) => each.fn.role === 'destructor')) return false;
-  if (specialKindOf(fn)) return true;
-  const constructors = field.owner.constructors.filter((each) => each.form !== 'delete' && !specialKindOf(each));
-  const initial = constructors.flatMap((each) => {
-    const exits = ownership.flow.factsOf(each)?.exits.filter(({ throws }) => !throws) ?? [];
-    if (exits.length === 0) return [undefined];
-    return exits.map(({ state }) => state.cells.get(state.values.field(state.values.this, field))?.value.kind);
-  });
-  if (initial.length > 0 && initial.every((kind) => kind === 'fresh')) return true;
-  // A `clear` that only forgets the nodes.
-  const cleared = exit.state.cells.get(address)!.value.kind === 'constant' && !exit.state.path.conditions;
-  const set = !!field.decl.init || (initial.length > 0 && initial.every((kind) => kind === 'constant'));
-  return cleared && set && isSelfLinked(field) && !isSelfLink(field) && fn.access === 'public';
 }
 
 function erased(ownership: Ownership, facts: FunctionFacts): LostObject[] {

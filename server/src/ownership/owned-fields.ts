@@ -1,0 +1,47 @@
+/** What the constructors and the destructor of a class show about the object in one of its raw fields. */
+import type { Exit, FunctionFacts } from '../flow/facts';
+import type { Value } from '../flow/values';
+import { allFieldsOf, specialKindOf } from '../model/classes';
+import type { Variable } from '../model/entities';
+import type { Ownership } from './ownership';
+import { isSelfLink, targetOf } from './roles';
+
+/** Whether the field points to a node of a list or a tree. */
+export function isSelfLinked(field: Variable): boolean {
+  const target = targetOf(field);
+  return !!target && allFieldsOf(target).some(isSelfLink);
+}
+
+/** Whether the destructor frees what the field holds without asking a flag or a reference count. */
+export function isAlwaysFreed({ flow, frees }: Ownership, field: Variable): boolean {
+  const destructor = frees.teardownsOf(field).find(({ fn }) => fn.role === 'destructor')?.fn;
+  const exits = destructor ? flow.factsOf(destructor)!.exits : [];
+  if (exits.length === 0) return false;
+  return exits.every(({ state }) => {
+    const address = state.values.field(state.values.this, field);
+    const held = address.contents?.get(0);
+    const value = held && state.canonical(held);
+    return field.type.kind !== 'pointer' || value?.kind === 'constant' || (!!value && !!state.traitsOf(value).freed);
+  });
+}
+
+/** Whether a field that the function overwrites unseen holds an object, as the rest of its class shows. */
+export function isSurelySet(ownership: Ownership, facts: FunctionFacts, address: Value, exit: Exit): boolean {
+  const fn = facts.body.fn!;
+  const field = address.variable;
+  if (address.base?.kind !== 'this' || !field?.owner || facts.frees.some(({ value }) => value.origin === field))
+    return false;
+  if (!ownership.frees.teardownsOf(field).some((each) => each.fn.role === 'destructor')) return false;
+  if (specialKindOf(fn)) return true;
+  const constructors = field.owner.constructors.filter((each) => each.form !== 'delete' && !specialKindOf(each));
+  const initial = constructors.flatMap((each) => {
+    const exits = ownership.flow.factsOf(each)?.exits.filter(({ throws }) => !throws) ?? [];
+    if (exits.length === 0) return [undefined];
+    return exits.map(({ state }) => state.cells.get(state.values.field(state.values.this, field))?.value.kind);
+  });
+  if (initial.length > 0 && initial.every((kind) => kind === 'fresh')) return true;
+  // A `clear` that only forgets the nodes.
+  const cleared = exit.state.cells.get(address)!.value.kind === 'constant' && !exit.state.path.conditions;
+  const set = !!field.decl.init || (initial.length > 0 && initial.every((kind) => kind === 'constant'));
+  return cleared && set && isSelfLinked(field) && !isSelfLink(field) && fn.access === 'public';
+}
