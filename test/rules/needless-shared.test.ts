@@ -24,6 +24,11 @@ test('reports an object whose only copies are local', () => {
 test.each([
   ['is returned', 'std::shared_ptr<Tuner> share() { return tuner; }'],
   ['comes from a caller', 'void use(std::shared_ptr<Tuner> other) { tuner = other; }'],
+  ['is shared by a defaulted copy', 'Radio(const Radio&) = default;'],
+  [
+    'may be given by any caller',
+    'Radio(std::shared_ptr<Tuner> given) : tuner(given) {}\n Radio() : Radio(std::make_shared<Tuner>()) {}',
+  ],
   ['is watched', 'void watch() { std::weak_ptr<Tuner> weak = tuner; }'],
   ['goes to unknown code', 'void send() { publish(tuner); }'],
   ['is captured', 'void later() { auto own = tuner; schedule([own] { own->band++; }); }'],

@@ -41,6 +41,9 @@ export function soleAllocationOf({ program, slots, provenance }: Ownership, fiel
     }
     for (const { body, transfer } of slots.directStoresTo(variable)) {
       const source = slotOf(body, transfer.value);
+      // A public function that takes a `shared_ptr` in invites its callers to keep theirs.
+      const invited = storage === 'field' && source?.storage === 'parameter' && source.fn!.access === 'public';
+      if (invited && !isSelfLink(variable)) return undefined;
       if (source && holdsShared(source.valueType)) reached.add(source);
     }
     const captured =

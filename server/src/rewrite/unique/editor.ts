@@ -1,12 +1,11 @@
 /** Edits the expressions of one function. `look` leaves a raw pointer where one is needed; `give` an owner. */
 import type { Body } from '../../model/body';
-import { libraryCallName } from '../../model/calls';
 import type { Fn } from '../../model/entities';
 import type { Transfer } from '../../model/transfers';
 import { isReference } from '../../model/types';
 import { cached } from '../../source/maps';
 import type { Span } from '../../source/span';
-import type { Expr, ExprOf, Stmt } from '../../syntax/ast';
+import type { Expr, Stmt } from '../../syntax/ast';
 import { childrenOf, isExpression, isStatement, type Node } from '../../syntax/walk';
 import { Plan, refuse } from '../plan';
 import { addAround } from '../statements';
@@ -14,6 +13,7 @@ import { getterAt, takerName, type Access } from './accessors';
 import { allocatedType, rewriteAllocation } from './allocations';
 import { rewriteAssignment, rewriteFree, rewriteFreeingMacro, rewriteKeeper } from './assignments';
 import type { Choices, Keeper } from './choices';
+import { needsRaw } from './contexts';
 import { rewriteLibraryUse } from './library-uses';
 import { giveLiterally } from './literal';
 import {
@@ -28,7 +28,7 @@ import {
 import type { Solution } from './solve';
 import { isNull, unmoved, type Structure } from './structure';
 import type { TypeSpeller } from './types';
-import { checkLoopCopy, isView } from './views';
+import { checkLoopCopy } from './views';
 
 export class Editor {
   readonly structure: Structure;
@@ -92,7 +92,7 @@ export class Editor {
     const transfer = this.transfers.get(node);
     const swapped = transfer?.how === 'assign' && transfer.site.kind === 'call';
     if (transfer && !swapped && choices.takes(body, transfer)) this.give(node, transfer);
-    else this.look(node, this.needsRaw(node));
+    else this.look(node, needsRaw(this, node, transfer));
   }
 
   look(expr: Expr, raw: boolean): void {
@@ -263,44 +263,5 @@ export class Editor {
         ? type.to.cls.name
         : allocatedType(body, expr);
     return `${this.std('unique_ptr', expr)}<${cls ?? refuse('the type of this pointer cannot be named here', body.place(expr))}>`;
-  }
-
-  /** Whether a `unique_ptr` would not do in the place of the expression. */
-  private needsRaw(expr: Expr): boolean {
-    const { body, choices } = this;
-    const parent = body.parentOf(expr);
-    const transfer = this.transfers.get(expr);
-    if (transfer && transfer.site.kind === 'call' && transfer.how === 'assign') return false;
-    if (transfer && isReference(transfer.type) && this.structure.owners.has(transfer.variable!)) return false;
-    switch (parent?.kind) {
-      case 'member':
-      case 'if':
-      case 'loop':
-      case 'expression':
-        return false;
-      case 'index':
-        return parent.object === expr && !this.speller.arrays && !isView(body.typeOf(expr));
-      case 'unary':
-        return parent.op === '*'
-          ? this.speller.arrays || isView(body.typeOf(expr))
-          : parent.op !== '!' && parent.op !== '&';
-      case 'conditional':
-        return parent.test !== expr && !choices.isOwner(body, parent);
-      case 'binary':
-        return this.needsRawBeside(parent, parent.left === expr ? parent.right : parent.left);
-      case 'update':
-        return (
-          choices.isOwner(body, expr) && refuse('a `unique_ptr` cannot be moved along an array', body.place(parent))
-        );
-      case 'call':
-        return libraryCallName(body, parent) !== 'assert';
-      default:
-        return true;
-    }
-  }
-
-  private needsRawBeside({ op }: ExprOf<'binary'>, other: Expr): boolean {
-    if (op === '&&' || op === '||') return false;
-    return (op !== '==' && op !== '!=') || !isNull(other);
   }
 }

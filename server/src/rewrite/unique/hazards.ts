@@ -11,6 +11,8 @@ import type { Structure } from './structure';
 export function checkHazards(structure: Structure, observable: boolean): void {
   for (const field of structure.fields) {
     if (field.owner) checkDefinitions(field.owner);
+    const copier = field.owner?.methods.find((fn) => fn.form === 'default' && specialKindOf(fn)?.startsWith('copy'));
+    if (copier) refuse(`\`${field.owner!.name}\` is declared to be copied as it is`, copier.place);
     checkDestructible(structure, field);
     if (observable && field.storage === 'global' && !structure.shared)
       refuse(`\`${field.name}\` would destroy its object at exit, which does more than free memory`, field.place);

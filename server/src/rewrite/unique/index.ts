@@ -59,12 +59,24 @@ function solve(ownership: Ownership, field: Variable, std: number): Solution | R
   const known = cached(ownership.once(solutions), field, () => new Map<number, Solution | Refusal>());
   return cached(known, std, () => {
     try {
-      return new Solution(new Structure(ownership, field), std);
+      const structure = new Structure(ownership, field);
+      const same = structure.fields
+        .flatMap((each) => ownership.once(solutions).get(each)?.get(std) ?? [])
+        .find((each) => each instanceof Solution && hasSameFields(each.structure, structure));
+      return same ?? new Solution(structure, std);
     } catch (error) {
       if (error instanceof Refusal) return error;
       throw error;
     }
   });
+}
+
+function hasSameFields(a: Structure, b: Structure): boolean {
+  return (
+    a.tracked.size === b.tracked.size &&
+    a.fields.length === b.fields.length &&
+    a.fields.every((each) => b.fields.includes(each))
+  );
 }
 
 function declareSpare(editor: Editor): void {

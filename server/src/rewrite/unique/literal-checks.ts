@@ -14,9 +14,7 @@ export function checkLiteral(solution: Solution, strict: boolean): void {
   const [first] = literal;
   if (!first) return;
   const giveUp = ([body, { literal: why }] = first): never => refuse(why!.reason, body.place(why!.node));
-  // Without links there is no odd logic to keep: the mismatch is about who owns.
-  if (!structure.node || (strict && [...owners].some(({ storage }) => storage === 'local' || storage === 'global')))
-    giveUp();
+  if (strict && [...owners].some(({ storage }) => storage === 'local' || storage === 'global')) giveUp();
   if (strict && fields.some((field) => ownership.frees.teardownsOf(field).length === 0)) giveUp();
   for (const field of fields) {
     const foreign = ownership.provenance

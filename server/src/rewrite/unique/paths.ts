@@ -15,7 +15,8 @@ import { placeOfSpare } from './shapes';
 import { take } from './take';
 import { test } from './tests';
 
-const MAX_PATHS = 1500;
+/** For one pass over all the paths of a function. */
+const MAX_STEPS = 50_000;
 const MAX_FREE_TURNS = 40;
 
 type Jump = 'break' | 'continue' | 'return' | undefined;
@@ -31,8 +32,8 @@ export class Paths {
   /** How often a loop is taken. It drops where the paths become too many. */
   private turns = 2;
   private spareAt: Stmt | undefined;
-  /** How many paths have been run, which is the measure of the work done. */
-  count = 0;
+  /** The steps that all runs so far have taken. */
+  work = 0;
 
   constructor(
     private readonly setting: Setting,
@@ -44,7 +45,8 @@ export class Paths {
     this.spareAt = placeOfSpare(this.body, choices);
     let script: number[] = [];
     let finished = 0;
-    for (let count = 0; count < MAX_PATHS; count++, this.count++) {
+    const limit = this.work + MAX_STEPS;
+    for (let count = 0; this.work < limit; count++) {
       const run = new Run(this.setting, this.body, choices, literal, script);
       try {
         this.start(run);
@@ -53,6 +55,8 @@ export class Paths {
       } catch (error) {
         if (error instanceof Mismatch) return { mismatch: error, progress: count + run.heap.time / 1000 };
         if (error !== ABANDONED) throw error;
+      } finally {
+        this.work += run.heap.syms.length + run.heap.time;
       }
       const last = run.forks.findLastIndex(({ way, ways }) => way + 1 < ways);
       if (last < 0) return finished > 0 ? undefined : this.giveUp('no path through the function ends');

@@ -9,7 +9,7 @@ import { storesToSpare } from './shapes';
 /** The search looks for the cheapest translation at first, and then for any. */
 const THOROUGH_TRIES = 400;
 const MAX_TRIES = 800;
-const MAX_PATHS_RUN = 40_000;
+const MAX_WORK = 150_000;
 
 export interface Found {
   readonly choices: Choices;
@@ -31,8 +31,8 @@ export function search(
   const seen = new Set<string>();
   let leaky: Found | undefined;
   let furthest: Failure | undefined;
-  for (let tries = 0; queue.length > 0 && tries < MAX_TRIES && paths.count < MAX_PATHS_RUN; tries++) {
-    const thorough = tries < THOROUGH_TRIES && paths.count < MAX_PATHS_RUN / 4;
+  for (let tries = 0; queue.length > 0 && tries < MAX_TRIES && paths.work < MAX_WORK; tries++) {
+    const thorough = tries < THOROUGH_TRIES && paths.work < MAX_WORK / 4;
     queue.sort((a, b) =>
       thorough ? a.cost - b.cost || b.progress - a.progress : b.progress - a.progress || a.cost - b.cost,
     );

@@ -22,6 +22,8 @@ import { isNull, twinsOf, type Structure } from './structure';
 import { Teardown } from './teardown';
 
 const MAX_ROUNDS = 12;
+/** The steps for all functions together, so that a withheld fix costs a second or two at most. */
+const MAX_WORK = 500_000;
 
 export interface Translation {
   readonly choices: Choices;
@@ -45,6 +47,7 @@ export class Solution {
   private readonly literal = new Map<Body, Mismatch>();
   private readonly open = new Set<Fn | undefined>();
   private strict = false;
+  private work = 0;
 
   constructor(
     readonly structure: Structure,
@@ -77,6 +80,9 @@ export class Solution {
     }
     if (failed.size === 0) return true;
     for (const [body, mismatch] of failed) this.keepRawLogic(body, mismatch);
+    // Without links there is no odd logic to keep: the mismatch is about who owns.
+    const [body, { reason, node }] = [...failed][0]!;
+    if (!this.structure.node) refuse(reason, body.place(node));
     return false;
   }
 
@@ -126,7 +132,10 @@ export class Solution {
   }
 
   private choose(body: Body, start: Choices): Choices | Mismatch {
-    const found = search(new Paths(this.setting, body), start, (choices, choice) => this.allows(body, choices, choice));
+    const paths = new Paths(this.setting, body);
+    const found = search(paths, start, (choices, choice) => this.allows(body, choices, choice));
+    this.work += paths.work;
+    if (this.work > MAX_WORK) refuse('its uses have too many paths to follow', body.place(body.decl));
     if (!('choices' in found)) return found;
     if (found.drops && body.fn) this.dropping.add(body.fn);
     this.cascades ||= found.cascades || found.drops;

@@ -1,0 +1,46 @@
+/** Tells the places that need a raw pointer from those where a `unique_ptr` reads the same. */
+import { libraryCallName } from '../../model/calls';
+import type { Transfer } from '../../model/transfers';
+import { isReference } from '../../model/types';
+import type { Expr, ExprOf } from '../../syntax/ast';
+import { refuse } from '../plan';
+import { isNull } from './structure';
+import { isView } from './views';
+
+import type { Editor } from './editor';
+
+/** Whether a `unique_ptr` would not do in the place of the expression. */
+export function needsRaw(editor: Editor, expr: Expr, transfer: Transfer | undefined): boolean {
+  const { body, choices } = editor;
+  const parent = body.parentOf(expr);
+  if (transfer && transfer.site.kind === 'call' && transfer.how === 'assign') return false;
+  if (transfer && isReference(transfer.type) && editor.structure.owners.has(transfer.variable!)) return false;
+  switch (parent?.kind) {
+    case 'member':
+    case 'if':
+    case 'loop':
+    case 'expression':
+      return false;
+    case 'index':
+      return parent.object === expr && !editor.speller.arrays && !isView(body.typeOf(expr));
+    case 'unary':
+      return parent.op === '*'
+        ? editor.speller.arrays || isView(body.typeOf(expr))
+        : parent.op !== '!' && parent.op !== '&';
+    case 'conditional':
+      return parent.test !== expr && !choices.isOwner(body, parent);
+    case 'binary':
+      return needsRawBeside(parent, parent.left === expr ? parent.right : parent.left);
+    case 'update':
+      return choices.isOwner(body, expr) && refuse('a `unique_ptr` cannot be moved along an array', body.place(parent));
+    case 'call':
+      return libraryCallName(body, parent) !== 'assert';
+    default:
+      return true;
+  }
+}
+
+function needsRawBeside({ op }: ExprOf<'binary'>, other: Expr): boolean {
+  if (op === '&&' || op === '||') return false;
+  return (op !== '==' && op !== '!=') || !isNull(other);
+}
