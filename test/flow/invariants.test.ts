@@ -198,3 +198,21 @@ test('copy on write, and a move in the last round', () => {
     }
   `);
 });
+
+test('an argument whose address reaches unknown code, or whose return is missing', () => {
+  expectLifetimes(`
+    struct Node { int v; };
+    void adopt(Node** slot);
+    void hand(Node* node) { adopt(&node); }
+    Node* touch(Node* node) { node->v = 1; }
+    void start() { hand(new Node); delete touch(new Node); }
+  `);
+});
+
+test('strcpy returns its destination', () => {
+  expectLifetimes(`
+    struct Topic { char* name; };
+    void rename(Topic& topic, const char* name) { topic.name = strcpy((char*)malloc(strlen(name) + 1), name); }
+    char* copy(const char* name) { char* text = new char[9]; return strcpy(text, name); }
+  `);
+});

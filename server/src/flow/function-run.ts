@@ -59,19 +59,19 @@ function runToExits(run: Run, parameters: readonly Variable[]): Exit[] {
     for (const parameter of parameters) {
       if (isIndirect(parameter)) continue;
       const address = openLocal(run, parameter);
-      // Even where the body never names it, its object dies with it.
-      if (isPointer(parameter.type, 'unique')) run.state.read(address, parameter.type);
+      // Even where the body never reads it, its object may die or escape with it.
+      if (isPointer(parameter.type)) run.state.read(address, parameter.type);
     }
   });
   if (!lambda && body.fn!.role === 'constructor') states = initializeMembers(run, decl, states);
   const ended = onward(states, (live) => execute(run, block, live)).filter(({ path }) => path.jump?.kind !== 'goto');
   const end = { ...run.at(block), atEnd: true };
   const finished = run.explore(thin(ended, 32), () => {
-    const { locals, jump, charges } = run.state.path;
+    const { locals, jump } = run.state.path;
     if (jump?.step.node.kind === 'throw' && !lambda) abandonObject(run);
-    // The `return` is missing, so anything may have been meant as the result.
+    // The `return` is missing, so any argument may have been meant as the result.
     if (!jump && !lambda && isPointer(body.fn!.result.type))
-      for (const value of [...charges, ...parameters.map((each) => run.values.variable(each))]) escape(run, value, end);
+      for (const value of parameters.map((each) => run.values.variable(each))) escape(run, value, end);
     endLocals(run, itemsOf(locals).length, jump?.step ?? end);
   });
   return finished.map((state) => {

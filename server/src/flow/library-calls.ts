@@ -24,6 +24,9 @@ import { DEAD_END, type Run } from './run';
 import { sharedFromThis } from './smart-pointers';
 import type { Value } from './values';
 
+/** `strcpy(new char[n], text)` is the new array. */
+const RETURNS_DESTINATION = /^(?:strn?cpy|strn?cat)$/;
+
 export function libraryCall(
   run: Run,
   expr: ExprOf<'call'>,
@@ -37,6 +40,15 @@ export function libraryCall(
   if (MAKERS.has(name) && result.kind === 'pointer') return make(run, expr, result);
   if (ALLOCATORS.has(name)) return allocation(run, expr, name);
   if (TERMINATORS.has(name)) run.terminate();
+  if (
+    RETURNS_DESTINATION.test(name) &&
+    first &&
+    body.parentOf(expr)?.kind !== 'expression' &&
+    isPointer(body.typeOf(first), 'raw')
+  ) {
+    borrow(run, args.slice(1));
+    return valueOf(run, first);
+  }
   if (BORROWERS.has(name)) return borrow(run, args);
   if (BYTE_COPIERS.has(name) || RANGE_WRITERS.has(name)) return writeRanges(run, expr, name);
   if (name === 'shared_from_this' || name === 'weak_from_this') {

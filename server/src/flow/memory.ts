@@ -133,11 +133,11 @@ export function escape(run: Run, address: Value, step: Step): void {
     for (const part of addressesIn(object)) {
       const held = state.peek(part);
       if (held && held.kind !== 'constant' && !state.traitsOf(held).freed) seen.add(held);
-      if (!state.cells.has(part)) continue;
-      // Callers know nothing of this write, so they must hear that its value went along.
-      if (held?.input && held.kind !== 'constant' && state.cells.get(part)!.holding && seen.has(held))
+      const cell = state.cells.get(part);
+      // Callers know nothing of this write, or of a parameter's own address, so they must hear what went along.
+      if (held?.input && held.kind !== 'constant' && (cell ? cell.holding : isLocal(part)) && seen.has(held))
         state.record({ kind: 'escape', value: held, step });
-      state.write(part, undefined);
+      if (cell) state.write(part, undefined);
     }
     state.mark(object, { escaped: true, epoch });
     // The address of a first member or an element may be all that is kept of an allocation.
