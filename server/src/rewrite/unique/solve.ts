@@ -80,9 +80,7 @@ export class Solution {
     }
     if (failed.size === 0) return true;
     for (const [body, mismatch] of failed) this.keepRawLogic(body, mismatch);
-    // Without links there is no odd logic to keep: the mismatch is about who owns.
-    const [body, { reason, node }] = [...failed][0]!;
-    if (!this.structure.node) refuse(reason, body.place(node));
+    if (!this.structure.node) this.giveUp(...[...failed][0]!);
     return false;
   }
 
@@ -99,11 +97,22 @@ export class Solution {
     }
     const found = !literal && this.needsCheck(body, choices) ? this.choose(body, choices) : choices;
     this.open.delete(body.fn);
-    if (!(found instanceof Choices)) return void failed.set(body, found);
+    if (!(found instanceof Choices)) {
+      // Without raw links there is no odd logic to keep: the mismatch is about who owns.
+      const final = !this.effects.calleesOf(body).some((callee) => this.open.has(callee));
+      if (final && (!structure.node || structure.shared)) this.giveUp(body, found);
+      return void failed.set(body, found);
+    }
     if (!literal) this.translations.set(body, { choices: found });
     for (const choice of found.made)
       if (choice.kind === 'own' && choice.at.storage !== 'local')
         for (const each of [choice.at, ...twinsOf(structure.program, choice.at)]) this.settled.add(each);
+  }
+
+  /** Running the raw logic first finds the plainer reason, where there is one. */
+  private giveUp(body: Body, mismatch: Mismatch): never {
+    this.keepRawLogic(body, mismatch);
+    return refuse(mismatch.reason, body.place(mismatch.node));
   }
 
   private needsCheck(body: Body, choices: Choices): boolean {
@@ -223,6 +232,7 @@ export class Solution {
     const { fn } = body;
     if (
       !fn ||
+      !structure.node ||
       ![fn.result, ...fn.parameters].some((each) => structure.tracked.has(each) && !structure.owners.has(each))
     )
       return;
