@@ -68,3 +68,15 @@ test('moved-from pointers that are tested, refilled or not really moved', () => 
     }
   `);
 });
+
+test('a callee that moves on only one of its paths', () => {
+  expectLifetimes(`
+    struct Item { int size; };
+    bool isFull();
+    struct Tray {
+      std::unique_ptr<Item> item, spare;
+      void tidy(const std::string& mode) { if (mode == name()) spare = std::move(item); }
+      int weigh(const std::string& mode) { tidy(mode); return item->size; }
+      const std::string& name() const;
+    };`);
+});

@@ -11,6 +11,7 @@ import { loadParser } from './installation';
 /** Below these sizes, in characters, a thread or the cache costs more than it saves. */
 const MIN_WORK_PER_THREAD = 600_000;
 const MIN_CACHED_WORK = 20_000;
+const LARGE_JOB = 500_000;
 
 export interface BatchOptions {
   readonly detail: FixDetail;
@@ -101,7 +102,8 @@ function keyOf(sources: Sources, { paths, targets }: Job): string {
 function runJob(sources: Sources, { paths, targets }: Job, detail: FixDetail, onFile?: () => void): Results {
   try {
     const analysis = new Analysis(sources, paths);
-    return join(targets.map((path) => (onFile?.(), resultsOf(analysis, path, detail))));
+    const large = targets.reduce((sum, path) => sum + sources.fileAt(path)!.text.length, 0) > LARGE_JOB;
+    return join(targets.map((path) => (onFile?.(), resultsOf(analysis, path, detail, large))));
   } catch (error) {
     if (process.env.OWNLINT_DEBUG) throw error;
     // One bad file must not hide those that it was read with.

@@ -52,9 +52,19 @@ export function noteOf({ place, message }: Related): Note {
   return { ...locate(place), message };
 }
 
-export function resultsOf(analysis: Analysis, path: string, detail: FixDetail): Results {
+export const DEFERRED = 'advice in a large project gets it only on request: run with --diff --unsafe-fixes';
+
+/** The rewrite behind one piece of advice can take a second to find, so a `large` run leaves those out. */
+export function resultsOf(analysis: Analysis, path: string, detail: FixDetail, large: boolean): Results {
   const { reports, skipped } = analysis.check(path);
-  return { findings: reports.map((report) => findingOf(analysis, report, detail)), skipped };
+  const findings = reports.map((report) => {
+    if (!large || detail === 'none' || report.severity === 'error' || report.severity === 'warning') {
+      return findingOf(analysis, report, detail);
+    }
+    if (report.fixes.every(({ safety }) => safety === 'safe')) return findingOf(analysis, report, 'planned');
+    return { ...findingOf(analysis, report, 'none'), withheld: report.fixes.map(({ title }) => ({ title, reason: DEFERRED })) };
+  });
+  return { findings, skipped };
 }
 
 export function findingOf(analysis: Analysis, report: Report, detail: FixDetail): FindingResult {

@@ -1,4 +1,5 @@
 /** The lines that close a run on the terminal. */
+import { DEFERRED } from '../../service/results';
 import { plural } from '../output';
 import { countOf, type Run } from './run';
 
@@ -12,9 +13,11 @@ export function closingSummary(run: Run): string {
   const [safe, unsafe] = (['safe', 'unsafe'] as const).map(
     (safety) => run.findings.filter(({ fixes }) => fixes[0]?.safety === safety).length,
   );
+  const deferred = run.findings.filter(({ withheld }) => withheld[0]?.reason === DEFERRED).length;
+  const more = deferred > 0 ? ` and perhaps ${deferred} more` : '';
   const offers = [
     safe && `--fix would mend ${safe}`,
-    unsafe && `--fix --unsafe-fixes would mend ${safe! + unsafe}`,
+    (unsafe || deferred) && `--fix --unsafe-fixes would mend ${safe! + unsafe!}${more}`,
   ].filter(Boolean);
   const lines = [
     run.fixed > 0 && `Fixed ${plural(run.fixed, 'finding')}.`,
