@@ -104,9 +104,12 @@ test('sarif has rule help, related locations, fixes, fingerprints and encoded UR
 });
 
 test('a large project gets the rewrites behind its advice only on request', () => {
-  const owner = 'class Box {\n  int* n = new int(1);\n  Box(const Box&);\n  void operator=(const Box&);\npublic:\n  Box() {}\n  ~Box() { delete n; }\n};\n';
+  const owner =
+    'class Box {\n  int* n = new int(1);\n  Box(const Box&);\n  void operator=(const Box&);\npublic:\n  Box() {}\n  ~Box() { delete n; }\n};\n';
   const folder = folderWith({ 'a.cpp': owner + '// filler\n'.repeat(60_000) });
-  expect(folder.json().findings).toMatchObject([{ rule: 'owning-raw', fixes: [], withheld: [{ reason: expect.stringContaining('--diff') }] }]);
+  expect(folder.json().findings).toMatchObject([
+    { rule: 'owning-raw', fixes: [], withheld: [{ reason: expect.stringContaining('--diff') }] },
+  ]);
   expect(folder.run([]).stdout).toContain('would mend 0 and perhaps 1 more');
   expect(folder.run(['--diff', '--unsafe-fixes']).stdout).toContain('unique_ptr');
 });

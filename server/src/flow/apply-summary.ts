@@ -84,7 +84,8 @@ export function applySummary(run: Run, summary: Summary, binding: Binding, step:
   for (const condition of conditions) run.require(condition);
   for (const event of uses) if (event.value.kind !== 'constant') use(run, event.value, event.step);
   for (const event of events) replay(run, event, doubted);
-  for (const { address, cell, value } of stores) writeCell(run, address, { ...cell, value, step: within(cell.step), moved: cell.moved && certain });
+  for (const { address, cell, value } of stores)
+    writeCell(run, address, { ...cell, value, step: within(cell.step), moved: cell.moved && certain });
   for (const { kind, value } of events) if (kind === 'free') doubtSource(run, run.state.canonical(value));
   // A doubted object is no longer this function's to lose, whichever way the callee went.
   for (const value of doubted) run.state.mark(value, { escaped: true });

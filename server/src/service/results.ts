@@ -62,7 +62,10 @@ export function resultsOf(analysis: Analysis, path: string, detail: FixDetail, l
       return findingOf(analysis, report, detail);
     }
     if (report.fixes.every(({ safety }) => safety === 'safe')) return findingOf(analysis, report, 'planned');
-    return { ...findingOf(analysis, report, 'none'), withheld: report.fixes.map(({ title }) => ({ title, reason: DEFERRED })) };
+    return {
+      ...findingOf(analysis, report, 'none'),
+      withheld: report.fixes.map(({ title }) => ({ title, reason: DEFERRED })),
+    };
   });
   return { findings, skipped };
 }
