@@ -28,7 +28,9 @@ test('the tarball holds only what it needs, and finds and fixes a cycle once ins
   expect(
     files
       .map(({ path }) => path)
-      .filter((path) => !/^(?:dist\/(?!extension)|grammars\/|docs\/rules\/|LICENSE|README|package\.json)/.test(path)),
+      .filter(
+        (path) => !/^(?:dist\/|client\/media\/|grammars\/|docs\/rules\/|LICENSE|README|package\.json)/.test(path),
+      ),
   ).toEqual([]);
   expectInstalls(folder, `./${filename}`);
 });

@@ -64,7 +64,7 @@ describe('a full client', () => {
       { 'a.cpp': `${CYCLE}#define UP(car) (car)->prev->next\nbool joined(Car* car) { return !!UP(car); }\n` },
       ['a.cpp'],
     );
-    const [action] = await editor.actionsAt('a.cpp', 5);
+    const action = (await editor.actionsAt('a.cpp', 5)).find(({ title }) => title.includes('weak_ptr'));
     expect(action.disabled.reason).toMatch(/^Withheld because .*macro.* \(a\.cpp:15\)/);
   });
 

@@ -22,7 +22,6 @@ test.each([
     /no longer be copied/,
   ],
   ['the holder comes from malloc', `${BOX}Box* make() { return (Box*)malloc(sizeof(Box)); }`, /raw bytes/],
-  ['it is given a local', `${BOX}void lend(Box& box) { Item own; box.item = &own; }`, /not made with `new`/],
   ['two holders get one object', `${BOX}void share(Box& a, Box& b) { a.item = b.item; }`, /two owners/],
   ['a lambda frees it', `${BOX}void later(Box& box) { run([&] { delete box.item; box.item = nullptr; }); }`, /lambda/],
   ['an object of unknown type may use it', `${BOX}int peek() { return lookUp()->item->weight; }`, /cannot read/],

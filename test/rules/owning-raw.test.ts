@@ -75,3 +75,16 @@ test('names the field, and shows where it is freed', () => {
   expect(finding.message).toContain('`Box::lid` owns');
   expect(finding.related).toMatchObject([{ line: 3, message: 'Freed here.' }]);
 });
+
+test('a field whose objects are counted, borrowed at times, or made by another class', () => {
+  expectMarked(
+    `struct Shared { int users; void release() { if (--users == 0) delete this; } };
+     struct Handle { Shared* shared = new Shared{1}; ~Handle() { shared->release(); } };
+     struct Scope { int depth; };
+     struct Parser { Scope top; Scope* scope = &top; void nest() { scope = new Scope{1}; } };
+     struct File { int size; };
+     struct Step { std::vector<File*> outputs; };
+     struct Build { void add(Step& step) { step.outputs.push_back(new File{1}); } };`,
+    { select: ['owning-raw', 'missing-destructor'] },
+  );
+});

@@ -5,6 +5,7 @@ import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import { classOf, innermostOf, isPointer, pointeeOf, pointersIn } from '../../model/types';
 import type { Place } from '../../source/source-file';
 import { someNode } from '../../syntax/walk';
+import { alsoBorrows } from './plain-owners';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
 import { isSelfLink, statedRole, targetOf } from '../roles';
@@ -55,7 +56,7 @@ function unfreedField(ownership: Ownership, cls: ClassInfo, field: Variable): Un
   const lost = destroyed ? lostBehind(ownership, destroyed, made, links) : made;
   if (lost.length === 0 || ownership.roleOf(field) === 'observing' || program.hiddenUseOf(field)) return undefined;
   if (lost.some((origin) => mayFreeItself(origin)) || isHandedOn(ownership, field, lost)) return undefined;
-  if (!destroyed && isFreedAnotherWay(ownership, field, links)) return undefined;
+  if (!destroyed && (isFreedAnotherWay(ownership, field, links) || alsoBorrows(ownership, field))) return undefined;
   if (isSelfLink(field) && hasHead(ownership, cls)) return undefined;
   const free = destroyed && firstFreeOf(destroyed);
   return {

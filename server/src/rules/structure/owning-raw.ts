@@ -1,5 +1,6 @@
 /** A raw pointer field that owns its object. */
 import { isPointer, pointersIn } from '../../model/types';
+import { isPlainOwner } from '../../ownership/classes/plain-owners';
 import { rewriteToUnique } from '../../rewrite/unique';
 import { isSecondEnd } from '../../rewrite/unique/structure';
 import type { Rule } from '../rule';
@@ -56,10 +57,7 @@ private:
       const atomic = field.type.kind === 'container' && field.type.shape === 'atomic';
       if (!raw || atomic || field.inUnion) continue;
       const { role, evidence } = ownership.verdictOf(field);
-      if (role !== 'owning' || isSecondEnd(ownership, field)) continue;
-      const { frees, provenance } = ownership;
-      if (frees.sitesOf(field).some(({ node }) => node.kind === 'call')) continue;
-      if (provenance.receivedBy(field).some(({ kind, node }) => kind === 'allocation' && node.kind !== 'new')) continue;
+      if (role !== 'owning' || isSecondEnd(ownership, field) || !isPlainOwner(ownership, field)) continue;
       yield {
         place: field.place,
         message: `\`${field.displayName}\` owns what it points to, but a raw pointer frees nothing by itself: one missed \`delete\` leaks, and one too many crashes. A \`unique_ptr\` frees it exactly once.`,
