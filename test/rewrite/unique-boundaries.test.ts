@@ -42,3 +42,42 @@ int main() { Bike bike; std::printf("%d\\n", bike.has(nullptr)); }
   );
   expect(fixed).toContain('unique_ptr<Wheel> wheel');
 });
+
+compilingTest('a sibling link that takes over the first child owns too', () => {
+  const fixed = expectFixed(
+    `#include <cstdio>
+struct Topic { int size; Topic* child = nullptr; Topic* sibling = nullptr; explicit Topic(int n) : size(n) {} };
+class Outline {
+    Topic* root;
+public:
+    Outline() : root(new Topic(0)) {}
+    void add(int size) { Topic* topic = new Topic(size); topic->sibling = root->child; root->child = topic; }
+    int second() const { return root->child->sibling->size; }
+};
+int main() { Outline outline; outline.add(1); outline.add(2); std::printf("%d\\n", outline.second()); }
+`,
+    'missing-destructor',
+  );
+  expect(fixed).toContain('unique_ptr<Topic> sibling');
+});
+
+compilingTest('a recursive teardown that loops over a map of children', () => {
+  expectFixed(
+    `#include <cstdio>
+#include <map>
+class Index {
+    struct Entry { std::map<char, Entry*> below; };
+    Entry* top = new Entry;
+    static void wipe(Entry* entry) { for (auto& each : entry->below) wipe(each.second); delete entry; }
+public:
+    Index() = default;
+    Index(const Index&) = delete;
+    Index& operator=(const Index&) = delete;
+    ~Index() { wipe(top); }
+    int add(char key) { if (!top->below.count(key)) top->below[key] = new Entry; return top->below.size(); }
+};
+int main() { Index index; std::printf("%d\\n", index.add('a')); }
+`,
+    'owning-raw',
+  );
+});

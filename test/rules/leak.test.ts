@@ -569,3 +569,13 @@ test('a missing destructor explains the leaks of its objects', () => {
     'missing-destructor',
   ]);
 });
+
+test('an owning link whose name sounds like a cursor keeps the old head', () => {
+  expectLifetimes(`
+    struct Bead { Bead* up; Bead* toEnd; };
+    struct Chain {
+      Bead* first;
+      void add() { Bead* bead = new Bead{nullptr, first}; first->up = bead; first = bead; }
+      ~Chain() { while (first) { Bead* bead = first; first = first->toEnd; delete bead; } }
+    };`);
+});

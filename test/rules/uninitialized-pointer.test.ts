@@ -119,3 +119,9 @@ int main() { Trie* t = new Trie; int n = (t->up != nullptr) + (t->twin != nullpt
     expect(lint(program, { ...only, std: 2011 })[0].withheld()).toEqual([expect.stringContaining('C++11')]);
   });
 });
+
+test('a constructor that fills the whole object with bytes', () => {
+  expectMarked('struct Slot { int* item; Slot(const Slot& other) { memcpy(this, &other, sizeof(Slot)); } };', {
+    select: ['uninitialized-pointer'],
+  });
+});

@@ -37,7 +37,11 @@ export function inferRole(ownership: Ownership, variable: Variable): Verdict {
           own.map((origin) => ({ reason: 'allocated', place: placeOfOrigin(origin) })),
         );
   }
-  const moved = origins.find((origin) => origin.kind === 'member' && takesOver(ownership, variable, origin.variable));
+  const moved = origins.find(
+    (origin) =>
+      origin.kind === 'member' &&
+      (takesOver(ownership, variable, origin.variable) || displaces(ownership, variable, origin)),
+  );
   if (moved?.kind === 'member')
     return verdict('owning', [{ reason: 'linked', place: placeOfOrigin(moved), other: moved.variable }]);
   const seen = origins.flatMap((origin): Evidence[] => {
@@ -158,5 +162,26 @@ function reachesUnknownCode({ slots }: Ownership, variable: Variable): boolean {
       const unseen = transfer.how === 'escape' || (transfer.how === 'argument' && !transfer.variable!.fn!.definition);
       return unseen && body.typeOf(transfer.value).kind === 'pointer';
     }),
+  );
+}
+
+/** `child->sibling = parent->first; parent->first = child;`: one link takes over what another is about to lose. */
+function displaces(
+  ownership: Ownership,
+  variable: Variable,
+  { body, node, variable: source }: Origin & { variable: Variable },
+): boolean {
+  const copy = body.parentOf(node);
+  if (copy?.kind !== 'assign' || body.variableOf(copy.target) !== variable || source === variable) return false;
+  if (!isSelfLink(variable) || !isSelfLink(source) || soundsLikeObserver(variable.name)) return false;
+  const overwritten = body.nodes.some(
+    (later) => later.kind === 'assign' && later.start > copy.end && body.text(later.target) === body.text(node),
+  );
+  return (
+    overwritten &&
+    ownership.frees.teardownsOf(source).length === 0 &&
+    source.type.kind === 'pointer' &&
+    source.type.holding === 'raw' &&
+    ownership.baseRoleOf(source) === 'owning'
   );
 }

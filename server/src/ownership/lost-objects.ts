@@ -133,7 +133,11 @@ function isLost(ownership: Ownership, facts: FunctionFacts, { address, field, ol
     return false;
   const keeps = (holder: Value): boolean => {
     const variable = holder.variable;
-    return holder.root !== old && !state.traitsOf(holder.root).freed && !(variable && isBackLink(variable));
+    return (
+      holder.root !== old &&
+      !state.traitsOf(holder.root).freed &&
+      !(variable && isBackLink(variable) && ownership.roleOf(variable) !== 'owning')
+    );
   };
   for (const [holder, cell] of state.cells) if (state.canonical(cell.value).root === old && keeps(holder)) return false;
   for (const content of facts.values.contents) {

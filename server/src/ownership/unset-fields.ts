@@ -1,6 +1,7 @@
 /** Raw pointer fields that an object can begin its life without. */
 import { innermost } from '../flow/facts';
 import type { Body } from '../model/body';
+import { libraryCallName } from '../model/calls';
 import type { ClassInfo, Fn, Variable } from '../model/entities';
 import type { CallSite, Program } from '../model/program';
 import { isPointer, type Type } from '../model/types';
@@ -113,6 +114,13 @@ function isChanged(body: Body, node: Node): boolean {
 function leavesUnset({ program, flow }: Ownership, constructor: Fn, field: Variable): boolean {
   const body = program.bodyOf(constructor);
   if (!body || body.broken) return false;
+  // `memset(this, …)` and `memcpy(this, …)` set every field.
+  if (
+    body.nodes.some(
+      (node) => node.kind === 'call' && node.args[0]?.kind === 'this' && /^mem/.test(libraryCallName(body, node) ?? ''),
+    )
+  )
+    return false;
   const { memberInits } = constructor.site.decl;
   if (
     memberInits.some(

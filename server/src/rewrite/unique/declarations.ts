@@ -66,7 +66,7 @@ function typeFor(
   const [value] = decl.init?.args ?? [];
   const viewed = wanted.own || wanted.elements;
   if (parent?.kind === 'range-for' && viewed) {
-    const changed = body!.nodesNamed(decl.name).some((node) => isChanged(body!, choices!, node));
+    const changed = !!choices && body!.nodesNamed(decl.name).some((node) => isChanged(body!, choices, node));
     const constant = !changed && (isReference(variable.type) ? !!variable.type.to.const : !wanted.elements);
     return constant ? 'const auto&' : 'auto&';
   }
