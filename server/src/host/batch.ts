@@ -1,5 +1,6 @@
 /** Lints many files: from the cache where it can, and on several threads where that pays. */
 import { availableParallelism } from 'node:os';
+import { setImmediate } from 'node:timers/promises';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { Analysis } from '../service/analysis';
 import { resultsOf, type FixDetail, type Results } from '../service/results';
@@ -12,6 +13,9 @@ import { loadParser } from './installation';
 const MIN_WORK_PER_THREAD = 600_000;
 const MIN_CACHED_WORK = 20_000;
 const LARGE_JOB = 500_000;
+/** A larger group would not fit in memory with all its facts, so it is linted in parts of about `PART` characters. */
+const MAX_GROUP = 12_000_000;
+const PART = 1_500_000;
 
 export interface BatchOptions {
   readonly detail: FixDetail;
@@ -25,6 +29,8 @@ export interface BatchOptions {
 export interface Job {
   readonly paths: readonly string[];
   readonly targets: readonly string[];
+  /** It is one part of a very large group. */
+  readonly part?: boolean;
 }
 
 interface Assignment {
@@ -45,7 +51,7 @@ export async function lintBatch(sources: Sources, targets: readonly string[], op
   const { detail, cacheName, onProgress } = options;
   const sizeOf = (jobs: readonly Job[]): number =>
     jobs.flatMap(({ paths }) => paths).reduce((sum, path) => sum + sources.fileAt(path)!.text.length, 0);
-  const jobs = jobsFor(sources, targets);
+  const jobs = jobsFor(sources, targets).flatMap((job) => (sizeOf([job]) > MAX_GROUP ? partsOf(sources, job) : job));
   const cache =
     cacheName !== undefined && sizeOf(jobs) >= MIN_CACHED_WORK
       ? new Cache<Results>(`${cacheName} ${detail}`)
@@ -70,7 +76,7 @@ export async function lintBatch(sources: Sources, targets: readonly string[], op
   const total = own!.reduce((sum, job) => sum + job.targets.length, 0);
   let done = 0;
   const computed = [
-    own!.map((job) => runJob(sources, job, detail, () => onProgress?.(++done, total))),
+    await runJobs(sources, own!, detail, () => onProgress?.(++done, total)),
     ...(await Promise.all(pending)),
   ].flat();
   shares
@@ -82,6 +88,21 @@ export async function lintBatch(sources: Sources, targets: readonly string[], op
     });
   cache?.save();
   return join([...results.values()] as Results[]);
+}
+
+/** Neighbouring files stay together, each part with its headers and their sibling sources. */
+function partsOf(sources: Sources, { targets }: Job): Job[] {
+  const parts: string[][] = [];
+  let size = Infinity;
+  for (const path of targets) {
+    if (size > PART) {
+      parts.push([]);
+      size = 0;
+    }
+    parts.at(-1)!.push(path);
+    size += sources.fileAt(path)!.text.length;
+  }
+  return parts.map((part) => ({ targets: part, paths: sources.contextOf(part), part: true }));
 }
 
 function join(all: readonly Results[]): Results {
@@ -99,10 +120,29 @@ function keyOf(sources: Sources, { paths, targets }: Job): string {
   return hashOf(JSON.stringify([settings, targets]), ...files);
 }
 
-function runJob(sources: Sources, { paths, targets }: Job, detail: FixDetail, onFile?: () => void): Results {
+async function runJobs(
+  sources: Sources,
+  jobs: readonly Job[],
+  detail: FixDetail,
+  onFile?: () => void,
+): Promise<Results[]> {
+  const results: Results[] = [];
+  for (const job of jobs) {
+    if (job.part) sources.keepTreesOf(job.paths);
+    for (const path of job.paths) {
+      sources.unitAt(path);
+      // The native parser's trees are freed only between turns of the event loop.
+      await setImmediate();
+    }
+    results.push(runJob(sources, job, detail, onFile));
+  }
+  return results;
+}
+
+function runJob(sources: Sources, { paths, targets, part }: Job, detail: FixDetail, onFile?: () => void): Results {
   try {
     const analysis = new Analysis(sources, paths);
-    const large = targets.reduce((sum, path) => sum + sources.fileAt(path)!.text.length, 0) > LARGE_JOB;
+    const large = part || targets.reduce((sum, path) => sum + sources.fileAt(path)!.text.length, 0) > LARGE_JOB;
     return join(targets.map((path) => (onFile?.(), resultsOf(analysis, path, detail, large))));
   } catch (error) {
     if (process.env.OWNLINT_DEBUG) throw error;
@@ -138,5 +178,5 @@ export async function serveBatch(): Promise<void> {
   const { files, jobs, detail } = workerData as Assignment;
   const sources = new Sources(await loadParser(), (path) => files.get(path)!.settings);
   for (const [path, { text }] of files) sources.set(path, text);
-  parentPort!.postMessage(jobs.map((job) => runJob(sources, job, detail)));
+  parentPort!.postMessage(await runJobs(sources, jobs, detail));
 }

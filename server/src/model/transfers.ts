@@ -1,4 +1,5 @@
 /** Lists where each value in a body goes: into a variable, a field, a parameter, a result or a container. */
+import { cached } from '../source/maps';
 import type { Expr, ExprOf } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import type { Body } from './body';
@@ -35,10 +36,27 @@ export function collectTransfers(body: Body): Transfer[] {
 export function transferOf(body: Body, value: Expr): Transfer | undefined {
   // The items of a braced list belong to the declaration or call around the list.
   for (let site = body.parentOf(value); site; site = body.parentOf(site)) {
-    const transfer = transfersAt(body, site).find((each) => each.value === value);
+    const transfer = transfersByValue(body, site).get(value);
     if (transfer || !isGrouping(body, site)) return transfer;
   }
   return undefined;
+}
+
+const bySite = new WeakMap<Body, Map<Node, Map<Expr, Transfer>>>();
+
+/** Kept, since each row of a long table asks its list. */
+function transfersByValue(body: Body, site: Node): Map<Expr, Transfer> {
+  const known = cached(bySite, body, () => new Map<Node, Map<Expr, Transfer>>());
+  return cached(
+    known,
+    site,
+    () =>
+      new Map(
+        transfersAt(body, site)
+          .reverse()
+          .map((each) => [each.value, each]),
+      ),
+  );
 }
 
 /** The type that the surroundings give to a braced list. */

@@ -133,11 +133,23 @@ export class Sources {
 
   /** The files that say something about these: those that include them, what all those include, and sibling sources. */
   surroundingsOf(paths: readonly string[]): string[] {
+    const { graph } = this.links;
+    const users = paths.flatMap((path) => graph.filesSeeing(path));
+    return [...new Set([...this.contextOf(paths), ...users.flatMap((path) => graph.filesSeenFrom(path))])].sort();
+  }
+
+  /** The files with what they include, and the sibling sources of those headers. */
+  contextOf(paths: readonly string[]): string[] {
     const { graph, resolver } = this.links;
-    const seen = new Set(paths.flatMap((path) => graph.filesSeenFrom(path)));
-    const siblings = [...seen].flatMap((header) => resolver.siblingsOf(header));
-    const roots = new Set([...paths.flatMap((path) => graph.filesSeeing(path)), ...siblings]);
-    return [...new Set([...roots].flatMap((path) => graph.filesSeenFrom(path)))].sort();
+    const seen = [...new Set(paths.flatMap((path) => graph.filesSeenFrom(path)))];
+    const siblings = seen.flatMap((header) => resolver.siblingsOf(header));
+    return [...new Set([...seen, ...siblings.flatMap((path) => graph.filesSeenFrom(path))])].sort();
+  }
+
+  /** Frees the trees of all other files. */
+  keepTreesOf(paths: readonly string[]): void {
+    const kept = new Set(paths);
+    for (const [path, entry] of this.entries) if (!kept.has(path)) entry.parsed = undefined;
   }
 
   private get links(): Links {
