@@ -8,6 +8,7 @@ import type { Run } from './run';
 import { addressesIn, isLocal, type Value } from './values';
 
 const MAX_INHERITED_FREES = 64;
+const MAX_CHARGES = 48;
 const MAX_SMART_FREES = 8;
 export const MATCHING_FREE = { new: 'delete', 'new[]': 'delete[]', malloc: 'free', make: 'delete' } as const;
 
@@ -16,7 +17,10 @@ export function allocate(run: Run, allocation: Allocation, value = run.values.fr
   state.mark(value, { allocation });
   run.sites.set(value, innermost(allocation.step).node);
   state.record({ kind: 'allocate', value, allocation, step: allocation.step });
-  state.path.charges = [...state.path.charges, value];
+  // Every statement looks at every charge, so the oldest of very many is given up.
+  const [oldest] = state.path.charges.length >= MAX_CHARGES ? state.path.charges : [];
+  if (oldest) state.mark(oldest, { escaped: true });
+  state.path.charges = [...state.path.charges.slice(Number(!!oldest)), value];
   run.needsSweep = run.movesPointers = true;
   return value;
 }
