@@ -263,3 +263,21 @@ int main() { Pool a(1); ${use} }`;
     expect(lint(program, { select })[0].withheld()).toEqual(reasons);
   });
 });
+
+test('a base whose copies are declared and never defined', () => {
+  expectMarked(
+    `struct Sealed { Sealed() {} Sealed(const Sealed&); Sealed& operator=(const Sealed&); };
+     struct Jar : Sealed { int* beans = new int(1); ~Jar() { delete beans; } };`,
+    { select: ['shallow-copy'] },
+  );
+});
+
+test('an assignment that a template operator may take is no proof of a copy', () => {
+  const findings = lint(
+    `template <class T> struct Cell { T* item = new T; ~Cell() { delete item; }
+       template <class U> Cell& operator=(const Cell<U>& other) { *item = *other.item; return *this; } };
+     void widen(Cell<long>& to, Cell<int>& from) { to = from; }`,
+    { select: ['shallow-copy'] },
+  );
+  expect(findings.map(({ severity }) => severity)).toEqual(['warning']);
+});

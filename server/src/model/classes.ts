@@ -114,7 +114,7 @@ function isClassCopyable(
   const { cls } = type;
   const declared = specialMember(cls, kind);
   if (declared?.form === 'delete' || declared?.access === 'private') return false;
-  if (declared?.form === 'plain') return true;
+  if (declared?.form === 'plain') return isLeftUndefined(declared) ? undefined : true;
   if (!declared && (specialMember(cls, 'move-constructor') || specialMember(cls, 'move-assignment'))) return false;
   if (kind === 'copy-assignment' && cls.fields.some((field) => field.type.const)) return false;
   const bindings = bind(cls.templateParameters, type.args);
@@ -125,6 +125,12 @@ function isClassCopyable(
   const openBase = parts.slice(0, bases.length).some(({ kind }) => kind === 'parameter');
   const copyable = allCopyable(parts, kind, open);
   return copyable && (cls.decl.partial || openBase) ? undefined : copyable;
+}
+
+/** A copy that is declared and never defined, in a class that defines all else, is how older code forbids it. */
+export function isLeftUndefined(copy: Fn): boolean {
+  const others = copy.owner!.methods.filter((method) => method.form === 'plain' && !specialKindOf(method));
+  return copy.form === 'plain' && !copy.definition && others.length > 0 && others.every((each) => each.definition);
 }
 
 function allCopyable(types: readonly Type[], kind: CopyKind, open: readonly ClassInfo[]): boolean | undefined {

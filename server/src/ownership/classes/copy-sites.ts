@@ -62,7 +62,12 @@ function siteOf(body: Body, { value, site, how, type: wanted }: Transfer): CopyS
     kind: how === 'assign' ? 'copy-assignment' : 'copy-constructor',
     type: isOpaque(wanted) ? type : wanted,
     moves: !named || returnedLocal,
-    certain: !elided && !returnedLocal && !isOpaque(wanted) && (wanted.kind === type.kind || how === 'insert'),
+    certain:
+      !elided &&
+      !returnedLocal &&
+      !hasTemplateAssignment(type) &&
+      !isOpaque(wanted) &&
+      (wanted.kind === type.kind || how === 'insert'),
   };
 }
 
@@ -97,5 +102,15 @@ function copiesPart(type: Type, cls: ClassInfo, site: CopySite, open: readonly C
   const bindings = bind(type.cls.templateParameters, type.args);
   return [...type.cls.bases, ...type.cls.fields].some((part) =>
     copiesPart(substitute(part.type, bindings), cls, site, [...open, type.cls]),
+  );
+}
+
+/** Specialisations of one template look alike here, so such an operator may be the one that runs. */
+function hasTemplateAssignment(type: Type): boolean {
+  return (
+    type.kind === 'class' &&
+    type.cls.methods.some(
+      ({ name, declarations }) => name === 'operator=' && declarations[0]!.decl.templateParameters.length > 0,
+    )
   );
 }

@@ -1,5 +1,12 @@
 /** The copy and move operations that the compiler writes for a class, and whether they can be used. */
-import { hasUnknownBase, isCopyable, lineageOf, specialMember } from '../../model/classes';
+import {
+  hasUnknownBase,
+  isCopyable,
+  isLeftUndefined,
+  lineageOf,
+  specialKindOf,
+  specialMember,
+} from '../../model/classes';
 import type { CopyKind, SpecialMember } from '../../model/classes';
 import type { ClassInfo } from '../../model/entities';
 import type { Type } from '../../model/types';
@@ -122,10 +129,12 @@ function mayForbidCopies(type: Type, open: readonly ClassInfo[]): boolean {
   if (type.kind === 'unknown') return UNCOPYABLE_NAME.test(type.name ?? '');
   if (type.kind === 'container') return mayForbidCopies(type.element, open);
   if (type.kind !== 'class' || open.includes(type.cls)) return false;
-  if (open.length > 0 && specialMember(type.cls, 'copy-constructor')) return false;
+  const copy = specialMember(type.cls, 'copy-constructor');
+  if (open.length > 0 && copy) return isLeftUndefined(copy);
   return lineageOf(type.cls).some(
     (each) =>
       each.decl.partial ||
+      each.methods.some((method) => specialKindOf(method) === 'copy-constructor' && isLeftUndefined(method)) ||
       each.bases.some((base) => base.type.kind !== 'class' && mayForbidCopies(base.type, open)) ||
       each.fields.some((field) => mayForbidCopies(field.type, [...open, type.cls])),
   );
