@@ -11,6 +11,7 @@ import type { Ownership } from '../ownership/ownership';
 import type { Expr, ExprOf, Stmt } from '../syntax/ast';
 import { isExpression } from '../syntax/walk';
 import { addInclude } from './includes';
+import { canMakeUnique, typeAfterNew } from './new-expressions';
 import { refuse, type Plan } from './plan';
 import { stdPrefix } from './spelling';
 import { removeStatement } from './statements';
@@ -147,34 +148,19 @@ function declaration(plan: Plan, body: Body, local: Variable, made: Expr, array:
   if (deduced && made.kind !== 'new') refuse('the type of the object is not written out', local.place);
   if (written.includes('(') || !(deduced || written.includes('*')))
     refuse('its type is not written as a plain pointer', local.place);
-  const created =
-    made.kind === 'new'
-      ? body
-          .text(made)
-          .replace(/^new\s*/, '')
-          .replace(/\s*[[({][^]*$/, '')
-      : '';
-  const pointee = (deduced ? created : written.slice(0, written.lastIndexOf('*')).trim()) + (array ? '[]' : '');
+  const created = made.kind === 'new' ? typeAfterNew(body, made) : '';
+  const pointee = deduced ? created : written.slice(0, written.lastIndexOf('*')).trim() + (array ? '[]' : '');
   const args =
-    made.kind === 'new' && plan.std >= 2014 && pointee.replace('[]', '') === created
-      ? makeArguments(body, made)
-      : undefined;
+    made.kind === 'new' && pointee.replace(/^struct\s+/, '') === created ? makeArguments(plan, body, made) : undefined;
   if (args !== undefined) return `auto ${name} = ${std}make_unique<${pointee}>(${args})`;
   return `${std}unique_ptr<${pointee}> ${name}(${body.text(made)})`;
 }
 
 /** Nothing where `make_unique` would not build the same object. */
-function makeArguments(body: Body, made: ExprOf<'new'>): string | undefined {
-  const { init, length, nothrow } = made;
-  const args = init?.args ?? [];
-  if (nothrow || (args.length > 0 && (length || init!.style === 'braces'))) return undefined;
+function makeArguments(plan: Plan, body: Body, made: ExprOf<'new'>): string | undefined {
+  const { init, length } = made;
+  const oldNull = init?.args.some((arg) => arg.kind === 'null' && body.text(arg) !== 'nullptr');
+  if (oldNull || !canMakeUnique(plan, body, made)) return undefined;
   if (length) return body.text(length);
-  const constructor = body.constructionOf(made)?.constructor;
-  const forwards = args.every((arg, index) => {
-    const pointer = constructor?.parameters[index]?.type.kind === 'pointer';
-    const zero = arg.kind === 'null' ? body.text(arg) !== 'nullptr' : arg.kind === 'literal' && !arg.string && pointer;
-    return !zero && arg.kind !== 'list' && body.variableOf(arg)?.storage !== 'global';
-  });
-  if (!forwards || (constructor && constructor.access !== 'public')) return undefined;
   return init ? body.text(init).slice(1, -1) : '';
 }

@@ -1,6 +1,7 @@
 /** Adding members to a class, where its author would have put them. */
-import type { ClassInfo } from '../model/entities';
-import type { Access, Decl } from '../syntax/ast';
+import type { ClassInfo, Unit } from '../model/entities';
+import type { Span } from '../source/span';
+import type { Access } from '../syntax/ast';
 import { refuse, type Plan } from './plan';
 import { indentStep, layOut } from './spelling';
 
@@ -18,7 +19,7 @@ export function addPublicMembers(plan: Plan, cls: ClassInfo, code: string): void
   );
   const text = oneLine ? code.replace(/\n\t*/g, ' ') : layOut(unit, code, indent);
   const gap = oneLine ? ' ' : `\n${/\{\n/.test(code) ? '\n' : ''}${indent}`;
-  if (special) return plan.insert(unit, endOfMember(cls, special), gap + text);
+  if (special) return plan.insert(unit, endOfMember(unit, special), gap + text);
   const end = file.text.slice(0, body.end - 1).trimEnd().length;
   const labelIndent = decl.labels[0] ? file.indentAt(decl.labels[0].start) : outer;
   const label = oneLine ? ' public: ' : `\n\n${labelIndent}public:\n${indent}`;
@@ -34,7 +35,7 @@ function closingAccess({ decl }: ClassInfo): Access {
 }
 
 /** Past a stray semicolon and a comment on the same line. */
-function endOfMember({ unit: { file } }: ClassInfo, member: Decl): number {
-  const rest = file.slice({ start: member.end, end: file.lineAround(member.end).end });
-  return member.end + (/^\s*;?\s*(?:\/\/.*)?$/.test(rest) ? rest.length : 0);
+export function endOfMember({ file }: Unit, { end }: Span): number {
+  const rest = { start: end, end: file.lineAround(end).end };
+  return /^\s*;?\s*(?:\/\/.*)?$/.test(file.slice(rest)) ? rest.end : end;
 }

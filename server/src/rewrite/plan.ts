@@ -62,7 +62,7 @@ export class Plan {
     this.deleted.push({ unit, start: span.start, end: span.end });
   }
 
-  isOverwritten(unit: Unit, span: Span): boolean {
+  private isOverwritten(unit: Unit, span: Span): boolean {
     return this.deleted.some((each) => each.unit === unit && contains(each, span));
   }
 

@@ -11,9 +11,8 @@ import type { Ownership } from '../ownership/ownership';
 import { slotOf } from '../ownership/slots';
 import { lastPart, type Expr, type ExprOf, type TypeRef } from '../syntax/ast';
 import { refuse, type Plan } from './plan';
-import { baseTypeOf, retypeField } from './retype';
+import { argumentText, baseTypeOf, retypeField } from './retype';
 import { nullWord } from './spelling';
-import { argumentText } from './weak/spelling';
 
 export function makeRawObserver(plan: Plan, ownership: Ownership, field: Variable): void {
   const hidden = ownership.program.hiddenUseOf(field);

@@ -1,8 +1,10 @@
 /** Giving one variable another type, where its declaration may declare others too. */
-import type { Variable } from '../model/entities';
+import type { Context, Variable } from '../model/entities';
 import type { Span } from '../source/span';
 import type { TypeRef } from '../syntax/ast';
+import { lastPart, type Name } from '../syntax/ast';
 import { refuse, type Plan } from './plan';
+import { opensLine } from './statements';
 
 /** The type as it stands before the declarator: `Node` in `Node* a[4]`. */
 export function baseTypeOf(ref: TypeRef): TypeRef {
@@ -23,7 +25,7 @@ export function retypeField(plan: Plan, field: Variable, span: Span, text: strin
   const separate = (left: typeof decl, right: typeof decl, type: string): void => {
     const gap = { start: left.init?.end ?? left.declarator.end, end: right.declarator.start };
     if (file.slice(gap).trim() !== ',') refuse('a comment stands inside its declaration', field.place);
-    const alone = file.slice({ start: file.lineAround(specifiers.start).start, end: specifiers.start }).trim() === '';
+    const alone = opensLine(unit, specifiers);
     plan.replace(unit, gap, `;${alone ? `\n${file.indentAt(specifiers.start)}` : ' '}${type.trimEnd()} `);
   };
   if (before) {
@@ -31,4 +33,17 @@ export function retypeField(plan: Plan, field: Variable, span: Span, text: strin
     separate(before, decl, changed);
   } else plan.replace(unit, span, text);
   if (after) separate(decl, after, file.slice(specifiers));
+}
+
+/** The text of one template argument of the name's last part, with its `const` and `*`. */
+export function argumentText({ unit }: Pick<Context, 'unit'>, name: Name, index: number): string {
+  const inside = unit.file.text.slice(lastPart(name).end, name.end).trim().slice(1, -1);
+  const texts = [''];
+  let depth = 0;
+  for (const char of inside) {
+    depth += Number('<('.includes(char)) - Number('>)'.includes(char));
+    if (char === ',' && depth === 0) texts.push('');
+    else texts[texts.length - 1] += char;
+  }
+  return texts[index]!.trim();
 }

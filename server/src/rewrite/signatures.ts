@@ -1,7 +1,8 @@
 /** Changing a parameter or a result in every declaration of a function. */
-import { isVirtual } from '../model/classes';
+import { isVirtual, lineageOf, overlapsWith } from '../model/classes';
 import type { Fn, Unit, Variable } from '../model/entities';
 import type { CallSite, Program } from '../model/program';
+import type { Place } from '../source/source-file';
 import type { VariableDecl } from '../syntax/ast';
 import { refuse, type Plan } from './plan';
 
@@ -11,15 +12,21 @@ export function allCallsTo(program: Program, fn: Fn): readonly CallSite[] {
   if (fn.ownerMissing) refuse(`the class that declares \`${fn.name}\` is not in view`, fn.place);
   const hidden = program.hiddenUseOf(fn);
   if (hidden) refuse(`\`${fn.name}\` may be called from code that could not be read`, hidden);
-  const calls = program.callsTo(fn);
-  for (const body of fn.role === 'function' ? program.bodiesMentioning(fn.name, fn.site.context.unit) : []) {
+  const indirect = fn.role === 'function' ? indirectUseOf(program, fn) : undefined;
+  if (indirect) refuse(`this use of \`${fn.name}\` is not a plain call`, indirect);
+  return program.callsTo(fn);
+}
+
+/** A place that takes the function's address, or calls it among overloads that cannot be told apart. */
+export function indirectUseOf(program: Program, fn: Fn): Place | undefined {
+  for (const body of program.bodiesMentioning(fn.name, fn.site.context.unit)) {
     for (const node of body.nodesNamed(fn.name).filter((each) => body.entitiesOf(each).includes(fn))) {
       const call = body.parentOf(node);
       if (call?.kind !== 'call' || call.callee !== node || body.callOf(call).kind !== 'function')
-        refuse(`this use of \`${fn.name}\` is not a plain call`, body.place(node));
+        return body.place(node);
     }
   }
-  return calls;
+  return undefined;
 }
 
 /** A variable's declaration; for a parameter, the one in each declaration of its function. */
@@ -35,4 +42,17 @@ export function addReference(plan: Plan, unit: Unit, decl: VariableDecl): void {
   const { type, specifiers, nameSpan } = decl;
   if (type.kind === 'array') refuse(`\`${decl.name}\` is declared as an array`, unit.file.place(nameSpan));
   plan.insert(unit, type.kind === 'pointer' ? type.end : specifiers.end, '&');
+}
+
+/** The same parameter in each other version of a virtual function. */
+export function twinsOf(program: Program, variable: Variable): Variable[] {
+  const index = variable.fn?.parameters.indexOf(variable) ?? -1;
+  return index < 0 ? [] : versionsOf(program, variable.fn!).map(({ parameters }) => parameters[index]!);
+}
+
+/** The other versions of a virtual function, in its bases and in the classes derived from them. */
+function versionsOf(program: Program, fn: Fn): Fn[] {
+  if (!isVirtual(fn)) return [];
+  const bases = lineageOf(fn.owner!).flatMap((cls) => cls.methods.filter((method) => overlapsWith(method, fn)));
+  return [...new Set(bases.flatMap((base) => [base, ...program.overridersOf(base)]))].filter((each) => each !== fn);
 }

@@ -6,7 +6,8 @@ import type { Stmt } from '../syntax/ast';
 import { refuse, type Plan } from './plan';
 import { bracesOnOwnLine, layOut } from './spelling';
 
-function opensLine({ file }: Unit, span: Span): boolean {
+/** Whether only indentation stands before the span on its line. */
+export function opensLine({ file }: Unit, span: Span): boolean {
   return file.slice({ start: file.lineAround(span.start).start, end: span.start }).trim() === '';
 }
 

@@ -5,6 +5,7 @@ import { unforwardableArgument, type AdoptedNew } from '../ownership/adopted-new
 import type { Span } from '../source/span';
 import type { Name } from '../syntax/ast';
 import { addInclude } from './includes';
+import { typeAfterNew } from './new-expressions';
 import { refuse, type Plan } from './plan';
 import { stdPrefix } from './spelling';
 
@@ -24,14 +25,7 @@ export function useMaker(plan: Plan, adopted: AdoptedNew): void {
       start >= outer.start && end <= outer.end && !(node.init && start > node.init.start && end < node.init.end),
   );
   if (comment) refuse('a comment would be lost', body.place(comment));
-  const written = node.length
-    ? { start: node.start, end: node.length.start }
-    : { start: node.start, end: node.init?.start ?? node.end };
-  const type = body
-    .text(written)
-    .replace(/^(?:::)?\s*new\s*/, '')
-    .replace(/\s*\[\s*$/, '[]')
-    .trim();
+  const type = typeAfterNew(body, node);
   const args = node.length ?? (node.init && { start: node.init.start + 1, end: node.init.end - 1 });
   const opening = `${lead}${prefix}${maker}<${type}${plan.std < 2011 && type.endsWith('>') ? ' ' : ''}>(`;
   if (

@@ -1,16 +1,13 @@
 /** Statements that give an object its own copy of what another object's field owns. */
-import { allFieldsOf, isCopyable, isOrDerivesFrom, isVirtual, specialMember } from '../../model/classes';
 import type { CopyKind } from '../../model/classes';
+import { allFieldsOf, isCopyable, isOrDerivesFrom, isVirtual, specialMember } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, describeType, type Type } from '../../model/types';
 import { destroyedFields } from '../../ownership/classes/destruction';
-
 import { depthOf } from '../../ownership/classes/reach';
-
 import { soundsLikeBackLink } from '../../ownership/names';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink, targetOf } from '../../ownership/roles';
-
 import { refuse } from '../plan';
 import { countingLoop, forEachLink, helperName } from './dispose-code';
 import { lengthFor } from './lengths';

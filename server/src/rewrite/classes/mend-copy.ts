@@ -10,12 +10,11 @@ import type { Ownership } from '../../ownership/ownership';
 import { targetOf } from '../../ownership/roles';
 import type { Stmt, StmtOf } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
+import { addAtEnd, addAtStart } from '../blocks';
 import { refuse, type Plan } from '../plan';
 import { layOut } from '../spelling';
 import { addAround, isBare, removeStatement } from '../statements';
-import { addAtEnd, addAtStart } from './blocks';
 import { CopyCode } from './copy-code';
-
 import { disposeLines } from './dispose-code';
 import { ownedAmong, type Owned } from './owned-fields';
 import { copyPlainField } from './plain-copies';

@@ -7,9 +7,10 @@ import { copySitesOf } from '../../ownership/classes/copy-sites';
 import type { Ownership } from '../../ownership/ownership';
 import type { Expr, Stmt } from '../../syntax/ast';
 import { someNode } from '../../syntax/walk';
+import { addAtEnd } from '../blocks';
 import { refuse, type Plan } from '../plan';
 import { layOut } from '../spelling';
-import { addAtEnd } from './blocks';
+import { opensLine } from '../statements';
 import { addMembers, block, Writer } from './writer';
 
 /** Whether the nodes hold nothing whose end a program could notice. */
@@ -145,7 +146,7 @@ function replaceCode(
   const comments = tree.comments
     .filter(({ start, end }) => span.start <= start && end <= span.end)
     .map((each) => file.slice(each));
-  const alone = file.slice({ start: file.lineAround(span.start).start, end: span.start }).trim() === '';
+  const alone = opensLine(unit, span);
   const code = [...comments, ...lines].join('\n');
   plan.replace(
     unit,

@@ -3,9 +3,8 @@ import { allFieldsOf } from '../../model/classes';
 import type { ClassInfo, Fn, Unit, Variable } from '../../model/entities';
 import type { Program } from '../../model/program';
 import { classOf, innermostOf } from '../../model/types';
-
 import { addInclude } from '../includes';
-import { addPublicMembers } from '../members';
+import { addPublicMembers, endOfMember } from '../members';
 import { refuse, type Plan } from '../plan';
 import { layOut, nullWord } from '../spelling';
 
@@ -74,9 +73,7 @@ export class Writer {
     const { unit, decl } = field;
     const indent = unit.file.indentAt(decl.statement.start);
     const last = this.cls.fields.findLast((each) => each.decl.access === decl.access)!.decl.statement;
-    const { end } = unit.file.lineAround(last.end);
-    const offset = /^\s*(?:\/\/.*)?$/.test(unit.file.slice({ start: last.end, end })) ? end : last.end;
-    this.plan.insert(unit, offset, `\n\n${indent}${layOut(unit, lines.join('\n'), indent)}`);
+    this.plan.insert(unit, endOfMember(unit, last), `\n\n${indent}${layOut(unit, lines.join('\n'), indent)}`);
   }
 }
 
@@ -128,9 +125,7 @@ export function addMembers(
   const inline = /\binline\b/.test(unit.file.slice({ start: decl.start, end: decl.name.start })) ? 'inline ' : '';
   const indent = unit.file.indentAt(decl.start);
   const code = members.map((member) => inline + define(member, `${type}::`, type)).join('\n\n');
-  const rest = { start: decl.end, end: unit.file.lineAround(decl.end).end };
-  const offset = /^\s*;?\s*(?:\/\/.*)?$/.test(unit.file.slice(rest)) ? rest.end : decl.end;
-  plan.insert(unit, offset, `\n\n${indent}${layOut(unit, code, indent)}`);
+  plan.insert(unit, endOfMember(unit, decl), `\n\n${indent}${layOut(unit, code, indent)}`);
 }
 
 function checkWhole(cls: ClassInfo): void {

@@ -1,9 +1,10 @@
-/** Getters and setters that do nothing else, so that a call to one is as good as naming the field. */
+/** Calls to plain getters and setters, and the twin that a getter needs to hand its object over. */
 import type { Body } from '../../model/body';
 import { isVirtual } from '../../model/classes';
 import type { Fn, Variable } from '../../model/entities';
-import type { Expr, Stmt } from '../../syntax/ast';
+import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
+import { fieldReturnedBy, fieldSetBy } from '../accessors';
 import { addPublicMembers } from '../members';
 import type { Plan } from '../plan';
 import type { TypeSpeller } from './types';
@@ -16,35 +17,21 @@ export interface Access {
 }
 
 export function getterAt(body: Body, node: Node): Access | undefined {
-  return accessAt(body, node, 0, (stmt) => (stmt.kind === 'return' ? stmt.value : undefined));
+  return accessAt(body, node, fieldReturnedBy);
 }
 
 export function setterAt(body: Body, node: Node): Access | undefined {
-  return accessAt(body, node, 1, (stmt, inner) => {
-    const store = stmt.kind === 'expression' && stmt.expr.kind === 'assign' ? stmt.expr : undefined;
-    return store?.op === '=' && inner.variableOf(store.value)?.storage === 'parameter' ? store.target : undefined;
-  });
+  return accessAt(body, node, fieldSetBy);
 }
 
-function accessAt(
-  body: Body,
-  node: Node,
-  arity: number,
-  fieldIn: (stmt: Stmt, inner: Body) => Expr | undefined,
-): Access | undefined {
+function accessAt(body: Body, node: Node, fieldOf: typeof fieldSetBy): Access | undefined {
   const target = node.kind === 'call' ? body.callOf(node) : undefined;
-  if (target?.kind !== 'function' || !target.fn.hasThis || target.fn.parameters.length !== arity) return undefined;
+  if (target?.kind !== 'function') return undefined;
   const { fn, receiver } = target;
-  const [stmt, more] = fn.definition?.decl.body!.body ?? [];
-  if (!stmt || more || isVirtual(fn) || [fn.result, ...fn.parameters].some(({ type }) => type.kind === 'reference'))
-    return undefined;
-  const inner = body.program.bodyOf(fn)!;
-  const named = fieldIn(stmt, inner);
-  const own = named?.kind === 'name' || (named?.kind === 'member' && named.object.kind === 'this');
-  const field = own ? inner.variableOf(named) : undefined;
-  return field?.storage === 'field' && field.type.kind === 'pointer'
-    ? { fn, field, object: receiver?.object }
-    : undefined;
+  const field = fieldOf(body.program, fn);
+  if (field?.type.kind !== 'pointer' || isVirtual(fn)) return undefined;
+  const byReference = [fn.result, ...fn.parameters].some(({ type }) => type.kind === 'reference');
+  return byReference ? undefined : { fn, field, object: receiver?.object };
 }
 
 /** The name of the method that moves out what the getter only shows: `takeNext` for `getNext`. */

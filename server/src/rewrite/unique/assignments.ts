@@ -5,9 +5,8 @@ import { addAround } from '../statements';
 import { getterAt } from './accessors';
 import { allocatedType } from './allocations';
 import type { Editor } from './editor';
-import { assignLiterally, freeLiterally } from './literal';
-import { chainOf, isPath } from './shapes';
-import { isNull } from './structure';
+import { chainOf, isNull, isRepeatable } from './expressions';
+import { assignRaw, freeRaw } from './raw-logic';
 
 export function rewriteAssignment(editor: Editor, site: ExprOf<'assign'>, raw: boolean): void {
   const { body, choices, plan } = editor;
@@ -20,7 +19,7 @@ export function rewriteAssignment(editor: Editor, site: ExprOf<'assign'>, raw: b
   if (owner && site.op !== '=') refuse('a `unique_ptr` cannot be moved along an array', body.place(site));
   for (const target of targets) editor.children(target);
   if (!owner && !kept) return targets.length > 1 ? editor.look(value, true) : editor.visit(value);
-  if (editor.literal && owner) return assignLiterally(editor, site, targets, value);
+  if (editor.rawLogic && owner) return assignRaw(editor, site, targets, value);
   editor.give(value);
   const text = (expr: Expr): string => plan.textOf(unit, expr.outer ?? expr);
   const spare = kept ? editor.keeperName('spare') : '';
@@ -31,7 +30,7 @@ export function rewriteAssignment(editor: Editor, site: ExprOf<'assign'>, raw: b
       `${spare} = ${plan.std < 2014 ? `${editor.std('move', site)}(${text(owner)})` : `${editor.std('exchange', site)}(${text(owner)}, ${text(value)})`}`,
     );
   } else if (kept || targets.length > 1) {
-    if (stmt?.kind !== 'expression' || !targets.every((target) => isPath(body, target)))
+    if (stmt?.kind !== 'expression' || !targets.every((target) => isRepeatable(body, target)))
       refuse('this chain of assignments cannot be split', body.place(site));
     const first = owner ? text(owner) : spare;
     const source = isNull(value) ? 'nullptr' : `${first.startsWith('*') ? `(${first})` : first}.get()`;
@@ -62,9 +61,9 @@ export function rewriteFree(editor: Editor, site: Expr, pointer: Expr): void {
   const { body, choices, plan } = editor;
   const { unit } = body;
   const stmt = body.parentOf(site);
-  if (editor.literal) return freeLiterally(editor, site, pointer);
+  if (editor.rawLogic) return freeRaw(editor, site, pointer);
   if (choices.at(site)?.kind !== 'reset') {
-    if (stmt?.kind !== 'expression' || !isPath(body, pointer))
+    if (stmt?.kind !== 'expression' || !isRepeatable(body, pointer))
       refuse('this `delete` is part of a larger expression', body.place(site));
     return void editor.dropped.add(stmt);
   }
@@ -87,12 +86,12 @@ export function rewriteFree(editor: Editor, site: Expr, pointer: Expr): void {
 }
 
 /** `SAFE_DELETE(p)`, which frees and nulls its argument, is `p.reset()`. Returns whether the statement is that. */
-export function rewriteFreeingMacro({ body, choices, plan, literal, solution }: Editor, stmt: Stmt): boolean {
+export function rewriteFreeingMacro({ body, choices, plan, rawLogic, solution }: Editor, stmt: Stmt): boolean {
   const { file, tree } = body.unit;
   const macro = tree.expansions.find(
     ({ start, end, args }) => args.length === 1 && start === stmt.start && stmt.end <= end + 1,
   );
-  if (!macro || literal) return false;
+  if (!macro || rawLogic) return false;
   const steps = body.nodes.filter(
     (node) => /^(?:delete|assign|call|update|new|return)$/.test(node.kind) && body.ancestorsOf(node).includes(stmt),
   );

@@ -128,8 +128,7 @@ function checkSlot(run: Run, slot: Slot): void {
 function isBeyondCount({ body, setting }: Run, { variable, emptied }: Slot): boolean {
   if (!setting.structure.holders.has(variable!) || emptied!.kind !== 'index') return false;
   const array =
-    variable!.type.kind === 'pointer' ||
-    (variable!.type.kind === 'container' && /^(?:array)$/.test(variable!.type.shape));
+    variable!.type.kind === 'pointer' || (variable!.type.kind === 'container' && variable!.type.shape === 'array');
   return (
     array &&
     body.nodes.some((node) => {
@@ -176,7 +175,7 @@ function checkLoss(run: Run, sym: Sym, syms: readonly Sym[]): void {
     sym.displaced &&
     (structure.node ? sym.null === undefined : sym.names.size === 0 && body.fn?.role === 'constructor')
   ) {
-    if (strict && [...syms].some((each) => each.moved && each.kind === 'given'))
+    if (strict && syms.some((each) => each.moved && each.kind === 'given'))
       fail('the old object may live on elsewhere');
     return;
   }

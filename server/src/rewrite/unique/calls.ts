@@ -7,13 +7,13 @@ import { slotOf } from '../../ownership/slots';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import { childrenOf, isExpression, type Node } from '../../syntax/walk';
 import { setterAt } from './accessors';
+import { test } from './conditions';
 import { keyOf, locate, read } from './evaluate';
+import { allocationOf, wrappedBy } from './expressions';
 import type { Slot, Sym } from './heap';
 import { ABANDONED, type Run } from './run';
-import { allocationOf, wrappedBy } from './shapes';
 import { isMutableReference } from './structure';
 import { take } from './take';
-import { test } from './tests';
 
 interface Passed {
   readonly transfer: Transfer;
@@ -56,14 +56,15 @@ export function construct(run: Run, node: Node): Sym {
   const builds = [...(effect?.functions ?? [])].some((fn) => fn.definition?.decl.words.has('new'));
   made.blank =
     style === 'aggregate' ||
-    (!builds && !passed.some(({ taken, value }) => (taken || run.literal) && !value.null && value.kind !== 'floating'));
+    (!builds &&
+      !passed.some(({ taken, value }) => (taken || run.rawLogic) && !value.null && value.kind !== 'floating'));
   for (const { transfer, value, taken } of passed) {
     const field =
       style === 'aggregate' ? transfer.variable : constructor && initializedFrom(run, constructor, transfer);
     if (!field || field.storage !== 'field') continue;
     const slot = heap.slot(made, field, field, run.choices.owns(field));
     slot.value = heap.null;
-    if (slot.owning === taken || run.literal) run.store(slot, value.self, site, transfer.value);
+    if (slot.owning === taken || run.rawLogic) run.store(slot, value.self, site, transfer.value);
   }
   if (constructor) enter(run, site, constructor, passed, undefined);
   if (constructor && tracked) made.escaped = setting.effects.registers(constructor);
@@ -106,7 +107,7 @@ export function call(run: Run, site: ExprOf<'call'>): Sym {
   run.use(receiver, site);
   const field = setterAt(body, site)?.field;
   const [stored] = passed;
-  if (field && stored && (run.literal || stored.taken === run.choices.owns(field))) {
+  if (field && stored && (run.rawLogic || stored.taken === run.choices.owns(field))) {
     run.store(
       heap.slot(receiver, field, field, run.choices.owns(field)),
       stored.value.self,

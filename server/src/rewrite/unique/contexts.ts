@@ -4,10 +4,9 @@ import type { Transfer } from '../../model/transfers';
 import { isReference } from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import { refuse } from '../plan';
-import { isNull } from './structure';
-import { isView } from './views';
-
 import type { Editor } from './editor';
+import { isNull } from './expressions';
+import { isView } from './views';
 
 /** Whether a `unique_ptr` would not do in the place of the expression. */
 export function needsRaw(editor: Editor, expr: Expr, transfer: Transfer | undefined): boolean {

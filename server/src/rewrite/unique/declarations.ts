@@ -3,13 +3,15 @@ import type { Body } from '../../model/body';
 import type { Context, Variable } from '../../model/entities';
 import { isPointer, isReference, pointersIn } from '../../model/types';
 import { append } from '../../source/maps';
-import { type Decl, type VariableDecl } from '../../syntax/ast';
+import type { Decl, VariableDecl } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import { refuse, type Plan } from '../plan';
+import { baseTypeOf } from '../retype';
+import { opensLine } from '../statements';
 import { allocatedType } from './allocations';
 import type { Choices } from './choices';
+import { isNull } from './expressions';
 import type { Solution } from './solve';
-import { isNull } from './structure';
 import type { TypeSpeller, Wanted } from './types';
 import { isDeduced } from './views';
 
@@ -115,8 +117,7 @@ function rewriteResult(plan: Plan, speller: TypeSpeller, variable: Variable, wan
     const { unit } = context;
     const type = decl.returnType!;
     if (isDeduced(type)) refuse(`\`${variable.name}\` returns \`auto\``, variable.place);
-    let base = type;
-    while ('to' in base) base = base.to;
+    const base = baseTypeOf(type);
     const qualifier = /const\s+$/.exec(unit.file.text.slice(Math.max(0, base.start - 12), base.start))?.[0] ?? '';
     const span = { start: base.start - qualifier.length, end: Math.max(type.end, base.end) };
     const joined = /\w/.test(unit.file.text[span.end] ?? '') ? ' ' : '';
@@ -177,7 +178,7 @@ function rewriteStatement(plan: Plan, { structure }: Solution, changed: readonly
     if (parent && body!.parentOf(parent)?.kind === 'loop')
       refuse('the loop declares two kinds of pointer', file.place(decl));
     const indent = file.indentAt(first.statement.start);
-    const alone = file.lineAround(first.statement.start).start + indent.length === first.statement.start;
+    const alone = opensLine(unit, first.statement);
     plan.replace(unit, gap, `;${alone ? `\n${indent}` : ' '}${type ? storage + type : written} `);
   });
 }

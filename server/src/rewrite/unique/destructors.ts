@@ -8,7 +8,7 @@ import type { Stmt } from '../../syntax/ast';
 import { addPublicMembers } from '../members';
 import type { Plan } from '../plan';
 import { indentStep, layOut } from '../spelling';
-import { removeCode } from '../statements';
+import { opensLine, removeCode } from '../statements';
 import type { Solution } from './solve';
 
 /** The one link of a list's nodes. */
@@ -108,7 +108,7 @@ function removeMember(plan: Plan, unit: Unit, span: Span): void {
   const { file, tree } = unit;
   let { start } = span;
   for (const comment of tree.comments.toReversed()) {
-    const alone = file.slice({ start: file.lineAround(comment.start).start, end: comment.start }).trim() === '';
+    const alone = opensLine(unit, comment);
     if (comment.end <= start && alone && /^[ \t]*\r?\n?[ \t]*$/.test(file.text.slice(comment.end, start)))
       start = comment.start;
   }
@@ -116,8 +116,7 @@ function removeMember(plan: Plan, unit: Unit, span: Span): void {
   const blank = (line: number): boolean => file.slice(file.lineSpan(line)).trim() === '';
   const [first, last] = [file.positionAt(start).line, file.positionAt(end).line];
   const whole =
-    file.slice({ start: file.lineSpan(first).start, end: start }).trim() === '' &&
-    file.slice({ start: end, end: file.lineSpan(last).end }).trim() === '';
+    opensLine(unit, { start, end }) && file.slice({ start: end, end: file.lineSpan(last).end }).trim() === '';
   if (!whole || first === 1) return removeCode(plan, unit, { start, end });
   const opens = /[{:]\s*$/.test(file.slice(file.lineSpan(first - 1)));
   const closes = /^\s*\}/.test(file.slice(file.lineSpan(last + 1)));

@@ -14,19 +14,12 @@ import { allocatedType, rewriteAllocation } from './allocations';
 import { rewriteAssignment, rewriteFree, rewriteFreeingMacro, rewriteKeeper } from './assignments';
 import type { Choices, Keeper } from './choices';
 import { needsRaw } from './contexts';
+import { allocationOf, echoedBy, isFactoryCall, isNull, staysSharedBesideRaw, unmoved, wrappedBy } from './expressions';
 import { rewriteLibraryUse } from './library-uses';
-import { giveLiterally } from './literal';
-import {
-  allocationOf,
-  echoedBy,
-  isFactoryCall,
-  staysSharedBesideRaw,
-  storedBy,
-  storesToSpare,
-  wrappedBy,
-} from './shapes';
+import { giveRaw } from './raw-logic';
 import type { Solution } from './solve';
-import { isNull, unmoved, type Structure } from './structure';
+import { storedBy, storesToSpare } from './spare';
+import type { Structure } from './structure';
 import type { TypeSpeller } from './types';
 import { checkLoopCopy } from './views';
 
@@ -34,7 +27,7 @@ export class Editor {
   readonly structure: Structure;
   readonly choices: Choices;
   /** The function keeps its raw logic. */
-  readonly literal: boolean;
+  readonly rawLogic: boolean;
   /** Statements that have nothing left to do. */
   readonly dropped = new Set<Node>();
   private readonly transfers = new Map<Expr, Transfer>();
@@ -48,10 +41,10 @@ export class Editor {
     /** The getters that need a twin which hands the object over. */
     private readonly takers: Map<Fn, Access>,
   ) {
-    const { choices, literal } = solution.translations.get(body)!;
+    const { choices, rawLogic } = solution.translations.get(body)!;
     this.structure = solution.structure;
     this.choices = choices;
-    this.literal = !!literal;
+    this.rawLogic = !!rawLogic;
     for (const transfer of body.transfers) this.transfers.set(transfer.value, transfer);
   }
 
@@ -167,7 +160,7 @@ export class Editor {
     const { body, choices, plan, structure } = this;
     const { unit } = body;
     if (isNull(expr)) return plan.replace(unit, expr, 'nullptr');
-    if (this.literal && transfer) return giveLiterally(this, expr, transfer);
+    if (this.rawLogic && transfer) return giveRaw(this, expr, transfer);
     if (expr.kind === 'conditional') {
       this.visit(expr.test);
       for (const branch of [expr.whenTrue, expr.whenFalse]) this.give(branch);

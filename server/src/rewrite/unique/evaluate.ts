@@ -7,12 +7,12 @@ import { childrenOf, isExpression, walk, type Node } from '../../syntax/walk';
 import { getterAt } from './accessors';
 import { call, construct } from './calls';
 import type { Choice } from './choices';
+import { test } from './conditions';
+import { allocationOf, chainOf, echoedBy, isNull, isRepeatable } from './expressions';
 import type { Slot, Sym } from './heap';
 import { ABANDONED, Mismatch, type Run } from './run';
-import { allocationOf, chainOf, echoedBy, isPath, pathsIn, statementAhead } from './shapes';
-import { isNull } from './structure';
+import { standInsFor, statementAhead } from './stand-ins';
 import { take } from './take';
-import { test } from './tests';
 
 /** The slot that an expression names, if it names one. */
 export function locate(run: Run, expr: Expr): Slot | undefined {
@@ -86,13 +86,13 @@ export function read(run: Run, expr: Expr): Sym {
     if (choice?.kind === 'read') return sameAs(run, choice.from, value) ? value : run.fail(expr, 'it was moved away');
     if (choice?.kind === 'note') return run.notes.get(expr)?.self === value ? value : run.fail(expr, 'it has changed');
     if (!slot.emptied || value.null) return value;
-    const homes = run.probing ? [] : pathsIn(run, expr).filter((path) => sameAs(run, path, value));
+    const homes = run.probing ? [] : standInsFor(run, expr).filter((path) => sameAs(run, path, value));
     const repairs = homes.map((from): Choice => ({ kind: 'read', at: expr, from }));
-    const before = isPath(body, expr) ? statementAhead(body, slot.emptied, expr) : undefined;
+    const before = isRepeatable(body, expr) ? statementAhead(body, slot.emptied, expr) : undefined;
     if (before) repairs.push({ kind: 'note', at: expr, before });
     return run.fail(expr, `\`${body.text(expr)}\` is read after its object was handed on`, repairs);
   }
-  if (producesOwner(run, expr) && !run.literal) {
+  if (producesOwner(run, expr) && !run.rawLogic) {
     const parent = body.parentOf(expr);
     if (parent?.kind === 'expression' && !choices.yieldsOwner(body, expr)) return construct(run, expr);
     const temporary = parent?.kind === 'expression' || parent?.kind === 'member';
@@ -236,7 +236,7 @@ function free(run: Run, site: Expr, pointer: Expr): Sym {
   const value = resets ? take(run, pointer) : slot ? heap.load(slot) : read(run, pointer);
   run.free(value, site, site.kind === 'call');
   if (resets) run.destroy(value, site);
-  if (run.literal && slot?.owning) slot.value = heap.null;
+  if (run.rawLogic && slot?.owning) slot.value = heap.null;
   if (run.setting.teardown.observable && !value.null) heap.effects++;
   return heap.null;
 }
@@ -262,7 +262,7 @@ function assign(run: Run, site: ExprOf<'assign'>): Sym {
   }
   const { targets, value } = chainOf(site);
   const owners = targets.filter((target) => choices.isOwner(body, target));
-  if (owners.length > 1 && !isNull(value) && !run.literal) run.fail(site, 'two owners get the same object');
+  if (owners.length > 1 && !isNull(value) && !run.rawLogic) run.fail(site, 'two owners get the same object');
   const variable = body.variableOf(site.target);
   if (variable && isReference(variable.type) && !run.locals.has(variable) && variable.storage !== 'field')
     return read(run, value);

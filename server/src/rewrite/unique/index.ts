@@ -4,15 +4,14 @@ import type { Fn, Variable } from '../../model/entities';
 import type { Ownership } from '../../ownership/ownership';
 import { cached } from '../../source/maps';
 import { Plan, Refusal, refuse } from '../plan';
-import { addAround } from '../statements';
 import { addTaker, type Access } from './accessors';
 import { Copies } from './copies';
 import { rewriteDeclarations } from './declarations';
 import { rewriteDestructors } from './destructors';
 import { Editor } from './editor';
 import { rewriteFill } from './library-uses';
-import { placeOfSpare, storedBy, storesToSpare } from './shapes';
 import { Solution } from './solve';
+import { declareSpare } from './spare';
 import { Structure } from './structure';
 import { tidy } from './tidy';
 import { TypeSpeller } from './types';
@@ -77,13 +76,4 @@ function hasSameFields(a: Structure, b: Structure): boolean {
     a.fields.length === b.fields.length &&
     a.fields.every((each) => b.fields.includes(each))
   );
-}
-
-function declareSpare(editor: Editor): void {
-  const { body, choices, plan } = editor;
-  const stmt = placeOfSpare(body, choices);
-  const [first, second] = storesToSpare(choices);
-  if (!stmt || !first) return;
-  if (!second && body.parentOf(first) === stmt) plan.insert(body.unit, stmt.start, 'auto ');
-  else addAround(plan, body, stmt, { before: `${editor.ownerType(storedBy(first)!)} ${editor.keeperName('spare')};` });
 }

@@ -6,8 +6,7 @@ import type { Node } from '../../syntax/walk';
 import { refuse } from '../plan';
 import { rewriteAllocation } from './allocations';
 import type { Editor } from './editor';
-import { allocationOf, isPath, wrappedBy } from './shapes';
-import { isNull } from './structure';
+import { allocationOf, isNull, isRepeatable, wrappedBy } from './expressions';
 import { isView } from './views';
 
 const HARMLESS =
@@ -59,13 +58,13 @@ export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boo
     blocked(`the memory is managed with \`${name}\``);
   if (/_pointer_cast$/.test(name) && structure.tracks(body, first))
     blocked('the pointer is cast to another `shared_ptr`');
-  if (owner && /^(?:exchange|tie|ref|addressof|forward|min|max)$/.test(name) && name !== 'min' && name !== 'max')
+  if (owner && /^(?:exchange|tie|ref|addressof|forward)$/.test(name))
     blocked(`\`${name}\` needs the raw pointer itself`);
   if (held && name === 'find' && expr.args.length === 3 && expr.callee.kind === 'name')
     return rewriteFind(editor, expr, expr.callee);
   if (held && !/^(?:swap|move|begin|end|next|prev|sort|stable_sort|reverse|find_if|remove_if|assert)$/.test(name))
     blocked(`\`${name}\` treats the elements as raw pointers`);
-  if (name === 'swap' && editor.literal && owner && !expr.args.every((arg) => choices.isOwner(body, arg)))
+  if (name === 'swap' && editor.rawLogic && owner && !expr.args.every((arg) => choices.isOwner(body, arg)))
     blocked('an owner is swapped with a raw pointer');
   return false;
 }
@@ -74,7 +73,7 @@ export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boo
 function rewriteFind(editor: Editor, call: ExprOf<'call'>, callee: ExprOf<'name'>): boolean {
   const { body, plan } = editor;
   const wanted = call.args[2]!;
-  if (plan.std < 2014 || !isPath(body, wanted))
+  if (plan.std < 2014 || !isRepeatable(body, wanted))
     refuse('`find` compares the elements with a raw pointer', body.place(call));
   const name = editor.nameFor('element', 'each');
   editor.children(call);

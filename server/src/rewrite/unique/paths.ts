@@ -8,12 +8,12 @@ import type { Condition, Expr, MemberInit, Stmt, StmtOf, VariableDecl } from '..
 import { childrenOf, isExpression, isStatement, someNode, type Node } from '../../syntax/walk';
 import { construct } from './calls';
 import type { Choices } from './choices';
+import { test } from './conditions';
 import { locate, probe, read, receive } from './evaluate';
 import { isInert, isTestedByPointer } from './relevance';
 import { ABANDONED, Mismatch, Run, type Setting } from './run';
-import { placeOfSpare } from './shapes';
+import { placeOfSpare } from './spare';
 import { take } from './take';
-import { test } from './tests';
 
 /** For one pass over all the paths of a function. */
 const MAX_STEPS = 50_000;
@@ -41,13 +41,13 @@ export class Paths {
   ) {}
 
   /** Calls `finish` at the end of each path. Returns the first mismatch. */
-  check(choices: Choices, literal: boolean, finish: (run: Run) => void): Failure | undefined {
+  check(choices: Choices, rawLogic: boolean, finish: (run: Run) => void): Failure | undefined {
     this.spareAt = placeOfSpare(this.body, choices);
     let script: number[] = [];
     let finished = 0;
     const limit = this.work + MAX_STEPS;
     for (let count = 0; this.work < limit; count++) {
-      const run = new Run(this.setting, this.body, choices, literal, script);
+      const run = new Run(this.setting, this.body, choices, rawLogic, script);
       try {
         this.start(run);
         finish(run);
@@ -62,7 +62,7 @@ export class Paths {
       if (last < 0) return finished > 0 ? undefined : this.giveUp('no path through the function ends');
       script = [...run.forks.slice(0, last).map(({ way }) => way), run.forks[last]!.way + 1];
     }
-    return --this.turns > 0 ? this.check(choices, literal, finish) : this.giveUp('the function has too many paths');
+    return --this.turns > 0 ? this.check(choices, rawLogic, finish) : this.giveUp('the function has too many paths');
   }
 
   private giveUp(reason: string): Failure {
@@ -98,7 +98,7 @@ export class Paths {
     for (const [key, slot] of [...run.locals].slice(count).reverse()) {
       run.locals.delete(key);
       const variable = typeof key === 'object' && 'storage' in key ? key : undefined;
-      if (slot.base || slot.variable !== variable || run.literal) continue;
+      if (slot.base || slot.variable !== variable || run.rawLogic) continue;
       const object = variable?.type.kind === 'class' && this.isNode(variable) ? slot.value : undefined;
       const dying = slot.owned ?? object;
       slot.forgotten = true;

@@ -55,12 +55,12 @@ export class Run {
   /** The frees whose pointer may be null. */
   readonly blindFrees: Node[] = [];
 
-  /** With `literal`, owners behave like raw pointers, and nothing is checked before the end. */
+  /** With `rawLogic`, owners behave like raw pointers, and nothing is checked before the end. */
   constructor(
     readonly setting: Setting,
     readonly body: Body,
     readonly choices: Choices,
-    readonly literal: boolean,
+    readonly rawLogic: boolean,
     private readonly script: readonly number[],
   ) {}
 
@@ -93,7 +93,7 @@ export class Run {
   /** The object is followed or handed on. */
   use(sym: Sym, node: Node): void {
     sym.lastUse = ++this.heap.time;
-    if (this.literal) return;
+    if (this.rawLogic) return;
     if (sym.suspect) this.fail(node, 'the object may be gone after an earlier call');
     if (sym.destroyed && !sym.deleted)
       this.fail(node, 'the object would be destroyed before this use', this.waysToOwn(sym));
@@ -113,7 +113,7 @@ export class Run {
       if (!value.deleted) this.use(value, site);
       if (heap.objectOf(slot)?.kind !== 'fresh') value.escaped = true;
     }
-    if (!old || this.literal) return;
+    if (!old || this.rawLogic) return;
     if (this.choices.at(site)?.kind === 'keep') return this.keep('spare', old, site);
     old.displaced = value.kind === 'fresh' || value.kind === 'given';
     this.destroy(old, site);

@@ -4,7 +4,7 @@ import { audit } from './audit';
 import type { Choice, Choices } from './choices';
 import type { Failure, Paths } from './paths';
 import type { Mismatch } from './run';
-import { storesToSpare } from './shapes';
+import { storesToSpare } from './spare';
 
 /** The search looks for the cheapest translation at first, and then for any. */
 const THOROUGH_TRIES = 400;

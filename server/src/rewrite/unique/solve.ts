@@ -9,16 +9,18 @@ import { isReference } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
 import type { Node } from '../../syntax/walk';
 import { refuse } from '../plan';
+import { indirectUseOf, twinsOf } from '../signatures';
 import { isBalanced } from './audit';
 import { Choices, type Choice } from './choices';
 import { Effects } from './effects';
+import { allocationOf, isNull } from './expressions';
 import { checkHazards } from './hazards';
-import { checkLiteral } from './literal-checks';
 import { Paths } from './paths';
+import { checkRawLogic } from './raw-logic-checks';
 import type { Mismatch, Setting } from './run';
 import { search } from './search';
-import { allocationOf, storedBy } from './shapes';
-import { isNull, twinsOf, type Structure } from './structure';
+import { storedBy } from './spare';
+import type { Structure } from './structure';
 import { Teardown } from './teardown';
 
 const MAX_ROUNDS = 12;
@@ -28,7 +30,7 @@ const MAX_WORK = 500_000;
 export interface Translation {
   readonly choices: Choices;
   /** The function keeps its raw logic, because of this. */
-  readonly literal?: Mismatch;
+  readonly rawLogic?: Mismatch;
 }
 
 export class Solution {
@@ -44,7 +46,7 @@ export class Solution {
   readonly echoed = new Set<Variable>();
   private readonly pinned = new Set<Variable>();
   private readonly dropping = new Set<Fn>();
-  private readonly literal = new Map<Body, Mismatch>();
+  private readonly rawLogic = new Map<Body, Mismatch>();
   private readonly open = new Set<Fn | undefined>();
   private strict = false;
   private work = 0;
@@ -58,7 +60,7 @@ export class Solution {
     checkHazards(structure, this.teardown.observable);
     for (let round = 0; !this.attempt(); round++)
       if (round === MAX_ROUNDS) refuse('no consistent translation was found', structure.field.place);
-    checkLiteral(this, this.strict);
+    checkRawLogic(this, this.strict);
   }
 
   private get setting(): Setting {
@@ -88,14 +90,14 @@ export class Solution {
     const { structure } = this;
     if (this.translations.has(body) || !structure.bodies.includes(body) || this.teardown.helpers.has(body.fn!)) return;
     const choices = new Choices(structure, this.settled);
-    const literal = this.literal.get(body);
-    this.translations.set(body, literal ? { choices, literal } : { choices });
+    const rawLogic = this.rawLogic.get(body);
+    this.translations.set(body, rawLogic ? { choices, rawLogic } : { choices });
     this.open.add(body.fn);
     for (const callee of this.effects.calleesOf(body)) {
       const inner = structure.program.bodyOf(callee);
       if (inner) this.translate(inner, failed);
     }
-    const found = !literal && this.needsCheck(body, choices) ? this.choose(body, choices) : choices;
+    const found = !rawLogic && this.needsCheck(body, choices) ? this.choose(body, choices) : choices;
     this.open.delete(body.fn);
     if (!(found instanceof Choices)) {
       // Without raw links there is no odd logic to keep: the mismatch is about who owns.
@@ -103,7 +105,7 @@ export class Solution {
       if (final && (!structure.node || structure.shared)) this.giveUp(body, found);
       return void failed.set(body, found);
     }
-    if (!literal) this.translations.set(body, { choices: found });
+    if (!rawLogic) this.translations.set(body, { choices: found });
     for (const choice of found.made)
       if (choice.kind === 'own' && choice.at.storage !== 'local')
         for (const each of [choice.at, ...twinsOf(structure.program, choice.at)]) this.settled.add(each);
@@ -201,24 +203,15 @@ export class Solution {
           !site.args.some((arg) => arg.kind !== 'literal' && site.body.typeOf(arg).kind === 'pointer'),
       );
     }
-    const named = program.bodiesMentioning(fn.name, fn.site.context.unit).flatMap((each) =>
-      each.nodesNamed(fn.name).filter((node) => {
-        const parent = each.parentOf(node);
-        return (
-          each.entitiesOf(node).includes(fn) &&
-          !(parent?.kind === 'call' && parent.callee === node && each.callOf(parent).kind === 'function')
-        );
-      }),
-    );
-    return named.length === 0 && !program.hiddenUseOf(fn);
+    return !indirectUseOf(program, fn) && !program.hiddenUseOf(fn);
   }
 
   /** Raw logic needs raw signatures, on the function itself and on all that it calls. */
   private keepRawLogic(body: Body, mismatch: Mismatch): void {
     const { structure } = this;
-    if (this.literal.has(body)) return;
+    if (this.rawLogic.has(body)) return;
     if (structure.shared) refuse(mismatch.reason, body.place(mismatch.node));
-    this.literal.set(body, mismatch);
+    this.rawLogic.set(body, mismatch);
     for (const fn of [...(body.fn ? [body.fn] : []), ...this.effects.calleesOf(body)])
       for (const each of [fn.result, ...fn.parameters]) this.pinned.add(each);
     let balanced = true;

@@ -1,8 +1,7 @@
 /** Finds everything that must change together with one owning field. */
 import type { Body } from '../../model/body';
-import { movedOperand } from '../../model/calls';
-import { areRelated, isVirtual, lineageOf, overlapsWith } from '../../model/classes';
-import type { ClassInfo, Fn, Variable } from '../../model/entities';
+import { areRelated } from '../../model/classes';
+import type { ClassInfo, Variable } from '../../model/entities';
 import type { Program } from '../../model/program';
 import { transferOf, type Transfer } from '../../model/transfers';
 import { classOf, innermostOf, isPointer, isReference, pointeeOf, pointersIn, type Type } from '../../model/types';
@@ -10,8 +9,10 @@ import { soundsLikeObserver } from '../../ownership/names';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink, targetOf } from '../../ownership/roles';
 import { slotOf } from '../../ownership/slots';
+import { branchesOf } from '../../ownership/unique-copies';
 import type { Expr } from '../../syntax/ast';
 import { refuse } from '../plan';
+import { twinsOf } from '../signatures';
 import { convertViews } from './views';
 
 const MAX_VARIABLES = 1500;
@@ -220,10 +221,6 @@ export function destinationOf(body: Body, { target, variable }: Transfer): Varia
   return target ? slotOf(body, target) : variable;
 }
 
-export function branchesOf(expr: Expr): Expr[] {
-  return expr.kind === 'conditional' ? [...branchesOf(expr.whenTrue), ...branchesOf(expr.whenFalse)] : [expr];
-}
-
 export function holdsPointers(type: Type): boolean {
   return pointersIn(type.kind === 'iterator' ? type.element : type).some(({ kind }) => kind === 'pointer');
 }
@@ -235,26 +232,4 @@ function isSmart({ valueType }: Variable): boolean {
 /** A reference through which the pointer itself can be changed. */
 export function isMutableReference({ type }: Variable): boolean {
   return isReference(type) && !type.to.const && !type.rvalue;
-}
-
-/** The expression without an explicit `std::move`. */
-export function unmoved(body: Body, expr: Expr): Expr {
-  return movedOperand(body, expr) ?? expr;
-}
-
-export function isNull(expr: Expr): boolean {
-  return expr.kind === 'null' || (expr.kind === 'literal' && expr.value === 0 && !expr.string);
-}
-
-/** The other versions of a virtual function, in its bases and in the classes derived from them. */
-export function versionsOf(program: Program, fn: Fn): Fn[] {
-  if (!isVirtual(fn)) return [];
-  const bases = lineageOf(fn.owner!).flatMap((cls) => cls.methods.filter((method) => overlapsWith(method, fn)));
-  return [...new Set(bases.flatMap((base) => [base, ...program.overridersOf(base)]))].filter((each) => each !== fn);
-}
-
-/** The same parameter in each other version of a virtual function. */
-export function twinsOf(program: Program, variable: Variable): Variable[] {
-  const index = variable.fn?.parameters.indexOf(variable) ?? -1;
-  return index < 0 ? [] : versionsOf(program, variable.fn!).map(({ parameters }) => parameters[index]!);
 }

@@ -1,19 +1,18 @@
 /** Hands an object over on one path: finds the `unique_ptr` that owns it, and empties that. */
-import { type Expr } from '../../syntax/ast';
+import { isReference } from '../../model/types';
+import type { Expr } from '../../syntax/ast';
 import { call, construct } from './calls';
 import type { Choice, Keeper } from './choices';
-import type { Slot, Sym } from './heap';
-import { type Run } from './run';
-import { allocationOf, forksAfter, isConstant, isFactoryCall, isPath, pathsIn, wrappedBy } from './shapes';
-import { isNull, unmoved } from './structure';
-import { test } from './tests';
-
-import { isReference } from '../../model/types';
+import { test } from './conditions';
 import { locate, probe, read } from './evaluate';
+import { allocationOf, isBehindConst, isFactoryCall, isNull, isRepeatable, unmoved, wrappedBy } from './expressions';
+import type { Slot, Sym } from './heap';
+import type { Run } from './run';
+import { chosenLinksAfter, standInsFor } from './stand-ins';
 
 export function take(run: Run, expr: Expr): Sym {
   const { body, heap, choices } = run;
-  if (run.literal || isNull(expr)) return read(run, expr);
+  if (run.rawLogic || isNull(expr)) return read(run, expr);
   if (expr.kind === 'conditional') return take(run, test(run, expr.test) ? expr.whenTrue : expr.whenFalse);
   if (allocationOf(body, expr)) return construct(run, expr);
   if (expr.kind === 'call' && (choices.yieldsOwner(body, expr) || isFactoryCall(run.setting.structure, body, expr))) {
@@ -35,7 +34,7 @@ export function take(run: Run, expr: Expr): Sym {
     from.guessed = held !== value && !value.null;
     if (from.guessed) unite(run, held, value);
     from.emptied = expr;
-  } else if (slot?.owning && (!slot.emptied || value.null) && !isConstant(body, source)) {
+  } else if (slot?.owning && (!slot.emptied || value.null) && !isBehindConst(body, source)) {
     slot.emptied = expr;
   } else {
     run.fail(expr, `\`${body.text(expr)}\` does not own the object that it hands on`, waysToTake(run, expr, value));
@@ -96,8 +95,8 @@ function waysToTake(run: Run, at: Expr, value: Sym): Choice[] {
   const parent = body.parentOf(at);
   const destination = parent?.kind === 'assign' ? body.text(parent.target) : undefined;
   const keepers = [...run.locals.keys()].filter((key): key is Keeper => key === 'spare' || !('storage' in key));
-  const paths = pathsIn(run, at).filter((path) => body.text(path) !== destination && !isConstant(body, path));
-  const sources = isPath(body, at) ? [...keepers, ...paths] : [];
+  const paths = standInsFor(run, at).filter((path) => body.text(path) !== destination && !isBehindConst(body, path));
+  const sources = isRepeatable(body, at) ? [...keepers, ...paths] : [];
   const supplying = sources.filter((from) => {
     const slot = slotFor(run, from);
     return slot && canSupply(run, slot, value, from === 'spare' || isLinked(run, at));
@@ -106,7 +105,7 @@ function waysToTake(run: Run, at: Expr, value: Sym): Choice[] {
   return [
     ...(named ? [{ kind: 'own', at: named } as const] : []),
     ...supplying.map((from): Choice => ({ kind: 'take', at, from })),
-    ...(isPath(body, at) ? forksAfter(run, at) : []).map((from): Choice => ({ kind: 'take', at, from })),
+    ...(isRepeatable(body, at) ? chosenLinksAfter(run, at) : []).map((from): Choice => ({ kind: 'take', at, from })),
     ...(value.null ? [] : run.waysToOwn(value)),
     ...waysToRescue(run, value),
   ];

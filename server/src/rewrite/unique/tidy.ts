@@ -4,7 +4,7 @@ import type { Stmt } from '../../syntax/ast';
 import { childrenOf, isExpression, isStatement, someNode, type Node } from '../../syntax/walk';
 import { removeCode, removeStatement } from '../statements';
 import type { Editor } from './editor';
-import { isPath } from './shapes';
+import { isRepeatable } from './expressions';
 
 /** Returns whether the function's block is empty afterwards. */
 export function tidy(editor: Editor): boolean {
@@ -37,14 +37,14 @@ function isHollow(body: Body, stmt: Stmt, dropped: ReadonlySet<Node>): boolean {
     case 'if':
       return (
         gone(stmt.otherwise) &&
-        stmt.branches.every((each) => gone(each.body) && each.setup.length === 0 && isPath(body, each.test))
+        stmt.branches.every((each) => gone(each.body) && each.setup.length === 0 && isRepeatable(body, each.test))
       );
     case 'range-for':
-      return gone(stmt.body) && isPath(body, stmt.range);
+      return gone(stmt.body) && isRepeatable(body, stmt.range);
     case 'loop': {
       const counter = stmt.step?.kind === 'update' ? body.variableOf(stmt.step.operand)?.decl : undefined;
       const counted = !!counter && !!stmt.init && childrenOf(stmt.init).includes(counter);
-      return gone(stmt.body) && counted && !!stmt.condition && isPath(body, stmt.condition.test);
+      return gone(stmt.body) && counted && !!stmt.condition && isRepeatable(body, stmt.condition.test);
     }
     default:
       return false;
@@ -52,14 +52,14 @@ function isHollow(body: Body, stmt: Stmt, dropped: ReadonlySet<Node>): boolean {
 }
 
 /** A loop that freed nodes, and now only moves raw cursors that nothing reads afterwards. */
-function isIdleWalk({ body, choices, dropped, literal }: Editor, loop: Stmt): boolean {
-  if (loop.kind !== 'loop' || literal || !someNode(loop, (node) => dropped.has(node))) return false;
+function isIdleWalk({ body, choices, dropped, rawLogic }: Editor, loop: Stmt): boolean {
+  if (loop.kind !== 'loop' || rawLogic || !someNode(loop, (node) => dropped.has(node))) return false;
   const repeated = body.ancestorsOf(loop).filter(({ kind }) => kind === 'loop' || kind === 'range-for');
   const idle = (node: Node): boolean => {
     if (dropped.has(node)) return true;
     if (choices.at(node) || (node.kind === 'variable' && choices.owns(body.variableOf(node)))) return false;
     if (node.kind !== 'assign') {
-      if (isExpression(node)) return isPath(body, node);
+      if (isExpression(node)) return isRepeatable(body, node);
       return !/^(?:return|throw|goto)$/.test(node.kind) && childrenOf(node).every(idle);
     }
     const cursor = body.variableOf(node.target);
@@ -85,6 +85,6 @@ function isUnused({ body, choices, dropped, structure }: Editor, stmt: Stmt & { 
       choice.from !== 'spare' &&
       someNode(choice.from, (node) => body.variableOf(node) === variable),
   );
-  const pure = decl.init?.args.every((arg) => isPath(body, arg)) ?? true;
+  const pure = decl.init?.args.every((arg) => isRepeatable(body, arg)) ?? true;
   return uses.length > 0 && pure && !copied && uses.every((use) => [use, ...body.ancestorsOf(use)].some(replaced));
 }

@@ -1,10 +1,10 @@
 /** Spells a declared type with `unique_ptr` in place of the pointers that own, and `T*` in place of the others. */
 import type { Context, Unit, Variable } from '../../model/entities';
 import { innermostOf, isPointer, pointeeOf } from '../../model/types';
-import { slotOf } from '../../ownership/slots';
 import { lastPart, type AliasDecl, type TypeRef, type TypeRefOf } from '../../syntax/ast';
 import { addInclude } from '../includes';
 import { refuse, type Plan } from '../plan';
+import { baseTypeOf } from '../retype';
 import { stdPrefix } from '../spelling';
 import { removeCode } from '../statements';
 import type { Structure } from './structure';
@@ -32,10 +32,7 @@ export class TypeSpeller {
         if (!pointer || !structure.tracks(body, pointer)) return [];
         const array = node.kind === 'new' ? !!node.length : node.kind === 'delete' && node.array;
         if (!isView(body.typeOf(pointer))) return [{ array, made: node.kind === 'new', place: body.place(node) }];
-        const known = node.kind === 'delete' && !structure.holders.has(slotOf(body, pointer)!);
-        return array || known || node.kind === 'delete'
-          ? []
-          : refuse('a single pointer is allocated', body.place(node));
+        return array || node.kind === 'delete' ? [] : refuse('a single pointer is allocated', body.place(node));
       }),
     );
     const deciding = forms.some(({ made }) => made) ? forms.filter(({ made }) => made) : forms;
@@ -147,15 +144,10 @@ export class TypeSpeller {
         return type.kind === 'pointer' || isView(type);
       });
     if (!arg) return refuse(`the type of \`${variable.name}\` is not written out`, variable.place);
-    const before = file.text.slice(ref.start, baseOf(arg).start).replace(/const\s+$/, '');
-    const after = file.text.slice(Math.max(arg.end, baseOf(arg).end), ref.end).replace(/^\s+>/, '>');
-    const dependent = /typename\s+$/.test(file.text.slice(Math.max(0, ref.start - 12), ref.start)) ? 'typename ' : '';
-    return (ref.const ? 'const ' : '') + dependent + before + spell(arg) + after;
+    const before = file.text.slice(ref.start, baseTypeOf(arg).start).replace(/const\s+$/, '');
+    const after = file.text.slice(Math.max(arg.end, baseTypeOf(arg).end), ref.end).replace(/^\s+>/, '>');
+    return keywordsBefore(ref, context) + before + spell(arg) + after;
   }
-}
-
-export function baseOf(ref: TypeRef): TypeRef {
-  return 'to' in ref ? baseOf(ref.to) : ref;
 }
 
 function plain(ref: TypeRef, context: Context): string {
@@ -163,9 +155,13 @@ function plain(ref: TypeRef, context: Context): string {
     refuse('it points to an array of a fixed size', context.unit.file.place(ref));
   if (ref.kind === 'pointer') return `${plain(ref.to, context)}*`;
   const { file } = context.unit;
-  const dependent = /typename\s+$/.test(file.text.slice(Math.max(0, ref.start - 12), ref.start)) ? 'typename ' : '';
   // `struct Node` may be the first mention of the class, except inside that class.
   const inside =
     ref.kind === 'named' && (lastPart(ref.name).text === context.scope.cls?.name || file.slice(ref).includes('{'));
-  return (ref.const ? 'const ' : '') + dependent + file.slice(inside ? ref.name : ref);
+  return keywordsBefore(ref, context) + file.slice(inside ? ref.name : ref);
+}
+
+function keywordsBefore(ref: TypeRef, { unit }: Context): string {
+  const dependent = /typename\s+$/.test(unit.file.text.slice(Math.max(0, ref.start - 12), ref.start));
+  return (ref.const ? 'const ' : '') + (dependent ? 'typename ' : '');
 }

@@ -1,22 +1,17 @@
 /** Carries a change of type to the references, iterators and `T**`s that look at the changed pointers. */
 import type { Body } from '../../model/body';
-
 import type { Variable } from '../../model/entities';
 import { isLvalue, objectTypeOf } from '../../model/expression-types';
 import { transferOf, type Transfer } from '../../model/transfers';
 import { isPointer, isReference, pointeeOf, type Type } from '../../model/types';
 import { isAlias, seats, slotOf } from '../../ownership/slots';
+import { branchesOf } from '../../ownership/unique-copies';
 import { lastPart, type Expr, type TypeRef } from '../../syntax/ast';
 import { refuse } from '../plan';
-import {
-  branchesOf,
-  destinationOf,
-  holdsPointers,
-  isMutableReference,
-  isNull,
-  twinsOf,
-  type Structure,
-} from './structure';
+import { baseTypeOf } from '../retype';
+import { twinsOf } from '../signatures';
+import { isNull } from './expressions';
+import { destinationOf, holdsPointers, isMutableReference, type Structure } from './structure';
 
 /** Algorithms that hand each element to a function, and never copy one. */
 const VISITORS =
@@ -150,7 +145,7 @@ function visit(structure: Structure, body: Body, call: Expr): void {
 }
 
 export function isDeduced(type: TypeRef): boolean {
-  return 'to' in type ? isDeduced(type.to) : type.kind === 'auto';
+  return baseTypeOf(type).kind === 'auto';
 }
 
 /** Whatever else a converted view can look at must be converted too. */

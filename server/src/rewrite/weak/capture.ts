@@ -9,12 +9,12 @@ import type { Ownership } from '../../ownership/ownership';
 import type { Captured } from '../../ownership/rehearsal/heap';
 import { contains } from '../../source/span';
 import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
+import { addAtStart } from '../blocks';
 import { refuse, type Plan } from '../plan';
-import { baseTypeOf } from '../retype';
+import { argumentText, baseTypeOf } from '../retype';
 import { stdPrefix } from '../spelling';
 import { addAround } from '../statements';
-import { prependTo } from './prepend';
-import { argumentText, freeName, qualifierFor, weakSpelling } from './spelling';
+import { freeName, qualifierFor, weakSpelling } from './spelling';
 
 export function captureWeakly(plan: Plan, ownership: Ownership, captured: Captured): void {
   const { body, closure, value, variable } = captured;
@@ -41,7 +41,7 @@ export function captureWeakly(plan: Plan, ownership: Ownership, captured: Captur
     addAround(plan, body, statement, { before: `${type} ${weak} = ${name};` });
     if (capture) plan.replace(unit, value, weak);
   }
-  prependTo(plan, body, closure.body, lockingCode(body, closure, name, weak, type));
+  addAtStart(plan, body, closure.body, [lockingCode(body, closure, name, weak, type)]);
 }
 
 /** `bind` cannot lock, so a method that is bound to its object and to placeholders becomes a lambda. */

@@ -9,10 +9,10 @@ import { isPointer, pointeeOf, type Type } from '../../model/types';
 import { holdsShared } from '../../ownership/loops/type-graph';
 import { slotOf } from '../../ownership/slots';
 import { lastPart, type Expr, type ExprOf, type StmtOf, type TypeRef } from '../../syntax/ast';
+import { addAtStart } from '../blocks';
 import { refuse } from '../plan';
 import { baseTypeOf } from '../retype';
 import { allowTemporary, usePointer } from './pointer-uses';
-import { prependTo } from './prepend';
 import { translateSearch } from './searches';
 import { freeName, weakSpelling } from './spelling';
 import type { Weakening } from './weakening';
@@ -108,7 +108,7 @@ function followLoop(weakening: Weakening, body: Body, loop: StmtOf<'range-for'>)
     type.kind === 'container' && (type.shape === 'array' || type.name === 'array')
       ? ''
       : `\nif (!${decl.name}) continue;`;
-  prependTo(plan, body, loop.body, `${written} ${decl.name} = ${weak}.lock();${skip}`);
+  addAtStart(plan, body, loop.body, [`${written} ${decl.name} = ${weak}.lock();${skip}`]);
 }
 
 /** The value goes into a variable or a result, which then holds weak links too. */

@@ -2,9 +2,9 @@
 import type { Body } from '../../model/body';
 import { isPointer, pointeeOf } from '../../model/types';
 import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
+import { addAtStart } from '../blocks';
 import { refuse } from '../plan';
 import { allowTemporary } from './pointer-uses';
-import { prependTo } from './prepend';
 import { freeName } from './spelling';
 import type { Weakening } from './weakening';
 
@@ -41,5 +41,5 @@ function lockParameter(weakening: Weakening, body: Body, lambda: ExprOf<'lambda'
   for (const { node } of program.usesOf(body.variableOf(decl)!)) allowTemporary(weakening, body, node as Expr);
   const end = Math.max(decl.specifiers.end, decl.declarator.end);
   plan.replace(body.unit, { start: decl.specifiers.start, end }, `const auto& ${weak}`);
-  if (decl.name) prependTo(plan, body, lambda.body, `auto ${decl.name} = ${weak}.lock();`);
+  if (decl.name) addAtStart(plan, body, lambda.body, [`auto ${decl.name} = ${weak}.lock();`]);
 }

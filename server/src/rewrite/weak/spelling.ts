@@ -5,6 +5,7 @@ import { describeType, isPointer, type Type } from '../../model/types';
 import { holdsShared } from '../../ownership/loops/type-graph';
 import { lastPart, type Name, type TypeRef } from '../../syntax/ast';
 import { refuse } from '../plan';
+import { argumentText } from '../retype';
 
 /** `std::`, `boost::` or nothing: what `word` needs where the code wrote `name`, a library name beside it. */
 export function qualifierFor(program: Program, name: Name, context: Context, word: string): string {
@@ -73,19 +74,6 @@ export function weakSpelling(program: Program, ref: TypeRef, context: Context): 
     return `${file.text.slice(name.start, lastPart(name).end)}<${texts.join(', ')}${spaced ? ' ' : ''}>`;
   };
   return spell(ref, context, new Map());
-}
-
-/** The text of one template argument of the name's last part, with its `const` and `*`. */
-export function argumentText({ unit }: Pick<Context, 'unit'>, name: Name, index: number): string {
-  const inside = unit.file.text.slice(lastPart(name).end, name.end).trim().slice(1, -1);
-  const texts = [''];
-  let depth = 0;
-  for (const char of inside) {
-    depth += Number('<('.includes(char)) - Number('>)'.includes(char));
-    if (char === ',' && depth === 0) texts.push('');
-    else texts[texts.length - 1] += char;
-  }
-  return texts[index]!.trim();
 }
 
 /** A name for a local that is not taken yet, in the style of `base`. */

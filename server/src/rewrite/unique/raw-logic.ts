@@ -9,10 +9,9 @@ import { refuse } from '../plan';
 import { addAround } from '../statements';
 import { rewriteAllocation } from './allocations';
 import type { Editor } from './editor';
-import { isPath } from './shapes';
-import { isNull } from './structure';
+import { isNull, isRepeatable } from './expressions';
 
-export function giveLiterally(editor: Editor, value: Expr, { site, how }: Transfer): void {
+export function giveRaw(editor: Editor, value: Expr, { site, how }: Transfer): void {
   const { body, plan } = editor;
   if (value.kind === 'new' && how === 'initialize') return rewriteAllocation(editor, value);
   editor.look(value, true);
@@ -25,18 +24,18 @@ function closed(text: string): string {
   return text.startsWith('*') ? `(${text})` : text;
 }
 
-export function assignLiterally(editor: Editor, site: ExprOf<'assign'>, targets: readonly Expr[], value: Expr): void {
+export function assignRaw(editor: Editor, site: ExprOf<'assign'>, targets: readonly Expr[], value: Expr): void {
   const { body, choices, plan } = editor;
   const { unit } = body;
   const stmt = body.parentOf(site);
-  if (stmt?.kind !== 'expression' || !targets.every((target) => isPath(body, target)))
+  if (stmt?.kind !== 'expression' || !targets.every((target) => isRepeatable(body, target)))
     refuse('this assignment is part of a larger expression', body.place(site));
   editor.look(value, true);
   let source = plan.textOf(unit, value);
   const lines: string[] = [];
   const [only] = targets;
   const overlaps = someNode(value, (node) => node.kind !== 'literal' && choices.isOwner(body, node as Expr));
-  if (!isNull(value) && (overlaps || !isPath(body, value) || targets.length > 1)) {
+  if (!isNull(value) && (overlaps || !isRepeatable(body, value) || targets.length > 1)) {
     const name = editor.nameFor(site, 'target');
     lines.push(`auto* ${name} = ${source}`);
     source = name;
@@ -52,7 +51,7 @@ export function assignLiterally(editor: Editor, site: ExprOf<'assign'>, targets:
 }
 
 /** The original freed one node, so its links let go first. */
-export function freeLiterally(editor: Editor, site: Expr, pointer: Expr): void {
+export function freeRaw(editor: Editor, site: Expr, pointer: Expr): void {
   const { body, choices, plan, structure, solution } = editor;
   editor.look(pointer, false);
   const text = closed(plan.textOf(body.unit, pointer));
@@ -68,7 +67,7 @@ export function freeLiterally(editor: Editor, site: Expr, pointer: Expr): void {
       owner === structure.node &&
       (decl.access === 'public' || body.owner === owner || owner!.decl.hasFriends),
   );
-  if (!plain || !isPath(body, pointer) || body.parentOf(site)?.kind !== 'expression')
+  if (!plain || !isRepeatable(body, pointer) || body.parentOf(site)?.kind !== 'expression')
     refuse('freeing this node would free the nodes that it links to', body.place(site));
   const followed = !solution.blindFrees.has(site);
   const releases = links.map(({ name }) => `${followed ? '' : `if (${text}) `}(void)${text}->${name}.release()`);

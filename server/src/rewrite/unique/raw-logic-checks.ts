@@ -7,13 +7,13 @@ import type { Solution } from './solve';
 import { destinationOf } from './structure';
 
 /** `strict` says that some function hands objects around that no link owns. */
-export function checkLiteral(solution: Solution, strict: boolean): void {
+export function checkRawLogic(solution: Solution, strict: boolean): void {
   const { structure, translations } = solution;
   const { ownership, fields, holders, owners } = structure;
-  const literal = [...translations].filter(([, translation]) => translation.literal);
-  const [first] = literal;
+  const rawLogic = [...translations].filter(([, translation]) => translation.rawLogic);
+  const [first] = rawLogic;
   if (!first) return;
-  const giveUp = ([body, { literal: why }] = first): never => refuse(why!.reason, body.place(why!.node));
+  const giveUp = ([body, { rawLogic: why }] = first): never => refuse(why!.reason, body.place(why!.node));
   if (strict && [...owners].some(({ storage }) => storage === 'local' || storage === 'global')) giveUp();
   if (strict && fields.some((field) => ownership.frees.teardownsOf(field).length === 0)) giveUp();
   for (const field of fields) {
@@ -22,7 +22,7 @@ export function checkLiteral(solution: Solution, strict: boolean): void {
       .some(({ kind }) => kind === 'address' || kind === 'borrowed' || kind === 'unknown');
     if (foreign) giveUp();
   }
-  for (const entry of literal) {
+  for (const entry of rawLogic) {
     const [body] = entry;
     const counted = body.transfers.some((each) => {
       const destination = destinationOf(body, each);
