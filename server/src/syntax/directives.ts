@@ -70,14 +70,14 @@ export function readDirectives(tokens: readonly Token[], found: Directives): Bra
   const chooser = new BranchChooser(directives);
   const groups: Group[] = [];
   let index = 0;
+  let code: Token[] | undefined = branches.active;
   for (const token of tokens) {
-    const group = groups.at(-1);
-    const active = group?.active ?? true;
     if (token.kind !== 'directive') {
-      if (active) branches.active.push(token);
-      else if (!group!.never) branches.inactive.push(token);
+      code?.push(token);
       continue;
     }
+    const group = groups.at(-1);
+    const active = group?.active ?? true;
     const { name, rest } = directives[index]!;
     if (name.startsWith('if')) {
       const next = directives[index + 1];
@@ -105,6 +105,8 @@ export function readDirectives(tokens: readonly Token[], found: Directives): Bra
       if (macro && name === 'define') found.macros.push(macro);
     }
     index++;
+    const now = groups.at(-1);
+    code = !now || now.active ? branches.active : now.never ? undefined : branches.inactive;
   }
   return branches;
 }

@@ -20,7 +20,7 @@ export interface Cursor {
 export interface Engine {
   readonly kind: EngineKind;
   /** The cursor is valid only during `read`. */
-  parse<T>(text: string, read: (cursor: Cursor) => T): T;
+  parse<T>(text: string, read: (cursor: Cursor, hasErrors: boolean) => T): T;
 }
 
 export type EngineKind = 'native' | 'wasm';
@@ -53,7 +53,7 @@ function loadNative(grammars: string): Engine {
     kind: 'native',
     parse(text, read) {
       const tree = parser.parse(text) as NativeParser.Tree | undefined;
-      if (tree) return read(tree.walk());
+      if (tree) return read(tree.walk(), tree.rootNode.hasError);
       parser.reset();
       throw outOfTime();
     },
@@ -77,7 +77,7 @@ async function loadWasm(grammars: string): Promise<Engine> {
       }
       const cursor = tree.walk();
       try {
-        return read(cursor);
+        return read(cursor, tree.rootNode.hasError);
       } finally {
         cursor.delete();
         tree.delete();

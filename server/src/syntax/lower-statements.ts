@@ -123,7 +123,8 @@ function lowerIf(node: Cst): Stmt {
   let rest: Cst | undefined = node;
   while (rest?.type === 'if_statement') {
     const body = lowerStatement(field(rest, 'consequence'));
-    branches.push({ ...lowerCondition(field(rest, 'condition')), body, start: rest.start, end: body.end });
+    const { setup, test } = lowerCondition(field(rest, 'condition'));
+    branches.push({ setup, test, body, start: rest.start, end: body.end });
     rest = field(rest, 'alternative')?.children.at(-1);
   }
   return { kind: 'if', branches, otherwise: rest && lowerStatement(rest), start: node.start, end: node.end };

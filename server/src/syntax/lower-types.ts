@@ -19,10 +19,12 @@ export function simpleName(text: string, { start, end }: Span): Name {
 }
 
 export function lowerName(node: Cst): Name {
+  if (node.type.endsWith('identifier') && node.children.length === 0) return simpleName(node.text, node);
   const parts: NamePart[] = [];
   collectParts(node, parts);
   if (parts.length === 0) return simpleName('', node);
-  return { parts, global: node.children[0]?.type === '::', start: node.start, end: node.end };
+  // A copy has no room to grow, which makes it a fraction of the size.
+  return { parts: parts.slice(), global: node.children[0]?.type === '::', start: node.start, end: node.end };
 }
 
 function collectParts(node: Cst, parts: NamePart[]): void {
@@ -30,7 +32,9 @@ function collectParts(node: Cst, parts: NamePart[]): void {
   const args = field(node, 'arguments');
   if (args) {
     collectParts(field(node, 'name') ?? node.children[0]!, parts);
-    if (parts.length > 0) parts.push({ ...parts.pop()!, args: operands(args).map(lowerTypeArgument) });
+    const part = parts.pop();
+    if (part)
+      parts.push({ text: part.text, start: part.start, end: part.end, args: operands(args).map(lowerTypeArgument) });
   } else if (node.type === 'operator_cast') {
     parts.push({ text: `operator ${firstText(field(node, 'type') ?? node)}`, start, end });
   } else if (node.type === 'destructor_name' || node.type === 'operator_name') {
@@ -59,7 +63,9 @@ export function lowerSpecifiers(declaration: Cst): TypeRef {
   const node = field(declaration, 'type');
   if (!node) return { kind: 'unknown', start: declaration.start, end: declaration.start };
   const type = lowerTypeSpecifier(node);
-  return hasKeyword(declaration, 'const') || hasKeyword(declaration, 'constexpr') ? { ...type, const: true } : type;
+  return hasKeyword(declaration, 'const') || hasKeyword(declaration, 'constexpr')
+    ? Object.assign(type, { const: true })
+    : type;
 }
 
 export function lowerTypeSpecifier(node: Cst): TypeRef {

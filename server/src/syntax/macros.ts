@@ -61,7 +61,7 @@ export class MacroExpander {
         continue;
       }
       if (!site) this.record(span, args, expanded);
-      if (expanded[0]) expanded[0] = { ...expanded[0], opensLine: token.opensLine };
+      if (expanded[0]) expanded[0] = moved(expanded[0], expanded[0], token.opensLine, expanded[0].made);
       for (const made of expanded) result.push(made);
       index = close;
     }
@@ -88,7 +88,7 @@ export class MacroExpander {
       }
       const position = parameters.indexOf(token.text);
       const pasted = body[index - 1]?.text === '##';
-      let piece: Token[] | undefined = [{ ...token, start: site.start, end: site.end, opensLine: false, made: true }];
+      let piece: Token[] | undefined = [moved(token, site, false, true)];
       if (position >= 0) {
         piece = token.text === '__VA_ARGS__' ? joinArguments(args.slice(position), site) : (args[position] ?? []);
         if (!pasted && body[index + 1]?.text !== '##') piece = this.rescan(piece, open, site);
@@ -106,10 +106,14 @@ export class MacroExpander {
 
   private record(span: Span, args: readonly Token[][], expanded: readonly Token[]): void {
     const kept = new Set(expanded.filter((token) => !token.made).map((token) => token.start));
-    for (const token of args.flat()) if (!kept.has(token.start)) this.hiddenNames.add(token.text);
+    for (const arg of args) for (const token of arg) if (!kept.has(token.start)) this.hiddenNames.add(token.text);
     const spans = args.filter((arg) => arg.length > 0).map((arg) => ({ start: arg[0]!.start, end: arg.at(-1)!.end }));
-    this.expansions.push({ ...span, args: spans });
+    this.expansions.push({ start: span.start, end: span.end, args: spans });
   }
+}
+
+function moved({ kind, text }: Token, { start, end }: Span, opensLine: boolean, made: boolean): Token {
+  return { kind, text, start, end, opensLine, made };
 }
 
 function joinArguments(args: readonly Token[][], site: Span): Token[] {

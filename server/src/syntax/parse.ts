@@ -4,13 +4,14 @@ import { append } from '../source/maps';
 import type { SourceFile } from '../source/source-file';
 import type { Span } from '../source/span';
 import type { Decl, SyntaxTree } from './ast';
-import { field, parseTokens, type Cst } from './cst';
+import { field, type Cst } from './cst';
 import { noDirectives, readDirectives, type Directives, type Macro } from './directives';
 import type { Engine } from './engine';
 import { MAX_NESTING, UnreadableError } from './limits';
 import { lowerFile } from './lower-declarations';
 import { wordsIn } from './lower-functions';
 import { MacroExpander } from './macros';
+import { parseTokens } from './read-tree';
 import { repair } from './repair';
 import { tokenize } from './tokens';
 
@@ -21,7 +22,7 @@ export type OuterMacros = (name: string) => Macro | undefined;
 export function scanDirectives(file: SourceFile): Directives {
   const directives = noDirectives();
   if (!file.text.includes('#')) return directives;
-  for (const region of codeRegions(file)) readDirectives(tokenize(file.text, region).tokens, directives);
+  for (const region of codeRegions(file)) readDirectives(tokenize(file.text, region, 'directives').tokens, directives);
   return directives;
 }
 

@@ -39,7 +39,7 @@ export class RepairContext {
   }
 
   get scope(): Scope {
-    return this.scopes.at(-1)!;
+    return this.scopes[this.scopes.length - 1]!;
   }
 
   get depth(): number {

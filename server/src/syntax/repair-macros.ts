@@ -70,7 +70,8 @@ function repairDeclaringCall(c: RepairContext, end: number): boolean {
   const next = c.textAt(end);
   if (next === '{') {
     const fixture = FIXTURE_TEST.test(c.token.text) && c.isName(c.index + 2) ? `${c.textAt(c.index + 2)}::` : '';
-    return c.replace(end, `void ${fixture}${c.token.text}_${c.token.start}()`);
+    const words = c.input.slice(c.index, end).filter(({ kind }) => kind !== 'punctuation');
+    return c.replace(end, `void ${fixture}${words.map(({ text }) => text.replace(/\W/g, '')).join('_')}()`);
   }
   if (next === '(' || next === ':' || next === '=') return false;
   if (c.isName(end) && !c.input[end]!.opensLine && /^[;=,[(]$/.test(c.textAt(end + 1))) {

@@ -1,5 +1,5 @@
 /** Rewrites the tokens that the grammar cannot read into ones that it can. Every token keeps its source span. */
-import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS } from './keywords';
+import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS, KEYWORDS } from './keywords';
 import { MAX_NESTING, UnreadableError } from './limits';
 import { ARRAY_OPERAND, ELIDED, EMPTY_BRACES, RepairContext, WRAPPED_TYPE } from './repair-context';
 import { repairMacro } from './repair-macros';
@@ -7,6 +7,9 @@ import { closingIndex, type Token } from './tokens';
 
 const DECORATION =
   /^(?:__attribute__|__declspec|alignas|_Pragma|__pragma|__(?:forceinline|inline|inline__|cdecl|stdcall|fastcall|restrict|restrict__|extension__|global__|device__|host__|shared__|constant__|forceinline__)|PROGMEM)$/;
+
+/** The words besides keywords that a compiler may give a meaning of its own. */
+const RESERVED = /^(?:_|(?:alignas|PROGMEM|typeof|typeid|va_arg|offsetof)$)/;
 
 export function repair(tokens: readonly Token[], hiddenNames: Set<string>): Token[] {
   const c = new RepairContext(tokens, hiddenNames);
@@ -31,6 +34,11 @@ function lacksSemicolon(c: RepairContext): boolean {
 
 function repairWord(c: RepairContext): boolean {
   const { text } = c.token;
+  return ((KEYWORDS.has(text) || RESERVED.test(text)) && repairReserved(c)) || repairName(c) || repairMacro(c);
+}
+
+function repairReserved(c: RepairContext): boolean {
+  const { text } = c.token;
   const next = c.textAt(c.index + 1);
   if (DECORATION.test(text)) return c.replace(c.afterCall(c.index), '');
   if (text === 'new') return repairNew(c);
@@ -53,32 +61,40 @@ function repairWord(c: RepairContext): boolean {
   if (text === 'operator') return c.keep(Math.min(c.index + 2, c.input.length));
   if (text === '__try') return c.replace(c.index + 1, 'try');
   if (text === '__except' || text === '__finally') return c.conceal(c.afterCall(c.index), 'catch (...)');
-  // `~List<T>()` and `List<T>(…)` inside the class.
-  if (
-    text === c.scope.name &&
-    next === '<' &&
-    c.textAt(c.afterAngles(c.index + 1)) === '(' &&
-    /^(?:~|explicit|)$/.test(c.written())
-  ) {
-    return c.keep() && c.replace(c.afterAngles(c.index), '');
-  }
-  const needless =
-    /^(?:using|=)$/.test(c.written()) ||
-    (c.scope.kind === 'code' && /^(?:return|\()$/.test(c.written())) ||
-    (c.parentheses > 0 && c.written() === ',');
-  if (text === 'typename' && needless) return c.replace(c.index + 1, '');
+  if (text === 'typename' && isNeedlessTypename(c)) return c.replace(c.index + 1, '');
   if (text === 'typeid' && next === '(') return c.replace(c.index + 1, 'sizeof');
   if ((text === 'va_arg' || text === 'offsetof') && next === '(') return c.conceal(c.afterCall(c.index), `${text}_()`);
   if (text === 'static_assert' && next === '(') return c.replace(c.afterCall(c.index), 'static_assert(true)');
   if (text === 'decltype' && c.afterCall(c.index) > c.index + 10)
     return c.replace(c.afterCall(c.index), `${ELIDED}Type`);
+  return false;
+}
+
+function isNeedlessTypename(c: RepairContext): boolean {
+  return (
+    /^(?:using|=)$/.test(c.written()) ||
+    (c.scope.kind === 'code' && /^(?:return|\()$/.test(c.written())) ||
+    (c.parentheses > 0 && c.written() === ',')
+  );
+}
+
+function repairName(c: RepairContext): boolean {
+  // `~List<T>()` and `List<T>(…)` inside the class.
+  if (
+    c.token.text === c.scope.name &&
+    c.textAt(c.index + 1) === '<' &&
+    c.textAt(c.afterAngles(c.index + 1)) === '(' &&
+    /^(?:~|explicit|)$/.test(c.written())
+  ) {
+    return c.keep() && c.replace(c.afterAngles(c.index), '');
+  }
   if (c.output.at(-1)?.kind === 'string' && c.isName(c.index) && c.written(2) !== 'extern')
     return c.replace(c.afterCall(c.index), '');
   // The grammar takes no binary expression as a statement outside a function.
   if (c.atStatementStart && c.scope.kind === 'namespace' && /^(?:<<|>>)$/.test(c.textAt(c.afterName(c.index)))) {
     return c.insert('if (true)') && c.keep();
   }
-  return repairMacro(c);
+  return false;
 }
 
 /** The grammar reads `operator=(x)` only as a declaration, so in code the name becomes one word. */

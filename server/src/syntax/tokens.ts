@@ -25,10 +25,19 @@ const RAW_STRING = /"([^\s()\\]{0,16})\([^]*?\)\1"\w*/y;
 const LINE_COMMENT = /\/\/(?:[^\r\n\\]+|\\\r\n|\\[^]?)*/y;
 const STRING_PREFIX = /^(?:u8|[uUL])?R?$/;
 
-const PLAIN_WORD_PART = new Uint8Array(128).map((_, code) => Number(/[\w$]/.test(String.fromCharCode(code))));
+const asciiTable = (pattern: RegExp): Uint8Array =>
+  new Uint8Array(128).map((_, code) => Number(pattern.test(String.fromCharCode(code))));
+const PLAIN_WORD_PART = asciiTable(/[\w$]/);
+/** Marks that are never part of a longer one, by their code. */
+const SINGLE_MARK = asciiTable(/[(){}[\],;~?]/);
+/** The rest of a line on which nothing can start a comment or a literal, or join the next line. */
+const PLAIN_LINE = /[^"'/\\\r\n]*(?=[\r\n])/y;
+
+/** `macro` is the text of a macro, where `#` is an operator. `directives` drops the code after its first token. */
+type Mode = 'file' | 'macro' | 'directives';
 
 /** A directive is one token that runs to the end of its logical line. */
-export function tokenize(text: string, region: Span, directives = true): Lexed {
+export function tokenize(text: string, region: Span, mode: Mode = 'file'): Lexed {
   const source = region.end < text.length ? text.slice(0, region.end) : text;
   const tokens: Token[] = [];
   const comments: Span[] = [];
@@ -37,7 +46,9 @@ export function tokenize(text: string, region: Span, directives = true): Lexed {
   let at = region.start;
 
   const emit = (kind: TokenKind, start: number, end: number): void => {
-    if (directiveStart < 0) tokens.push({ kind, text: source.slice(start, end), start, end, opensLine, made: false });
+    const wanted = mode !== 'directives' || kind === 'directive' || tokens.length === 0;
+    if (directiveStart < 0 && wanted)
+      tokens.push({ kind, text: source.slice(start, end), start, end, opensLine, made: false });
     opensLine = false;
     at = end;
   };
@@ -65,9 +76,13 @@ export function tokenize(text: string, region: Span, directives = true): Lexed {
       const end = source[at + 1] === '/' ? endOf(LINE_COMMENT, at) : source.indexOf('*/', at + 2) + 2;
       comments.push({ start: at, end: end > at + 1 ? end : source.length });
       at = comments.at(-1)!.end;
-    } else if (code === 35 && opensLine && directives) {
+    } else if (code === 35 && opensLine && mode !== 'macro') {
       directiveStart = at++;
       opensLine = false;
+    } else if (mode === 'directives' && opensLine && code < 128 && tokens.length > 0 && endOf(PLAIN_LINE, at) >= 0) {
+      at = PLAIN_LINE.lastIndex;
+    } else if (code < 128 && SINGLE_MARK[code]) {
+      emit('punctuation', at, at + 1);
     } else if ((code >= 48 && code <= 57) || (code === 46 && /\d/.test(source[at + 1] ?? ''))) {
       emit('number', at, endOf(NUMBER, at));
     } else if (code > 127 || PLAIN_WORD_PART[code]) {
@@ -93,7 +108,7 @@ export function tokenize(text: string, region: Span, directives = true): Lexed {
 }
 
 export function tokenizeLine(text: string): Token[] {
-  return tokenize(text, { start: 0, end: text.length }, false).tokens;
+  return tokenize(text, { start: 0, end: text.length }, 'macro').tokens;
 }
 
 /** Tokens that spell `text` and stand for the source at `span`. */
@@ -101,12 +116,10 @@ export function madeTokens(text: string, { start, end }: Span): Token[] {
   return tokenizeLine(text).map(({ kind, text }) => ({ kind, text, start, end, opensLine: false, made: true }));
 }
 
-const CLOSERS: Readonly<Record<string, string>> = { '(': ')', '[': ']', '{': '}' };
-
 /** The index of the bracket that closes the one at `open`, or -1 if none does within `reach` tokens. */
 export function closingIndex(tokens: readonly Token[], open: number, reach = 5000): number {
   const opener = tokens[open]!.text;
-  const closer = CLOSERS[opener];
+  const closer = opener === '(' ? ')' : opener === '[' ? ']' : '}';
   let depth = 0;
   for (let index = open; index < tokens.length && index < open + reach; index++) {
     const { text } = tokens[index]!;

@@ -7,6 +7,8 @@ const STATEMENT_KINDS: ReadonlySet<string> = new Set(
   'block expression declaration if loop range-for switch return throw break continue empty goto label try'.split(' '),
 );
 
+const NONE: readonly Node[] = [];
+
 export function isStatement(node: Node): node is Stmt {
   return STATEMENT_KINDS.has(node.kind);
 }
@@ -37,7 +39,7 @@ export function childrenOf(node: Node): readonly Node[] {
     case 'member-init':
       return node.init.args;
     case 'variable':
-      return present(...(node.init?.args ?? []), ...(node.bindings ?? []));
+      return node.bindings ? [...(node.init?.args ?? NONE), ...node.bindings] : (node.init?.args ?? NONE);
     case 'list':
       return node.items;
     case 'unary':
@@ -45,7 +47,7 @@ export function childrenOf(node: Node): readonly Node[] {
     case 'cast':
     case 'delete':
     case 'sizeof':
-      return present(node.operand);
+      return node.operand ? [node.operand] : NONE;
     case 'binary':
       return [node.left, node.right];
     case 'assign':
@@ -77,13 +79,13 @@ export function childrenOf(node: Node): readonly Node[] {
     case 'designated':
     case 'return':
     case 'throw':
-      return present(node.value);
+      return node.value ? [node.value] : NONE;
     case 'label':
       return [node.body];
     case 'try':
       return [node.body, ...node.handlers.flatMap((handler) => present(handler.parameter, handler.body))];
     default:
-      return [];
+      return NONE;
   }
 }
 
