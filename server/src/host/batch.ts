@@ -1,6 +1,7 @@
 /** Lints many files: from the cache where it can, and on several threads where that pays. */
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { Analysis } from '../service/analysis';
 import { resultsOf, type FixDetail, type Results } from '../service/results';
@@ -9,9 +10,10 @@ import { Sources } from '../service/sources';
 import { Cache, hashOf } from './cache';
 import { loadParser } from './installation';
 
-/** Below these sizes, in characters, a thread or the cache costs more than it saves. */
+/** Below these sizes, in characters, a thread, the cache or tuning V8 costs more than it saves. */
 const MIN_WORK_PER_THREAD = 600_000;
 const MIN_CACHED_WORK = 20_000;
+const MIN_TUNED_WORK = 100_000;
 const LARGE_JOB = 500_000;
 /** A larger group would not fit in memory with all its facts, so it is linted in parts of about `PART` characters. */
 const MAX_GROUP = 12_000_000;
@@ -59,6 +61,7 @@ export async function lintBatch(sources: Sources, targets: readonly string[], op
   const keys = new Map(cache ? jobs.map((job) => [job, keyOf(sources, job)]) : []);
   const results = new Map(jobs.map((job) => [job, cache?.get(keys.get(job)!)]));
   const open = jobs.filter((job) => !results.get(job));
+  if (sizeOf(open) >= MIN_TUNED_WORK) favourWarmUp();
   const threads = Math.min(
     options.jobs ?? Math.min(availableParallelism(), Math.ceil(sizeOf(open) / MIN_WORK_PER_THREAD)),
     open.length,
@@ -88,6 +91,11 @@ export async function lintBatch(sources: Sources, targets: readonly string[], op
     });
   cache?.save();
   return join([...results.values()] as Results[]);
+}
+
+/** A run of seconds ends before inlining pays back its compile time, which is a quarter of all the work. */
+function favourWarmUp(): void {
+  setFlagsFromString('--no-turbo-inlining');
 }
 
 /** Neighbouring files stay together, each part with its headers and their sibling sources. */
