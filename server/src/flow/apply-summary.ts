@@ -1,20 +1,16 @@
 /** Replays a callee's summary at a call. */
 import type { Fn } from '../model/entities';
 import { decide } from './conditions';
-import type { Event, Step } from './facts';
+import { within, type Cell, type Event, type Step } from './facts';
+import { doubtedValues, type Candidate } from './doubts';
 import { adopt, allocate, doubtSource, escapeContents, markFreed, mayFree, noteFreeing, release } from './lifetime';
 import { disturb, drain, escape, shuffle, use, writeCell } from './memory';
 import { DEAD_END, UNWIND, type Run } from './run';
 import { sharedFromThis } from './smart-pointers';
 import type { Condition } from './state';
-import type { Outcome, Route, Summary } from './summary';
+import type { Route, Summary } from './summary';
 import { Translation, type Binding } from './translation';
 import { isLocal, type Value } from './values';
-
-interface Candidate {
-  readonly outcome: Outcome;
-  readonly routes: readonly Route[];
-}
 
 export function callFunction(run: Run, fn: Fn, self: Value | undefined, args: readonly Value[], step: Step): Value {
   const summary = takesOwnership(run, fn) ? undefined : run.callees.summaryOf(fn);
@@ -39,44 +35,25 @@ export function applySummary(run: Run, summary: Summary, binding: Binding, step:
   if (summary.pending) throw DEAD_END;
   if (summary.neverReturns) run.terminate();
   const names = new Translation(run, binding);
-  const within = (inner: Step): Step => ({ ...step, inner });
   for (const variable of summary.written) run.written.add(variable);
   for (const { value, how, step: inner } of summary.frees)
-    noteFreeing(run, names.of(value), { how, step: within(inner) });
-  const candidates = summary.outcomes.flatMap((outcome) => {
-    const routes = outcome.routes.filter(({ conditions }) =>
-      conditions.every((each) => mayHold(run, translate(names, each))),
-    );
-    return routes.length > 0 ? [{ outcome, routes }] : [];
-  });
-  if (candidates.length === 0) {
-    followMoved(run, names, summary, step);
-    for (const { value, step: inner } of summary.follows)
-      if (!summary.alwaysFrees.some((each) => each.value === value)) use(run, names.of(value), within(inner));
-    const gone = summary.alwaysFrees.map(({ value, how, step: inner }) => ({
-      value: names.of(value),
-      how,
-      step: within(inner),
-    }));
-    const freed = gone.filter((each) => each.value.kind !== 'constant' && mayFree(run, each.value, each));
-    const result = applyVaguely(run, summary, binding, step);
-    for (const { value, how, step: inner } of freed) markFreed(run, value, { how, step: inner });
-    return result;
-  }
+    noteFreeing(run, names.of(value), { how, step: within(step, inner) });
+  run.spend(summary.frees.length >> 1);
+  const candidates = candidatesAmong(run, names, summary);
+  if (candidates.length === 0) return applyCommonEffects(run, names, summary, binding, step);
   const chosen = candidates[run.choose(candidates.length)]!;
   const { outcome, routes } = chosen;
   run.spend(outcome.events.length + outcome.stores.size + routes[0]!.conditions.length);
   const doubted = candidates.length > 1 ? doubtedValues(run, names, chosen, candidates, step) : [];
 
   // Everything is translated before anything is changed, since the callee's inputs are the values before the call.
-  const events = outcome.events.map((event) => translateEvent(names, event, within(event.step)));
-  const stores = [...outcome.stores].map(([address, cell]) => ({
-    address: names.of(address),
-    cell,
-    value: names.of(cell.value),
-  }));
+  const events = outcome.events.map((event) => translateEvent(names, event, within(step, event.step)));
+  const stores: { address: Value; cell: Cell; value: Value }[] = [];
+  outcome.stores.forEach((cell, address) =>
+    stores.push({ address: names.of(address), cell, value: names.of(cell.value) }),
+  );
   const result = outcome.result ? names.of(outcome.result) : run.values.opaque();
-  const uses = routes.flatMap((route) => route.uses).map((event) => translateEvent(names, event, within(event.step)));
+  const uses = usesOn(routes).map((event) => translateEvent(names, event, within(step, event.step)));
   const conditions = sharedConditions(routes).map((condition) => translate(names, condition));
 
   // Where the callee may have gone another way, it may not have moved anything.
@@ -85,15 +62,44 @@ export function applySummary(run: Run, summary: Summary, binding: Binding, step:
   for (const event of uses) if (event.value.kind !== 'constant') use(run, event.value, event.step);
   for (const event of events) replay(run, event, doubted);
   for (const { address, cell, value } of stores)
-    writeCell(run, address, { ...cell, value, step: within(cell.step), moved: cell.moved && certain });
+    writeCell(run, address, {
+      value,
+      holding: cell.holding,
+      step: within(step, cell.step),
+      moved: cell.moved && certain,
+    });
   for (const { kind, value } of events) if (kind === 'free') doubtSource(run, run.state.canonical(value));
   // A doubted object is no longer this function's to lose, whichever way the callee went.
-  for (const value of doubted) run.state.mark(value, { escaped: true });
+  for (const value of doubted) run.state.change(value).escaped = true;
   if (outcome.thrown) {
-    run.state.path.jump = { kind: 'throw', step: within(outcome.thrown) };
+    run.state.path.jump = { kind: 'throw', step: within(step, outcome.thrown) };
     throw UNWIND;
   }
   return run.state.canonical(result);
+}
+
+function candidatesAmong(run: Run, names: Translation, { outcomes }: Summary): Candidate[] {
+  const mayHold = ({ relation, left, right, holds }: Condition): boolean =>
+    decide(run.state, relation, names.of(left), names.of(right)) !== !holds;
+  const candidates: Candidate[] = [];
+  for (const outcome of outcomes) {
+    const routes = outcome.routes.filter(({ conditions }) => conditions.every(mayHold));
+    if (routes.length > 0) candidates.push({ outcome, routes });
+  }
+  return candidates;
+}
+
+/** For a call that fits no outcome: what the callee does on any path. */
+function applyCommonEffects(run: Run, names: Translation, summary: Summary, binding: Binding, step: Step): Value {
+  followMoved(run, names, summary, step);
+  for (const { value, step: inner } of summary.follows)
+    if (!summary.alwaysFrees.some((each) => each.value === value)) use(run, names.of(value), within(step, inner));
+  const freed = summary.alwaysFrees
+    .map(({ value, how, step: inner }) => ({ how, step: within(step, inner), value: names.of(value) }))
+    .filter((each) => each.value.kind !== 'constant' && mayFree(run, each.value, each));
+  const result = applyVaguely(run, summary, binding, step);
+  for (const { value, how, step: inner } of freed) markFreed(run, value, { how, step: inner });
+  return result;
 }
 
 /** No outcome may fit because each follows a smart pointer that the caller moved from. */
@@ -107,7 +113,7 @@ function followMoved(run: Run, names: Translation, { outcomes }: Summary, step: 
   if (!events[0] || events.includes(undefined)) return;
   const address = names.of(events[0].value.base!);
   const move = run.state.cells.get(address)!.step;
-  run.report({ kind: 'use-after-move', value: address, step: { ...step, inner: events[0].step }, move });
+  run.report({ kind: 'use-after-move', value: address, step: within(step, events[0].step), move });
   throw DEAD_END;
 }
 
@@ -121,21 +127,37 @@ function applyVaguely(run: Run, summary: Summary, { self, args }: Binding, step:
   return run.values.opaque();
 }
 
-function translate(names: Translation, condition: Condition): Condition {
-  return { ...condition, left: names.of(condition.left), right: names.of(condition.right) };
+function translate(names: Translation, { relation, left, right, holds }: Condition): Condition {
+  return { relation, left: names.of(left), right: names.of(right), holds };
 }
 
 function translateEvent(names: Translation, event: Event, step: Step): Event {
   const value = names.of(event.value);
-  if (event.kind === 'allocate') return { ...event, value, step, allocation: { ...event.allocation, step } };
-  return event.kind === 'remove' ? { ...event, value, step, from: names.of(event.from) } : { ...event, value, step };
+  const { kind } = event;
+  switch (kind) {
+    case 'allocate':
+      return { kind, value, allocation: { how: event.allocation.how, type: event.allocation.type, step }, step };
+    case 'free':
+      return { kind, value, how: event.how, step, unknownType: event.unknownType };
+    case 'adopt':
+      return { kind, value, type: event.type, step };
+    case 'remove':
+      return { kind, value, from: names.of(event.from), step };
+    default:
+      return { kind, value, step };
+  }
 }
 
-function mayHold(run: Run, { relation, left, right, holds }: Condition): boolean {
-  return decide(run.state, relation, left, right) !== !holds;
+function usesOn(routes: readonly Route[]): readonly Event[] {
+  if (routes.length === 1) return routes[0]!.uses;
+  const uses = new Set<Event>();
+  for (const route of routes) for (const event of route.uses) uses.add(event);
+  return [...uses];
 }
 
-function sharedConditions([first, ...others]: readonly Route[]): readonly Condition[] {
+function sharedConditions(routes: readonly Route[]): readonly Condition[] {
+  if (routes.length === 1) return routes[0]!.conditions;
+  const [first, ...others] = routes;
   return first!.conditions.filter((a) =>
     others.every(({ conditions }) =>
       conditions.some(
@@ -143,51 +165,6 @@ function sharedConditions([first, ...others]: readonly Route[]): readonly Condit
       ),
     ),
   );
-}
-
-/**
- * The caller often knows why the callee goes one way, in terms that the analysis cannot follow. So an object counts
- * as freed, or as left with the caller, only where all the outcomes that the caller cannot tell apart agree.
- */
-function doubtedValues(
-  run: Run,
-  names: Translation,
-  chosen: Candidate,
-  all: readonly Candidate[],
-  step: Step,
-): Value[] {
-  const parent = step.body.parentOf(step.node);
-  const tested = step.node.kind === 'call' && parent?.kind !== 'expression';
-  const verdictOf = ({ outcome }: Candidate): unknown =>
-    outcome.thrown ? 'throws' : tested && outcome.result?.kind === 'constant' ? outcome.result : undefined;
-  const alike = all.filter((candidate) => verdictOf(candidate) === verdictOf(chosen));
-  if (alike.length === 1) return [];
-  const fates = alike.map((candidate) => fatesIn(names, candidate.outcome));
-  const isNullIn = ({ routes }: Candidate, value: Value): boolean =>
-    routes.every(({ conditions }) =>
-      conditions.some(({ relation, holds, left, right }) => {
-        const sides = [names.of(left), names.of(right)];
-        return relation === '==' && holds && sides.includes(value) && sides.includes(run.values.null);
-      }),
-    );
-  const own = fates[alike.indexOf(chosen)]!;
-  return [...new Set(fates.flatMap((each) => [...each.keys()]))].filter((value) => {
-    if (value.kind === 'constant') return false;
-    if (own.get(value) === 'freed')
-      return alike.some((other, index) => fates[index]!.get(value) !== 'freed' && !isNullIn(other, value));
-    return !own.has(value) && run.state.path.charges.includes(value);
-  });
-}
-
-function fatesIn(names: Translation, { events, stores, result }: Outcome): Map<Value, 'freed' | 'kept'> {
-  const fates = new Map<Value, 'freed' | 'kept'>();
-  for (const { value, holding } of stores.values()) if (holding && value.input) fates.set(names.of(value), 'kept');
-  if (result?.input) fates.set(names.of(result), 'kept');
-  for (const { kind, value } of events) {
-    if (value.input && (kind === 'free' || kind === 'escape' || kind === 'adopt'))
-      fates.set(names.of(value), kind === 'free' ? 'freed' : 'kept');
-  }
-  return fates;
 }
 
 function replay(run: Run, event: Event, doubted: readonly Value[]): void {

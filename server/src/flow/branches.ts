@@ -19,7 +19,7 @@ export function executeIf(run: Run, stmt: StmtOf<'if'>, states: readonly State[]
   // A chain that names the values of one variable most likely names all that occur, so what it skips is not lost.
   if (namesValues(run, stmt))
     for (const state of rest)
-      for (const value of state.path.charges) if (isTakenIn(results, value)) state.mark(value, { escaped: true });
+      for (const value of state.path.charges) if (isTakenIn(results, value)) state.change(value).escaped = true;
   return [...results, ...rest];
 }
 

@@ -1,6 +1,6 @@
 /** Evaluates calls: of the program's functions by their summaries, and of unknown code by assuming the least. */
 import { movedOperand, type CallTarget } from '../model/calls';
-import { overlapsWith, lineageOf } from '../model/classes';
+import { lineageOf, overlappedIn } from '../model/classes';
 import type { Fn } from '../model/entities';
 import { isLvalue } from '../model/expression-types';
 import { isOpaque, isReference, type Type } from '../model/types';
@@ -52,7 +52,7 @@ export function call(run: Run, expr: ExprOf<'call'>): Value {
       const self = receiver ? objectOf(run, receiver, expr) : mayBeMethod ? run.values.this : undefined;
       passToUnknown(run, expr.args, step, !ASSERTS.test(name), /^[A-Z_]+$/.test(name));
       if (self) escape(run, self, step);
-      if (!receiver && ENDS_PROGRAM.test(name) && run.body.parentOf(expr)?.kind === 'expression') run.terminate();
+      if (!receiver && run.body.parentOf(expr)?.kind === 'expression' && ENDS_PROGRAM.test(name)) run.terminate();
       return run.values.opaque();
     }
   }
@@ -100,10 +100,7 @@ function mayKeep(type: Type | undefined): boolean {
 function overrider(run: Run, fn: Fn, object: Value): Fn | undefined {
   const type =
     run.state.traitsOf(object).allocation?.type ?? (object.kind === 'variable' ? object.variable!.type : undefined);
-  if (type?.kind === 'class')
-    return lineageOf(type.cls)
-      .flatMap((cls) => cls.methods)
-      .find((each) => overlapsWith(each, fn));
+  if (type?.kind === 'class') return lineageOf(type.cls).flatMap((cls) => overlappedIn(cls, fn))[0];
   const own = object === run.values.this && run.body.fn?.role !== 'function';
   return own || run.body.program.overridersOf(fn).length === 0 ? fn : undefined;
 }

@@ -37,24 +37,29 @@ function linear(value: Value): [Value, number] {
 }
 
 /** Moves constants to one side, and compares two elements of one array by their indexes. */
-function simplify(state: State, left: Value, right: Value): [Value, Value] {
+function simplify(state: State, left: Value, right: Value): { a: Value; b: Value } {
   const a = state.canonical(left);
   const b = state.canonical(right);
   if (a.kind === 'element' && b.kind === 'element' && a.base === b.base) {
     return simplify(state, a.key as Value, b.key as Value);
   }
+  if (!a.operands && !b.operands) return { a, b };
+  const { values } = state;
   const [x, i] = linear(a);
   const [y, j] = linear(b);
-  if (i === 0 && j === 0) return [a, b];
-  if (x === y) return [state.values.constant(i), state.values.constant(j)];
-  if (b.kind === 'constant') return [state.canonical(x), state.values.constant(b.number - i)];
-  return a.kind === 'constant' ? [state.values.constant(a.number - j), state.canonical(y)] : [a, b];
+  if (i === 0 && j === 0) return { a, b };
+  if (x === y) return { a: values.constant(i), b: values.constant(j) };
+  if (b.kind === 'constant') return { a: state.canonical(x), b: values.constant(b.number - i) };
+  return a.kind === 'constant' ? { a: values.constant(a.number - j), b: state.canonical(y) } : { a, b };
 }
 
-function boundsOf(state: State, value: Value): [number, number] {
-  if (value.kind === 'constant') return [value.number, value.number];
-  const { low, high = Infinity } = state.traitsOf(value);
-  return [low ?? (value.base?.key === 'size' ? 0 : -Infinity), high];
+function lowestOf(state: State, value: Value): number {
+  if (value.kind === 'constant') return value.number;
+  return state.traitsOf(value).low ?? (value.base?.key === 'size' ? 0 : -Infinity);
+}
+
+function highestOf(state: State, value: Value): number {
+  return value.kind === 'constant' ? value.number : (state.traitsOf(value).high ?? Infinity);
 }
 
 function isObject({ kind }: Value): boolean {
@@ -63,26 +68,26 @@ function isObject({ kind }: Value): boolean {
 
 /** Whether the relation holds on this path; `undefined` where it may go either way. */
 export function decide(state: State, relation: Condition['relation'], left: Value, right: Value): boolean | undefined {
-  const [a, b] = simplify(state, left, right);
+  const { a, b } = simplify(state, left, right);
   if (a === b) return relation === '==';
-  const [lowA, highA] = boundsOf(state, a);
-  const [lowB, highB] = boundsOf(state, b);
+  const lowA = lowestOf(state, a);
+  const lowB = lowestOf(state, b);
+  const highA = highestOf(state, a);
+  const highB = highestOf(state, b);
   if (relation === '<') {
     if (highA < lowB) return true;
     if (lowA >= highB) return false;
     if (lowA === highA && lowA === lowB && decide(state, '==', a, b) === false) return true;
     return knownOrder(state, a, b) ?? (knownOrder(state, b, a) ? false : undefined);
   }
-  if (highA < lowB || highB < lowA || state.traitsOf(a).differsFrom?.includes(b)) return false;
-  if (state.traitsOf(b).differsFrom?.includes(a)) return false;
-  for (const [one, other] of [
-    [a, b],
-    [b, a],
-  ] as const) {
-    if (other.kind === 'constant' && (isObject(one.root) || one.kind === 'this' || one.kind === 'field')) return false;
-    if (isObject(one) && (isObject(other) || (other.input && !one.input))) return false;
-  }
-  return undefined;
+  if (highA < lowB || highB < lowA || state.traitsOf(a).differsFrom.includes(b)) return false;
+  return state.traitsOf(b).differsFrom.includes(a) || isApart(a, b) || isApart(b, a) ? false : undefined;
+}
+
+/** An object's address is no constant, and one that was made here is neither another such nor the caller's. */
+function isApart(one: Value, other: Value): boolean {
+  if (other.kind === 'constant' && (isObject(one.root) || one.kind === 'this' || one.kind === 'field')) return true;
+  return isObject(one) && (isObject(other) || (other.input && !one.input));
 }
 
 function knownOrder(state: State, a: Value, b: Value): boolean | undefined {
@@ -96,7 +101,7 @@ export function assume(state: State, condition: Condition): boolean {
   const { relation, holds } = condition;
   const known = decide(state, relation, condition.left, condition.right);
   if (known !== undefined) return known === holds;
-  const [left, right] = simplify(state, condition.left, condition.right);
+  const { a: left, b: right } = simplify(state, condition.left, condition.right);
   state.path.conditions = { item: { relation, left, right, holds }, rest: state.path.conditions };
   if (relation === '<') assumeOrder(state, left, right, holds);
   else if (holds) merge(state, left, right, MERGE_DEPTH);
@@ -106,23 +111,29 @@ export function assume(state: State, condition: Condition): boolean {
 }
 
 function differ(state: State, value: Value, other: Value): void {
-  state.mark(value, { differsFrom: [...(state.traitsOf(value).differsFrom ?? []), other] });
-  if (other.kind !== 'constant')
-    state.mark(other, { differsFrom: [...(state.traitsOf(other).differsFrom ?? []), value] });
+  const traits = state.change(value);
+  traits.differsFrom = traits.differsFrom.concat(other);
+  if (other.kind === 'constant') return;
+  const others = state.change(other);
+  others.differsFrom = others.differsFrom.concat(value);
 }
 
 function assumeOrder(state: State, left: Value, right: Value, holds: boolean): void {
   const { values } = state;
   if (left.kind !== 'constant' && right.kind !== 'constant') {
-    state.mark(values.operation('<', [left, right]), { sameAs: values.constant(Number(holds)) });
+    state.change(values.operation('<', [left, right])).sameAs = values.constant(Number(holds));
     if (holds) differ(state, left, right);
     return;
   }
   const value = left.kind === 'constant' ? right : left;
-  if (value === right) state.mark(value, holds ? { low: left.number + 1 } : { high: left.number });
-  else state.mark(value, holds ? { high: right.number - 1 } : { low: right.number });
-  const [low, high] = boundsOf(state, value);
-  if (low === high) state.mark(value, { sameAs: values.constant(low) });
+  const bound = (value === right ? left : right).number;
+  const traits = state.change(value);
+  if (value === right && holds) traits.low = bound + 1;
+  else if (value === right) traits.high = bound;
+  else if (holds) traits.high = bound - 1;
+  else traits.low = bound;
+  const low = lowestOf(state, value);
+  if (low === highestOf(state, value)) traits.sameAs = values.constant(low);
 }
 
 /** The more concrete of two equal values stands for both. */
@@ -135,13 +146,13 @@ function merge(state: State, a: Value, b: Value, depth: number): void {
   if (a === b || (a.kind === 'constant' && b.kind === 'constant')) return;
   const [kept, gone] = rankOf(a) < rankOf(b) || (rankOf(a) === rankOf(b) && a.id < b.id) ? [a, b] : [b, a];
   const traits = state.traitsOf(gone);
-  state.mark(gone, { sameAs: kept });
+  state.change(gone).sameAs = kept;
   if (kept.kind === 'constant') {
-    for (const other of traits.differsFrom ?? []) if (other.kind !== 'constant') differ(state, other, kept);
+    for (const other of traits.differsFrom) if (other.kind !== 'constant') differ(state, other, kept);
     return;
   }
-  state.mark(kept, { ...traits, ...state.traitsOf(kept) });
-  for (const other of traits.differsFrom ?? []) differ(state, kept, other);
+  state.change(kept).inherit(traits);
+  for (const other of traits.differsFrom) differ(state, kept, other);
   for (const part of [...(gone.parts?.values() ?? [])]) {
     if (part.kind !== 'field') continue;
     const twin = state.values.field(kept, part.key as string);
@@ -150,7 +161,7 @@ function merge(state: State, a: Value, b: Value, depth: number): void {
       state.write(part, undefined);
       if (!state.cells.has(twin)) state.write(twin, cell);
     }
-    const held = part.contents?.get(0);
+    const held = part.initial;
     if (held && depth > 0 && !traits.epoch) {
       merge(state, state.canonical(held), state.canonical(state.values.content(twin, 0, held.type)), depth - 1);
     }

@@ -14,6 +14,10 @@ export interface Effort {
 const FULL: Effort = { choices: 24 };
 const MEDIUM: Effort = { paths: 8, choices: 8 };
 const LIGHT: Effort = { paths: 4, choices: 4 };
+const LEAST: Effort = { paths: 2, choices: 2 };
+/** The work, beyond an allowance for each node, after which a function goes on with fewer paths. */
+const PATIENCE = 1500;
+const PATIENCE_PER_NODE = 5;
 const SMALL_BODY_NODES = 25;
 const LARGE_BODY_NODES = 100;
 const OWNERSHIP_WORDS = [
@@ -28,6 +32,14 @@ const OWNERSHIP_WORDS = [
   'erase',
   'shared_from_this',
 ];
+
+export function patienceFor(body: Body): number {
+  return PATIENCE + PATIENCE_PER_NODE * body.nodes.length;
+}
+
+export function lessThan(effort: Effort): Effort {
+  return effort === FULL ? MEDIUM : effort === MEDIUM ? LIGHT : LEAST;
+}
 
 export function effortFor(body: Body): Effort {
   const { words } = body.decl as FunctionDecl;

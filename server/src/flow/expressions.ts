@@ -154,7 +154,7 @@ function compare(run: Run, expr: ExprOf<'binary'>): boolean {
   const right = side(expr.right);
   // `EXPECT_TRUE(p == nullptr)`: the caller knows that this call allocates nothing.
   const expected = op === '==' && right === run.values.null && run.state.traitsOf(left).allocation?.step.inner;
-  if (expected && /^(?:call|construct)$/.test(run.body.parentOf(expr)!.kind)) run.state.mark(left, { escaped: true });
+  if (expected && /^(?:call|construct)$/.test(run.body.parentOf(expr)!.kind)) run.state.change(left).escaped = true;
   if (op === '==' || op === '!=') return run.test('==', left, right) === (op === '==');
   return op === '<' || op === '>='
     ? run.test('<', left, right) === (op === '<')

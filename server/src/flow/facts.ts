@@ -13,7 +13,12 @@ export interface Step {
   readonly node: Node;
   readonly inner?: Step | undefined;
   /** It happened as `node`, a block, ended. */
-  readonly atEnd?: boolean;
+  readonly atEnd?: boolean | undefined;
+}
+
+/** The step of a callee, as seen from the call. */
+export function within({ body, node, atEnd }: Step, inner: Step): Step {
+  return { body, node, inner, atEnd };
 }
 
 export function placeOf({ body, node, atEnd }: Step): Place {
@@ -55,14 +60,14 @@ export interface Cell {
   readonly holding: Holding | undefined;
   readonly step: Step;
   /** It is null because `step` moved from it. */
-  readonly moved?: boolean;
+  readonly moved?: boolean | undefined;
 }
 
 /** What a path did to an object, in order. A function's callers replay these. */
 export type Event = { readonly value: Value; readonly step: Step } & (
   | { readonly kind: 'allocate'; readonly allocation: Allocation }
   /** With `unknownType`, its destructor was not followed. */
-  | { readonly kind: 'free'; readonly how: Free['how']; readonly unknownType?: boolean }
+  | { readonly kind: 'free'; readonly how: Free['how']; readonly unknownType: boolean }
   | { readonly kind: 'adopt'; readonly type: Adoption['type'] }
   /** `release()` on its `unique_ptr`. */
   | { readonly kind: 'release' }

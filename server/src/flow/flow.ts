@@ -36,8 +36,12 @@ export class Flow implements Callees {
   factsWithin(fn: Fn): FunctionFacts[] {
     const own = this.factsOf(fn);
     if (!own) return [];
-    const lambdas = own.body.nodes.filter((node) => node.kind === 'lambda');
-    return [own, ...lambdas.flatMap((lambda) => this.analysisOfLambda(own.body, lambda)?.facts ?? [])];
+    const all = [own];
+    for (const lambda of own.body.lambdas) {
+      const facts = this.analysisOfLambda(own.body, lambda)?.facts;
+      if (facts) all.push(facts);
+    }
+    return all;
   }
 
   /** Whether the function was analysed, and outgrew the budget. */
@@ -93,7 +97,7 @@ export class Flow implements Callees {
       const earlier = results;
       results = group.map((fn, index) => {
         const body = this.program.bodyOf(fn)!;
-        if (round > 0) for (const node of body.nodes) if (node.kind === 'lambda') this.lambdas.delete(node);
+        if (round > 0) for (const lambda of body.lambdas) this.lambdas.delete(lambda);
         const analysis = analyze(body, this);
         const result = analysis.facts.tooComplex ? (earlier[index] ?? analysis) : deepened(earlier[index], analysis);
         // Until a base case is found, a caller has nothing to go on with.

@@ -45,6 +45,7 @@ export function analyze(body: Body, callees: Callees, lambda?: ExprOf<'lambda'>)
 
 /** `(void)p.release()` says that the function settles by hand who owns what, so two owners for a moment are no fault. */
 export function ownsByHand(body: Body): boolean {
+  if (body.decl.kind === 'function' && !body.decl.words.has('release')) return false;
   return body.nodesNamed('release').some((callee) => {
     const cast = body.ancestorsOf(callee)[1];
     return cast?.kind === 'cast' && cast.type.kind === 'builtin' && cast.type.text === 'void';
@@ -65,7 +66,7 @@ function runToExits(run: Run, parameters: readonly Variable[]): Exit[] {
   });
   if (!lambda && body.fn!.role === 'constructor') states = initializeMembers(run, decl, states);
   const ended = onward(states, (live) => execute(run, block, live)).filter(({ path }) => path.jump?.kind !== 'goto');
-  const end = { ...run.at(block), atEnd: true };
+  const end = run.at(block, true);
   const finished = run.explore(thin(ended, 32), () => {
     const { locals, jump } = run.state.path;
     if (jump?.step.node.kind === 'throw' && !lambda) abandonObject(run);

@@ -14,12 +14,12 @@ export const MATCHING_FREE = { new: 'delete', 'new[]': 'delete[]', malloc: 'free
 
 export function allocate(run: Run, allocation: Allocation, value = run.values.fresh()): Value {
   const { state } = run;
-  state.mark(value, { allocation });
+  state.change(value).allocation = allocation;
   run.sites.set(value, innermost(allocation.step).node);
   state.record({ kind: 'allocate', value, allocation, step: allocation.step });
   // Every statement looks at every charge, so the oldest of very many is given up.
   const [oldest] = state.path.charges.length >= MAX_CHARGES ? state.path.charges : [];
-  if (oldest) state.mark(oldest, { escaped: true });
+  if (oldest) state.change(oldest).escaped = true;
   state.path.charges = [...state.path.charges.slice(Number(!!oldest)), value];
   run.needsSweep = run.movesPointers = true;
   return value;
@@ -57,7 +57,9 @@ export function adopt(run: Run, value: Value, type: TypeOf<'pointer'>, step: Ste
   }
   drain(run, value);
   if (value.input) run.hasEffects = true;
-  state.mark(value, { owner: adoption, released: undefined });
+  const traits = state.change(value);
+  traits.owner = adoption;
+  traits.released = undefined;
   state.record({ kind: 'adopt', value, type, step });
 }
 
@@ -74,7 +76,9 @@ export function release(run: Run, value: Value, step: Step): void {
     (fault) => (fault.kind === 'second-owner' || fault.kind === 'free-of-owned') && fault.value === value,
   );
   if (handedOver >= 0) run.faults.splice(handedOver, 1);
-  state.mark(value, { owner: undefined, released: step, holder: undefined });
+  const traits = state.change(value);
+  traits.owner = traits.holder = undefined;
+  traits.released = step;
   state.record({ kind: 'release', value, step });
   if (!state.path.charges.includes(value)) state.path.charges = [...state.path.charges, value];
   run.needsSweep = run.movesPointers = true;
@@ -91,10 +95,10 @@ export function free(run: Run, pointer: Value, type: Type, { how, step }: Free):
     if (isCompound(type) || holdingOf(type) !== 'raw') escapeContents(run, value, step);
   } else if (how !== 'free') {
     // Marked first, so that a destructor which reaches the object again does not destroy it without end.
-    run.state.mark(value, { spoiled: true });
+    run.state.change(value).spoiled = true;
     if (derived) escapeContents(run, value, step);
     else destroy(run, value, allocation?.type ?? type, step);
-    run.state.mark(value, { spoiled: false });
+    run.state.change(value).spoiled = false;
   }
   const foreign = isOpaque(type) || (type.kind === 'class' && (type.cls.decl.partial || hasUnknownBase(type.cls)));
   const ofObjects = how === 'delete[]' && isCompound(type);
@@ -143,12 +147,12 @@ export function noteFreeing(run: Run, value: Value, free: Free): void {
   run.hasEffects = true;
   // Callers hand these on, so without a bound they would multiply at every level of calls.
   const room = !free.step.inner || run.frees.size < (free.how === 'smart' ? MAX_SMART_FREES : MAX_INHERITED_FREES);
-  if (room && !run.frees.has(value)) run.frees.set(value, { ...free, value });
+  if (room && !run.frees.has(value)) run.frees.set(value, { how: free.how, step: free.step, value });
 }
 
 export function markFreed(run: Run, value: Value, free: Free, unknownType = false): void {
-  run.state.mark(value, { freed: free });
-  run.state.record({ kind: 'free', value, ...free, unknownType });
+  run.state.change(value).freed = free;
+  run.state.record({ kind: 'free', value, how: free.how, step: free.step, unknownType });
   run.needsSweep = true;
 }
 

@@ -45,7 +45,7 @@ export function use(run: Run, address: Value, step: Step): void {
   if (value.kind === 'unset') run.report({ kind: 'unset-read', value, step });
   else if (freed) run.report({ kind: 'use-after-free', value, step, free: freed, allocation, lent });
   else if (!used && value.input && value.kind !== 'variable') {
-    state.mark(value, { used: true });
+    state.change(value).used = true;
     state.record({ kind: 'use', value, step });
   }
 }
@@ -93,22 +93,21 @@ export function writeCell(run: Run, address: Value, cell: Cell): void {
 /** Keeps what a report needs to tell where an object was lost, or a local's address was stored. */
 function noteHolders({ state }: Run, address: Value, { value, step }: Cell): void {
   const old = state.cells.get(address)?.value;
-  if (old?.kind === 'fresh' && old !== value) state.mark(old, { dropped: step });
-  const { released, keepers = [], freed } = state.traitsOf(value.root);
+  if (old?.kind === 'fresh' && old !== value) state.change(old).dropped = step;
+  const { released, keepers, freed } = state.traitsOf(value.root);
   if (value.kind === 'fresh' || released) {
     const variable = address.variable ?? address.root.origin;
     const lasting = variable && (variable.storage === 'field' || variable.storage === 'global');
-    state.mark(value, {
-      holder: address,
-      keepers: lasting && !keepers.includes(variable) ? [...keepers, variable] : keepers,
-    });
+    const traits = state.change(value);
+    traits.holder = address;
+    traits.keepers = lasting && !keepers.includes(variable) ? [...keepers, variable] : keepers;
   } else if (value.kind === 'field' && value.root.kind === 'fresh') {
     // An intrusive list holds a member, and gets back to the object by arithmetic.
     if (address.kind !== 'variable' && address.root !== value.root && value.variable?.type.kind === 'class')
-      state.mark(value.root, { escaped: true });
+      state.change(value.root).escaped = true;
   } else if (isLocal(value) && !freed) {
     const older = !isLocal(address) || address.root.variable!.decl.start < value.root.variable!.decl.start;
-    if (older) state.mark(value.root, { lent: step });
+    if (older) state.change(value.root).lent = step;
   }
 }
 
@@ -139,19 +138,24 @@ export function escape(run: Run, address: Value, step: Step): void {
         state.record({ kind: 'escape', value: held, step });
       if (cell) state.write(part, undefined);
     }
-    state.mark(object, { escaped: true, epoch });
+    const traits = state.change(object);
+    traits.escaped = true;
+    traits.epoch = epoch;
     // The address of a first member or an element may be all that is kept of an allocation.
-    if (object.root.kind === 'fresh' && object.root !== object) state.mark(object.root, { escaped: true });
+    if (object.root.kind === 'fresh' && object.root !== object) state.change(object.root).escaped = true;
   }
 }
 
 /** Unknown code ran: it may have changed any global, and anything that it was given before. */
 export function disturb(run: Run, step: Step): void {
   const { state } = run;
-  for (const [address, { value, holding }] of [...state.cells]) {
+  const named: [Value, Cell][] = [];
+  state.cells.forEach((cell, address) => {
+    if (address.root.kind === 'variable') named.push([address, cell]);
+  });
+  for (const [address, { value, holding }] of named) {
     const { root } = address;
-    const global = root.kind === 'variable' && root.variable!.storage === 'global';
-    if (!global && !(isLocal(root) && state.traitsOf(root).escaped)) continue;
+    if (root.variable!.storage !== 'global' && !(isLocal(root) && state.traitsOf(root).escaped)) continue;
     if (holding && !state.traitsOf(state.canonical(value)).freed) escape(run, value, step);
     forget(run, address);
   }
@@ -162,7 +166,7 @@ export function disturb(run: Run, step: Step): void {
 export function forget(run: Run, address: Value, step?: Step): void {
   const { state } = run;
   for (const part of addressesIn(address)) if (state.cells.has(part)) state.write(part, undefined);
-  state.mark(address, { epoch: run.values.nextEpoch() });
+  state.change(address).epoch = run.values.nextEpoch();
   if (step && !isLocal(address) && !address.parts)
     writeCell(run, address, { value: state.read(address, UNKNOWN), holding: undefined, step });
 }

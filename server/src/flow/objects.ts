@@ -207,7 +207,7 @@ export function defaultInitialize(run: Run, address: Value, type: Type, zeroed: 
       store(run, run.values.field(address, 'size'), run.values.null, INT, step);
   } else if (isOpaque(type)) {
     // An unknown base may hand the object to a parent.
-    if (address.kind !== 'field') run.state.mark(address, { escaped: true });
+    if (address.kind !== 'field') run.state.change(address).escaped = true;
   } else if (
     (zeroed && type.kind !== 'library' && type.kind !== 'pair') ||
     (type.kind === 'pointer' && type.holding !== 'raw')

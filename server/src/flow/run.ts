@@ -8,7 +8,7 @@ import { cached } from '../source/maps';
 import type { ExprOf } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { assume, decide } from './conditions';
-import { effortFor, type Effort } from './effort';
+import { effortFor, lessThan, patienceFor, type Effort } from './effort';
 import type { Fault, Freeing, Step } from './facts';
 import { State, type Condition } from './state';
 import type { Summary } from './summary';
@@ -63,11 +63,12 @@ export class Run {
   readonly temporaries: Value[] = [];
   /** The classes whose default construction is under way, since broken code may nest one in itself. */
   readonly building: ClassInfo[] = [];
+  effort: Effort;
   private readonly answers = new Map<string, Value>();
   private budget: number;
+  private patience: number;
   private choices: { taken: number; count: number }[] = [];
   private nextChoice = 0;
-  readonly effort: Effort;
 
   constructor(
     /** It changes while a field's default initialiser runs. */
@@ -82,22 +83,26 @@ export class Run {
     });
     this.state = new State(this.values);
     this.effort = effortFor(body);
+    this.patience = patienceFor(body);
     this.budget = BASE_BUDGET + BUDGET_PER_NODE * body.nodes.length;
   }
 
-  at(node: Node, inner?: Step): Step {
-    return { body: this.body, node, inner };
+  at(node: Node, atEnd = false): Step {
+    return { body: this.body, node, inner: undefined, atEnd };
   }
 
   spend(amount = 1): void {
     if ((this.budget -= amount) < 0) throw TOO_COMPLEX;
+    if ((this.patience -= amount) >= 0) return;
+    this.effort = lessThan(this.effort);
+    this.patience = patienceFor(this.body) / 2;
   }
 
   /** Runs `action` on every state and for every choice that it makes, and returns the states that result. */
   explore(states: readonly State[], action: () => void): State[] {
     const results: State[] = [];
     for (const state of states) {
-      this.choices = [];
+      if (this.choices.length > 0) this.choices = [];
       for (let runs = 1, more = true; more; runs++) {
         this.state = state;
         this.nextChoice = 0;
@@ -144,7 +149,7 @@ export class Run {
 
   report(fault: Fault): void {
     const { kind, step, value } = fault;
-    if (value.kind !== 'constant') this.state.mark(value.root, { spoiled: true });
+    if (value.kind !== 'constant') this.state.change(value.root).spoiled = true;
     const known = this.faults.some((other) => {
       if (other.kind !== kind || other.step.node !== step.node) return false;
       return other.kind !== 'leak' || kind !== 'leak' || other.allocation?.step.node === fault.allocation?.step.node;

@@ -1,34 +1,8 @@
 /** What one path knows: the memory it wrote, the fate of each object, and the conditions it took. */
-import type { Variable } from '../model/entities';
 import type { Type } from '../model/types';
-import type { Adoption, Allocation, Cell, Event, Free, Step } from './facts';
+import type { Cell, Event, Step } from './facts';
+import { Traits } from './traits';
 import type { Value, Values } from './values';
-
-export interface Traits {
-  readonly allocation?: Allocation;
-  readonly freed?: Free;
-  readonly owner?: Adoption;
-  /** Its smart pointer let go of it, here. */
-  readonly released?: Step;
-  readonly escaped?: boolean;
-  /** A fault was reported for it, so later ones are mere consequences. */
-  readonly spoiled?: boolean;
-  readonly used?: boolean;
-  /** The address that it was last written to. */
-  readonly holder?: Value;
-  /** The fields and globals that have held it. */
-  readonly keepers?: readonly Variable[];
-  /** The latest write over a field or element that held it. */
-  readonly dropped?: Step;
-  /** For a local variable: where its address was last given to something older. */
-  readonly lent?: Step;
-  /** Unknown code changed what lies at this address: unwritten cells under it hold contents of this number. */
-  readonly epoch?: number;
-  readonly sameAs?: Value;
-  readonly differsFrom?: readonly Value[];
-  readonly low?: number;
-  readonly high?: number;
-}
 
 export interface Condition {
   readonly relation: '==' | '<';
@@ -58,7 +32,11 @@ export function itemsOf<T>(chain: Chain<T>): T[] {
   return items.reverse();
 }
 
-const NO_TRAITS: Traits = {};
+const NO_TRAITS = new Traits();
+
+/** What a map held before a change. */
+type Undo =
+  { readonly map: Map<Value, unknown>; readonly key: Value; readonly old: unknown; readonly rest: Undo } | undefined;
 
 /** The parts of a state that are replaced rather than changed, so that saving them is one shallow copy. */
 class Progress {
@@ -90,7 +68,7 @@ class Progress {
 }
 
 export class State {
-  private undo: [Map<Value, unknown>, Value, unknown][] = [];
+  private undo: Undo;
   private saved: Progress | undefined;
 
   constructor(
@@ -110,19 +88,19 @@ export class State {
   }
 
   clone(): State {
-    return new State(this.values, new Map(this.written), new Map(this.traits), this.path.copy());
+    return new State(this.values, copyOf(this.written), copyOf(this.traits), this.path.copy());
   }
 
   /** Marks the point that `rollBack` returns to. */
   checkpoint(): void {
-    this.undo.length = 0;
+    this.undo = undefined;
     this.saved = this.path.copy();
   }
 
   rollBack(): void {
-    for (const [map, key, old] of this.undo.reverse()) {
-      if (old) map.set(key, old);
-      else map.delete(key);
+    for (let change = this.undo; change; change = change.rest) {
+      if (change.old) change.map.set(change.key, change.old);
+      else change.map.delete(change.key);
     }
     this.path = this.saved!;
   }
@@ -133,18 +111,21 @@ export class State {
     return same ? this.canonical(same) : value;
   }
 
-  traitsOf(value: Value): Traits {
+  traitsOf(value: Value): Readonly<Traits> {
     return this.traits.get(value) ?? NO_TRAITS;
   }
 
-  mark(value: Value, change: Traits): void {
+  /** A copy of the value's traits that takes their place, for the caller to alter at once. */
+  change(value: Value): Traits {
     const old = this.traits.get(value);
-    this.undo.push([this.traits, value, old]);
-    this.traits.set(value, { ...old, ...change });
+    const traits = new Traits(old);
+    this.undo = { map: this.traits, key: value, old, rest: this.undo };
+    this.traits.set(value, traits);
+    return traits;
   }
 
   write(address: Value, cell: Cell | undefined): void {
-    this.undo.push([this.written, address, this.written.get(address)]);
+    this.undo = { map: this.written, key: address, old: this.written.get(address), rest: this.undo };
     if (cell) this.written.set(address, cell);
     else this.written.delete(address);
   }
@@ -158,7 +139,7 @@ export class State {
 
   /** The same, but nothing for an address that no path has read or written. */
   peek(address: Value): Value | undefined {
-    const value = this.written.get(address)?.value ?? address.contents?.get(this.epochOf(address));
+    const value = this.written.get(address)?.value ?? address.contentAt(this.epochOf(address));
     return value && this.canonical(value);
   }
 
@@ -179,4 +160,11 @@ export class State {
       if (part === root) return epoch;
     }
   }
+}
+
+/** Several times as quick as `new Map(map)`. */
+function copyOf<T>(map: ReadonlyMap<Value, T>): Map<Value, T> {
+  const copy = new Map<Value, T>();
+  map.forEach((item, key) => copy.set(key, item));
+  return copy;
 }

@@ -73,13 +73,14 @@ export function act(run: Run, node: Node, states: readonly State[], action: () =
 /** Lets the states that have not jumped go on through `next`. */
 export function onward(states: readonly State[], next: (live: State[]) => State[]): State[] {
   const live = states.filter(({ path }) => !path.jump);
-  const jumped = live.length === states.length ? [] : states.filter(({ path }) => path.jump);
+  if (live.length === states.length) return next(thin(live));
+  const jumped = states.filter(({ path }) => path.jump);
   return [...thin(jumped, 2 * MAX_STATES), ...next(thin(live))];
 }
 
 /** Keeps paths that differ in what they did to pointers before those that differ in numbers alone. */
 export function thin(states: State[], limit = MAX_STATES): State[] {
-  if (states.length <= limit / 4) return states;
+  if (states.length <= Math.max(1, limit / 4)) return states;
   const counts = new Map<number, number>();
   const ranked = states.map((state) => {
     const signature = state.path.signature + (state.path.jump?.step.node.start ?? 0);
@@ -88,7 +89,7 @@ export function thin(states: State[], limit = MAX_STATES): State[] {
     return { state, rank };
   });
   return ranked
-    .filter(({ rank }) => rank < limit / 4)
+    .filter(({ rank }) => rank < Math.max(1, limit / 4))
     .sort((a, b) => a.rank - b.rank)
     .slice(0, limit)
     .map(({ state }) => state);
@@ -114,12 +115,14 @@ export function split(run: Run, { setup, test }: Condition, states: readonly Sta
 export function scoped(run: Run, node: Node, states: readonly State[], inside: () => State[]): State[] {
   const outer = states[0]?.path.locals;
   const depth = lengthOf(outer);
-  return inside().flatMap((state) => {
+  const results: State[] = [];
+  for (const state of inside()) {
     const count = lengthOf(state.path.locals) - depth;
-    return count > 0
-      ? run.explore([state], () => endLocals(run, count, state.path.jump?.step ?? { ...run.at(node), atEnd: true }))
-      : state;
-  });
+    if (count <= 0) results.push(state);
+    else
+      results.push(...run.explore([state], () => endLocals(run, count, state.path.jump?.step ?? run.at(node, true))));
+  }
+  return results;
 }
 
 function lengthOf(chain: Chain<Local>): number {
@@ -136,7 +139,7 @@ export function endLocals(run: Run, count: number, step: Step): void {
     state.path.locals = rest;
     destroy(run, item.address, item.type, step);
     for (const part of addressesIn(item.address)) if (state.cells.has(part)) state.write(part, undefined);
-    state.mark(item.address, { freed: { how: 'scope', step } });
+    state.change(item.address).freed = { how: 'scope', step };
     // Smart pointers die in order, and a destructor may use what a later one frees.
     run.needsSweep = true;
     if (isPointer(item.type, 'shared')) sweep(run, step);
@@ -148,9 +151,16 @@ export function endLocals(run: Run, count: number, step: Step): void {
 export function openLocal(run: Run, variable: Variable): Value {
   const { state } = run;
   const address = run.values.variable(variable);
-  if (state.traitsOf(address).freed) state.mark(address, { freed: undefined, escaped: false, spoiled: false });
+  revive(state, address);
   state.path.locals = { item: { address, type: variable.type }, rest: state.path.locals };
   return address;
+}
+
+function revive(state: State, address: Value): void {
+  if (!state.traitsOf(address).freed) return;
+  const traits = state.change(address);
+  traits.freed = undefined;
+  traits.escaped = traits.spoiled = false;
 }
 
 export function sequence(run: Run, body: readonly Stmt[], states: readonly State[]): State[] {
@@ -173,8 +183,7 @@ function declare(run: Run, decl: VariableDecl): void {
   }
   if (decl.bindings) return bind(run, decl, decl.init?.args[0] && addressOf(run, decl.init.args[0]));
   const address = run.values.variable(variable);
-  if (variable.storage !== 'global' && run.state.traitsOf(address).freed)
-    run.state.mark(address, { freed: undefined, escaped: false, spoiled: false });
+  if (variable.storage !== 'global') revive(run.state, address);
   initialize(run, address, variable.type, decl.init, decl);
   if (variable.storage !== 'global') openLocal(run, variable);
 }

@@ -65,7 +65,7 @@ export function summarize(run: Run, parameters: readonly Variable[], exits: read
     else outcomes.set(key, outcome);
   }
   const frees = [...run.frees.values()].filter(
-    ({ value }) => value.depth <= MAX_FREEING_DEPTH && value.kind !== 'opaque',
+    ({ value }) => value.depth <= MAX_FREEING_DEPTH && startOf(value).kind !== 'opaque',
   );
   const isGone = ({ state }: Exit, value: Value): boolean =>
     state.canonical(value).kind === 'constant' || !!state.traitsOf(state.canonical(value)).freed;
@@ -85,6 +85,11 @@ export function summarize(run: Run, parameters: readonly Variable[], exits: read
   };
 }
 
+/** Where the chain of pointers that leads to the value begins. */
+function startOf(value: Value): Value {
+  return value.base ? startOf(value.base) : value;
+}
+
 function isArgument(value: Value): boolean {
   return value.input && (value.kind === 'this' || (value.kind === 'content' && isLocal(value.base!)));
 }
@@ -100,7 +105,7 @@ function outcomeOf({ state, result, throws, step }: Exit): Outcome {
     for (const [address, cell] of state.cells) {
       if (stores.has(address) || !isVisible(address)) continue;
       const value = state.canonical(cell.value);
-      stores.set(address, { ...cell, value });
+      stores.set(address, cell.value === value ? cell : { ...cell, value });
       visible.add(value.root);
     }
   }

@@ -71,7 +71,7 @@ function reportLost(run: Run, step: Step): void {
     const { allocation, holder, dropped, released } = state.traitsOf(value);
     const below = spread(new Set([value]));
     const holderFreed = holder && state.traitsOf(holder.root).freed;
-    const keepers = [...new Set([...below].flatMap((each) => state.traitsOf(each).keepers ?? []))];
+    const keepers = [...new Set([...below].flatMap((each) => state.traitsOf(each).keepers))];
     run.report({
       kind: 'leak',
       value,
@@ -84,7 +84,7 @@ function reportLost(run: Run, step: Step): void {
       released,
       holderFreed,
     });
-    for (const each of lost) if (below.has(each)) state.mark(each, { spoiled: true });
+    for (const each of lost) if (below.has(each)) state.change(each).spoiled = true;
     lost = lost.filter((each) => !below.has(each));
   }
 }

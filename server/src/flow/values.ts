@@ -32,8 +32,9 @@ export class Value {
   type: Type = UNKNOWN;
   /** The fields and elements of this address that some path has named. */
   parts: Map<FieldKey | Value, Value> | undefined;
-  /** What this address held, by `number`, for those that some path has read. */
-  contents: Map<number, Value> | undefined;
+  /** What this address held, for those that some path has read: on entry, and later by `number`. */
+  initial: Value | undefined;
+  later: Map<number, Value> | undefined;
 
   constructor(
     readonly id: number,
@@ -45,6 +46,10 @@ export class Value {
     this.base = base;
     this.root = base && kind !== 'content' ? base.root : this;
     this.depth = (base?.depth ?? 0) + Number(kind === 'content');
+  }
+
+  contentAt(epoch: number): Value | undefined {
+    return epoch === 0 ? this.initial : this.later?.get(epoch);
   }
 
   /** The variable or field that this address is, or is an element of. */
@@ -83,39 +88,46 @@ export class Values {
   constructor(private readonly isOwn: (variable: Variable) => boolean) {}
 
   constant(number: number): Value {
-    return cached(this.constants, number, () => {
-      const value = new Value(this.count++, 'constant', true);
+    let value = this.constants.get(number);
+    if (!value) {
+      this.constants.set(number, (value = new Value(this.count++, 'constant', true)));
       value.number = number;
-      return value;
-    });
+    }
+    return value;
   }
 
   variable(variable: Variable): Value {
-    return cached(this.variables, variable, () => this.keyed('variable', !this.isOwn(variable), variable));
+    let value = this.variables.get(variable);
+    if (!value) this.variables.set(variable, (value = this.keyed('variable', !this.isOwn(variable), variable)));
+    return value;
   }
 
   field(object: Value, key: FieldKey): Value {
-    return cached((object.parts ??= new Map()), key, () => this.keyed('field', object.input, key, object));
+    return object.parts?.get(key) ?? this.addPart('field', key, object);
   }
 
   element(array: Value, index: Value): Value {
-    return cached((array.parts ??= new Map()), index, () => this.keyed('element', array.input, index, array));
+    return array.parts?.get(index) ?? this.addPart('element', index, array);
   }
 
   content(address: Value, epoch: number, type: Type): Value {
-    const value = cached((address.contents ??= new Map<number, Value>()), epoch, () => {
+    let value = address.contentAt(epoch);
+    if (!value) {
       const passed = address.kind === 'variable' && address.variable!.storage === 'parameter';
-      const made = new Value(this.count++, 'content', epoch === 0 && (address.input || passed), address);
-      made.number = epoch;
-      this.contents.push(made);
-      return made;
-    });
+      value = new Value(this.count++, 'content', epoch === 0 && (address.input || passed), address);
+      value.number = epoch;
+      if (epoch === 0) address.initial = value;
+      else (address.later ??= new Map()).set(epoch, value);
+      this.contents.push(value);
+    }
     if (value.type.kind === 'unknown') value.type = type;
     return value;
   }
 
   operation(symbol: string, operands: readonly Value[]): Value {
-    return cached(this.operations, `${symbol} ${operands.map(({ id }) => id).join()}`, () => {
+    let key = symbol;
+    for (const { id } of operands) key += ` ${id}`;
+    return cached(this.operations, key, () => {
       const value = this.keyed(
         'operation',
         operands.every(({ input }) => input),
@@ -140,6 +152,12 @@ export class Values {
 
   nextEpoch(): number {
     return ++this.epochs;
+  }
+
+  private addPart(kind: ValueKind, key: FieldKey | Value, whole: Value): Value {
+    const part = this.keyed(kind, whole.input, key, whole);
+    (whole.parts ??= new Map()).set(key, part);
+    return part;
   }
 
   private keyed(kind: ValueKind, input: boolean, key: FieldKey | Value, base?: Value): Value {

@@ -9,9 +9,10 @@ import { resolveCall, type CallTarget } from './calls';
 import { bindingsFor, isOrDerivesFrom } from './classes';
 import { resolveConstruction, type Construction } from './constructions';
 import { enter } from './declare';
-import { Scope, Variable, type ClassInfo, type Context, type Entity, type Fn, type Unit } from './entities';
+import { Variable, type ClassInfo, type Context, type Entity, type Fn, type Unit } from './entities';
 import { deducedType, expressionType, objectTypeOf } from './expression-types';
 import type { Program } from './program';
+import { Scope } from './scope';
 import { collectTransfers, type Transfer } from './transfers';
 import { UNKNOWN, type Type } from './types';
 
@@ -29,13 +30,15 @@ const OPENS_SCOPE = new Set(['block', 'if', 'loop', 'range-for', 'switch', 'try'
 export class Body {
   /** The member initialisers and the block; for an initialiser, its variable. */
   readonly roots: readonly Node[];
+  readonly unit: Unit;
   /** Every node, parents first, those of lambdas included. */
   readonly nodes: Node[] = [];
+  readonly lambdas: ExprOf<'lambda'>[] = [];
   /** The class whose members it names without a qualifier. */
   readonly owner: ClassInfo | undefined;
   private readonly facts = new Map<Node, NodeFacts>();
   private readonly declared = new Map<VariableDecl, Variable>();
-  private readonly named = new Map<string, (Expr | MemberInit)[]>();
+  private named: Map<string, (Expr | MemberInit)[]> | undefined;
   private allTransfers: readonly Transfer[] | undefined;
   private allConstructions: readonly Construction[] | undefined;
 
@@ -53,8 +56,6 @@ export class Body {
     for (const root of this.roots) this.read(root, undefined, inner);
   }
 
-  readonly unit: Unit;
-
   /** Part of it did not parse. */
   get broken(): boolean {
     return this.decl.kind === 'function' && this.decl.broken;
@@ -66,7 +67,9 @@ export class Body {
   }
 
   get constructions(): readonly Construction[] {
-    return (this.allConstructions ??= this.nodes.flatMap((node) => this.constructionOf(node) ?? []));
+    return (this.allConstructions ??= this.nodes
+      .map((node) => this.constructionOf(node))
+      .filter((each) => each !== undefined));
   }
 
   place(span: Span): Place {
@@ -94,7 +97,7 @@ export class Body {
   }
 
   lambdaAround(node: Node): ExprOf<'lambda'> | undefined {
-    return this.ancestorsOf(node).find((each) => each.kind === 'lambda');
+    return this.lambdas.length > 0 ? this.ancestorsOf(node).find((each) => each.kind === 'lambda') : undefined;
   }
 
   contextOf(node: Node): Context {
@@ -103,6 +106,12 @@ export class Body {
 
   /** The names, member accesses and member initialisers that end in this word. */
   nodesNamed(word: string): readonly (Expr | MemberInit)[] {
+    if (!this.named) {
+      this.named = new Map();
+      for (const node of this.nodes)
+        if (node.kind === 'name' || node.kind === 'member' || node.kind === 'member-init')
+          append(this.named, lastPart(node.name).text, node);
+    }
     return this.named.get(word) ?? [];
   }
 
@@ -116,7 +125,7 @@ export class Body {
   /** The variable that a node names or declares. */
   variableOf(node: Node): Variable | undefined {
     if (node.kind === 'variable') return this.declared.get(node);
-    const [entity] = this.entitiesOf(node);
+    const entity = this.entitiesOf(node)[0];
     return entity?.kind === 'variable' ? entity : undefined;
   }
 
@@ -182,23 +191,24 @@ export class Body {
   }
 
   private read(node: Node, parent: Node | undefined, outer: Context): void {
-    const context = OPENS_SCOPE.has(node.kind) ? { scope: new Scope('block', outer.scope), unit: outer.unit } : outer;
-    this.facts.set(node, {
+    const { kind } = node;
+    const context = OPENS_SCOPE.has(kind) ? { scope: new Scope('block', outer.scope), unit: outer.unit } : outer;
+    const facts: NodeFacts = {
       parent,
       context,
       entities: undefined,
       type: undefined,
       call: undefined,
       construction: undefined,
-    });
+    };
+    this.facts.set(node, facts);
     this.nodes.push(node);
-    if (node.kind === 'name' || node.kind === 'member' || node.kind === 'member-init')
-      append(this.named, lastPart(node.name).text, node);
-    if (node.kind === 'declaration') this.declareLocalTypes(node, context);
+    if (kind === 'lambda') this.lambdas.push(node);
+    if (kind === 'declaration') this.declareLocalTypes(node, context);
     for (const child of childrenOf(node)) this.read(child, node, context);
     // Looked up now, before a later local of the same name can hide it.
-    if (node.kind === 'name') this.facts.get(node)!.entities = findLocal(node, context.scope);
-    if (node.kind === 'variable') this.declareLocal(node, context);
+    if (kind === 'name') facts.entities = findLocal(node, context.scope);
+    if (kind === 'variable') this.declareLocal(node, context);
   }
 
   private declareLocalTypes(statement: Stmt & { kind: 'declaration' }, context: Context): void {

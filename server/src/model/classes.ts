@@ -1,7 +1,7 @@
 /** Questions about a class that its declaration alone answers. */
 import type { ClassInfo, Fn, Variable } from './entities';
 import { NON_COPYABLE } from './library';
-import { bind, classOf, isOpaque, substitute, withoutReference, type Type } from './types';
+import { bind, classOf, isOpaque, NO_BINDINGS, substitute, withoutReference, type Type } from './types';
 
 /** The class and all its known bases, nearest first. */
 export function lineageOf(cls: ClassInfo): ClassInfo[] {
@@ -36,8 +36,8 @@ export function enablesSharedFromThis(cls: ClassInfo): boolean {
 }
 
 /** The template arguments that `holder` has as a part of `type`. */
-export function bindingsFor(type: Type, holder: ClassInfo): Map<string, Type> {
-  if (type.kind !== 'class') return new Map();
+export function bindingsFor(type: Type, holder: ClassInfo): ReadonlyMap<string, Type> {
+  if (type.kind !== 'class') return NO_BINDINGS;
   const own = bind(type.cls.templateParameters, type.args);
   const base = type.cls === holder ? undefined : type.cls.bases.find(({ cls }) => cls && isOrDerivesFrom(cls, holder));
   return base ? bindingsFor(substitute(base.type, own), holder) : own;
@@ -46,15 +46,19 @@ export function bindingsFor(type: Type, holder: ClassInfo): Map<string, Type> {
 /** Whether it is virtual by its own word or by overriding. */
 export function isVirtual(fn: Fn): boolean {
   if (!fn.owner || fn.role === 'constructor') return false;
-  return lineageOf(fn.owner).some((cls) =>
-    cls.methods.some((other) => overlapsWith(other, fn) && other.declarations[0]!.decl.virtual),
-  );
+  return lineageOf(fn.owner).some((cls) => overlappedIn(cls, fn).some((other) => other.declarations[0]!.decl.virtual));
 }
 
 /** Whether one method would override the other, were it virtual. */
 export function overlapsWith(a: Fn, b: Fn): boolean {
   if (a.role === 'destructor') return b.role === 'destructor';
   return a.name === b.name && a.site.decl.parameters.length === b.site.decl.parameters.length;
+}
+
+/** The methods of the class that overlap with `fn`. */
+export function overlappedIn(cls: ClassInfo, fn: Fn): Fn[] {
+  if (fn.role === 'destructor') return cls.destructor ? [cls.destructor] : [];
+  return cls.methodsNamed(fn.name).filter((method) => overlapsWith(method, fn));
 }
 
 export function hasVirtualDestructor(cls: ClassInfo): boolean {
@@ -72,7 +76,8 @@ export function specialKindOf(fn: Fn): SpecialMember | undefined {
 }
 
 export function specialMember(cls: ClassInfo, kind: SpecialMember): Fn | undefined {
-  return cls.methods.find((method) => specialKindOf(method) === kind);
+  const candidates = kind.endsWith('constructor') ? cls.constructors : cls.methodsNamed('operator=');
+  return candidates.find((method) => specialKindOf(method) === kind);
 }
 
 /** Whether braces initialise its fields one by one. */

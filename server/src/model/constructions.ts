@@ -80,18 +80,25 @@ function construct(
   if (type.kind !== 'class') return undefined;
   const { cls } = type;
   const args = init?.args ?? [];
-  const made = { node, type, cls, args };
+  const made = (style: Construction['style'], constructor?: Fn): Construction => ({
+    node,
+    type,
+    cls,
+    args,
+    constructor,
+    style,
+  });
   const source = args.length === 1 ? body.typeOf(args[0]!) : undefined;
   if (source?.kind === 'class' && isOrDerivesFrom(source.cls, cls)) {
     const copier = specialMember(cls, 'copy-constructor');
-    if (isLvalue(body, args[0]!)) return { ...made, style: 'copy', constructor: copier };
-    return { ...made, style: 'move', constructor: specialMember(cls, 'move-constructor') ?? copier };
+    if (isLvalue(body, args[0]!)) return made('copy', copier);
+    return made('move', specialMember(cls, 'move-constructor') ?? copier);
   }
   const unclear = source && isOpaque(source) && init?.style === 'equals';
   const constructor = unclear ? undefined : chooseOverload(body, cls.constructors, args);
-  if (constructor && constructor.form !== 'default') return { ...made, style: 'call', constructor };
+  if (constructor && constructor.form !== 'default') return made('call', constructor);
   if (args.length === 0 && (constructor || cls.constructors.length === 0))
-    return { ...made, style: init ? 'value' : 'default', constructor };
+    return made(init ? 'value' : 'default', constructor);
   const listed = init?.style === 'braces' && isAggregate(cls) && cls.bases.length === 0;
-  return { ...made, style: listed ? 'aggregate' : 'unknown', constructor: undefined };
+  return made(listed ? 'aggregate' : 'unknown');
 }

@@ -1,9 +1,9 @@
 /** Enters declarations into scopes, and joins each function's declarations with its definition. */
-import { append } from '../source/maps';
 import { lastPart, type ClassDecl, type Decl, type FunctionDecl, type TypeRef, type VariableDecl } from '../syntax/ast';
-import { ClassInfo, Fn, Scope, Variable, type Context, type Entity, type TypeResolver, type Unit } from './entities';
+import { ClassInfo, Fn, Variable, type Context, type Entity, type TypeResolver, type Unit } from './entities';
 import type { IncludeGraph } from './includes';
 import type { Lookup } from './lookup';
+import { Scope } from './scope';
 import { describeType } from './types';
 
 export class Declarer {
@@ -127,7 +127,7 @@ export class Declarer {
     const inner = { scope: decl.friend ? context.scope : home!, unit: context.unit };
     const site = { decl, context: withParameters(inner, decl.templateParameters) };
     const declared = this.matchingDeclaration(site, home!);
-    if (declared && !(declared.definition && decl.body)) declared.declarations.push(site);
+    if (declared && !(declared.definition && decl.body)) declared.declare(site);
     else this.addFunction(decl, inner, home!, missing, declared);
   }
 
@@ -136,9 +136,9 @@ export class Declarer {
     // A second definition, as for another platform, shares the first one's declaration.
     const prototype = twin?.declarations.find((each) => !each.decl.body);
     const fn = new Fn(prototype ?? site, home.cls, ownerMissing, this.resolver);
-    if (prototype) fn.declarations.push(site);
+    if (prototype) fn.declare(site);
     this.functions.push(fn);
-    home.cls?.methods.push(fn);
+    home.cls?.addMethod(fn);
     if (fn.role === 'function') enter({ scope: home, unit: fn.declarations[0]!.context.unit }, fn.name, fn, decl);
   }
 
@@ -148,7 +148,7 @@ export class Declarer {
   ): Fn | undefined {
     const name = lastPart(decl.name).text;
     const named =
-      home.cls?.methods ??
+      home.cls?.methodsNamed(name) ??
       (home.entries.get(name) ?? []).map(({ entity }) => entity).filter((each) => each.kind === 'function');
     const candidates = named.filter((fn) => {
       const first = fn.declarations[0]!;
@@ -170,7 +170,7 @@ export class Declarer {
 }
 
 export function enter({ scope, unit }: Context, name: string, entity: Entity, at: { readonly start: number }): void {
-  append(scope.entries, name, { entity, unit, offset: at.start });
+  scope.add(name, { entity, unit, offset: at.start });
 }
 
 function namespaceIn(outer: Scope, name: string, unit: Unit): Scope {

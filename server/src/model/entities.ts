@@ -1,8 +1,10 @@
 /** The things that a program declares. Their types are resolved on first use. */
+import { append } from '../source/maps';
 import type { Place, SourceFile } from '../source/source-file';
 import { FRAGMENT_NAME, lastPart, type Access, type AliasDecl, type BaseClause, type ClassDecl } from '../syntax/ast';
 import type { FunctionDecl, Name, SyntaxTree, TypeRef, VariableDecl } from '../syntax/ast';
 import type { Directives } from '../syntax/directives';
+import { Scope } from './scope';
 import { classOf, UNKNOWN, withoutReference, type Type } from './types';
 
 /** One parsed file. */
@@ -35,24 +37,6 @@ export type Entity =
   | { readonly kind: 'enum' }
   | { readonly kind: 'enumerator'; readonly value: number | undefined };
 
-/** An entity under its name in a scope, visible to the files that see `unit`. */
-export interface Entry {
-  readonly entity: Entity;
-  readonly unit: Unit;
-  readonly offset: number;
-}
-
-export class Scope {
-  readonly entries = new Map<string, Entry[]>();
-  readonly usings: { readonly name: Name; readonly context: Context }[] = [];
-  cls: ClassInfo | undefined;
-
-  constructor(
-    readonly kind: 'namespace' | 'class' | 'block',
-    readonly parent: Scope | undefined,
-  ) {}
-}
-
 export interface Base {
   readonly clause: BaseClause;
   readonly type: Type;
@@ -66,7 +50,14 @@ export class ClassInfo {
   /** Non-static data members, in the order of their declarations. */
   readonly fields: Variable[] = [];
   readonly methods: Fn[] = [];
+  readonly constructors: Fn[] = [];
   readonly scope: Scope;
+  /** Those of the classes around it come first, since its members may use them too. */
+  readonly templateParameters: readonly string[];
+  /** The type of `*this` in its methods. */
+  readonly type: Type;
+  private readonly methodsByName = new Map<string, Fn[]>();
+  private ownDestructor: Fn | undefined;
   private resolvedBases: readonly Base[] | undefined;
 
   constructor(
@@ -78,6 +69,13 @@ export class ClassInfo {
     this.name = lastPart(decl.name).text;
     this.scope = new Scope('class', around);
     this.scope.cls = this;
+    const inherited = around.cls?.templateParameters ?? [];
+    this.templateParameters = [...inherited, ...decl.templateParameters.filter((name) => !inherited.includes(name))];
+    this.type = {
+      kind: 'class',
+      cls: this,
+      args: this.templateParameters.map((name) => ({ kind: 'parameter', name })),
+    };
   }
 
   /** The place of its name. */
@@ -90,41 +88,37 @@ export class ClassInfo {
     return this.scope.parent?.cls;
   }
 
-  /** Those of the classes around it come first, since its members may use them too. */
-  get templateParameters(): readonly string[] {
-    const inherited = this.outer?.templateParameters ?? [];
-    return [...inherited, ...this.decl.templateParameters.filter((name) => !inherited.includes(name))];
-  }
-
   get inheritedParameterCount(): number {
     return this.outer?.templateParameters.length ?? 0;
   }
 
-  /** The type of `*this` in its methods. */
-  get type(): Type {
-    return { kind: 'class', cls: this, args: this.templateParameters.map((name) => ({ kind: 'parameter', name })) };
-  }
-
   get bases(): readonly Base[] {
-    if (!this.resolvedBases) {
-      this.resolvedBases = [];
-      const bases = this.decl.bases.map((clause) => {
-        const type = this.resolver.resolveType(clause.type, { scope: this.scope, unit: this.unit });
-        const cls = classOf(type);
-        // A template that derives from another instance of itself would make every walk up endless.
-        return cls && derivesFromSelf(cls, this) ? { clause, type: UNKNOWN, cls: undefined } : { clause, type, cls };
-      });
-      this.resolvedBases = bases;
-    }
-    return this.resolvedBases;
-  }
-
-  get constructors(): Fn[] {
-    return this.methods.filter((method) => method.role === 'constructor');
+    return this.resolvedBases ?? this.resolveBases();
   }
 
   get destructor(): Fn | undefined {
-    return this.methods.find((method) => method.role === 'destructor');
+    return this.ownDestructor;
+  }
+
+  methodsNamed(name: string): readonly Fn[] {
+    return this.methodsByName.get(name) ?? [];
+  }
+
+  addMethod(method: Fn): void {
+    this.methods.push(method);
+    append(this.methodsByName, method.name, method);
+    if (method.role === 'constructor') this.constructors.push(method);
+    if (method.role === 'destructor') this.ownDestructor ??= method;
+  }
+
+  private resolveBases(): readonly Base[] {
+    this.resolvedBases = [];
+    return (this.resolvedBases = this.decl.bases.map((clause) => {
+      const type = this.resolver.resolveType(clause.type, { scope: this.scope, unit: this.unit });
+      const cls = classOf(type);
+      // A template that derives from another instance of itself would make every walk up endless.
+      return cls && derivesFromSelf(cls, this) ? { clause, type: UNKNOWN, cls: undefined } : { clause, type, cls };
+    }));
   }
 }
 
@@ -203,7 +197,11 @@ export class Fn {
   readonly name: string;
   readonly role: 'constructor' | 'destructor' | 'function';
   /** In the order met, so that of the class body comes first. */
-  readonly declarations: FunctionSite[];
+  readonly declarations: FunctionSite[] = [];
+  /** The declaration that has the body. */
+  definition: FunctionSite | undefined;
+  form: FunctionDecl['form'] = 'plain';
+  requiredParameterCount = Infinity;
   private ownParameters: Variable[] | undefined;
   private ownResult: Variable | undefined;
 
@@ -215,15 +213,18 @@ export class Fn {
     private readonly resolver: TypeResolver,
   ) {
     const { name, returnType } = first.decl;
-    this.declarations = [first];
+    this.declare(first);
     this.name = lastPart(name).text;
     const constructs = !returnType && this.name === (owner?.name ?? name.parts.at(-2)?.text);
     this.role = this.name.startsWith('~') ? 'destructor' : constructs ? 'constructor' : 'function';
   }
 
-  /** The declaration that has the body. */
-  get definition(): FunctionSite | undefined {
-    return this.declarations.find(({ decl }) => decl.body);
+  declare(site: FunctionSite): void {
+    const { body, form, parameters } = site.decl;
+    this.declarations.push(site);
+    if (body) this.definition ??= site;
+    if (this.form === 'plain') this.form = form;
+    this.requiredParameterCount = Math.min(this.requiredParameterCount, parameters.filter(({ init }) => !init).length);
   }
 
   /** The definition, or else the first declaration. */
@@ -245,10 +246,6 @@ export class Fn {
     return this.declarations[0]!.decl.access;
   }
 
-  get form(): FunctionDecl['form'] {
-    return this.declarations.find(({ decl }) => decl.form !== 'plain')?.decl.form ?? 'plain';
-  }
-
   /** Whether it is called on an object. */
   get hasThis(): boolean {
     return this.ownerMissing || (!!this.owner && !this.declarations[0]!.decl.static);
@@ -265,10 +262,6 @@ export class Fn {
     return (this.ownParameters ??= decl.parameters.map(
       (each) => new Variable('parameter', each, context, this, this.resolver),
     ));
-  }
-
-  get requiredParameterCount(): number {
-    return Math.min(...this.declarations.map(({ decl }) => decl.parameters.filter(({ init }) => !init).length));
   }
 
   /** The returned value, as a variable named after the function. */
@@ -296,6 +289,7 @@ function resultDeclaration(decl: FunctionDecl): VariableDecl {
     specifiers: { start: decl.start, end: decl.name.start },
     declarator: span,
     statement: { start: decl.start, end: decl.end },
-    ...span,
+    start,
+    end,
   };
 }

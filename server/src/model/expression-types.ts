@@ -11,6 +11,7 @@ import {
   CALLABLE,
   INT,
   isReference,
+  NO_BINDINGS,
   NULL_TYPE,
   pointeeOf,
   pointerTo,
@@ -200,10 +201,10 @@ function callType(body: Body, call: ExprOf<'call'>): Type {
   }
 }
 
-function templateArguments(body: Body, call: ExprOf<'call'>, fn: Fn): Map<string, Type> {
-  const bindings = new Map<string, Type>();
+function templateArguments(body: Body, call: ExprOf<'call'>, fn: Fn): ReadonlyMap<string, Type> {
   const names = fn.declarations[0]!.decl.templateParameters;
-  if (names.length === 0) return bindings;
+  if (names.length === 0) return NO_BINDINGS;
+  const bindings = new Map<string, Type>();
   const match = (wanted: Type, given: Type): void => {
     if (wanted.kind === 'parameter' && names.includes(wanted.name)) bindings.set(wanted.name, given);
     else if (wanted.kind === 'class' && given.kind === 'class')

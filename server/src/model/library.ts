@@ -106,10 +106,14 @@ export const RANGE_WRITERS = words('memset fill fill_n copy copy_n iota sort sta
 const OTHER_FUNCTIONS = words(`free move forward swap exchange tie ref cref addressof make_pair bind assert
   shared_from_this weak_from_this min max begin end next prev find find_if remove remove_if erase erase_if as_const`);
 
+const FUNCTIONS = new Set(
+  [ALLOCATORS, MAKERS, POINTER_CASTS, TERMINATORS, BYTE_COPIERS, BORROWERS, RANGE_WRITERS, OTHER_FUNCTIONS].flatMap(
+    (set) => [...set],
+  ),
+);
+
 export function isLibraryFunction(name: string): boolean {
-  return [ALLOCATORS, MAKERS, POINTER_CASTS, TERMINATORS, BYTE_COPIERS, BORROWERS, RANGE_WRITERS, OTHER_FUNCTIONS].some(
-    (set) => set.has(name),
-  );
+  return FUNCTIONS.has(name);
 }
 
 /** What a container's method does with its elements. */

@@ -1,7 +1,8 @@
 /** Resolves names through scopes, base classes, `using` and the files that the writer's file can see. */
 import type { Name, NamePart } from '../syntax/ast';
-import type { ClassInfo, Context, Entity, Entry, Scope, Unit } from './entities';
+import type { ClassInfo, Context, Entity, Unit } from './entities';
 import type { IncludeGraph } from './includes';
+import type { Entry, Scope } from './scope';
 import type { Type } from './types';
 
 const NONE: readonly Entity[] = [];
@@ -10,6 +11,7 @@ const MAX_DEPTH = 40;
 export class Lookup {
   private depth = 0;
   private readonly following = new Set<Entity>();
+  private readonly usings = new WeakMap<Scope, Map<Unit, { count: number; scopes: Scope[] }>>();
 
   constructor(
     private readonly root: Scope,
@@ -54,6 +56,7 @@ export class Lookup {
   }
 
   private unqualified(part: NamePart, start: Scope, unit: Unit, typesOnly: boolean): readonly Entity[] {
+    if (!this.root.allNames.has(part.text)) return NONE;
     for (const nearby of [false, true]) {
       for (let scope: Scope | undefined = start; scope; scope = scope.parent) {
         const found = this.search(scope, part, unit, typesOnly, nearby, undefined);
@@ -64,6 +67,7 @@ export class Lookup {
   }
 
   private within(scope: Scope, part: NamePart, unit: Unit, typesOnly: boolean): readonly Entity[] {
+    if (!this.root.allNames.has(part.text)) return NONE;
     const found = this.search(scope, part, unit, typesOnly, false, undefined);
     return found.length > 0 ? found : this.search(scope, part, unit, typesOnly, true, undefined);
   }
@@ -80,6 +84,7 @@ export class Lookup {
     const entries = scope.entries.get(part.text);
     const own = entries ? this.choose(entries, scope, part, unit, typesOnly, nearby) : NONE;
     if (own.length > 0) return own;
+    if ((scope.cls ? scope.cls.bases : scope.usings).length === 0) return NONE;
     const further = scope.cls ? scope.cls.bases.map(({ cls }) => cls?.scope) : this.usedNamespaces(scope, unit);
     if (further.length === 0) return NONE;
     seen ??= new Set();
@@ -91,10 +96,7 @@ export class Lookup {
     return NONE;
   }
 
-  private readonly usings = new Map<Scope, Map<Unit, { count: number; scopes: Scope[] }>>();
-
   private usedNamespaces(scope: Scope, unit: Unit): readonly Scope[] {
-    if (scope.usings.length === 0) return [];
     if (!this.usings.has(scope)) this.usings.set(scope, new Map());
     const byUnit = this.usings.get(scope)!;
     if (byUnit.get(unit)?.count !== scope.usings.length) {
@@ -116,12 +118,13 @@ export class Lookup {
     typesOnly: boolean,
     nearby: boolean,
   ): readonly Entity[] {
-    const fitting = entries.filter(({ entity }) => !typesOnly || !isValue(entity));
-    const visible = fitting.filter((entry) => {
-      if (scope.kind === 'block') return entry.offset <= part.start;
-      if (scope.kind === 'class' || entry.entity.kind === 'namespace') return true;
-      return nearby ? this.includes.meet(unit.file.path, entry.unit.file.path) : this.sees(unit, entry.unit);
-    });
+    const only = entries.length === 1 && !nearby ? entries[0]! : undefined;
+    if (only && !isForward(only.entity)) {
+      const fits = (!typesOnly || !isValue(only.entity)) && this.isVisible(only, scope, part, unit, nearby);
+      return fits ? this.follow(only) : NONE;
+    }
+    const fitting = typesOnly ? entries.filter(({ entity }) => !isValue(entity)) : entries;
+    const visible = fitting.filter((entry) => this.isVisible(entry, scope, part, unit, nearby));
     if (visible.length === 0) return NONE;
     if (visible.some(({ entity }) => entity.kind === 'function')) {
       return [...new Set(visible.map(({ entity }) => entity).filter(({ kind }) => kind === 'function'))];
@@ -140,6 +143,12 @@ export class Lookup {
     if (reachable.length > 0 && reachable.every((entry) => entry.unit === reachable[0]!.unit))
       return this.follow(reachable[0]!);
     return definitions.length > 0 && nearby ? NONE : [visible[0]!.entity];
+  }
+
+  private isVisible(entry: Entry, scope: Scope, part: NamePart, unit: Unit, nearby: boolean): boolean {
+    if (scope.kind === 'block') return entry.offset <= part.start;
+    if (scope.kind === 'class' || entry.entity.kind === 'namespace') return true;
+    return nearby ? this.includes.meet(unit.file.path, entry.unit.file.path) : this.sees(unit, entry.unit);
   }
 
   private follow({ entity }: Entry): readonly Entity[] {

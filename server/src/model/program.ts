@@ -4,14 +4,15 @@ import { comparePlaces, type Place } from '../source/source-file';
 import type { Expr, MemberInit, TypeRef, VariableDecl } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { Body } from './body';
-import { isVirtual, lineageOf, overlapsWith } from './classes';
+import { isVirtual, lineageOf, overlappedIn } from './classes';
 import { Declarer } from './declare';
-import { Scope, type ClassInfo, type Context, type Fn, type TypeResolver, type Unit, type Variable } from './entities';
+import type { ClassInfo, Context, Fn, TypeResolver, Unit, Variable } from './entities';
 import type { IncludeGraph } from './includes';
 import type { CustomPointers } from './library';
 import { Lookup } from './lookup';
 import { buildsUnnamed, indexWords, initializedSite, type Mention } from './mentions';
 import { TypeLookup } from './resolve-type';
+import { Scope } from './scope';
 import { isOpaque, pointeeOf, pointerTo, type Type } from './types';
 
 export interface ProgramOptions {
@@ -41,6 +42,7 @@ export class Program implements TypeResolver {
   private readonly calls = new Map<Fn, CallSite[]>();
   private readonly constructions = new Map<ClassInfo, CallSite[]>();
   private readonly unnamed = new Map<Unit, Map<ClassInfo, CallSite[]>>();
+  private readonly overriders = new Map<Fn, Fn[]>();
   private readonly meeting = new Map<Unit, Unit[]>();
   private derived: Map<ClassInfo, ClassInfo[]> | undefined;
   private readonly byUnit = new Map<Unit, { classes: ClassInfo[]; functions: Fn[]; globals: Variable[] }>();
@@ -194,9 +196,10 @@ export class Program implements TypeResolver {
     return cached(this.meeting, unit, () => this.units.filter((each) => this.canMeet(each, unit)));
   }
 
-  overridersOf(fn: Fn): Fn[] {
-    if (!fn.owner || !isVirtual(fn)) return [];
-    return this.derivedFrom(fn.owner).flatMap((cls) => cls.methods.filter((method) => overlapsWith(method, fn)));
+  overridersOf(fn: Fn): readonly Fn[] {
+    return cached(this.overriders, fn, () =>
+      fn.owner && isVirtual(fn) ? this.derivedFrom(fn.owner).flatMap((cls) => overlappedIn(cls, fn)) : [],
+    );
   }
 
   canMeet(a: Unit, b: Unit): boolean {

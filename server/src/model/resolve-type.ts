@@ -14,11 +14,14 @@ export interface Deduction {
 
 export class TypeLookup {
   private readonly aliases = new Map<Entity, Type>();
+  private readonly pointers: readonly [string, CustomPointers[string]][];
 
   constructor(
     private readonly lookup: Lookup,
-    private readonly pointers: CustomPointers,
-  ) {}
+    pointers: CustomPointers,
+  ) {
+    this.pointers = Object.entries(pointers);
+  }
 
   resolve(ref: TypeRef, context: Context, deduction: Deduction = {}): Type {
     const type = this.unqualified(ref, context, deduction);
@@ -82,14 +85,13 @@ export class TypeLookup {
   }
 
   private customPointer(name: Name): CustomPointers[string] | undefined {
+    if (this.pointers.length === 0) return undefined;
     const written = name.parts.map(({ text }) => text).join('::');
-    return Object.entries(this.pointers).find(
-      ([key]) => `::${key}`.endsWith(`::${written}`) || written.endsWith(`::${key}`),
-    )?.[1];
+    return this.pointers.find(([key]) => `::${key}`.endsWith(`::${written}`) || written.endsWith(`::${key}`))?.[1];
   }
 
   private qualifierType(name: Name, context: Context): Type | undefined {
-    const qualifier = { ...name, parts: name.parts.slice(0, -1) };
+    const qualifier = { parts: name.parts.slice(0, -1), global: name.global, start: name.start, end: name.end };
     return LIBRARY_NAMESPACES.has(lastPart(qualifier).text) ? undefined : this.named(qualifier, context);
   }
 
@@ -97,6 +99,7 @@ export class TypeLookup {
     switch (entity.kind) {
       case 'class': {
         if (!entity.decl.body) return libraryType(entity.name, args) ?? { kind: 'unknown', name: entity.name };
+        if (args.length === 0) return entity.type;
         const own = entity.templateParameters.slice(entity.inheritedParameterCount);
         return substitute(entity.type, bind(own, args));
       }

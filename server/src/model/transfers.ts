@@ -8,7 +8,7 @@ import { bindingsFor } from './classes';
 import type { Fn, Variable } from './entities';
 import { objectTypeOf } from './expression-types';
 import { CONTAINER_OPERATIONS } from './library';
-import { pointeeOf, substitute, UNKNOWN, withoutReference, type Type } from './types';
+import { NO_BINDINGS, pointeeOf, substitute, UNKNOWN, withoutReference, type Type } from './types';
 
 export interface Transfer {
   readonly value: Expr;
@@ -28,8 +28,13 @@ export interface Transfer {
   readonly target?: Expr | undefined;
 }
 
+const SITES = new Set('variable member-init call new construct list range-for assign return'.split(' '));
+
 export function collectTransfers(body: Body): Transfer[] {
-  return body.nodes.flatMap((node) => transfersAt(body, node));
+  const transfers: Transfer[] = [];
+  for (const node of body.nodes)
+    if (SITES.has(node.kind)) for (const each of transfersAt(body, node)) transfers.push(each);
+  return transfers;
 }
 
 /** The transfer that takes this expression's value, if any does. */
@@ -73,14 +78,7 @@ function isGrouping(body: Body, node: Node): boolean {
 }
 
 function transfersAt(body: Body, site: Node): Transfer[] {
-  const built =
-    site.kind === 'variable' ||
-    site.kind === 'member-init' ||
-    site.kind === 'call' ||
-    site.kind === 'new' ||
-    site.kind === 'construct' ||
-    site.kind === 'list';
-  const construction = built ? body.constructionOf(site) : undefined;
+  const construction = body.constructionOf(site);
   if (construction) {
     const { style, args, type, cls, constructor } = construction;
     if (style === 'call') return argumentTransfers(site, constructor!, args, type);
@@ -239,7 +237,7 @@ function methodTransfers(body: Body, site: ExprOf<'call'>, name: string, type: T
 }
 
 function argumentTransfers(site: Node, fn: Fn, args: readonly Expr[], object: Type): Transfer[] {
-  const bindings = fn.owner?.templateParameters.length ? bindingsFor(object, fn.owner) : new Map<string, Type>();
+  const bindings = fn.owner?.templateParameters.length ? bindingsFor(object, fn.owner) : NO_BINDINGS;
   return args.map((value, index) => {
     const variable = fn.parameters[index];
     return variable

@@ -101,9 +101,18 @@ export function isOpaque(type: Type): boolean {
   return type.kind === 'unknown' || type.kind === 'parameter';
 }
 
+function mentionsParameter(type: Type): boolean {
+  if (type.kind === 'class' || type.kind === 'library') return type.args.some(mentionsParameter);
+  if (type.kind === 'pointer' || type.kind === 'reference') return mentionsParameter(type.to);
+  if (type.kind === 'container' || type.kind === 'iterator') return mentionsParameter(type.element);
+  return type.kind === 'pair'
+    ? mentionsParameter(type.first) || mentionsParameter(type.second)
+    : type.kind === 'parameter';
+}
+
 /** Replaces template parameters by their arguments. */
 export function substitute(type: Type, bindings: ReadonlyMap<string, Type>): Type {
-  if (bindings.size === 0) return type;
+  if (bindings.size === 0 || !mentionsParameter(type)) return type;
   const each = (inner: Type): Type => substitute(inner, bindings);
   switch (type.kind) {
     case 'parameter': {
@@ -126,7 +135,10 @@ export function substitute(type: Type, bindings: ReadonlyMap<string, Type>): Typ
   }
 }
 
-export function bind(names: readonly string[], args: readonly Type[]): Map<string, Type> {
+export const NO_BINDINGS: ReadonlyMap<string, Type> = new Map();
+
+export function bind(names: readonly string[], args: readonly Type[]): ReadonlyMap<string, Type> {
+  if (names.length === 0 || args.length === 0) return NO_BINDINGS;
   return new Map(args.slice(0, names.length).map((arg, index) => [names[index]!, arg]));
 }
 

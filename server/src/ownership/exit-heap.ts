@@ -47,7 +47,7 @@ export class ExitHeap {
 
   /** What a field of the object held when the function began, if the path read it. */
   initial(object: Value, field: Variable): Value | undefined {
-    const value = object.parts?.get(field)?.contents?.get(0);
+    const value = object.parts?.get(field)?.initial;
     return value && this.exit.state.canonical(value);
   }
 

@@ -47,16 +47,16 @@ function isNeverFollowed({ values, exits, frees }: FunctionFacts, link: Variable
 /** Every path that frees a node goes on to one that it knows to be there, and leaves it. */
 function stopsEarly({ exits, values }: FunctionFacts, head: Variable, link: Variable): boolean {
   const leavesNode = ({ state }: Exit): boolean | undefined => {
-    let node: Value | undefined = values.field(values.this, head).contents?.get(0);
+    let node: Value | undefined = values.field(values.this, head).initial;
     const seen = new Set<Value>();
     while (node && !seen.has((node = state.canonical(node))) && state.traitsOf(node).freed) {
       seen.add(node);
-      node = values.field(node, link).contents?.get(0);
+      node = values.field(node, link).initial;
     }
     if (seen.size === 0) return undefined;
     if (!node || node.kind !== 'content' || seen.has(node) || state.traitsOf(node).escaped) return false;
     const frees = state.events.filter(({ kind, value }) => kind === 'free' && !seen.has(state.canonical(value)));
-    const after = values.field(node, link).contents?.get(0);
+    const after = values.field(node, link).initial;
     const isLast = !!after && state.canonical(after) === values.null;
     return isLast && decide(state, '==', node, values.null) === false && frees.every(({ value }) => !isNode(value));
   };

@@ -58,7 +58,7 @@ function dropsIn(exit: Exit): Drop[] {
   const { state } = exit;
   return [...state.cells].flatMap(([address, { holding, step, value }]) => {
     const field = holding === 'raw' && address.input && !state.traitsOf(address.root).freed && ownerAt(address);
-    const held = field && (behindBackLink(address, field) ?? address.contents?.get(0));
+    const held = field && (behindBackLink(address, field) ?? address.initial);
     const old = held && state.canonical(held);
     return field && old && old !== state.canonical(value) ? [{ address, field, step, old, exit }] : [];
   });
@@ -162,8 +162,8 @@ function freesItself(step: Step): boolean {
 /** A list whose `tail` is null has no head either, although a path may assume so. */
 function isImplausible(state: State, address: Value, field: Variable, old: Value): boolean {
   if (address.kind !== 'field' || isSelfLink(field) || !isSeen(state, old)) return false;
-  return [...address.base!.parts!.values()].some(({ variable, contents }) => {
-    const held = variable && variable !== field && soundsLikeObserver(variable.name) && contents?.get(0);
+  return [...address.base!.parts!.values()].some(({ variable, initial }) => {
+    const held = variable && variable !== field && soundsLikeObserver(variable.name) && initial;
     return !!held && targetOf(variable) === targetOf(field) && state.canonical(held).kind === 'constant';
   });
 }

@@ -19,7 +19,7 @@ export function isAlwaysFreed({ flow, frees }: Ownership, field: Variable): bool
   if (exits.length === 0) return false;
   return exits.every(({ state }) => {
     const address = state.values.field(state.values.this, field);
-    const held = address.contents?.get(0);
+    const held = address.initial;
     const value = held && state.canonical(held);
     return field.type.kind !== 'pointer' || value?.kind === 'constant' || (!!value && !!state.traitsOf(value).freed);
   });

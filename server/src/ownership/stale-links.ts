@@ -121,7 +121,7 @@ function nodeAt({ exit: { state, result, step } }: ExitHeap, body: Body, holder:
   if (holder === 'this') return state.values.this;
   if (holder.storage === 'parameter') {
     const reseated = body.nodesNamed(holder.name).some((node) => assignmentTo(body, node));
-    const passed = state.values.variable(holder).contents?.get(0);
+    const passed = state.values.variable(holder).initial;
     const direct = holder.type.kind === 'pointer' || holder.valueType.kind === 'class';
     return reseated || !passed || !direct ? undefined : state.canonical(passed);
   }

@@ -40,7 +40,7 @@ export function freedByCallees({ flow }: Ownership, { body, frees, written }: Fu
 }
 
 function alwaysFrees({ exits, values }: FunctionFacts, parameter: Variable): boolean {
-  const passed = values.variable(parameter).contents?.get(0);
+  const passed = values.variable(parameter).initial;
   return (
     !!passed &&
     exits.length > 0 &&

@@ -1,0 +1,58 @@
+/** Which objects a call leaves in doubt, because the outcomes that fit it disagree about them. */
+import type { Step } from './facts';
+import type { Run } from './run';
+import type { Outcome, Route } from './summary';
+import type { Translation } from './translation';
+import type { Value } from './values';
+
+/** An outcome with those of its routes that may fit the call. */
+export interface Candidate {
+  readonly outcome: Outcome;
+  readonly routes: readonly Route[];
+}
+
+/**
+ * The caller often knows why the callee goes one way, in terms that the analysis cannot follow. So an object counts
+ * as freed, or as left with the caller, only where all the outcomes that the caller cannot tell apart agree.
+ */
+export function doubtedValues(
+  run: Run,
+  names: Translation,
+  chosen: Candidate,
+  all: readonly Candidate[],
+  step: Step,
+): Value[] {
+  if (run.state.path.charges.length === 0 && !chosen.outcome.events.some(({ kind }) => kind === 'free')) return [];
+  const parent = step.body.parentOf(step.node);
+  const tested = step.node.kind === 'call' && parent?.kind !== 'expression';
+  const verdictOf = ({ outcome }: Candidate): unknown =>
+    outcome.thrown ? 'throws' : tested && outcome.result?.kind === 'constant' ? outcome.result : undefined;
+  const alike = all.filter((candidate) => verdictOf(candidate) === verdictOf(chosen));
+  if (alike.length === 1) return [];
+  const fates = alike.map((candidate) => fatesIn(names, candidate.outcome));
+  const isNullIn = ({ routes }: Candidate, value: Value): boolean =>
+    routes.every(({ conditions }) =>
+      conditions.some(({ relation, holds, left, right }) => {
+        const sides = [names.of(left), names.of(right)];
+        return relation === '==' && holds && sides.includes(value) && sides.includes(run.values.null);
+      }),
+    );
+  const own = fates[alike.indexOf(chosen)]!;
+  return [...new Set(fates.flatMap((each) => [...each.keys()]))].filter((value) => {
+    if (value.kind === 'constant') return false;
+    if (own.get(value) === 'freed')
+      return alike.some((other, index) => fates[index]!.get(value) !== 'freed' && !isNullIn(other, value));
+    return !own.has(value) && run.state.path.charges.includes(value);
+  });
+}
+
+function fatesIn(names: Translation, { events, stores, result }: Outcome): Map<Value, 'freed' | 'kept'> {
+  const fates = new Map<Value, 'freed' | 'kept'>();
+  for (const { value, holding } of stores.values()) if (holding && value.input) fates.set(names.of(value), 'kept');
+  if (result?.input) fates.set(names.of(result), 'kept');
+  for (const { kind, value } of events) {
+    if (value.input && (kind === 'free' || kind === 'escape' || kind === 'adopt'))
+      fates.set(names.of(value), kind === 'free' ? 'freed' : 'kept');
+  }
+  return fates;
+}
