@@ -1,16 +1,17 @@
 /** Runs calls and constructions on one path. */
 import type { Fn } from '../../model/entities';
-import { CONTAINER_OPERATIONS, TERMINATORS } from '../../model/library';
+import { TERMINATORS } from '../../model/library';
 import type { Transfer } from '../../model/transfers';
-import { isPointer, isReference } from '../../model/types';
-import { slotOf } from '../../ownership/slots';
+import { isReference } from '../../model/types';
+import { isSelfLink } from '../../ownership/roles';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import { childrenOf, isExpression, type Node } from '../../syntax/walk';
 import { setterAt } from './accessors';
 import { test } from './conditions';
-import { keyOf, locate, read } from './evaluate';
+import { locate, read } from './evaluate';
 import { allocationOf, wrappedBy } from './expressions';
 import type { Slot, Sym } from './heap';
+import { callMethod } from './methods';
 import { ABANDONED, type Run } from './run';
 import { isMutableReference } from './structure';
 import { take } from './take';
@@ -24,7 +25,7 @@ interface Passed {
 }
 
 /** Arguments that are moved go first, since the compiler may choose that order. */
-function pass(run: Run, site: Node): Passed[] {
+export function pass(run: Run, site: Node): Passed[] {
   const { body, choices, heap } = run;
   const transfers = body.transfers.filter((each) => each.site === site);
   const moved = transfers.filter((each) => choices.takes(body, each));
@@ -87,7 +88,7 @@ export function call(run: Run, site: ExprOf<'call'>): Sym {
   const wrapped = wrappedBy(body, site);
   if (allocationOf(body, site) || (target.kind !== 'method' && body.constructionOf(site))) return construct(run, site);
   if (wrapped) return wrapped[0] ? read(run, wrapped[0]) : heap.null;
-  if (target.kind === 'method') return method(run, site, target.name, target.receiver.object);
+  if (target.kind === 'method') return callMethod(run, site, target.name, target.receiver.object);
   if (target.kind === 'library') {
     const [first, second] = site.args;
     if (TERMINATORS.has(target.name)) throw ABANDONED;
@@ -118,6 +119,7 @@ export function call(run: Run, site: ExprOf<'call'>): Sym {
   }
   heap.effects++;
   const result = heap.make('floating');
+  if (run.setting.droppers.mayCallBack(body, site)) suspectBorrowed(run, () => false);
   if (target.kind !== 'function') return result;
   enter(run, site, target.fn, passed, target.fn.hasThis ? receiver : undefined);
   result.result = target.fn.result;
@@ -145,16 +147,15 @@ function enter(run: Run, site: Node, fn: Fn, passed: readonly Passed[], receiver
     if (!taken && (value.kind === 'fresh' || value.kind === 'given') && transfer.variable)
       value.escaped ||= setting.effects.keeps(transfer.variable);
   if (receiver?.kind === 'fresh') receiver.escaped ||= setting.effects.registers(fn);
-  if ([...effect.functions].some((each) => setting.dropping.has(each))) {
-    const ancestors = (sym: Sym): boolean =>
-      sym === receiver || passed.some(({ value, slot }) => value.isBelow(sym) || slot?.base?.self === sym);
-    for (const sym of heap.syms) {
-      const kept = heap.slots.some((slot) => !slot.base && slot.owned === sym);
-      const held = [...sym.names].some(
-        (name) => setting.structure.tracked.has(name) && !setting.structure.holders.has(name),
-      );
-      if (held && !kept && !sym.null && sym.kind !== 'object' && !ancestors(sym)) sym.suspect = true;
-    }
+  if (setting.droppers.mayRunIn(fn)) {
+    const reachesOwner =
+      effect.climbs || setting.structure.fields.some((each) => !isSelfLink(each) && effect.named.has(each));
+    if (receiver && reachesOwner && setting.structure.shared && isBorrowed(run, receiver))
+      run.fail(site, `the copy keeps the object alive while \`${fn.name}\` runs`);
+    suspectBorrowed(
+      run,
+      (sym) => sym === receiver || passed.some(({ value, slot }) => value.isBelow(sym) || slot?.base?.self === sym),
+    );
   }
   for (const slot of heap.slots) {
     const pointer = setting.structure.tracked.has(slot.variable!);
@@ -175,7 +176,22 @@ function enter(run: Run, site: Node, fn: Fn, passed: readonly Passed[], receiver
     if (slot?.owning && effect.writes) slot.value = heap.make(slot.base ? 'loaded' : 'given', slot);
 }
 
-function swap(run: Run, site: Expr, first: Expr, second: Expr): Sym {
+/** Whether a raw local points to the object, and no local owns it. */
+function isBorrowed({ heap, setting: { structure } }: Run, sym: Sym): boolean {
+  return (
+    !sym.null &&
+    sym.kind !== 'object' &&
+    [...sym.names].some((name) => structure.tracked.has(name) && !structure.holders.has(name)) &&
+    !heap.slots.some((slot) => !slot.base && slot.owned === sym)
+  );
+}
+
+function suspectBorrowed(run: Run, isSpared: (sym: Sym) => boolean): void {
+  for (const sym of run.heap.syms)
+    if (isBorrowed(run, sym) && !isSpared(sym)) sym.suspect = 'the object may be gone after an earlier call';
+}
+
+export function swap(run: Run, site: Expr, first: Expr, second: Expr): Sym {
   const values = [read(run, second), read(run, first)];
   const slots = [locate(run, first), locate(run, second)];
   if (slots[0]?.owning !== slots[1]?.owning) {
@@ -186,65 +202,4 @@ function swap(run: Run, site: Expr, first: Expr, second: Expr): Sym {
     (slot, index) => slot && Object.assign(slot, { value: values[index], emptied: undefined, written: site }),
   );
   return run.heap.null;
-}
-
-function method(run: Run, site: ExprOf<'call'>, name: string, object: Expr): Sym {
-  const { body, heap, setting } = run;
-  const [first] = site.args;
-  const variable = slotOf(body, object);
-  if (name === 'swap' && first) return swap(run, site, object, first);
-  if (isPointer(body.typeOf(object)) && setting.structure.tracks(body, object)) {
-    if (name !== 'reset') return read(run, object);
-    const owning = run.choices.isOwner(body, object);
-    const value = !first ? heap.null : owning ? take(run, first) : read(run, first);
-    const slot = locate(run, object);
-    if (slot) run.store(slot, value, site, first);
-    return heap.null;
-  }
-  const container = read(run, object);
-  const operation = setting.structure.holders.has(variable!) ? CONTAINER_OPERATIONS.get(name) : undefined;
-  const element = (key: unknown): Slot => heap.slot(container, key, variable, true);
-  if (operation === 'remove') {
-    const key = name === 'pop' ? (/stack/.test(typeName(run, object)) ? 'back' : 'front') : name.slice(4);
-    const slot = !first ? element(key) : erased(run, first, element);
-    container.blank = false;
-    run.store(slot, heap.null, site, undefined);
-    for (const each of [slot, ...heap.slotsIn(container).filter((other) => !other.emptied && !other.owned?.deleted)])
-      each.forgotten = true;
-  } else if (operation === 'clear') {
-    const slots = heap.slotsIn(container);
-    const drained = slots.length > 0 || body.nodes.some((node) => setting.teardown.freedBy(body, node));
-    for (const slot of drained ? slots : [element('any')]) run.store(slot, heap.null, site, undefined);
-    for (const slot of heap.slotsIn(container)) slot.forgotten = true;
-  } else {
-    const passed = pass(run, site);
-    for (const { value, taken } of passed) {
-      if (!taken) continue;
-      const slot = element(Symbol());
-      slot.value = heap.null;
-      run.store(slot, value, site, undefined);
-      container.blank = false;
-      if (/^(?:push|push_back|emplace_back)$/.test(name)) container.slots.set('back', slot);
-    }
-    for (const arg of site.args)
-      if (!passed.some(({ transfer }) => transfer.value.start >= arg.start && transfer.value.end <= arg.end))
-        read(run, arg);
-  }
-  return heap.make('floating');
-}
-
-function typeName({ body }: Run, container: Expr): string {
-  const type = body.typeOf(container);
-  return type.kind === 'container' ? type.name : '';
-}
-
-/** The element that `erase(it)`, `erase(begin() + i)` or `erase(key)` removes. */
-function erased(run: Run, position: Expr, element: (key: unknown) => Slot): Slot {
-  const type = run.body.typeOf(position);
-  if (position.kind === 'binary' && position.op === '+') return element(keyOf(run, position.right));
-  if (type.kind !== 'iterator') return element(keyOf(run, position));
-  if (position.kind === 'call') return element('front');
-  const iterator = read(run, position.kind === 'update' ? position.operand : position);
-  if (position.kind === 'update') read(run, position);
-  return run.heap.slot(iterator, type.element.kind === 'pair' ? 'second' : '*', slotOf(run.body, position), true);
 }

@@ -135,7 +135,8 @@ export class Copies {
         for (const { value, byReference } of node.captures)
           if (!byReference && isLvalue(body, value)) need(value, body.typeOf(value), 'constructor', true);
       if (node.kind === 'sizeof') this.checkBytes(body, node);
-      if (node.kind === 'new' && !node.length) this.checkBase(body, node);
+      if (node.kind === 'new' ? !node.length : node.kind === 'call' && libraryCallName(body, node) === 'make_shared')
+        this.checkBase(body, node as Expr);
     }
   }
 

@@ -20,20 +20,8 @@ export interface Effect {
 
 export class Effects {
   private readonly effects = new Map<Fn, Effect>();
-  private readonly callees = new Map<Body, Fn[]>();
 
   constructor(private readonly structure: Structure) {}
-
-  calleesOf(body: Body): Fn[] {
-    return cached(this.callees, body, () => [
-      ...new Set(
-        body.nodes.flatMap((node) => {
-          const fn = calleeAt(body, node);
-          return fn ? [fn, ...body.program.overridersOf(fn)] : [];
-        }),
-      ),
-    ]);
-  }
 
   of(fn: Fn): Effect {
     return cached(this.effects, fn, () => {
@@ -45,7 +33,7 @@ export class Effects {
       for (const each of functions) {
         const body = program.bodyOf(each);
         if (!body) continue;
-        for (const callee of this.calleesOf(body)) functions.add(callee);
+        for (const callee of calleesOf(body)) functions.add(callee);
         if (!bodies.includes(body)) continue;
         writes ||= each.role !== 'constructor' && this.writes(body);
         for (const node of body.nodes) {
@@ -101,6 +89,19 @@ export class Effects {
       })
     );
   }
+}
+
+const callees = new WeakMap<Body, readonly Fn[]>();
+
+export function calleesOf(body: Body): readonly Fn[] {
+  return cached(callees, body, () => [
+    ...new Set(
+      body.nodes.flatMap((node) => {
+        const fn = calleeAt(body, node);
+        return fn ? [fn, ...body.program.overridersOf(fn)] : [];
+      }),
+    ),
+  ]);
 }
 
 export function calleeAt(body: Body, node: Node): Fn | undefined {

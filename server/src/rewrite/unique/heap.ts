@@ -41,8 +41,8 @@ export class Sym {
   escaped = false;
   /** This path gave it a new owner. */
   moved = false;
-  /** A callee may have destroyed it, where the original code did not. */
-  suspect = false;
+  /** Why a call may have destroyed it, where the original code did not. */
+  suspect: string | undefined;
   lastUse = 0;
   private same: Sym | undefined;
 
@@ -83,7 +83,7 @@ export class Sym {
     this.deleted ??= other.deleted;
     this.destroyed ??= other.destroyed;
     this.escaped ||= other.escaped;
-    this.suspect ||= other.suspect;
+    this.suspect ??= other.suspect;
     this.lastUse = Math.max(this.lastUse, other.lastUse);
     this.lent.push(...other.lent);
     for (const name of other.names) this.names.add(name);

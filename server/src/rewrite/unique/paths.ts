@@ -230,7 +230,9 @@ export class Paths {
     const result = body.fn!.result;
     const owning = choices.owns(result) && !this.setting.structure.owners.has(result);
     const value = owning ? take(run, stmt.value!) : read(run, stmt.value!);
-    if (body.typeOf(stmt.value!).kind === 'pointer' && !value.null) run.returned = value;
+    if (body.typeOf(stmt.value!).kind !== 'pointer' || value.null) return;
+    if (value.suspect) run.fail(stmt, value.suspect);
+    run.returned = value;
   }
 
   private repeat(run: Run, loop: StmtOf<'loop' | 'range-for'>): Jump {

@@ -1,9 +1,10 @@
 /** One path through a function under a set of choices: the steps that all kinds of code are made of. */
 import type { Body } from '../../model/body';
-import type { Fn, Variable } from '../../model/entities';
+import type { Variable } from '../../model/entities';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import type { Choice, Choices, Keeper } from './choices';
+import type { Droppers } from './droppers';
 import type { Effects } from './effects';
 import { Heap, type Slot, type Sym } from './heap';
 import type { Structure } from './structure';
@@ -16,8 +17,7 @@ export interface Setting {
   readonly effects: Effects;
   /** Some code keeps objects that no link owns, so an object that was not freed here may not be destroyed. */
   readonly strict: boolean;
-  /** The functions that destroy objects which the original code left alive. */
-  readonly dropping: ReadonlySet<Fn>;
+  readonly droppers: Droppers;
   /** The owning parameters that their function gives back whenever they are not null. */
   readonly echoed: ReadonlySet<Variable>;
 }
@@ -94,7 +94,7 @@ export class Run {
   use(sym: Sym, node: Node): void {
     sym.lastUse = ++this.heap.time;
     if (this.rawLogic) return;
-    if (sym.suspect) this.fail(node, 'the object may be gone after an earlier call');
+    if (sym.suspect) this.fail(node, sym.suspect);
     if (sym.destroyed && !sym.deleted)
       this.fail(node, 'the object would be destroyed before this use', this.waysToOwn(sym));
   }

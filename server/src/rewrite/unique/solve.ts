@@ -12,7 +12,8 @@ import { refuse } from '../plan';
 import { indirectUseOf, twinsOf } from '../signatures';
 import { isBalanced } from './audit';
 import { Choices, type Choice } from './choices';
-import { Effects } from './effects';
+import { Droppers } from './droppers';
+import { calleesOf, Effects } from './effects';
 import { allocationOf, isNull } from './expressions';
 import { checkHazards } from './hazards';
 import { Paths } from './paths';
@@ -45,7 +46,7 @@ export class Solution {
   cascades = false;
   readonly echoed = new Set<Variable>();
   private readonly pinned = new Set<Variable>();
-  private readonly dropping = new Set<Fn>();
+  private droppers: Droppers;
   private readonly rawLogic = new Map<Body, Mismatch>();
   private readonly open = new Set<Fn | undefined>();
   private strict = false;
@@ -57,6 +58,7 @@ export class Solution {
   ) {
     this.teardown = new Teardown(structure);
     this.effects = new Effects(structure);
+    this.droppers = new Droppers(structure.program, this.effects);
     checkHazards(structure, this.teardown.observable);
     for (let round = 0; !this.attempt(); round++)
       if (round === MAX_ROUNDS) refuse('no consistent translation was found', structure.field.place);
@@ -64,18 +66,18 @@ export class Solution {
   }
 
   private get setting(): Setting {
-    const { structure, teardown, effects, strict, dropping, echoed } = this;
-    return { structure, teardown, effects, strict, dropping, echoed };
+    const { structure, teardown, effects, strict, droppers, echoed } = this;
+    return { structure, teardown, effects, strict, droppers, echoed };
   }
 
   /** Returns whether the translations fit together. If not, it has narrowed what the next attempt may choose. */
   private attempt(): boolean {
     this.settled.clear();
-    this.dropping.clear();
+    this.droppers = new Droppers(this.structure.program, this.effects);
     this.echoed.clear();
     let failed = new Map<Body, Mismatch>();
-    for (let size = -1; size < this.settled.size + this.dropping.size;) {
-      size = this.settled.size + this.dropping.size;
+    for (let size = -1; size < this.settled.size + this.droppers.size;) {
+      size = this.settled.size + this.droppers.size;
       failed = new Map();
       this.translations.clear();
       for (const body of this.structure.bodies) this.translate(body, failed);
@@ -93,7 +95,7 @@ export class Solution {
     const rawLogic = this.rawLogic.get(body);
     this.translations.set(body, rawLogic ? { choices, rawLogic } : { choices });
     this.open.add(body.fn);
-    for (const callee of this.effects.calleesOf(body)) {
+    for (const callee of calleesOf(body)) {
       const inner = structure.program.bodyOf(callee);
       if (inner) this.translate(inner, failed);
     }
@@ -101,7 +103,7 @@ export class Solution {
     this.open.delete(body.fn);
     if (!(found instanceof Choices)) {
       // Without raw links there is no odd logic to keep: the mismatch is about who owns.
-      const final = !this.effects.calleesOf(body).some((callee) => this.open.has(callee));
+      const final = !calleesOf(body).some((callee) => this.open.has(callee));
       if (final && (!structure.node || structure.shared)) this.giveUp(body, found);
       return void failed.set(body, found);
     }
@@ -136,9 +138,7 @@ export class Solution {
       (site) => body.lambdaAround(site) && !body.ancestorsOf(site).some((each) => teardown.dead.has(each)),
     );
     if (hidden) refuse('a lambda changes who owns the object', body.place(hidden));
-    const exposed = this.effects
-      .calleesOf(body)
-      .some((callee) => [...this.effects.of(callee).functions].some((fn) => this.dropping.has(fn)));
+    const exposed = this.droppers.mayRunFrom(body);
     return sites.length > 0 || exposed || !!body.fn?.parameters.some((each) => this.settled.has(each));
   }
 
@@ -148,7 +148,7 @@ export class Solution {
     this.work += paths.work;
     if (this.work > MAX_WORK) refuse('its uses have too many paths to follow', body.place(body.decl));
     if (!('choices' in found)) return found;
-    if (found.drops && body.fn) this.dropping.add(body.fn);
+    if (found.drops && body.fn) this.droppers.add(body.fn);
     this.cascades ||= found.cascades || found.drops;
     for (const parameter of body.fn?.parameters ?? [])
       if (found.choices.owns(parameter) && !found.withheld.has(parameter)) this.echoed.add(parameter);
@@ -212,7 +212,7 @@ export class Solution {
     if (this.rawLogic.has(body)) return;
     if (structure.shared) refuse(mismatch.reason, body.place(mismatch.node));
     this.rawLogic.set(body, mismatch);
-    for (const fn of [...(body.fn ? [body.fn] : []), ...this.effects.calleesOf(body)])
+    for (const fn of [...(body.fn ? [body.fn] : []), ...calleesOf(body)])
       for (const each of [fn.result, ...fn.parameters]) this.pinned.add(each);
     let balanced = true;
     const failure = new Paths(this.setting, body).check(new Choices(structure, new Set()), true, (run) => {
