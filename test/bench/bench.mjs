@@ -86,7 +86,7 @@ try {
   row('a class of 100 fields and branches', narrow);
   row('a class of 1,000', wide, narrow, 'that of 100');
 
-  const { opening, beforeIndexing, median, p95, memory } = await measureEditing(
+  const { opening, beforeIndexing, statements, declarations, memory } = await measureEditing(
     executable,
     folder,
     edited,
@@ -96,9 +96,9 @@ try {
   console.log(
     `first diagnostics after ${opening.toFixed(0)} ms, ${beforeIndexing ? 'before' : 'after'} indexing ended`,
   );
-  console.log(
-    `${values.edits} edits: median ${median.toFixed(0)} ms, 95th percentile ${p95.toFixed(0)} ms; memory ${memory.join(', ')} MB\n`,
-  );
+  for (const [kind, { count, median, p95 }] of Object.entries({ statements, declarations }))
+    console.log(`${count} edits to ${kind}: median ${median.toFixed(0)} ms, 95th percentile ${p95.toFixed(0)} ms`);
+  console.log(`memory after each fifth of the edits to statements: ${memory.join(', ')} MB\n`);
 
   if (!values['no-peers']) {
     const tidy = ['clang-tidy-22', 'clang-tidy'].find((name) => !spawnSync(name, ['--version']).error) ?? 'clang-tidy';

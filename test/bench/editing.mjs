@@ -36,15 +36,26 @@ export async function measureEditing(executable, folder, path, edits) {
   });
   const beforeIndexing = !indexed;
   await indexing;
-  const times = [];
   const memory = [];
-  for (let version = 1; version <= edits; version++) {
-    const contentChanges = [{ text: `${text}\nint benchmarkEdit(int* p) { return *p + ${version}; }\n` }];
-    times.push(await timed(version, 'textDocument/didChange', { textDocument: { uri, version }, contentChanges }));
-    if (version % Math.ceil(edits / 5) === 0) memory.push(megabytes());
-  }
+  let version = 0;
+  const series = async (count, textFor) => {
+    const times = [];
+    for (let edit = 1; edit <= count; edit++) {
+      const params = { textDocument: { uri, version: ++version }, contentChanges: [{ text: textFor(edit) }] };
+      times.push(await timed(version, 'textDocument/didChange', params));
+      if (count === edits && edit % Math.ceil(edits / 5) === 0) memory.push(megabytes());
+    }
+    times.sort((a, b) => a - b);
+    return { count, median: times[count >> 1], p95: times[Math.floor(count * 0.95)] };
+  };
+  // The edits go through the file's functions in turn, so each one mends the function before and changes the next.
+  const openings = [...text.matchAll(/^\w.*\)[\w ]*\s*\{$/gm)].map((match) => match.index + match[0].length);
+  const declarations = await series(Math.ceil(edits / 10), (edit) => `${text}\nint added${edit}(int* p);\n`);
+  const statements = await series(edits, (edit) => {
+    const at = openings[edit % openings.length];
+    return `${text.slice(0, at)} int added = ${edit};${text.slice(at)}`;
+  });
   connection.dispose();
   server.kill();
-  times.sort((a, b) => a - b);
-  return { opening, beforeIndexing, median: times[edits >> 1], p95: times[Math.floor(edits * 0.95)], memory };
+  return { opening, beforeIndexing, statements, declarations, memory };
 }

@@ -18,6 +18,10 @@ export class CallGraph {
     });
   }
 
+  forget(fn: Fn): void {
+    this.edges.delete(fn);
+  }
+
   private collect(body: Body): Fn[] {
     const found: (Fn | undefined)[] = [];
     const involve = (type: Type): void => {

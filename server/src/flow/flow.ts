@@ -16,12 +16,16 @@ const RECURSION_ROUNDS = 3;
 /** In a larger knot of functions that call each other, those calls count as unknown code. */
 const MAX_RECURSIVE_GROUP = 4;
 
-export class Flow implements Callees {
+export class Flow {
   readonly calls: CallGraph;
   private readonly done = new Map<Fn, Analysis>();
   private readonly lambdas = new Map<ExprOf<'lambda'>, Analysis | undefined>();
   /** The functions that are being analysed, with what their callers in the same group may assume so far. */
   private readonly open = new Map<Fn, Summary | undefined>();
+  /** For each function, those whose analysis rests on its own. */
+  private readonly dependents = new Map<Fn, Set<Fn>>();
+  /** The functions whose analysis rests on who calls them, which any edit may change. */
+  private readonly volatile = new Set<Fn>();
 
   constructor(private readonly program: Program) {
     this.calls = new CallGraph((fn) => program.bodyOf(fn));
@@ -49,18 +53,43 @@ export class Flow implements Callees {
     return !!this.done.get(fn)?.facts.tooComplex;
   }
 
-  summaryOf(fn: Fn): Summary | undefined {
-    return this.open.has(fn) ? this.open.get(fn) : this.analysisOf(fn)?.summary;
+  /** Drops what is known of functions that were edited, and all that rests on it. */
+  forget(edited: readonly Fn[]): void {
+    const stale = new Set([...edited, ...this.volatile]);
+    for (const fn of edited) this.calls.forget(fn);
+    for (const fn of stale) {
+      for (const lambda of this.done.get(fn)?.facts.body.lambdas ?? []) this.lambdas.delete(lambda);
+      for (const dependent of this.dependents.get(fn) ?? []) stale.add(dependent);
+      this.done.delete(fn);
+      this.dependents.delete(fn);
+    }
+    this.volatile.clear();
   }
 
-  summaryOfLambda(body: Body, lambda: ExprOf<'lambda'>): Summary | undefined {
-    return this.analysisOfLambda(body, lambda)?.summary;
+  private calleesFor(caller: Fn): Callees {
+    return {
+      summaryOf: (fn) => {
+        this.depend(caller, fn);
+        return this.open.has(fn) ? this.open.get(fn) : this.analysisOf(fn)?.summary;
+      },
+      summaryOfLambda: (body, lambda) => this.analysisOfLambda(body, lambda)?.summary,
+      isCalled: (fn) => {
+        this.volatile.add(caller);
+        return this.program.callsTo(fn).length > 0;
+      },
+    };
+  }
+
+  private depend(caller: Fn, callee: Fn): void {
+    const known = this.dependents.get(callee);
+    if (known) known.add(caller);
+    else this.dependents.set(callee, new Set([caller]));
   }
 
   private analysisOfLambda(body: Body, lambda: ExprOf<'lambda'>): Analysis | undefined {
     return cached(this.lambdas, lambda, () => {
       this.lambdas.set(lambda, undefined);
-      return analyze(body, this, lambda);
+      return analyze(body, this.calleesFor(body.fn!), lambda);
     });
   }
 
@@ -78,6 +107,7 @@ export class Flow implements Callees {
       positions.set(fn, position);
       let lowest = position;
       for (const callee of this.calls.calleesOf(fn)) {
+        this.depend(fn, callee);
         if (!this.done.has(callee) && !this.open.has(callee))
           lowest = Math.min(lowest, positions.get(callee) ?? visit(callee));
       }
@@ -98,7 +128,7 @@ export class Flow implements Callees {
       results = group.map((fn, index) => {
         const body = this.program.bodyOf(fn)!;
         if (round > 0) for (const lambda of body.lambdas) this.lambdas.delete(lambda);
-        const analysis = analyze(body, this);
+        const analysis = analyze(body, this.calleesFor(fn));
         const result = analysis.facts.tooComplex ? (earlier[index] ?? analysis) : deepened(earlier[index], analysis);
         // Until a base case is found, a caller has nothing to go on with.
         const usable = round > 0 || result.summary?.outcomes.length !== 0;

@@ -34,7 +34,7 @@ export function analyze(body: Body, callees: Callees, lambda?: ExprOf<'lambda'>)
     if (ownsByHand(body)) return { facts: { ...nothing, faults: dangling }, summary: undefined };
     const faults = run.faults.filter((fault) => isCertain(run, fault));
     // A caller that follows the result shows the fault better.
-    if (dangling.length > 0 && body.program.callsTo(body.fn!).length === 0) faults.push(...dangling);
+    if (dangling.length > 0 && !callees.isCalled(body.fn!)) faults.push(...dangling);
     const facts = { ...nothing, faults, frees: [...run.frees.values()], exits: run.movesPointers ? exits : [] };
     return { facts, summary: summarize(run, parameters, exits) };
   } catch (signal) {

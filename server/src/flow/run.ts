@@ -28,6 +28,7 @@ export const TOO_COMPLEX = Symbol('too complex');
 export interface Callees {
   summaryOf(fn: Fn): Summary | undefined;
   summaryOfLambda(body: Body, lambda: ExprOf<'lambda'>): Summary | undefined;
+  isCalled(fn: Fn): boolean;
 }
 
 export class Run {

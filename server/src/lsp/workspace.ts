@@ -72,7 +72,7 @@ export class Workspace {
       this.tooLarge.set(path, (error as Error).message);
       text = '';
     }
-    if (this.sources.set(path, text)) this.analyses = this.analyses.filter(({ paths }) => !paths.includes(path));
+    this.sources.edit(path, text);
     if (isOnDisk(uri) && includes() !== before) this.project.loadContext([path]);
     return path;
   }
@@ -128,8 +128,8 @@ export class Workspace {
     const known = this.analyses.find(
       (each) => each.paths.length === paths.length && each.paths.every((path, index) => path === paths[index]),
     );
-    const analysis = known ?? new Analysis(this.sources, paths);
-    this.analyses = [analysis, ...this.analyses.filter((each) => each !== analysis)].slice(0, KEPT_ANALYSES);
+    const analysis = known?.revise() ? known : new Analysis(this.sources, paths);
+    this.analyses = [analysis, ...this.analyses.filter((each) => each !== known)].slice(0, KEPT_ANALYSES);
     return analysis;
   }
 

@@ -56,6 +56,11 @@ export class Body {
     for (const root of this.roots) this.read(root, undefined, inner);
   }
 
+  /** An edit gave its function another body. */
+  get outdated(): boolean {
+    return this.decl.kind === 'function' && this.decl.body !== this.roots.at(-1);
+  }
+
   /** Part of it did not parse. */
   get broken(): boolean {
     return this.decl.kind === 'function' && this.decl.broken;
@@ -223,13 +228,16 @@ export class Body {
     const variable =
       outer ?? new Variable(decl.static || decl.extern ? 'global' : 'local', decl, context, this.fn, this.program);
     this.declared.set(decl, variable);
-    if (!outer)
-      enter(context, decl.name, variable, {
-        start: Math.max(
-          decl.start,
-          decl.init?.style === 'equals' && decl.init.args[0]?.kind !== 'lambda' ? decl.end : 0,
-        ),
-      });
+    const hiddenInValue = decl.init?.style === 'equals' && decl.init.args[0]?.kind !== 'lambda';
+    if (!outer) enter(context, decl.name, variable, hiddenInValue ? new After(decl) : decl);
+  }
+}
+
+class After {
+  constructor(private readonly span: Span) {}
+
+  get start(): number {
+    return this.span.end;
   }
 }
 

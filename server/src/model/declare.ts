@@ -3,7 +3,7 @@ import { lastPart, type ClassDecl, type Decl, type FunctionDecl, type TypeRef, t
 import { ClassInfo, Fn, Variable, type Context, type Entity, type TypeResolver, type Unit } from './entities';
 import type { IncludeGraph } from './includes';
 import type { Lookup } from './lookup';
-import { Scope } from './scope';
+import { Scope, type Entry } from './scope';
 import { describeType } from './types';
 
 export class Declarer {
@@ -169,8 +169,8 @@ export class Declarer {
   }
 }
 
-export function enter({ scope, unit }: Context, name: string, entity: Entity, at: { readonly start: number }): void {
-  scope.add(name, { entity, unit, offset: at.start });
+export function enter({ scope, unit }: Context, name: string, entity: Entity, from: Entry['from']): void {
+  scope.add(name, { entity, unit, from });
 }
 
 function namespaceIn(outer: Scope, name: string, unit: Unit): Scope {

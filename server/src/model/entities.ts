@@ -264,6 +264,11 @@ export class Fn {
     ));
   }
 
+  /** To be called when an edit has moved its declaration. */
+  moved(): void {
+    if (this.ownResult) Object.assign(this.ownResult.decl, resultDeclaration(this.site.decl));
+  }
+
   /** The returned value, as a variable named after the function. */
   get result(): Variable {
     const { decl, context } = this.site;

@@ -146,7 +146,7 @@ export class Lookup {
   }
 
   private isVisible(entry: Entry, scope: Scope, part: NamePart, unit: Unit, nearby: boolean): boolean {
-    if (scope.kind === 'block') return entry.offset <= part.start;
+    if (scope.kind === 'block') return entry.from.start <= part.start;
     if (scope.kind === 'class' || entry.entity.kind === 'namespace') return true;
     return nearby ? this.includes.meet(unit.file.path, entry.unit.file.path) : this.sees(unit, entry.unit);
   }
@@ -183,6 +183,6 @@ function nearest(entries: readonly Entry[], part: NamePart, unit: Unit): Entry {
   const general = entries.filter(({ entity }) => entity.kind !== 'class' || !entity.decl.name.parts.at(-1)!.args);
   const preferred = values.length > 0 ? values : general.length > 0 ? general : entries;
   const own = preferred.filter((entry) => entry.unit === unit);
-  const before = own.findLast(({ offset }) => offset <= part.start);
+  const before = own.findLast(({ from }) => from.start <= part.start);
   return before ?? own[0] ?? preferred[0]!;
 }

@@ -6,18 +6,43 @@ import type { Context, Fn, Variable } from './entities';
 
 export type Mention = Fn | { readonly kind: 'initializer'; readonly variable: Variable; readonly context: Context };
 
-export function indexWords(functions: readonly Fn[], variables: readonly Variable[]): Map<string, Mention[]> {
-  const index = new Map<string, Mention[]>();
-  for (const fn of functions) for (const word of fn.definition?.decl.words ?? []) append(index, word, fn);
-  const fragments = new Set(functions.filter((fn) => fn.isFragment).map((fn) => fn.site.context.unit));
-  for (const variable of variables) {
-    const site = initializedSite(variable);
-    // A fragment's statements include the initialisers of its globals.
-    if (!site || (!variable.owner && fragments.has(site.context.unit))) continue;
-    for (const word of wordsOfInitializer(site.decl))
-      append(index, word, { kind: 'initializer', variable, context: site.context });
+export class MentionIndex {
+  private readonly byWord = new Map<string, Mention[]>();
+  private readonly indexed = new Map<Mention, { readonly rank: number; words: ReadonlySet<string> }>();
+
+  constructor(functions: readonly Fn[], variables: readonly Variable[]) {
+    for (const fn of functions) {
+      const words = fn.definition?.decl.words;
+      if (words) this.indexed.set(fn, { rank: this.indexed.size, words });
+      for (const word of words ?? []) append(this.byWord, word, fn);
+    }
+    const fragments = new Set(functions.filter((fn) => fn.isFragment).map((fn) => fn.site.context.unit));
+    for (const variable of variables) {
+      const site = initializedSite(variable);
+      // A fragment's statements include the initialisers of its globals.
+      if (!site || (!variable.owner && fragments.has(site.context.unit))) continue;
+      for (const word of wordsOfInitializer(site.decl))
+        append(this.byWord, word, { kind: 'initializer', variable, context: site.context });
+    }
   }
-  return index;
+
+  /** The functions in the program's order, then the initialisers. */
+  of(word: string): readonly Mention[] {
+    return this.byWord.get(word) ?? [];
+  }
+
+  /** Files the function under the words that it has after an edit. */
+  update(fn: Fn): void {
+    const entry = this.indexed.get(fn);
+    const { words } = fn.site.decl;
+    if (!entry || entry.words === words) return;
+    for (const word of new Set([...entry.words, ...words])) {
+      const others = this.of(word).filter((each) => each !== fn);
+      const before = others.findLastIndex((each) => (this.indexed.get(each)?.rank ?? Infinity) < entry.rank);
+      this.byWord.set(word, words.has(word) ? others.toSpliced(before + 1, 0, fn) : others);
+    }
+    entry.words = words;
+  }
 }
 
 export function initializedSite(variable: Variable): { decl: VariableDecl; context: Context } | undefined {

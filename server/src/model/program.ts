@@ -1,7 +1,7 @@
 /** A set of files read together: their declarations, their function bodies, and who uses what. */
 import { append, cached } from '../source/maps';
 import { comparePlaces, type Place } from '../source/source-file';
-import type { Expr, MemberInit, TypeRef, VariableDecl } from '../syntax/ast';
+import { isDeduced, type Expr, type MemberInit, type TypeRef, type VariableDecl } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { Body } from './body';
 import { isVirtual, lineageOf, overlappedIn } from './classes';
@@ -10,7 +10,7 @@ import type { ClassInfo, Context, Fn, TypeResolver, Unit, Variable } from './ent
 import type { IncludeGraph } from './includes';
 import type { CustomPointers } from './library';
 import { Lookup } from './lookup';
-import { buildsUnnamed, indexWords, initializedSite, type Mention } from './mentions';
+import { buildsUnnamed, initializedSite, MentionIndex } from './mentions';
 import { TypeLookup } from './resolve-type';
 import { Scope } from './scope';
 import { isOpaque, pointeeOf, pointerTo, type Type } from './types';
@@ -37,6 +37,8 @@ export class Program implements TypeResolver {
   readonly lookup: Lookup;
   readonly types: TypeLookup;
   readonly declarer: Declarer;
+  /** Replaced at each edit, as the key of caches that are kept elsewhere. */
+  revision: object = {};
   private readonly bodies = new Map<Fn | VariableDecl, Body>();
   private readonly uses = new Map<Variable, Use[]>();
   private readonly calls = new Map<Fn, CallSite[]>();
@@ -46,7 +48,7 @@ export class Program implements TypeResolver {
   private readonly meeting = new Map<Unit, Unit[]>();
   private derived: Map<ClassInfo, ClassInfo[]> | undefined;
   private readonly byUnit = new Map<Unit, { classes: ClassInfo[]; functions: Fn[]; globals: Variable[] }>();
-  private mentions: Map<string, Mention[]> | undefined;
+  private mentions: MentionIndex | undefined;
 
   constructor(
     readonly units: readonly Unit[],
@@ -63,7 +65,7 @@ export class Program implements TypeResolver {
     // Reading a body declares the classes that are local to it.
     for (const fn of this.functions) {
       const words = fn.definition?.decl.words;
-      if (words?.has('struct') || words?.has('class')) this.bodyOf(fn);
+      if (words?.has('struct') || words?.has('class') || words?.has('union')) this.bodyOf(fn);
     }
     for (const unit of units) this.byUnit.set(unit, { classes: [], functions: [], globals: [] });
     for (const cls of this.classes) this.byUnit.get(cls.unit)!.classes.push(cls);
@@ -93,6 +95,21 @@ export class Program implements TypeResolver {
     return this.byUnit.get(unit)!;
   }
 
+  /** Takes in the edits that were grafted onto a file's tree, and returns the functions whose bodies it forgot. */
+  revise(unit: Unit): Fn[] {
+    const { functions } = this.declaredIn(unit);
+    const changed = functions.filter((fn) => this.bodies.get(fn)?.outdated);
+    for (const fn of changed) this.bodies.delete(fn);
+    for (const fn of functions) {
+      fn.moved();
+      this.mentions?.update(fn);
+    }
+    for (const index of [this.uses, this.calls, this.constructions]) index.clear();
+    this.unnamed.delete(unit);
+    this.revision = {};
+    return changed;
+  }
+
   bodyOf(fn: Fn): Body | undefined {
     const site = fn.definition;
     return site && cached(this.bodies, fn, () => new Body(this, fn, site.context, site.decl));
@@ -106,8 +123,8 @@ export class Program implements TypeResolver {
 
   /** The bodies with this word in them, in files that can meet `unit`. */
   bodiesMentioning(word: string, unit: Unit): Body[] {
-    this.mentions ??= indexWords(this.functions, [...this.classes.flatMap((cls) => cls.fields), ...this.globals]);
-    return (this.mentions.get(word) ?? []).flatMap((each) => {
+    this.mentions ??= new MentionIndex(this.functions, [...this.classes.flatMap((cls) => cls.fields), ...this.globals]);
+    return this.mentions.of(word).flatMap((each) => {
       const { context } = each.kind === 'function' ? each.site : each;
       if (!this.canMeet(context.unit, unit)) return [];
       return (each.kind === 'function' ? this.bodyOf(each) : this.initializerOf(each.variable)) ?? [];
@@ -212,10 +229,7 @@ export class Program implements TypeResolver {
 
   typeOfVariable(variable: Variable): Type {
     const { decl, context, fn, storage } = variable;
-    let base = decl.type;
-    while ('to' in base) base = base.to;
-    const deduced = base.kind === 'auto' || base.kind === 'decltype';
-    const body = deduced ? (fn ? this.bodyOf(fn) : this.initializerOf(variable)) : undefined;
+    const body = isDeduced(decl.type) ? (fn ? this.bodyOf(fn) : this.initializerOf(variable)) : undefined;
     const type = body ? body.deduce(variable) : this.resolveType(decl.type, context);
     return storage === 'parameter' && type.kind === 'container' && type.shape === 'array'
       ? pointerTo(type.element)

@@ -7,7 +7,8 @@ import type { ClassInfo, Context, Entity, Unit } from './entities';
 export interface Entry {
   readonly entity: Entity;
   readonly unit: Unit;
-  readonly offset: number;
+  /** Where it comes into scope. It is read anew each time, since an edit may move it. */
+  readonly from: { readonly start: number };
 }
 
 const NO_ENTRIES = new Map<string, Entry[]>();

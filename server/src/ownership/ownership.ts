@@ -11,7 +11,6 @@ import { parameterRole, resultRole } from './signature-roles';
 import { Slots } from './slots';
 
 export class Ownership {
-  readonly flow: Flow;
   readonly slots: Slots;
   readonly provenance: Provenance;
   readonly frees: Frees;
@@ -20,8 +19,10 @@ export class Ownership {
   private readonly shared = new Map<unknown, unknown>();
   private nested = false;
 
-  constructor(readonly program: Program) {
-    this.flow = new Flow(program);
+  constructor(
+    readonly program: Program,
+    readonly flow = new Flow(program),
+  ) {
     this.slots = new Slots(program);
     this.provenance = new Provenance(this.slots);
     this.frees = new Frees(program, this.flow, this.provenance);

@@ -5,7 +5,7 @@ import { Ownership } from '../ownership/ownership';
 import { RULES } from '../rules/catalogue';
 import type { Finding, Fix, Related, Rule, Severity } from '../rules/rule';
 import { cached } from '../source/maps';
-import { comparePlaces, samePlace } from '../source/source-file';
+import { comparePlaces, samePlace, type SourceFile } from '../source/source-file';
 import type { Sources } from './sources';
 import { applySuppressions } from './suppressions';
 
@@ -34,8 +34,10 @@ export interface FileResult {
 
 export class Analysis {
   readonly program: Program;
-  readonly ownership: Ownership;
+  ownership: Ownership;
   private readonly units = new Map<string, Unit>();
+  /** The text of each file, as of the latest look. */
+  private readonly files = new Map<string, SourceFile | undefined>();
   private readonly raw = new Map<Unit, FileResult>();
 
   constructor(
@@ -47,6 +49,7 @@ export class Analysis {
     for (const path of paths) {
       const unit = sources.unitAt(path);
       if (typeof unit !== 'string') this.units.set(path, unit);
+      this.files.set(path, sources.fileAt(path));
     }
     const settings = [...new Set(paths.map(sources.settingsOf))];
     this.program = new Program([...this.units.values()], sources.includes, {
@@ -54,6 +57,21 @@ export class Analysis {
       takesOwnership: settings.flatMap(({ takesOwnership }) => takesOwnership),
     });
     this.ownership = new Ownership(this.program);
+  }
+
+  /** Catches up with edits inside functions. Returns false after any other change, which needs a new analysis. */
+  revise(): boolean {
+    const { sources, program, files } = this;
+    const edited = this.paths.filter((path) => sources.fileAt(path) !== files.get(path));
+    if (edited.length === 0) return true;
+    if (sources.includes !== program.includes) return false;
+    if (edited.some((path) => sources.unitAt(path) !== this.units.get(path))) return false;
+    const { flow } = this.ownership;
+    flow.forget(edited.flatMap((path) => program.revise(this.units.get(path)!)));
+    for (const path of edited) files.set(path, sources.fileAt(path));
+    this.ownership = new Ownership(program, flow);
+    this.raw.clear();
+    return true;
   }
 
   unitAt(path: string): Unit | undefined {

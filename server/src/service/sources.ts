@@ -5,6 +5,7 @@ import { append, cached } from '../source/maps';
 import { SourceFile } from '../source/source-file';
 import { parseMacro, type Directives, type Macro } from '../syntax/directives';
 import type { Engine } from '../syntax/engine';
+import { graft } from '../syntax/graft';
 import { UnreadableError } from '../syntax/limits';
 import { parseFile, scanDirectives } from '../syntax/parse';
 import { IncludeResolver } from './include-paths';
@@ -15,7 +16,16 @@ interface Entry {
   readonly directives: Directives;
   /** Its directives without their offsets: while they stay the same, an edit concerns no other file's parse. */
   readonly outline: string;
-  parsed?: { readonly key: string; readonly settings: Settings; readonly result: Unit | string };
+  parsed?: Parsed | undefined;
+  /** The parse before an edit, whose tree may be brought up to date. */
+  earlier?: Parsed | undefined;
+}
+
+interface Parsed {
+  /** Stands for the macros that the file gets from others. */
+  readonly key: string;
+  readonly settings: Settings;
+  readonly result: Unit | string;
 }
 
 interface Links {
@@ -76,6 +86,12 @@ export class Sources {
     return true;
   }
 
+  /** Like `set`, but where only the insides of functions differ, the file's `Unit` stays and is changed in place. */
+  edit(path: string, text: string): void {
+    const old = this.entries.get(path);
+    if (this.set(path, text)) this.entries.get(path)!.earlier = old?.parsed ?? old?.earlier;
+  }
+
   delete(path: string): boolean {
     this.currentLinks = undefined;
     return this.entries.delete(path);
@@ -107,9 +123,11 @@ export class Sources {
         .filter((each) => each !== entry && each.directives.macros.length > 0);
       return defining.map((each) => outlineIds.get(each)).join();
     });
-    if (entry.parsed?.key !== key || entry.parsed.settings !== settings)
-      entry.parsed = { key, settings, result: this.parse(entry, settings) };
-    return entry.parsed.result;
+    if (entry.parsed?.key === key && entry.parsed.settings === settings) return entry.parsed.result;
+    const result = revised(entry.earlier?.result, this.parse(entry, settings));
+    entry.parsed = { key, settings, result };
+    entry.earlier = undefined;
+    return result;
   }
 
   /** The groups of files that includes connect. No fact passes from one group to another. */
@@ -189,4 +207,11 @@ export class Sources {
       return error instanceof UnreadableError ? error.message : `of an internal error: ${(error as Error).message}`;
     }
   }
+}
+
+function revised(old: Unit | string | undefined, next: Unit | string): Unit | string {
+  if (typeof old !== 'object' || typeof next !== 'object') return next;
+  const { declarations } = old.tree;
+  if (!graft({ file: old.file, declarations }, { file: next.file, declarations: next.tree.declarations })) return next;
+  return Object.assign(old, next, { tree: { ...next.tree, declarations } });
 }

@@ -189,7 +189,7 @@ export interface FunctionDecl extends Span {
   readonly access: Access;
   /** Part of it did not parse, so its statements cannot be trusted. */
   readonly broken: boolean;
-  /** Its identifiers, and `new`, `delete`, `this`, `struct` and `class`, so that a search for uses can pass over most functions. */
+  /** Its identifiers, and `new`, `delete`, `this` and the class keys, so that a search for uses can pass over most functions. */
   readonly words: ReadonlySet<string>;
 }
 
@@ -272,4 +272,9 @@ export type TypeRefOf<K extends TypeRef['kind']> = TypeRef & { readonly kind: K 
 /** The last part of a name, which is all that most callers need. */
 export function lastPart(name: Name): NamePart {
   return name.parts.at(-1)!;
+}
+
+/** Whether `auto` or `decltype` lies under the type's pointers and references. */
+export function isDeduced(ref: TypeRef): boolean {
+  return 'to' in ref ? isDeduced(ref.to) : ref.kind === 'auto' || ref.kind === 'decltype';
 }

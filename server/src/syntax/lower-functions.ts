@@ -77,7 +77,7 @@ export function fragmentFunction(nodes: readonly Cst[], body: readonly Stmt[]): 
   };
 }
 
-const SEARCHED_KEYWORDS = new Set(['new', 'delete', 'struct', 'class', 'this']);
+const SEARCHED_KEYWORDS = new Set(['new', 'delete', 'struct', 'class', 'union', 'this']);
 
 export function wordsIn(nodes: readonly Cst[], words = new Set<string>()): Set<string> {
   for (const pending = [...nodes]; pending.length > 0;) {

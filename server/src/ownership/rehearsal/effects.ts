@@ -6,10 +6,11 @@ import { cached } from '../../source/maps';
 import type { Node } from '../../syntax/walk';
 
 const MAX_FUNCTIONS = 40;
-const answers = new WeakMap<Fn, boolean>();
+const answers = new WeakMap<Program['revision'], Map<Fn, boolean>>();
 
 export function mayRelink(program: Program, fn: Fn): boolean {
-  return cached(answers, fn, () => {
+  const known = cached(answers, program.revision, () => new Map<Fn, boolean>());
+  return cached(known, fn, () => {
     const functions = new Set([fn]);
     for (const each of functions) {
       const body = program.bodyOf(each);
