@@ -12,6 +12,9 @@ std::vector<lib::Ptr> list;
 `;
 
 test.each([
+  ['std::any_of(list.begin(), list.end(), [](const auto& x) { return !x; });', 'shared_ptr<Node>&'],
+  ['visit(list.begin(), list.end(), [](auto x) {});', 'auto'],
+  ['auto x = *std::max_element(list.begin(), list.end());', 'shared_ptr<Node>'],
   ['auto x = list[0];', 'shared_ptr<Node>'],
   ['auto x = list.front()->next;', 'Node*'],
   ['for (auto& x : table) {}', 'pair<int, unique_ptr<Node>>&'],

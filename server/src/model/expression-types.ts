@@ -1,5 +1,6 @@
 /** The type of an expression. */
 import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
+import { algorithmResultType, lambdaParameterType } from './algorithms';
 import type { Body } from './body';
 import { memberOperator } from './calls';
 import { bindingsFor } from './classes';
@@ -130,6 +131,8 @@ export function deducedType(body: Body, variable: Variable): Type {
       ? body.typeOf(range.items[0])
       : elementType(body, body.typeOf(range));
   }
+  if (parent?.kind === 'lambda' && parent.parameters.includes(decl))
+    return lambdaParameterType(body, parent, parent.parameters.indexOf(decl));
   if (parent?.kind === 'variable')
     return bindingType(body.variableOf(parent)!.valueType, parent.bindings!.indexOf(decl));
   const value = decl.init?.args.length === 1 ? body.typeOf(decl.init.args[0]!) : UNKNOWN;
@@ -197,7 +200,7 @@ function callType(body: Body, call: ExprOf<'call'>): Type {
     case 'method':
       return libraryMethodType(target.type, target.name);
     default:
-      return UNKNOWN;
+      return algorithmResultType(body, call);
   }
 }
 
