@@ -52,11 +52,15 @@ export function noteOf({ place, message }: Related): Note {
   return { ...locate(place), message };
 }
 
+/** Each rewrite reads its file, so the work grows with the findings times the characters. */
+const MAX_PLANNING_WORK = 2_000_000;
+
 export const DEFERRED = 'advice in a large project gets it only on request: run with --diff --unsafe-fixes';
 
-/** The rewrite behind one piece of advice can take a second to find, so a `large` run leaves those out. */
-export function resultsOf(analysis: Analysis, path: string, detail: FixDetail, large: boolean): Results {
+/** The rewrite behind one piece of advice can take a second to find, so a large run leaves those out. */
+export function resultsOf(analysis: Analysis, path: string, detail: FixDetail, largeJob: boolean): Results {
   const { reports, skipped } = analysis.check(path);
+  const large = largeJob || reports.length * analysis.sources.fileAt(path)!.text.length > MAX_PLANNING_WORK;
   const findings = reports.map((report) => {
     if (!large || detail === 'none' || report.severity === 'error' || report.severity === 'warning') {
       return findingOf(analysis, report, detail);
