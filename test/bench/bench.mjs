@@ -105,9 +105,18 @@ try {
     const analyzer = (path) => ['--quiet', '--checks=-*,clang-analyzer-*', path, '--', '-std=c++17'];
     row('cppcheck, one snippet', seconds(3, 'cppcheck', ['--enable=warning', snippet]));
     row("clang-tidy's analyzer, one snippet", seconds(3, tidy, analyzer(snippet)));
+    // Without the project's headers, cppcheck gives most files up at their first unknown macro.
+    const roots = new Set(files.flatMap((path) => /^(.*)\/include\//.exec(path)?.[1] ?? []));
+    const includes = [folder, ...[...roots].flatMap((root) => [root, `${root}/include`])].map((path) => `-I${path}`);
     row(
       'cppcheck, the project',
-      seconds(1, 'cppcheck', [`-j${availableParallelism()}`, '--enable=warning', '--max-configs=1', folder]),
+      seconds(1, 'cppcheck', [
+        `-j${availableParallelism()}`,
+        '--enable=warning',
+        '--max-configs=1',
+        ...includes,
+        folder,
+      ]),
       cold,
       'ownlint',
     );
