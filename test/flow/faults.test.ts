@@ -428,3 +428,17 @@ test('a raw parameter that two smart pointers take', () => {
     }
   `);
 });
+
+test.each([
+  ['a freed element', 'delete first;', ' // finds: use-after-free'],
+  ['live elements', '', ''],
+])('a callee walks a longer list than it was followed on, with %s', (_, statement, mark) => {
+  expectLifetimes(`
+    struct Coin { int worth; };
+    int total(const std::vector<Coin*>& coins) { int sum = 0; for (Coin* coin : coins) sum += coin->worth; return sum; }
+    int count(Coin* first, Coin* other) {
+      std::vector<Coin*> coins{first, other, other, other};
+      ${statement}
+      return total(coins);${mark}
+    }`);
+});

@@ -99,3 +99,17 @@ test('a custom deleter', () => {
     }
   `);
 });
+
+test.each([
+  ['leaves its owner', 'if (shelf) shelf->books.remove(this);', ''],
+  ['leaves its owner through a method', 'if (shelf) shelf->drop(this);', ''],
+  ['stays listed', '', ' // finds: double-free'],
+])('freeing the first element until none is left, where each %s', (_, farewell, mark) => {
+  expectLifetimes(`
+    struct Book;
+    struct Shelf { std::list<Book*> books; void drop(Book* book) { books.remove(book); } void burn(); };
+    struct Book { Shelf* shelf; ~Book() { ${farewell} } };
+    void Shelf::burn() {
+      while (!books.empty()) delete books.front();${mark}
+    }`);
+});

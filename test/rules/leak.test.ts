@@ -579,3 +579,28 @@ test('an owning link whose name sounds like a cursor keeps the old head', () => 
       ~Chain() { while (first) { Bead* bead = first; first = first->toEnd; delete bead; } }
     };`);
 });
+
+test('a pointer that a constructor converts for a reference parameter may be kept', () => {
+  expectLifetimes(`
+    struct Song { int plays; };
+    struct Handle { Song* song; Handle(Song* song); };
+    void queue(const Handle& handle) {}
+    void look(Song* const& song) {}
+    void kept() { queue(new Song); }
+    void lost() { look(new Song); } // finds: leak
+  `);
+});
+
+test('a loop that hands an object on is taken to run, but not to find its match', () => {
+  expectLifetimes(`
+    struct Mark { int level; };
+    void everywhere(Mark** rows, int count) {
+      Mark* mark = new Mark;
+      for (int i = 0; i < count; ++i) rows[i] = mark;
+    }
+    void somewhere(Mark** rows, int count) {
+      Mark* mark = new Mark;
+      for (int i = 0; i < count; ++i) if (!rows[i]) { rows[i] = mark; return; }
+    } // finds: leak
+  `);
+});

@@ -7,7 +7,7 @@ import { adopt, allocate, doubtSource, escapeContents, markFreed, mayFree, noteF
 import { disturb, drain, escape, shuffle, use, writeCell } from './memory';
 import { DEAD_END, UNWIND, type Run } from './run';
 import { sharedFromThis } from './smart-pointers';
-import type { Condition } from './state';
+import { itemsOf, type Condition, type Use } from './state';
 import type { Route, Summary } from './summary';
 import { Translation, type Binding } from './translation';
 import { isLocal, type Value } from './values';
@@ -53,13 +53,13 @@ export function applySummary(run: Run, summary: Summary, binding: Binding, step:
     stores.push({ address: names.of(address), cell, value: names.of(cell.value) }),
   );
   const result = outcome.result ? names.of(outcome.result) : run.values.opaque();
-  const uses = usesOn(routes).map((event) => translateEvent(names, event, within(step, event.step)));
+  const uses = usesOn(routes).map((each) => ({ value: names.of(each.value), step: within(step, each.step) }));
   const conditions = sharedConditions(routes).map((condition) => translate(names, condition));
 
   // Where the callee may have gone another way, it may not have moved anything.
   const certain = candidates.length === 1;
   for (const condition of conditions) run.require(condition);
-  for (const event of uses) if (event.value.kind !== 'constant') use(run, event.value, event.step);
+  for (const each of uses) if (each.value.kind !== 'constant') use(run, each.value, each.step);
   for (const event of events) replay(run, event, doubted);
   for (const { address, cell, value } of stores)
     writeCell(run, address, {
@@ -92,6 +92,7 @@ function candidatesAmong(run: Run, names: Translation, { outcomes }: Summary): C
 /** For a call that fits no outcome: what the callee does on any path. */
 function applyCommonEffects(run: Run, names: Translation, summary: Summary, binding: Binding, step: Step): Value {
   followMoved(run, names, summary, step);
+  followOpenings(run, names, summary, step);
   for (const { value, step: inner } of summary.follows)
     if (!summary.alwaysFrees.some((each) => each.value === value)) use(run, names.of(value), within(step, inner));
   const freed = summary.alwaysFrees
@@ -102,9 +103,27 @@ function applyCommonEffects(run: Run, names: Translation, summary: Summary, bind
   return result;
 }
 
+/** A list may be longer than any that the callee was followed on. Its walk still begins as those paths did. */
+function followOpenings(run: Run, names: Translation, { outcomes, frees }: Summary, step: Step): void {
+  const isSure = ({ relation, left, right, holds }: Condition): boolean => {
+    if (!left.input || !right.input) return false;
+    const notNull = relation === '==' && !holds && left.type.kind === 'pointer' && right.kind === 'constant';
+    const known = decide(run.state, relation, names.of(left), names.of(right));
+    return known === holds || (notNull && known === undefined);
+  };
+  for (const { routes } of outcomes) {
+    for (const { value, step: inner, after } of usesOn(routes)) {
+      const object = names.of(value);
+      const { freed } = run.state.traitsOf(run.state.canonical(object.root));
+      if (freed && !frees.some((each) => each.value === value) && itemsOf(after).every(isSure))
+        use(run, object, within(step, inner));
+    }
+  }
+}
+
 /** No outcome may fit because each follows a smart pointer that the caller moved from. */
 function followMoved(run: Run, names: Translation, { outcomes }: Summary, step: Step): void {
-  const movedIn = ({ uses }: Route): Event | undefined =>
+  const movedIn = ({ uses }: Route): Use | undefined =>
     uses.find(
       ({ value }) =>
         value.kind === 'content' && !isLocal(value.base!) && run.state.cells.get(names.of(value.base!))?.moved,
@@ -148,10 +167,10 @@ function translateEvent(names: Translation, event: Event, step: Step): Event {
   }
 }
 
-function usesOn(routes: readonly Route[]): readonly Event[] {
+function usesOn(routes: readonly Route[]): readonly Use[] {
   if (routes.length === 1) return routes[0]!.uses;
-  const uses = new Set<Event>();
-  for (const route of routes) for (const event of route.uses) uses.add(event);
+  const uses = new Set<Use>();
+  for (const route of routes) for (const each of route.uses) uses.add(each);
   return [...uses];
 }
 

@@ -1,11 +1,11 @@
 /** Runs `if`, `switch` and `try`. */
 import type { StmtOf } from '../syntax/ast';
+import { excuse } from './doubts';
 import { valueOf } from './expressions';
 import { forgetChanges } from './loops';
 import type { Run } from './run';
 import type { State } from './state';
 import { act, execute, onward, sequence, split } from './statements';
-import type { Value } from './values';
 
 export function executeIf(run: Run, stmt: StmtOf<'if'>, states: readonly State[]): State[] {
   const results: State[] = [];
@@ -17,9 +17,7 @@ export function executeIf(run: Run, stmt: StmtOf<'if'>, states: readonly State[]
   }
   if (stmt.otherwise) return [...results, ...execute(run, stmt.otherwise, rest)];
   // A chain that names the values of one variable most likely names all that occur, so what it skips is not lost.
-  if (namesValues(run, stmt))
-    for (const state of rest)
-      for (const value of state.path.charges) if (isTakenIn(results, value)) state.change(value).escaped = true;
+  if (namesValues(run, stmt)) excuse(rest, results);
   return [...results, ...rest];
 }
 
@@ -29,13 +27,6 @@ function namesValues({ body }: Run, { branches }: StmtOf<'if'>): boolean {
     test.kind === 'binary' && test.op === '==' && test.right.kind !== 'null' ? body.text(test.left) : undefined,
   );
   return subjects.every((subject) => subject && subject === subjects[0]);
-}
-
-function isTakenIn(states: readonly State[], value: Value): boolean {
-  return states.some((state) => {
-    const { holder, freed, escaped } = state.traitsOf(value);
-    return !!freed || !!escaped || (!!holder && holder.kind !== 'variable');
-  });
 }
 
 export function executeSwitch(run: Run, { condition, cases }: StmtOf<'switch'>, states: readonly State[]): State[] {

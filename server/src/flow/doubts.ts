@@ -1,6 +1,7 @@
-/** Which objects a call leaves in doubt, because the outcomes that fit it disagree about them. */
+/** The objects that are left in doubt, because paths that the analysis cannot tell apart disagree about them. */
 import type { Step } from './facts';
 import type { Run } from './run';
+import type { State } from './state';
 import type { Outcome, Route } from './summary';
 import type { Translation } from './translation';
 import type { Value } from './values';
@@ -55,4 +56,16 @@ function fatesIn(names: Translation, { events, stores, result }: Outcome): Map<V
       fates.set(names.of(value), kind === 'free' ? 'freed' : 'kept');
   }
   return fates;
+}
+
+/** Paths that most likely never run do not lose an object that the `usual` ones free or hand on. */
+export function excuse(unlikely: readonly State[], usual: readonly State[]): void {
+  const isTaken = (state: State, value: Value): boolean => {
+    const { holder, freed, escaped } = state.traitsOf(value);
+    return !!freed || escaped || (!!holder && holder.kind !== 'variable');
+  };
+  for (const state of unlikely) {
+    for (const value of state.path.charges)
+      if (usual.some((other) => isTaken(other, value))) state.change(value).escaped = true;
+  }
 }

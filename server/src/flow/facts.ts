@@ -77,7 +77,6 @@ export type Event = { readonly value: Value; readonly step: Step } & (
   | { readonly kind: 'shuffle' }
   /** The raw pointer was erased from the container that `from` lies in. */
   | { readonly kind: 'remove'; readonly from: Value }
-  | { readonly kind: 'use' }
   | { readonly kind: 'shared-from-this' }
 );
 

@@ -6,6 +6,7 @@ import { innermost, type Allocation, type Free, type Step } from './facts';
 import { drain, escape, forget, holdingOf, isCompound, store } from './memory';
 import type { Run } from './run';
 import { addressesIn, isLocal, type Value } from './values';
+import { withdrawsFrom } from './withdrawal';
 
 const MAX_INHERITED_FREES = 64;
 const MAX_CHARGES = 48;
@@ -105,6 +106,9 @@ export function free(run: Run, pointer: Value, type: Type, { how, step }: Free):
   const hidden = type.kind === 'class' && type.cls.destructor?.form === 'plain' && !type.cls.destructor.definition;
   markFreed(run, value, { how, step }, how !== 'free' && (derived || foreign || ofObjects || hidden));
   doubtSource(run, value);
+  const container = value.kind === 'content' ? value.base!.container : undefined;
+  if (container && type.kind === 'class' && withdrawsFrom(run.body.program, type.cls, container.variable))
+    escape(run, container, step);
 }
 
 /**

@@ -4,6 +4,7 @@ import type { StmtOf } from '../syntax/ast';
 import { walk, type Node } from '../syntax/walk';
 import { passToUnknown } from './calls';
 import { sizeOf } from './containers';
+import { excuse } from './doubts';
 import { addressOf, isIndirect, valueOf } from './expressions';
 import { escape, forget, isCompound, store } from './memory';
 import type { Run } from './run';
@@ -121,6 +122,8 @@ function iterate(
       }
     }
     const results = body(thin(going));
+    // Code that hands an object on in a loop knows that the loop runs.
+    if (round === 0) excuse(leaving, results);
     live = results.filter(({ path }) => !path.jump);
     done.push(...results.filter(({ path }) => path.jump));
   }

@@ -46,7 +46,7 @@ export function use(run: Run, address: Value, step: Step): void {
   else if (freed) run.report({ kind: 'use-after-free', value, step, free: freed, allocation, lent });
   else if (!used && value.input && value.kind !== 'variable') {
     state.change(value).used = true;
-    state.record({ kind: 'use', value, step });
+    state.recordUse(value, step);
   }
 }
 

@@ -29,6 +29,8 @@ export function convert(run: Run, expr: Expr, to: Type): Value {
   if (expr.kind === 'conditional') return convert(run, truthOf(run, expr.test) ? expr.whenTrue : expr.whenFalse, to);
   if (isReference(to)) {
     if (from.kind === 'reference') return valueOf(run, expr);
+    // A constructor converts the pointer, and may well take it over.
+    if (to.to.kind === 'class' && from.kind === 'pointer') return copyOf(run, expr, to.to);
     const address = addressOf(run, expr);
     // A template may copy the object, and with it pointers that it cannot see.
     if (isOpaque(to.to) && (isCompound(from) || isPointer(from, 'unique', 'shared'))) escape(run, address, step);

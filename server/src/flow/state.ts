@@ -11,6 +11,14 @@ export interface Condition {
   readonly holds: boolean;
 }
 
+/** The first touch of an object that came from the caller. */
+export interface Use {
+  readonly value: Value;
+  readonly step: Step;
+  /** The conditions that the path had taken by then. */
+  readonly after: Chain<Condition>;
+}
+
 export interface Local {
   readonly address: Value;
   readonly type: Type;
@@ -41,6 +49,7 @@ type Undo =
 /** The parts of a state that are replaced rather than changed, so that saving them is one shallow copy. */
 class Progress {
   events: Chain<Event>;
+  uses: Chain<Use>;
   conditions: Chain<Condition>;
   locals: Chain<Local>;
   /** Objects that this function answers for: allocated or released here, and neither freed nor escaped yet. */
@@ -56,6 +65,7 @@ class Progress {
   copy(): Progress {
     const copy = new Progress();
     copy.events = this.events;
+    copy.uses = this.uses;
     copy.conditions = this.conditions;
     copy.locals = this.locals;
     copy.charges = this.charges;
@@ -145,7 +155,11 @@ export class State {
 
   record(event: Event): void {
     this.path.events = { item: event, rest: this.path.events };
-    if (event.kind !== 'use') this.sign(event.step);
+    this.sign(event.step);
+  }
+
+  recordUse(value: Value, step: Step): void {
+    this.path.uses = { item: { value, step, after: this.path.conditions }, rest: this.path.uses };
   }
 
   sign(step: Step): void {

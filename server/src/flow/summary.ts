@@ -2,7 +2,7 @@
 import type { Variable } from '../model/entities';
 import type { Cell, Event, Exit, Freeing, Step } from './facts';
 import type { Run } from './run';
-import { itemsOf, type Condition } from './state';
+import { itemsOf, type Condition, type Use } from './state';
 import { isLocal, type Value } from './values';
 
 const MAX_OUTCOMES = 8;
@@ -14,7 +14,7 @@ const MAX_FREEING_DEPTH = 4;
 export interface Route {
   readonly conditions: readonly Condition[];
   /** The callers' objects that it touches. */
-  readonly uses: readonly Event[];
+  readonly uses: readonly Use[];
 }
 
 export interface Outcome {
@@ -32,7 +32,7 @@ export interface Summary {
   readonly frees: readonly Freeing[];
   /** What every path frees unless it is null, and the arguments that some path follows. They hold without an outcome. */
   readonly alwaysFrees: readonly Freeing[];
-  readonly follows: readonly Event[];
+  readonly follows: readonly Use[];
   readonly written: ReadonlySet<Variable>;
   readonly hasEffects: boolean;
   /** It ends the program. */
@@ -109,8 +109,7 @@ function outcomeOf({ state, result, throws, step }: Exit): Outcome {
       visible.add(value.root);
     }
   }
-  const { events } = state;
-  const effects = events.filter(({ kind, value }) => kind !== 'use' && isVisible(value) && value.kind !== 'opaque');
+  const effects = state.events.filter(({ value }) => isVisible(value) && value.kind !== 'opaque');
   // An object that leaked inside the function is its fault, and takes the caller's objects with it.
   for (const [address, cell] of state.cells) {
     const orphan = address.root.kind === 'fresh' && !isVisible(address) && !state.traitsOf(address.root).freed;
@@ -119,7 +118,7 @@ function outcomeOf({ state, result, throws, step }: Exit): Outcome {
   }
   const conditions = itemsOf(state.path.conditions).filter(({ left, right }) => left.input && right.input);
   return {
-    routes: [{ conditions, uses: events.filter(({ kind }) => kind === 'use') }],
+    routes: [{ conditions, uses: itemsOf(state.path.uses) }],
     events: effects,
     stores,
     result: returned,
