@@ -231,3 +231,38 @@ int main() { Queue a; a.add(1); Queue b = a; b.add(2); a = b; a = a; a.add(3); }
     expect(fixed).toContain('// the last cell');
   });
 });
+
+compilingTest('a back link is known by how it is set, whatever its name', () => {
+  expectFixed(
+    `#include <cassert>
+class Relay {
+    struct Leg { int metres; Leg* from; Leg* to; Leg(int m, Leg* f) : metres(m), from(f), to(nullptr) {} };
+    Leg* head = nullptr;
+    Leg* tail = nullptr;
+public:
+    ~Relay() { while (head) { Leg* leg = head; head = leg->to; delete leg; } }
+    void add(int metres) { Leg* leg = new Leg(metres, tail); if (tail) tail->to = leg; else head = leg; tail = leg; }
+    int& lastButOne() { return tail->from->metres; }
+};
+int main() { Relay a; a.add(1); a.add(2); Relay b = a; b.lastButOne() = 9; assert(a.lastButOne() == 1); }
+`,
+    'shallow-copy',
+  );
+});
+
+compilingTest('a length is recognised with its factors swapped', () => {
+  expectFixed(
+    `class Tray {
+    int room = 1;
+    int* cups = nullptr;
+public:
+    Tray() { cups = new int[room](); }
+    ~Tray() { delete[] cups; }
+    void widen() { int* wider = new int[2 * room](); delete[] cups; cups = wider; room = room * 2; }
+    int last() const { return cups[room - 1]; }
+};
+int main() { Tray a; a.widen(); Tray b = a; return b.last(); }
+`,
+    'shallow-copy',
+  );
+});

@@ -5,10 +5,10 @@ import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, describeType, type Type } from '../../model/types';
 import { destroyedFields } from '../../ownership/classes/destruction';
 import { depthOf } from '../../ownership/classes/reach';
-import { soundsLikeBackLink } from '../../ownership/names';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink, targetOf } from '../../ownership/roles';
 import { refuse } from '../plan';
+import { isBackLink } from './back-links';
 import { countingLoop, forEachLink, helperName } from './dispose-code';
 import { lengthFor } from './lengths';
 import { readLink, writeLink } from './links';
@@ -134,16 +134,14 @@ export class CopyCode {
   }
 
   /** A node is copied whole and then relinked, so its own copy must be the plain one. */
-  private backLinksOf({ node, type, others }: Nodes): readonly Variable[] {
+  private backLinksOf({ node, type, links, others }: Nodes): readonly Variable[] {
     const written = specialMember(node, 'copy-constructor');
     if (written && written.form !== 'default')
       refuse(`\`${node.name}\` has a copy constructor of its own`, written.place);
     if (destroyedFields(this.ownership, node).some(({ field }) => isSelfLink(field)))
       refuse(`\`${node.name}\` frees some of its links itself`, node.place);
     this.checkCopyable(type, 'copy-constructor');
-    const stray = others.find(
-      (each, index) => index > 0 || each.type.kind !== 'pointer' || !soundsLikeBackLink(each.name),
-    );
+    const stray = others.find((each, index) => index > 0 || !isBackLink(this.ownership, each, links));
     if (stray) refuse(`\`${stray.displayName}\` would still point into the original`, stray.place);
     return others;
   }

@@ -1,9 +1,9 @@
 /** How many elements an owned array has, as an expression that any method of its class can evaluate. */
+import { innermost } from '../../flow/facts';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { testsBefore, type Destroyed } from '../../ownership/classes/destruction';
 import { depthOf, isInside, objectOf } from '../../ownership/classes/reach';
-import { innermost } from '../../flow/facts';
 import type { Ownership } from '../../ownership/ownership';
 import type { Origin } from '../../ownership/provenance';
 import type { Expr } from '../../syntax/ast';
@@ -75,6 +75,9 @@ function lengthsOf(body: Body, expr: Expr, steps: number): Length[] {
 function isSetTo(body: Body, count: Variable, expr: Expr): boolean {
   const squeezed = (node: Node): string => body.text(node).replace(/\s+|this->/g, '');
   const wanted = squeezed(expr);
+  const commutes =
+    expr.kind === 'binary' && /^[*+]$/.test(expr.op) && [expr.left, expr.right].every(({ kind }) => kind !== 'binary');
+  const spellings = commutes ? [wanted, squeezed(expr.right) + expr.op + squeezed(expr.left)] : [wanted];
   return body.nodesNamed(count.name).some((use) => {
     if (body.variableOf(use) !== count || objectOf(body, use) !== 'this') return false;
     if (use.kind === 'member-init') return use.init.args.some((arg) => squeezed(arg) === wanted);
@@ -83,11 +86,11 @@ function isSetTo(body: Body, count: Variable, expr: Expr): boolean {
     if (parent?.kind !== 'assign' || parent.target !== use) return false;
     const [value, op] = [squeezed(parent.value), parent.op.slice(0, -1)];
     if (!op)
-      return value === wanted && (use.start > expr.end || !someNode(expr, (node) => body.variableOf(node) === count));
-    return (
-      use.start > expr.end &&
-      (wanted === count.name + op + value || (/[*+]/.test(op) && wanted === value + op + count.name))
-    );
+      return (
+        spellings.includes(value) &&
+        (use.start > expr.end || !someNode(expr, (node) => body.variableOf(node) === count))
+      );
+    return use.start > expr.end && spellings.includes(count.name + op + value);
   });
 }
 
