@@ -81,3 +81,54 @@ int main() { Index index; std::printf("%d\\n", index.add('a')); }
     'owning-raw',
   );
 });
+
+compilingTest('std::exchange moves an array out, and its first element is indexed', () => {
+  const fixed = expectFixed(
+    `#include <cstdio>
+#include <utility>
+class Tape {
+    int* cells;
+public:
+    Tape() : cells(new int[4]()) {}
+    Tape(Tape&& other) : cells(std::exchange(other.cells, nullptr)) {}
+    ~Tape() { delete[] cells; }
+    int head() const { return *cells; }
+};
+int main() { Tape old; Tape tape(std::move(old)); std::printf("%d", tape.head()); }
+`,
+    'owning-raw',
+  );
+  expect(fixed).toContain('return cells[0];');
+});
+
+compilingTest('a virtual factory may choose between a new object and null', () => {
+  const fixed = expectFixed(
+    `#include <cstdio>
+struct Phase { int day = 0; virtual ~Phase() {} virtual Phase* after(bool due) { return due ? new Phase : nullptr; } };
+class Moon {
+    Phase* phase = new Phase;
+public:
+    Moon() = default;
+    Moon(const Moon&) = delete;
+    Moon& operator=(const Moon&) = delete;
+    ~Moon() { delete phase; }
+    int turn(bool due) { Phase* next = phase->after(due); if (next) { delete phase; phase = next; } return ++phase->day; }
+};
+int main() { Moon moon; moon.turn(false); std::printf("%d", moon.turn(true)); }
+`,
+    'owning-raw',
+  );
+  expect(fixed).toContain('auto next = std::unique_ptr<Phase>(');
+});
+
+compilingTest('a function that unlinks through a reference owns through it', () => {
+  const fixed = expectFixed(
+    `#include <cstdio>
+struct Bead { Bead* next = nullptr; ~Bead() { delete next; } };
+void slip(Bead*& string) { Bead* old = string; string = old->next; old->next = nullptr; delete old; }
+int main() { Bead* beads = new Bead; beads->next = new Bead; slip(beads); std::printf("%d", !beads->next); delete beads; }
+`,
+    'owning-raw',
+  );
+  expect(fixed).not.toContain('release');
+});

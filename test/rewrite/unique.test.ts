@@ -12,7 +12,11 @@ const IDIOMATIC = {
   'doubly-linked-list': ['Node* prev;', 'Node *tail;', '~Node()'],
   'sorted-list': ['std::move(prev == NULL ? head : prev->next)'],
   'free-functions': ['void push(std::unique_ptr<node>* head', 'void append(std::unique_ptr<node>& head'],
-  'avl-tree': ['std::unique_ptr<Node> rotL(std::unique_ptr<Node> x)', 'int height(Node* n)'],
+  'avl-tree': [
+    'std::unique_ptr<Node> rotL(std::unique_ptr<Node> x)',
+    'int height(Node* n)',
+    'x->right->left = std::move(t2);',
+  ],
   'red-black-tree': ['y->left = std::move(detached);'],
   'search-tree': ['std::unique_ptr<Node> copy(const Node* n)'],
   'ignored-result': ['root = insert(std::move(root), 3);'],

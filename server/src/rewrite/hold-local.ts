@@ -160,7 +160,7 @@ function declaration(plan: Plan, body: Body, local: Variable, made: Expr, array:
 function makeArguments(plan: Plan, body: Body, made: ExprOf<'new'>): string | undefined {
   const { init, length } = made;
   const oldNull = init?.args.some((arg) => arg.kind === 'null' && body.text(arg) !== 'nullptr');
-  if (oldNull || !canMakeUnique(plan, body, made)) return undefined;
+  if (oldNull || !canMakeUnique(plan.std, body, made)) return undefined;
   if (length) return body.text(length);
   return init ? body.text(init).slice(1, -1) : '';
 }

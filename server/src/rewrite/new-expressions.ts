@@ -3,7 +3,6 @@ import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
 import { pointeeOf } from '../model/types';
 import type { ExprOf } from '../syntax/ast';
-import type { Plan } from './plan';
 
 /** The type as it is written, with `[]` for an array. */
 export function typeAfterNew(body: Body, made: ExprOf<'new'>): string {
@@ -17,7 +16,7 @@ export function typeAfterNew(body: Body, made: ExprOf<'new'>): string {
 
 /** A forwarded `0` is no null pointer, so it suits a pointer parameter only where the fix `spellsNull` anew. */
 export function canMakeUnique(
-  plan: Plan,
+  std: number,
   body: Body,
   made: ExprOf<'new'>,
   spellsNull: (parameter: Variable) => boolean = () => false,
@@ -25,7 +24,7 @@ export function canMakeUnique(
   const args = made.init?.args ?? [];
   const construction = body.constructionOf(made);
   const [constructor, cls] = [construction?.constructor, construction?.cls];
-  if (plan.std < 2014 || made.nothrow || (made.length && args.length > 0)) return false;
+  if (std < 2014 || made.nothrow || (made.length && args.length > 0)) return false;
   if (made.init?.style === 'braces' && args.length > 0 && construction?.style !== 'call') return false;
   const candidates = constructor ? [constructor] : (cls?.constructors ?? []);
   if (candidates.some(({ access, form }) => access !== 'public' && form !== 'delete')) return false;

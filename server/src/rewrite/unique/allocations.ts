@@ -40,7 +40,7 @@ export function rewriteAllocation(editor: Editor, expr: Expr): void {
   if (made.kind !== 'new') return;
   const args = made.length ? [made.length] : (made.init?.args ?? []);
   const zeroed = !!made.length && plan.std >= 2014 && !!made.init?.args.every(isNull);
-  if (!zeroed && !canMakeUnique(plan, body, made, (parameter) => editor.choices.owns(parameter))) {
+  if (!zeroed && !canMakeUnique(plan.std, body, made, (parameter) => editor.choices.owns(parameter))) {
     if (made.length && type.includes('unique_ptr')) {
       plan.replace(unit, { start: made.start, end: made.length.start }, `new ${type.slice(0, -1)}`);
       plan.replace(unit, { start: made.length.end, end: made.end }, ']');

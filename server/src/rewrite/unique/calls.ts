@@ -1,11 +1,13 @@
 /** Runs calls and constructions on one path. */
+import { libraryCallName } from '../../model/calls';
 import type { Fn } from '../../model/entities';
 import { TERMINATORS } from '../../model/library';
-import type { Transfer } from '../../model/transfers';
-import { isReference } from '../../model/types';
+import { transferOf, type Transfer } from '../../model/transfers';
+import { isPointer, isReference, UNKNOWN } from '../../model/types';
 import { isSelfLink } from '../../ownership/roles';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import { childrenOf, isExpression, type Node } from '../../syntax/walk';
+import { canMakeUnique } from '../new-expressions';
 import { setterAt } from './accessors';
 import { test } from './conditions';
 import { locate, read } from './evaluate';
@@ -24,12 +26,14 @@ interface Passed {
   readonly slot?: Slot | undefined;
 }
 
-/** Arguments that are moved go first, since the compiler may choose that order. */
+/** Arguments that are moved go first, since the compiler may choose that order. Only `make_unique` moves last. */
 export function pass(run: Run, site: Node): Passed[] {
   const { body, choices, heap } = run;
   const transfers = body.transfers.filter((each) => each.site === site);
   const moved = transfers.filter((each) => choices.takes(body, each));
-  const passed = moved.map((transfer): Passed => ({ transfer, value: take(run, transfer.value), taken: true }));
+  const hand = (transfer: Transfer): Passed => ({ transfer, value: take(run, transfer.value), taken: true });
+  const late = moved.filter(({ value }) => /^(?:name|member)$/.test(value.kind) && isForwarded(run, site));
+  const passed = moved.filter((each) => !late.includes(each)).map(hand);
   for (const transfer of transfers.filter((each) => !moved.includes(each))) {
     const value = read(run, transfer.value);
     const byReference = transfer.variable && isMutableReference(transfer.variable) && isReference(transfer.type);
@@ -39,7 +43,14 @@ export function pass(run: Run, site: Node): Passed[] {
     if (slot && !slot.owning) slot.value = heap.make('floating');
     passed.push({ transfer, value, taken: false, slot });
   }
-  return passed;
+  return [...passed, ...late.map(hand)];
+}
+
+function isForwarded({ body, choices, setting: { std }, rawLogic }: Run, site: Node): boolean {
+  if (rawLogic || !isExpression(site) || !choices.structure.tracks(body, site)) return false;
+  if (site.kind !== 'new') return std >= 2014 && libraryCallName(body, site) === 'make_shared';
+  const adopted = isPointer(transferOf(body, site)?.type ?? UNKNOWN, 'unique', 'shared');
+  return !adopted && canMakeUnique(std, body, site, (parameter) => choices.owns(parameter));
 }
 
 /** Makes an object: with `new`, `make_shared`, as a variable or as a temporary. */

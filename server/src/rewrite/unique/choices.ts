@@ -5,6 +5,7 @@ import { transferOf, type Transfer } from '../../model/transfers';
 import { isPointer, isReference, withoutReference } from '../../model/types';
 import type { Expr, Stmt, VariableDecl } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
+import type { Push } from './stand-ins';
 import { isMutableReference, type Structure } from './structure';
 import { isElement, isView } from './views';
 
@@ -20,6 +21,8 @@ export type Choice =
   | { readonly kind: 'reset'; readonly at: Expr }
   /** The pointer was moved away, so it is read from its new home. */
   | { readonly kind: 'read'; readonly at: Expr; readonly from: Expr }
+  /** The pointer was moved into a container by the call `push`, so it is read from that end of it. */
+  | { readonly kind: 'peek'; readonly at: Expr; readonly push: Push }
   /** The pointer is moved away before it is read, so a raw copy of it is made ahead of the statement `before`. */
   | { readonly kind: 'note'; readonly at: Expr; readonly before: Stmt }
   /** The object is handed on by the pointer that owns it. */

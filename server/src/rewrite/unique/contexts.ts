@@ -43,3 +43,13 @@ function needsRawBeside({ op }: ExprOf<'binary'>, other: Expr): boolean {
   if (op === '&&' || op === '||') return false;
   return (op !== '==' && op !== '!=') || !isNull(other);
 }
+
+/** A `unique_ptr` to an array has no `*`, so `*data` becomes `data[0]`. Returns whether the expression is that. */
+export function rewriteFirstElement({ body, choices, plan, speller }: Editor, expr: Expr): boolean {
+  if (expr.kind !== 'unary' || expr.op !== '*' || !speller.arrays) return false;
+  const { operand } = expr;
+  if (operand.kind !== 'name' || !choices.isOwner(body, operand) || choices.at(operand) || isView(body.typeOf(operand)))
+    return false;
+  plan.replace(body.unit, expr, `${body.text(operand)}[0]`);
+  return true;
+}

@@ -1,7 +1,7 @@
 /** Rewrites the declared types of fields, locals, parameters and results. */
 import type { Body } from '../../model/body';
 import type { Context, Variable } from '../../model/entities';
-import { isPointer, isReference, pointersIn } from '../../model/types';
+import { describeType, isPointer, isReference, pointersIn } from '../../model/types';
 import { append } from '../../source/maps';
 import type { Decl, VariableDecl } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
@@ -10,7 +10,7 @@ import { baseTypeOf } from '../retype';
 import { opensLine } from '../statements';
 import { allocatedType } from './allocations';
 import type { Choices } from './choices';
-import { isNull } from './expressions';
+import { isFactoryCall, isNull } from './expressions';
 import type { Solution } from './solve';
 import type { TypeSpeller, Wanted } from './types';
 import { isDeduced } from './views';
@@ -72,6 +72,7 @@ function typeFor(
     const constant = !changed && (isReference(variable.type) ? !!variable.type.to.const : !wanted.elements);
     return constant ? 'const auto&' : 'auto&';
   }
+  if (parent?.kind === 'lambda' && viewed && isDeduced(decl.type)) return 'const auto&';
   if (parent?.kind === 'lambda' && viewed)
     return `const ${speller.spell('to' in decl.type && decl.type.kind === 'reference' ? decl.type.to : decl.type, context, wanted, variable).replace(/^const /, '')}&`;
   if (variable.valueType.kind === 'iterator' && value && variable.storage === 'local') return 'auto';
@@ -83,8 +84,14 @@ function typeFor(
     return wanted.elements && type.kind === 'pointer' ? 'auto*' : 'auto';
   }
   const type = speller.spell(decl.type, context, wanted, variable);
-  const made =
-    wanted.own && variable.storage === 'local' && value && decl.init!.style === 'equals' && allocatedType(body!, value);
+  const initial = wanted.own && variable.storage === 'local' && decl.init?.style === 'equals' ? value : undefined;
+  if (
+    initial &&
+    isFactoryCall(speller.structure, body!, initial) &&
+    describeType(body!.typeOf(initial)) === describeType(variable.type)
+  )
+    return 'auto';
+  const made = initial && allocatedType(body!, initial);
   return made && plan.std >= 2014 && !wanted.elements && type.endsWith(`unique_ptr<${made}>`) ? 'auto' : type;
 }
 

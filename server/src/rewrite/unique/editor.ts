@@ -13,8 +13,17 @@ import { getterAt, takerName, type Access } from './accessors';
 import { allocatedType, rewriteAllocation } from './allocations';
 import { rewriteAssignment, rewriteFree, rewriteFreeingMacro, rewriteKeeper } from './assignments';
 import type { Choices, Keeper } from './choices';
-import { needsRaw } from './contexts';
-import { allocationOf, echoedBy, isFactoryCall, isNull, staysSharedBesideRaw, unmoved, wrappedBy } from './expressions';
+import { needsRaw, rewriteFirstElement } from './contexts';
+import {
+  allocationOf,
+  echoedBy,
+  exchangedOwner,
+  isFactoryCall,
+  isNull,
+  staysSharedBesideRaw,
+  unmoved,
+  wrappedBy,
+} from './expressions';
 import { rewriteLibraryUse } from './library-uses';
 import { giveRaw } from './raw-logic';
 import type { Solution } from './solve';
@@ -99,11 +108,16 @@ export class Editor {
         expr,
         this.copyOf(choice.from, raw && choices.isOwner(body, choice.from) ? 'get' : undefined),
       );
+    if (choice?.kind === 'peek') {
+      const { callee, end } = choice.push;
+      const container = body.text({ start: callee.start, end: callee.name.start });
+      return plan.replace(body.unit, expr, `${container}${end}()${raw ? '.get()' : ''}`);
+    }
     if (choice?.kind === 'note') return plan.replace(body.unit, expr, this.noteOf(expr, choice.before));
     if (expr.kind === 'assign') return rewriteAssignment(this, expr, raw);
     const echo = echoedBy(this, this.solution.echoed, expr);
     if (echo) plan.wrap(body.unit, expr, `${body.text(echo)} = `, '');
-    if (rewriteLibraryUse(this, expr, raw)) return;
+    if (rewriteLibraryUse(this, expr, raw) || rewriteFirstElement(this, expr)) return;
     this.children(expr);
     if (raw && (choices.isOwner(body, expr) || staysSharedBesideRaw(this.structure, body, expr)))
       this.callOn(expr, 'get()');
@@ -178,6 +192,11 @@ export class Editor {
     }
     const wrapped = wrappedBy(body, expr);
     if (wrapped) return this.unwrap(expr, wrapped[0], (inner) => this.give(inner));
+    const exchanged = exchangedOwner(this, expr);
+    if (exchanged) {
+      this.children(exchanged[0]);
+      return this.give(exchanged[1]);
+    }
     const source = unmoved(body, expr);
     const choice = choices.at(expr);
     const from = choice?.kind === 'take' ? choice.from : source;

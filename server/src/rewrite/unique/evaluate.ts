@@ -3,7 +3,7 @@ import { objectTypeOf } from '../../model/expression-types';
 import { isReference } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
 import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
-import { childrenOf, isExpression, walk, type Node } from '../../syntax/walk';
+import { childrenOf, isExpression, someNode, walk, type Node } from '../../syntax/walk';
 import { getterAt } from './accessors';
 import { call, construct } from './calls';
 import type { Choice } from './choices';
@@ -11,7 +11,7 @@ import { test } from './conditions';
 import { allocationOf, chainOf, echoedBy, isNull, isRepeatable } from './expressions';
 import type { Slot, Sym } from './heap';
 import { ABANDONED, Mismatch, type Run } from './run';
-import { standInsFor, statementAhead } from './stand-ins';
+import { pushBefore, standInsFor, statementAhead } from './stand-ins';
 import { take } from './take';
 
 /** The slot that an expression names, if it names one. */
@@ -85,11 +85,18 @@ export function read(run: Run, expr: Expr): Sym {
     const choice = run.probing ? undefined : choices.at(expr);
     if (choice?.kind === 'read') return sameAs(run, choice.from, value) ? value : run.fail(expr, 'it was moved away');
     if (choice?.kind === 'note') return run.notes.get(expr)?.self === value ? value : run.fail(expr, 'it has changed');
+    if (choice?.kind === 'peek') {
+      const edited = someNode(choice.push.callee, (node) => !!choices.at(node));
+      return slot.emptied === choice.push.value && !edited ? value : run.fail(expr, 'it lies elsewhere');
+    }
     if (!slot.emptied || value.null) return value;
     const homes = run.probing ? [] : standInsFor(run, expr).filter((path) => sameAs(run, path, value));
     const repairs = homes.map((from): Choice => ({ kind: 'read', at: expr, from }));
     const before = isRepeatable(body, expr) ? statementAhead(body, slot.emptied, expr) : undefined;
+    const push = expr.kind === 'name' && !run.probing ? pushBefore(body, slot.emptied, expr) : undefined;
+    if (push) repairs.push({ kind: 'peek', at: expr, push });
     if (before) repairs.push({ kind: 'note', at: expr, before });
+    if (value.destroyedWith) repairs.push(...run.waysToOwn(value.destroyedWith));
     return run.fail(expr, `\`${body.text(expr)}\` is read after its object was handed on`, repairs);
   }
   if (producesOwner(run, expr) && !run.rawLogic) {
@@ -232,11 +239,15 @@ export function probe(run: Run, path: Expr): Slot | undefined {
 function free(run: Run, site: Expr, pointer: Expr): Sym {
   const { heap, choices } = run;
   const resets = choices.at(site)?.kind === 'reset';
-  const slot = resets ? undefined : locate(run, pointer);
+  const empties = run.setting.teardown.empties(run.body, site);
+  if (empties && !resets && !run.rawLogic)
+    run.fail(site, 'the call also nulls the pointer', [{ kind: 'reset', at: site }]);
+  if (empties && choices.at(pointer)) run.fail(site, 'the call nulls a pointer that does not own');
+  const slot = resets && !empties ? undefined : locate(run, pointer);
   const value = resets ? take(run, pointer) : slot ? heap.load(slot) : read(run, pointer);
   run.free(value, site, site.kind === 'call');
   if (resets) run.destroy(value, site);
-  if (run.rawLogic && slot?.owning) slot.value = heap.null;
+  if ((run.rawLogic || empties) && slot?.owning) slot.value = heap.null;
   if (run.setting.teardown.observable && !value.null) heap.effects++;
   return heap.null;
 }

@@ -2,13 +2,15 @@
 import type { Body } from '../../model/body';
 import { libraryCallName, movedOperand } from '../../model/calls';
 import { isVirtual } from '../../model/classes';
-import type { Variable } from '../../model/entities';
+import type { Fn, Variable } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
 import { isPointer, pointeeOf } from '../../model/types';
+import { branchesOf } from '../../ownership/unique-copies';
 import type { Expr, ExprOf } from '../../syntax/ast';
-import { someNode } from '../../syntax/walk';
+import { someNode, type Node } from '../../syntax/walk';
 import { getterAt } from './accessors';
 import type { Choices } from './choices';
+import { calleesOf } from './effects';
 import type { Structure } from './structure';
 
 /** The `new` or `make_shared` that the expression is, or that it wraps in a `shared_ptr`. */
@@ -33,7 +35,13 @@ export function isFactoryCall({ program, shared }: Structure, body: Body, expr: 
   if (shared || target?.kind !== 'function' || !isVirtual(target.fn)) return false;
   const versions = [target.fn, ...program.overridersOf(target.fn)].filter(({ form }) => form !== 'pure');
   return versions.every((fn) =>
-    program.bodyOf(fn)?.nodes.every((node) => node.kind !== 'return' || /^(?:new|null)$/.test(node.value?.kind ?? '')),
+    program
+      .bodyOf(fn)
+      ?.nodes.every(
+        (node) =>
+          node.kind !== 'return' ||
+          (!!node.value && branchesOf(node.value).every((each) => each.kind === 'new' || isNull(each))),
+      ),
   );
 }
 
@@ -48,12 +56,38 @@ export function chainOf(site: ExprOf<'assign'>): { targets: Expr[]; value: Expr 
 /** Whether evaluating the expression has no effect, so that it may be repeated or left out. */
 export function isRepeatable(body: Body, expr: Expr): boolean {
   return !someNode(expr, (node) => {
-    if (node.kind !== 'call') return /^(?:assign|update|new|delete|lambda|elided)$/.test(node.kind);
+    if (node.kind !== 'call')
+      return /^(?:assign|update|new|delete|lambda|elided)$/.test(node.kind) || isStreaming(body, node);
     const target = body.callOf(node);
-    if (target.kind === 'function')
-      return !getterAt(body, node) && (!target.fn.site.decl.const || body.typeOf(node).kind !== 'builtin');
+    if (target.kind === 'function') return !getterAt(body, node) && !isQuery(body, target.fn);
     return target.kind !== 'method' || !/^(?:size|at|back|front|top|begin|end|empty)$/.test(target.name);
   });
+}
+
+function isStreaming(body: Body, node: Node): boolean {
+  return node.kind === 'binary' && (node.op === '<<' || node.op === '>>') && body.typeOf(node.left).kind !== 'builtin';
+}
+
+/** A `const` method that works out a number, such as a hash, and neither prints nor counts its calls. */
+function isQuery({ program }: Body, fn: Fn): boolean {
+  const { type } = fn.result;
+  if (!fn.site.decl.const || type.kind !== 'builtin' || type.name === 'void') return false;
+  const reached = new Set([fn]);
+  for (const each of reached) {
+    const body = program.bodyOf(each);
+    if (!body || body.nodes.some((node) => leavesTrace(body, node))) return false;
+    for (const callee of calleesOf(body)) reached.add(callee);
+  }
+  return true;
+}
+
+function leavesTrace(body: Body, node: Node): boolean {
+  const changed = node.kind === 'assign' ? node.target : node.kind === 'update' ? node.operand : undefined;
+  if (changed) return !/^(?:local|parameter)$/.test(body.variableOf(changed)?.storage ?? '');
+  return (
+    isStreaming(body, node) ||
+    (node.kind === 'call' && /printf|puts|putchar|write/.test(libraryCallName(body, node) ?? ''))
+  );
 }
 
 /** Whether the pointer is reached through a `const` object, so that nothing can be moved out of it. */
@@ -122,4 +156,13 @@ export function unmoved(body: Body, expr: Expr): Expr {
 
 export function isNull(expr: Expr): boolean {
   return expr.kind === 'null' || (expr.kind === 'literal' && expr.value === 0 && !expr.string);
+}
+
+/** The two arguments of `std::exchange(owner, value)`, which works on a `unique_ptr` as it stands. */
+export function exchangedOwner(
+  { body, choices }: { body: Body; choices: Choices },
+  expr: Expr,
+): readonly [Expr, Expr] | undefined {
+  const [owner, value] = expr.kind === 'call' && libraryCallName(body, expr) === 'exchange' ? expr.args : [];
+  return owner && value && choices.isOwner(body, owner) ? [owner, value] : undefined;
 }

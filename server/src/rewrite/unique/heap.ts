@@ -31,6 +31,8 @@ export class Sym {
   deleted: Moment | undefined;
   /** When a `unique_ptr` would destroy it. */
   destroyed: Moment | undefined;
+  /** The object above it whose destruction took it along. */
+  destroyedWith: Sym | undefined;
   /** The original code freed all below it too. */
   deep = false;
   /** It was destroyed to make room for a new object, which programs do to pointers that they know to be null. */

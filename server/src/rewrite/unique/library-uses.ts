@@ -1,7 +1,8 @@
 /** Edits the calls into the standard library whose meaning depends on the type of the pointers. */
+import type { Body } from '../../model/body';
 import { isPointer } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
-import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
+import { lastPart, type Expr, type ExprOf, type Name } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import { refuse } from '../plan';
 import { rewriteAllocation } from './allocations';
@@ -60,8 +61,9 @@ export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boo
     blocked('the pointer is cast to another `shared_ptr`');
   if (owner && /^(?:exchange|tie|ref|addressof|forward)$/.test(name))
     blocked(`\`${name}\` needs the raw pointer itself`);
-  if (held && name === 'find' && expr.args.length === 3 && expr.callee.kind === 'name')
-    return rewriteFind(editor, expr, expr.callee);
+  const searches = name === 'find' || (name === 'remove' && isErasedAtOnce(body, expr));
+  if (held && searches && expr.args.length === 3 && expr.callee.kind === 'name')
+    return rewriteSearch(editor, expr, expr.callee.name);
   if (held && !/^(?:swap|move|begin|end|next|prev|sort|stable_sort|reverse|find_if|remove_if|assert)$/.test(name))
     blocked(`\`${name}\` treats the elements as raw pointers`);
   if (name === 'swap' && editor.rawLogic && owner && !expr.args.every((arg) => choices.isOwner(body, arg)))
@@ -69,15 +71,23 @@ export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boo
   return false;
 }
 
+/** `remove` destroys the elements that it overwrites, which is harmless only where `erase` follows at once. */
+function isErasedAtOnce(body: Body, call: Expr): boolean {
+  const outer = body.parentOf(call);
+  const target = outer?.kind === 'call' && outer.args.length === 2 ? body.callOf(outer) : undefined;
+  return target?.kind === 'method' && target.name === 'erase';
+}
+
 /** A `unique_ptr` does not compare with a raw pointer. */
-function rewriteFind(editor: Editor, call: ExprOf<'call'>, callee: ExprOf<'name'>): boolean {
+function rewriteSearch(editor: Editor, call: ExprOf<'call'>, callee: Name): boolean {
   const { body, plan } = editor;
-  const wanted = call.args[2]!;
+  const wanted = call.args.at(-1)!;
+  const algorithm = lastPart(callee);
   if (plan.std < 2014 || !isRepeatable(body, wanted))
-    refuse('`find` compares the elements with a raw pointer', body.place(call));
+    refuse(`\`${algorithm.text}\` compares the elements with a raw pointer`, body.place(call));
   const name = editor.nameFor('element', 'each');
   editor.children(call);
-  plan.replace(body.unit, lastPart(callee.name), 'find_if');
+  plan.replace(body.unit, algorithm, `${algorithm.text}_if`);
   plan.wrap(body.unit, wanted, `[&](const auto& ${name}) { return ${name}.get() == `, '; }');
   return true;
 }
@@ -107,6 +117,7 @@ function rewriteContainerMethod(editor: Editor, call: ExprOf<'call'>, name: stri
     if (filler) plan.overwrite(body.unit, { start: (count!.outer ?? count!).end, end: filler.end }, '');
     return false;
   }
+  if (name === 'remove' && call.callee.kind === 'member') return rewriteSearch(editor, call, call.callee.name);
   const inserts = /^(?:push|push_back|push_front|emplace|emplace_back|emplace_front|insert|insert_or_assign)$/.test(
     name,
   );

@@ -12,6 +12,7 @@ import type { Teardown } from './teardown';
 import { isView } from './views';
 
 export interface Setting {
+  readonly std: number;
   readonly structure: Structure;
   readonly teardown: Teardown;
   readonly effects: Effects;
@@ -76,9 +77,12 @@ export class Run {
 
   /** The ways to let something in this function own the object. */
   waysToOwn(sym: Sym): Choice[] {
-    const { destroyed, result, names, lent } = sym;
+    const { destroyed, destroyedWith, result, names, lent } = sym;
     return [
-      ...[...names, ...(result ? [result] : [])].map((at): Choice => ({ kind: 'own', at })),
+      ...[...names, ...(destroyedWith?.names ?? []), ...(result ? [result] : [])].map((at): Choice => ({
+        kind: 'own',
+        at,
+      })),
       ...[
         ...lent.filter(
           (site) =>
@@ -139,7 +143,9 @@ export class Run {
         heap.load(heap.slot(sym, link, link, true));
     for (const { owned } of heap.slotsIn(sym)) {
       this.cascades ||= sym.deep || (owned?.null === false && sym.kind !== 'object');
-      if (owned) this.destroy(owned, site);
+      if (!owned || owned.destroyed) continue;
+      owned.destroyedWith = sym;
+      this.destroy(owned, site);
     }
   }
 

@@ -71,9 +71,12 @@ function costOf(choice: Choice, choices: Choices): number {
     case 'note':
       return choices.made.some((each) => each.kind === 'note' && each.before === choice.before) ? 1 : 4;
     case 'keep':
-      return choice.at.kind === 'variable' ? 3 : storesToSpare(choices).length > 0 ? 1 : 7;
+      return choice.at.kind === 'variable' ? 5 : storesToSpare(choices).length > 0 ? 1 : 7;
     case 'take':
       return choice.from === 'spare' || choice.from.kind === 'variable' ? 0.5 : 3;
+    case 'read':
+    case 'peek':
+      return 1.5;
     default:
       return 2;
   }

@@ -66,8 +66,8 @@ export class Solution {
   }
 
   private get setting(): Setting {
-    const { structure, teardown, effects, strict, droppers, echoed } = this;
-    return { structure, teardown, effects, strict, droppers, echoed };
+    const { std, structure, teardown, effects, strict, droppers, echoed } = this;
+    return { std, structure, teardown, effects, strict, droppers, echoed };
   }
 
   /** Returns whether the translations fit together. If not, it has narrowed what the next attempt may choose. */
@@ -128,7 +128,11 @@ export class Solution {
       const target = node.kind === 'call' ? body.callOf(node) : undefined;
       if (target?.kind === 'method' && /^(?:reset|erase|pop|clear)/.test(target.name))
         return structure.tracked.has(slotOf(body, target.receiver.object)!);
-      const factory = !!body.fn && isVirtual(body.fn) && body.parentOf(node)?.kind === 'return' && !structure.shared;
+      const factory =
+        !!body.fn &&
+        isVirtual(body.fn) &&
+        !structure.shared &&
+        body.ancestorsOf(node).find(({ kind }) => kind !== 'conditional')?.kind === 'return';
       return (
         choices.yieldsOwner(body, node) || (!factory && !!allocationOf(body, node) && structure.tracks(body, node))
       );

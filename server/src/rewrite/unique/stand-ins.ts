@@ -1,10 +1,14 @@
 /** Other ways to name an object, for where the pointer that the code names is empty or does not own. */
 import type { Body } from '../../model/body';
-import type { Expr, Stmt } from '../../syntax/ast';
+import { isReference } from '../../model/types';
+import { isLoop } from '../../ownership/execution-order';
+import { names } from '../../ownership/mentions';
+import type { Expr, ExprOf, Stmt } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { getterAt } from './accessors';
 import type { Choices } from './choices';
 import { isRepeatable } from './expressions';
+import { isView } from './views';
 
 /** The pointers that the function names elsewhere and that could stand in for `expr`, the shortest first. */
 export function standInsFor({ body, choices }: { body: Body; choices: Choices }, expr: Expr): Expr[] {
@@ -49,4 +53,41 @@ export function chosenLinksAfter({ body, choices }: { body: Body; choices: Choic
       ? [{ kind: 'conditional', test, whenTrue, whenFalse, start: node.start, end: node.end }]
       : [];
   });
+}
+
+export interface Push {
+  readonly callee: ExprOf<'member'>;
+  readonly value: Expr;
+  /** The method that shows the new element. */
+  readonly end: 'back' | 'front' | 'top';
+}
+
+/** The statement that adds `value` at an end of a container, if nothing can change that end before `read`. */
+export function pushBefore(body: Body, value: Expr, read: Expr): Push | undefined {
+  const [call, stmt, block] = body.ancestorsOf(value);
+  if (call?.kind !== 'call' || call.callee.kind !== 'member' || stmt?.kind !== 'expression') return undefined;
+  const { callee } = call;
+  const target = body.callOf(call);
+  if (target.kind !== 'method' || target.type.kind !== 'container' || !/^(?:push|emplace_)/.test(target.name))
+    return undefined;
+  if (target.type.element.kind !== 'pointer' || target.type.name === 'priority_queue') return undefined;
+  const around = body.ancestorsOf(read);
+  const depth = block?.kind === 'block' ? around.indexOf(block) : -1;
+  if (depth < 0 || read.start < stmt.end || around.slice(0, depth).some(isLoop)) return undefined;
+  if (someNode(callee, ({ kind }) => !/^(?:name|member|this)$/.test(kind))) return undefined;
+  const disturbs = (node: Node): boolean => {
+    if (node.kind === 'call')
+      return !/^(?:library|construct)$/.test(body.callOf(node).kind) && !isRepeatable(body, node);
+    const variable = body.variableOf(node);
+    if (node.kind === 'variable') return someNode(callee, (each) => body.variableOf(each)?.name === node.name);
+    return (
+      !!body.constructionOf(node) ||
+      (!!variable && ((isReference(variable.type) && isView(variable.valueType)) || names(body, callee, variable)))
+    );
+  };
+  const reach = body.statementOf(read)!.end;
+  const between = body.nodes.filter((node) => node.start >= stmt.end && node.end <= reach && !around.includes(node));
+  if (between.some(disturbs)) return undefined;
+  const end = target.name.endsWith('front') ? 'front' : target.type.name === 'stack' ? 'top' : 'back';
+  return { callee, value, end };
 }

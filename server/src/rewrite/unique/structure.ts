@@ -1,5 +1,6 @@
 /** Finds everything that must change together with one owning field. */
 import type { Body } from '../../model/body';
+import { libraryCallName } from '../../model/calls';
 import { areRelated } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
 import type { Program } from '../../model/program';
@@ -13,7 +14,7 @@ import { branchesOf } from '../../ownership/unique-copies';
 import type { Expr } from '../../syntax/ast';
 import { refuse } from '../plan';
 import { twinsOf } from '../signatures';
-import { convertViews } from './views';
+import { convertViews, receiversOf, visitsOf } from './views';
 
 const MAX_VARIABLES = 1500;
 
@@ -133,11 +134,13 @@ export class Structure {
         if (holdsPointers(body.typeOf(transfer.value))) add(destinationOf(body, transfer), false);
       const home = variable.fn && this.program.bodyOf(variable.fn);
       for (const binding of variable.decl.bindings ?? []) add(home?.variableOf(binding), false);
+      for (const { body, call } of visitsOf(this.program, variable))
+        for (const receiver of receiversOf(body, call)) add(receiver, false);
       for (const twin of twinsOf(this.program, variable)) add(twin, false);
       if (!sources.has(variable)) continue;
       for (const { body, transfer } of slots.directStoresTo(variable))
         for (const value of branchesOf(transfer.value))
-          if (holdsPointers(body.typeOf(value))) add(slotOf(body, value), true);
+          if (holdsPointers(body.typeOf(value))) add(sourceOf(body, value), true);
     }
   }
 
@@ -219,6 +222,11 @@ export function isSecondEnd(ownership: Ownership, field: Variable): boolean {
 
 export function destinationOf(body: Body, { target, variable }: Transfer): Variable | undefined {
   return target ? slotOf(body, target) : variable;
+}
+
+function sourceOf(body: Body, value: Expr): Variable | undefined {
+  const exchanged = value.kind === 'call' && libraryCallName(body, value) === 'exchange' ? value.args[0] : undefined;
+  return slotOf(body, exchanged ?? value);
 }
 
 export function holdsPointers(type: Type): boolean {

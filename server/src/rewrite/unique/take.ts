@@ -5,7 +5,16 @@ import { call, construct } from './calls';
 import type { Choice, Keeper } from './choices';
 import { test } from './conditions';
 import { locate, probe, read } from './evaluate';
-import { allocationOf, isBehindConst, isFactoryCall, isNull, isRepeatable, unmoved, wrappedBy } from './expressions';
+import {
+  allocationOf,
+  exchangedOwner,
+  isBehindConst,
+  isFactoryCall,
+  isNull,
+  isRepeatable,
+  unmoved,
+  wrappedBy,
+} from './expressions';
 import type { Slot, Sym } from './heap';
 import type { Run } from './run';
 import { chosenLinksAfter, standInsFor } from './stand-ins';
@@ -21,6 +30,8 @@ export function take(run: Run, expr: Expr): Sym {
   }
   const wrapped = wrappedBy(body, expr);
   if (wrapped) return wrapped.length === 0 ? heap.null : take(run, wrapped[0]!);
+  const exchanged = exchangedOwner(run, expr);
+  if (exchanged) return exchange(run, expr, ...exchanged);
   const source = unmoved(body, expr);
   const choice = choices.at(expr);
   const slot = locate(run, source);
@@ -42,6 +53,15 @@ export function take(run: Run, expr: Expr): Sym {
   if (slot && source !== expr) slot.value = heap.null;
   if (!value.self.deleted) run.use(value.self, expr);
   return value.self;
+}
+
+function exchange(run: Run, site: Expr, owner: Expr, replacement: Expr): Sym {
+  const value = take(run, replacement);
+  const slot = locate(run, owner);
+  if (!slot || slot.emptied || run.choices.at(owner)) run.fail(owner, 'it was moved away');
+  const old = take(run, owner);
+  run.store(slot, value, site, replacement);
+  return old;
 }
 
 function slotFor(run: Run, from: Expr | Keeper): Slot | undefined {

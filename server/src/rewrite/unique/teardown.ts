@@ -4,12 +4,15 @@ import { libraryCallName } from '../../model/calls';
 import { allFieldsOf, hasUnknownBase, lineageOf } from '../../model/classes';
 import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import { innermostOf, pointersIn, type Type } from '../../model/types';
+import { isLoop } from '../../ownership/execution-order';
+import { isNull } from '../../ownership/mentions';
 import { isSelfLink } from '../../ownership/roles';
 import type { Expr, Stmt } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { refuse } from '../plan';
 import { getterAt } from './accessors';
-import type { Structure } from './structure';
+import { calleeAt } from './effects';
+import { isMutableReference, type Structure } from './structure';
 import { isVisit } from './views';
 
 const QUERIES = /^(?:size|begin|end|empty|clear|at|back|front|top|pop|pop_back|pop_front)$/;
@@ -41,6 +44,12 @@ export class Teardown {
     return expr.kind === 'call' && target?.kind === 'function' && this.helpers.has(target.fn)
       ? expr.args[0]
       : undefined;
+  }
+
+  /** Whether the free is a call to a helper that takes the pointer by reference, and so may null it. */
+  empties(body: Body, free: Expr): boolean {
+    const [parameter] = (free.kind === 'call' && calleeAt(body, free)?.parameters) || [];
+    return !!parameter && isMutableReference(parameter);
   }
 
   /** Whether the field's own class frees it already. */
@@ -128,7 +137,8 @@ export class Teardown {
     const { fn } = body;
     const { structure } = this;
     const [parameter, extra] = fn?.parameters ?? [];
-    if (!fn || !parameter || extra || fn.role !== 'function' || !structure.isNodePointer(parameter.type)) return false;
+    if (!fn || !parameter || extra || fn.role !== 'function' || !structure.isNodePointer(parameter.valueType))
+      return false;
     const { program } = structure;
     const calls = program.callsTo(fn);
     const plain = calls.every(({ body: caller, node }) => caller.parentOf(node)?.kind === 'expression');
@@ -140,7 +150,7 @@ export class Teardown {
     this.helpers.add(fn);
     const pure = body.roots.every((root) => this.onlyFrees(body, root)) && body.nodes.every(local);
     this.helpers.delete(fn);
-    const repeats = calls.some((call) => call.body === body) || body.nodes.some(({ kind }) => kind === 'loop');
+    const recursive = calls.some((call) => call.body === body);
     const complete = structure.links.every(
       (link) =>
         body.nodesNamed(link.name).length > 0 || body.nodes.some((node) => getterAt(body, node)?.field === link),
@@ -149,7 +159,7 @@ export class Teardown {
       const source = node.kind === 'variable' ? node.init?.args[0] : node.kind === 'delete' ? node.operand : undefined;
       return !!source && body.variableOf(source) === parameter;
     });
-    return pure && repeats && complete && whole && body.nodes.some(({ kind }) => kind === 'delete');
+    return pure && complete && whole && sparesNoNode(body, recursive);
   }
 
   /** `delete p; return true;` in the predicate of a `remove_if`, whose elements are erased next. */
@@ -217,4 +227,26 @@ export class Teardown {
 function callsMethod(body: Body, node: Node): boolean {
   const target = node.kind === 'call' ? body.callOf(node) : undefined;
   return target?.kind === 'function' && target.fn.owner === body.owner;
+}
+
+/** Whether a function that only walks and frees deletes each node, where others pick the last one or the leaves. */
+function sparesNoNode(body: Body, recursive: boolean): boolean {
+  const isLink = (node: Node): boolean => body.variableOf(node)?.storage === 'field' || !!getterAt(body, node);
+  const repeats = (node: Node): boolean => body.ancestorsOf(node).some(isLoop);
+  const decides = (node: Node): boolean => /^(?:delete|return|break|continue)$/.test(node.kind);
+  const spares = (node: Node): boolean => {
+    switch (node.kind) {
+      case 'delete':
+        return !(recursive || repeats(node)) || (node.operand.kind !== 'name' && !recursive);
+      case 'assign':
+        return !isNull(node.value) && (node.target.kind !== 'name' || !repeats(node));
+      case 'if':
+        return someNode(node, decides) && node.branches.some(({ test }) => someNode(test, isLink));
+      case 'loop':
+        return !!node.condition && someNode(node.condition.test, isLink);
+      default:
+        return false;
+    }
+  };
+  return body.nodes.some(({ kind }) => kind === 'delete') && !body.nodes.some(spares);
 }

@@ -5,10 +5,12 @@ import { childrenOf, isExpression, isStatement, someNode, type Node } from '../.
 import { removeCode, removeStatement } from '../statements';
 import type { Editor } from './editor';
 import { isRepeatable } from './expressions';
+import { isLeftover } from './leftovers';
 
 /** Returns whether the function's block is empty afterwards. */
 export function tidy(editor: Editor): boolean {
   const { body, dropped, plan } = editor;
+  for (const node of body.nodes) if (isStatement(node) && isLeftover(editor, node)) dropped.add(node);
   for (const node of body.nodes.toReversed())
     if (isStatement(node) && (isHollow(body, node, dropped) || isIdleWalk(editor, node))) dropped.add(node);
   for (const node of body.nodes.toReversed())
@@ -58,6 +60,7 @@ function isIdleWalk({ body, choices, dropped, rawLogic }: Editor, loop: Stmt): b
   const idle = (node: Node): boolean => {
     if (dropped.has(node)) return true;
     if (choices.at(node) || (node.kind === 'variable' && choices.owns(body.variableOf(node)))) return false;
+    if (body.constructionOf(node)) return false;
     if (node.kind !== 'assign') {
       if (isExpression(node)) return isRepeatable(body, node);
       return !/^(?:return|throw|goto)$/.test(node.kind) && childrenOf(node).every(idle);

@@ -1,12 +1,12 @@
 /** Spells a declared type with `unique_ptr` in place of the pointers that own, and `T*` in place of the others. */
 import type { Context, Unit, Variable } from '../../model/entities';
 import { innermostOf, isPointer, pointeeOf } from '../../model/types';
-import { lastPart, type AliasDecl, type TypeRef, type TypeRefOf } from '../../syntax/ast';
+import { lastPart, type TypeRef, type TypeRefOf } from '../../syntax/ast';
 import { addInclude } from '../includes';
 import { refuse, type Plan } from '../plan';
 import { baseTypeOf } from '../retype';
 import { stdPrefix } from '../spelling';
-import { removeCode } from '../statements';
+import { removeIfUnused, servesOnlyHolders, type Alias } from './aliases';
 import type { Structure } from './structure';
 import { isView } from './views';
 
@@ -19,7 +19,7 @@ export interface Wanted {
 export class TypeSpeller {
   /** Whether the objects are made with `new[]`. The arrays of pointers in a `T**` always are. */
   readonly arrays: boolean;
-  private readonly aliases = new Map<AliasDecl, Context>();
+  private readonly spelledOut = new Set<Alias>();
   private readonly needed = new Map<string, Map<Unit, number>>();
 
   constructor(
@@ -58,16 +58,7 @@ export class TypeSpeller {
   /** Adds the includes that the new names need, and removes the aliases that nothing names any more. */
   finish(): void {
     this.addIncludes();
-    const { units, includes } = this.structure.program;
-    for (const [decl, { unit }] of this.aliases) {
-      const text = unit.file.slice(decl);
-      const word = new RegExp(`\\b${decl.name}\\b`, 'g');
-      const users = units.filter((each) => each === unit || includes.sees(each.file.path, unit.file.path));
-      const mentions = users.flatMap(
-        (each) => this.plan.textOf(each, { start: 0, end: each.file.text.length }).match(word) ?? [],
-      );
-      if (mentions.length === 1 && /^(?:using|typedef)\b[^{,]*;$/.test(text)) removeCode(this.plan, unit, decl);
-    }
+    for (const alias of this.spelledOut) removeIfUnused(this.plan, this.structure.program, alias);
   }
 
   /** A file that includes another one of the rewrite gets the header from there. */
@@ -115,7 +106,19 @@ export class TypeSpeller {
         (ref.name.parts.length > 1 && entity.context.scope.cls?.templateParameters.length)
       )
         refuse(`the type of \`${variable.name}\` is an alias that depends on a template`, variable.place);
-      this.aliases.set(entity.decl, entity.context);
+      const { type } = entity.decl;
+      if (
+        resolved.kind === 'container' &&
+        wanted.elements &&
+        type.kind === 'named' &&
+        servesOnlyHolders(this.structure, entity)
+      ) {
+        const { unit } = entity.context;
+        this.std('unique_ptr', unit, type.start);
+        this.plan.replace(unit, type, this.spell({ ...type, const: false }, entity.context, wanted, variable));
+        return keywordsBefore(ref, context) + context.unit.file.slice(ref);
+      }
+      this.spelledOut.add(entity);
       const constant = ref.const && resolved.kind !== 'pointer' ? 'const ' : '';
       return constant + this.spell(entity.decl.type, entity.context, wanted, variable, site);
     }

@@ -2,11 +2,12 @@
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { isLvalue, objectTypeOf } from '../../model/expression-types';
+import type { Program } from '../../model/program';
 import { transferOf, type Transfer } from '../../model/transfers';
 import { isPointer, isReference, pointeeOf, type Type } from '../../model/types';
 import { isAlias, seats, slotOf } from '../../ownership/slots';
 import { branchesOf } from '../../ownership/unique-copies';
-import { lastPart, type Expr, type TypeRef } from '../../syntax/ast';
+import { lastPart, type Expr, type ExprOf, type TypeRef } from '../../syntax/ast';
 import { refuse } from '../plan';
 import { baseTypeOf } from '../retype';
 import { twinsOf } from '../signatures';
@@ -19,6 +20,26 @@ const VISITORS =
 
 export function isVisit(expr: Expr): boolean {
   return expr.kind === 'call' && expr.callee.kind === 'name' && VISITORS.test(lastPart(expr.callee.name).text);
+}
+
+/** The calls of such algorithms on a container's elements. */
+export function visitsOf(program: Program, container: Variable): { body: Body; call: ExprOf<'call'> }[] {
+  if (container.storage === 'return' || !isView(container.valueType)) return [];
+  return program.usesOf(container).flatMap(({ body, node }) => {
+    const call = body
+      .ancestorsOf(node)
+      .slice(0, 3)
+      .find((each) => isVisit(each as Expr));
+    return call?.kind === 'call' && slotOf(body, call.args[0]!) === container ? [{ body, call }] : [];
+  });
+}
+
+/** The variables that get elements from the algorithm: the parameters of its lambda, and the iterator that it finds. */
+export function receiversOf(body: Body, call: ExprOf<'call'>): Variable[] {
+  const visitor = call.args[2];
+  const found = transferOf(body, call)?.variable;
+  const parameters = visitor?.kind === 'lambda' ? visitor.parameters.map((each) => body.variableOf(each)!) : [];
+  return found?.valueType.kind === 'iterator' ? [...parameters, found] : parameters;
 }
 
 /** A type whose values lead to pointers without being one to an object. */
@@ -44,14 +65,8 @@ export function convertViews(structure: Structure): void {
   for (let size = 0; size < owners.size + holders.size;) {
     size = owners.size + holders.size;
     for (const variable of new Set([...owners, ...holders])) {
-      if (holders.has(variable) && variable.storage !== 'return')
-        for (const { body, node } of structure.program.usesOf(variable)) {
-          const call = body
-            .ancestorsOf(node)
-            .slice(0, 3)
-            .find((each) => isVisit(each as Expr));
-          if (call?.kind === 'call' && slotOf(body, call.args[0]!) === variable) visit(structure, body, call);
-        }
+      if (holders.has(variable))
+        for (const { body, call } of visitsOf(structure.program, variable)) visit(structure, body, call);
       for (const { body, transfer } of slots.readsOf(variable)) follow(structure, body, transfer);
       for (const { body, transfer } of slots.directStoresTo(variable)) trace(structure, body, transfer, variable);
     }
@@ -65,7 +80,7 @@ function add({ owners, holders, tracked, program }: Structure, variable: Variabl
   }
 }
 
-/** `push(Node*& head)` owns through its parameter, even where every caller passes a local. */
+/** `push(Node*& head)` or `pop(Node*& head)` owns through its parameter, even where every caller passes a local. */
 function isOwningOutParameter(structure: Structure, variable: Variable): boolean {
   const { slots } = structure.ownership;
   const { storage, type, valueType } = variable;
@@ -77,12 +92,17 @@ function isOwningOutParameter(structure: Structure, variable: Variable): boolean
     return source?.storage === 'field' && !structure.fields.includes(source);
   });
   if (observed) return false;
+  const unlinks = !!structure.node && !!variable.fn!.definition?.decl.words.has('delete');
   return stores.some(
     ({ body, transfer }) =>
       transfer.how === 'assign' &&
       structure.ownership.provenance
         .originsOf(body, transfer.value)
-        .some((origin) => origin.kind === 'allocation' && origin.body.fn !== undefined),
+        .some((origin) =>
+          origin.kind === 'allocation'
+            ? origin.body.fn !== undefined
+            : unlinks && origin.kind === 'member' && structure.links.includes(origin.variable),
+        ),
   );
 }
 
@@ -131,17 +151,18 @@ export function checkLoopCopy({ ownership: { slots }, owners }: Structure, body:
     refuse(`the loop changes its copy \`${variable.name}\``, body.place(write.transfer.site));
 }
 
-function visit(structure: Structure, body: Body, call: Expr): void {
-  const visitor = call.kind === 'call' ? call.args[2] : undefined;
-  if (visitor?.kind !== 'lambda') refuse('the algorithm is given no lambda that could be adapted', body.place(call));
-  for (const parameter of visitor.parameters) {
-    if (!holdsPointers(body.variableOf(parameter)!.valueType))
-      refuse('the lambda takes its elements as `auto`', body.place(parameter));
-    add(structure, body.variableOf(parameter)!);
+function visit(structure: Structure, body: Body, call: ExprOf<'call'>): void {
+  if (call.args[2]?.kind !== 'lambda')
+    refuse('the algorithm is given no lambda that could be adapted', body.place(call));
+  for (const receiver of receiversOf(body, call)) {
+    if (!holdsPointers(receiver.valueType)) refuse(`the type of \`${receiver.name}\` is not known`, receiver.place);
+    add(structure, receiver);
   }
-  const found = transferOf(body, call)?.variable;
-  if (found && isDeduced(found.decl.type) && !holdsPointers(found.valueType))
-    refuse(`the type of \`${found.name}\` is not known`, body.place(call));
+  if (!/_element$/.test(body.text(call.callee))) return;
+  const [parent, grandparent] = body.ancestorsOf(call);
+  const followed = parent?.kind === 'unary' && grandparent?.kind === 'member' && grandparent.arrow;
+  if (!followed && transferOf(body, call)?.variable?.valueType.kind !== 'iterator')
+    refuse('the element that the algorithm finds cannot be followed', body.place(call));
 }
 
 export function isDeduced(type: TypeRef): boolean {
