@@ -6,7 +6,7 @@ import { objectTypeOf } from '../../model/expression-types';
 import type { Program } from '../../model/program';
 import { classOf } from '../../model/types';
 import type { Finding, Related, Rule, RuleContext } from '../rule';
-import { allocationTrail, faultsIn, trail } from './stories';
+import { allocationTrail, faultsIn, trail } from '../stories';
 
 const example = (access: string): string => `#include <memory>
 

@@ -7,7 +7,7 @@ import { slotOf } from '../../ownership/slots';
 import { shareFirstOwner } from '../../rewrite/share-owner';
 import { isExpression } from '../../syntax/walk';
 import type { Finding, Rule } from '../rule';
-import { faultsIn, lineOf, quote, trail } from './stories';
+import { faultsIn, lineOf, quote, trail } from '../stories';
 
 const example = (second: string): string => `#include <memory>
 

@@ -3,7 +3,7 @@ import { placeOf } from '../../flow/facts';
 import { escapingLocalsIn, type EscapingLocal } from '../../ownership/escaping-locals';
 import { returnedWholesIn } from '../../ownership/returned-wholes';
 import type { Finding, Rule } from '../rule';
-import { factsIn, faultsIn, lineOf, trail } from './stories';
+import { factsIn, faultsIn, lineOf, trail } from '../stories';
 
 export const escapingLocal: Rule = {
   id: 'escaping-local',

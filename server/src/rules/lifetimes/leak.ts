@@ -10,7 +10,7 @@ import { freeUnlinked } from '../../rewrite/free-unlinked';
 import { holdLocal, localHolding } from '../../rewrite/hold-local';
 import { grouped } from '../../source/maps';
 import type { Finding, Fix, Rule } from '../rule';
-import { allocationTrail, faultsIn, lineOf, objectNoun, quote, subjectOf, trail } from './stories';
+import { allocationTrail, faultsIn, lineOf, objectNoun, quote, subjectOf, trail } from '../stories';
 
 export const leak: Rule = {
   id: 'leak',

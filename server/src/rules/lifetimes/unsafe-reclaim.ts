@@ -1,7 +1,7 @@
 /** Reports a node of a lock-free structure that is freed while other threads may still read it. */
 import { eagerReclaimsIn } from '../../ownership/threads';
 import type { Rule } from '../rule';
-import { quote } from './stories';
+import { quote } from '../stories';
 
 const example = (declare: string, dispose: string): string => `#include <atomic>
 

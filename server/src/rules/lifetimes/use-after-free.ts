@@ -1,7 +1,7 @@
 /** Reports an object that is touched after it was freed. */
 import { placeOf, type Step } from '../../flow/facts';
 import type { Rule } from '../rule';
-import { allocationTrail, causesOf, faultsIn, freeTrail, lineOf, objectNoun, subjectOf, trail } from './stories';
+import { allocationTrail, causesOf, faultsIn, freeTrail, lineOf, objectNoun, subjectOf, trail } from '../stories';
 
 export const useAfterFree: Rule = {
   id: 'use-after-free',

@@ -1,7 +1,7 @@
 /** Reports a smart pointer that is followed after it was moved from. */
 import { placeOf } from '../../flow/facts';
 import type { Rule } from '../rule';
-import { faultsIn, lineOf, quote, trail } from './stories';
+import { faultsIn, lineOf, quote, trail } from '../stories';
 
 export const useAfterMove: Rule = {
   id: 'use-after-move',

@@ -1,12 +1,12 @@
-/** The words and related places that the Lifetimes rules share, for telling what a path did. */
-import { chainOf, innermost, placeOf } from '../../flow/facts';
-import type { Allocation, Fault, FaultOf, Free, FunctionFacts, Step } from '../../flow/facts';
-import type { Body } from '../../model/body';
-import { describeType } from '../../model/types';
-import type { Place } from '../../source/source-file';
-import type { Span } from '../../source/span';
-import { lastPart } from '../../syntax/ast';
-import type { Related, RuleContext } from '../rule';
+/** The words and related places that rules share, for telling what a path did. */
+import { chainOf, innermost, placeOf } from '../flow/facts';
+import type { Allocation, Fault, FaultOf, Free, FunctionFacts, Step } from '../flow/facts';
+import type { Body } from '../model/body';
+import { describeType } from '../model/types';
+import type { Place } from '../source/source-file';
+import type { Span } from '../source/span';
+import { lastPart } from '../syntax/ast';
+import type { Related, RuleContext } from './rule';
 
 const MAX_QUOTE = 48;
 
