@@ -74,3 +74,23 @@ test('a small buffer that is freed only when it is not the inline one', () => {
     int main() { Small a; Small b; b.grow(); }
   `);
 });
+
+test('one of several allocations for a field that the destructor frees in one way', () => {
+  const program = (single, end) => `
+    struct Key { int time; };
+    struct Track {
+      Key* keys = nullptr;
+      int count = 0;
+      ~Track() { ${end}
+      }
+    };
+    void fill(Track& track, int count) {
+      track.count = count;
+      if (count > 1) track.keys = new Key[count];
+      else track.keys = ${single};
+    }`;
+  expectLifetimes(program('new Key()', 'delete[] keys; // finds: bad-delete'));
+  expectLifetimes(program('new Key()', 'if (keys) delete[] keys; // finds: bad-delete'));
+  expectLifetimes(program('new Key[1]', 'delete[] keys;'));
+  expectLifetimes(program('new Key()', 'if (count > 1) delete[] keys; else delete keys;'));
+});

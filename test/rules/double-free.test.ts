@@ -113,3 +113,34 @@ test.each([
       while (!books.empty()) delete books.front();${mark}
     }`);
 });
+
+const editor = (method, end) => `
+  struct Style { int size; };
+  class Editor {
+    Style* plain = nullptr;
+    Style* shown = nullptr;
+  public:
+    ${method}
+    ~Editor() {
+      ${end}
+    }
+  };`;
+const SHARE = 'void revert() { delete shown; shown = plain; }';
+const FREE_BOTH = 'delete plain; delete shown;';
+
+test.each([
+  SHARE,
+  'Editor() { shown = plain = new Style(); }',
+  'explicit Editor(Style* s) : plain(s), shown(plain) {}',
+])('a destructor that frees two fields, after %s', (method) =>
+  expectLifetimes(editor(method, `${FREE_BOTH} // finds: double-free`)),
+);
+
+test.each([
+  ['the method hands the object over', 'void show() { delete shown; shown = plain; plain = nullptr; }', FREE_BOTH],
+  ['the method swaps them', 'void flip() { Style* old = shown; shown = plain; plain = old; }', FREE_BOTH],
+  ['its caller parts them', `${SHARE} void renew() { revert(); plain = new Style(); }`, FREE_BOTH],
+  ['the destructor compares them', SHARE, 'if (shown != plain) delete shown; delete plain;'],
+  ['the destructor parts them', SHARE, `if (shown == plain) shown = nullptr; ${FREE_BOTH}`],
+  ['the destructor has them parted', `${SHARE} void hide();`, `hide(); ${FREE_BOTH}`],
+])('not a destructor that frees two fields, where %s', (_, method, end) => expectLifetimes(editor(method, end)));

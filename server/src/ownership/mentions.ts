@@ -67,6 +67,14 @@ export function isNullTest(body: Body, node: Node): boolean {
   }
 }
 
+/** `if (p)` or `if (p != nullptr)`, and nothing else. */
+export function testsForNull(body: Body, { branches }: Node & { kind: 'if' }, pointer: Variable): boolean {
+  return branches.every(({ test }) => {
+    const sides = test.kind === 'binary' && test.op === '!=' ? [test.left, test.right] : [test];
+    return sides.every((side) => isNull(side) || body.variableOf(side) === pointer);
+  });
+}
+
 export function names(body: Body, root: Node, variable: Variable): boolean {
   return someNode(root, (node) => node.kind !== 'variable' && body.variableOf(node) === variable);
 }

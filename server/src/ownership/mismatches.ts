@@ -9,7 +9,10 @@ import { ALLOCATORS } from '../model/library';
 import { transferOf } from '../model/transfers';
 import { classOf, isPointer, pointeeOf, type Type } from '../model/types';
 import type { Expr } from '../syntax/ast';
+import { isHandedOn } from './classes/handovers';
+import { objectOf } from './classes/reach';
 import type { FreeSite } from './frees';
+import { testsForNull } from './mentions';
 import type { Ownership } from './ownership';
 import type { Origin } from './provenance';
 
@@ -77,6 +80,23 @@ export function mismatchesAt(ownership: Ownership, site: FreeSite): readonly Sou
   const form = formOf(site);
   const { allocations } = form ? sourcesOf(ownership, site) : { allocations: [] };
   return allocations.every(({ how }) => MATCHING_FREE[how] !== form) ? allocations : [];
+}
+
+/**
+ * Where a destructor frees a field in the way that suits most of its allocations: the others, which code stores
+ * straight in the field although nothing frees it in their way.
+ */
+export function straysAt(ownership: Ownership, site: FreeSite): Source[] {
+  const { body, node, pointer } = site;
+  const field = body.fn?.role === 'destructor' && node !== pointer ? body.variableOf(pointer) : undefined;
+  if (!field?.owner || field.inUnion || objectOf(body, pointer) !== 'this') return [];
+  const form = formOf(site);
+  const strays = sourcesOf(ownership, site).allocations.filter(
+    (each) => MATCHING_FREE[each.how] !== form && transferOf(each.body, each.node)?.variable === field,
+  );
+  if (strays.length === 0 || ownership.frees.sitesOf(field).some((other) => formOf(other) !== form)) return [];
+  const asks = body.ancestorsOf(node).some((each) => each.kind === 'if' && !testsForNull(body, each, field));
+  return asks || isHandedOn(ownership, field, []) ? [] : strays;
 }
 
 function howOf({ body, node }: Origin): Allocation['how'] {

@@ -2,11 +2,11 @@
 import { innermost, placeOf, type Allocation, type FaultOf } from '../../flow/facts';
 import { MATCHING_FREE } from '../../flow/lifetime';
 import { freeSitesIn, type FreeSite } from '../../ownership/frees';
-import { formOf, mismatchesAt } from '../../ownership/mismatches';
+import { formOf, mismatchesAt, straysAt, type Source } from '../../ownership/mismatches';
 import type { Ownership } from '../../ownership/ownership';
 import { matchFree, removeFree } from '../../rewrite/match-free';
 import type { Finding, Fix, Related, Rule } from '../rule';
-import { allocationTrail, faultsIn, quote, subjectOf, trail } from './stories';
+import { allocationTrail, faultsIn, lineOf, quote, subjectOf, trail } from '../stories';
 
 const example = (free: string): string => `int first(int count) {
     int* values = new int[count]();
@@ -27,7 +27,7 @@ export const badDelete: Rule = {
     good: example('delete[]'),
     silentOn: [
       'A smart pointer with a deleter of its own.',
-      'A pointer that receives allocations of several kinds, unless a path shows the wrong one being freed.',
+      'A pointer that receives allocations of several kinds, unless a path shows the wrong one being freed, or it is a field that is only ever freed in one way.',
     ],
     fixes: [
       '**Use the matching form** (safe): `delete[]`, `delete`, `free` or `unique_ptr<T[]>`.',
@@ -42,13 +42,14 @@ export const badDelete: Rule = {
       if (!words?.has('delete') && !words?.has('free') && !words?.has('new')) continue;
       const body = program.bodyOf(fn)!;
       for (const site of body.broken ? [] : freeSitesIn(body)) {
-        const sources = mismatchesAt(ownership, site);
+        const all = mismatchesAt(ownership, site);
+        const sources = all.length > 0 ? all : straysAt(ownership, site);
         if (!sources[0]) continue;
         reported.add(site.node);
         const related = sources
           .slice(0, 3)
           .map((each) => ({ place: each.body.place(each.node), message: 'It is allocated here.' }));
-        yield mismatch(ownership, site, sources[0].how, related);
+        yield all[0] ? mismatch(ownership, site, all[0].how, related) : strayAllocation(site, sources[0], related);
       }
     }
     for (const fault of faultsIn(context, 'bad-free')) {
@@ -88,6 +89,17 @@ function mismatch(ownership: Ownership, site: FreeSite, how: Allocation['how'], 
     message: `${subject} with \`${formOf(site)}\`, but it was allocated with \`${made}\`. That can corrupt the heap: use ${remedy}.`,
     related,
     fixes: [fix],
+  };
+}
+
+function strayAllocation(site: FreeSite, stray: Source, related: Related[]): Finding {
+  const { body, node, pointer } = site;
+  return {
+    place: body.place(node),
+    message:
+      `${quote(body, pointer)} is freed with \`${formOf(site)}\`, but on ${lineOf(stray, site)} it is allocated with ` +
+      `\`${stray.how}\`. That can corrupt the heap: allocate it there as everywhere else.`,
+    related,
   };
 }
 

@@ -1,7 +1,8 @@
 /** Reports an object that is freed twice. */
 import { innermost, placeOf, type Step } from '../../flow/facts';
-import type { Rule } from '../rule';
-import { allocationTrail, causesOf, faultsIn, freeTrail, lineOf, objectNoun, subjectOf, trail } from './stories';
+import { twinFieldsIn, type TwinFields } from '../../ownership/classes/twin-fields';
+import type { Finding, Rule } from '../rule';
+import { allocationTrail, causesOf, faultsIn, freeTrail, lineOf, objectNoun, subjectOf, trail } from '../stories';
 
 export const doubleFree: Rule = {
   id: 'double-free',
@@ -10,7 +11,8 @@ export const doubleFree: Rule = {
     summary: 'An object is freed twice',
     problem:
       'Freeing an object a second time corrupts the heap, and usually ends the program. It happens when two pointers ' +
-      'lead to one object, or when you `delete` what a destructor or a smart pointer frees anyway.',
+      'lead to one object, or when you `delete` what a destructor or a smart pointer frees anyway. A ' +
+      'destructor that frees two fields gets a warning where a method leaves one object in both.',
     bad: `struct Node { int value; };
 
 void drop(Node* head) {
@@ -31,6 +33,7 @@ void drop(Node* head) {
     fixes: [],
   },
   *check(context) {
+    yield* context.functions.flatMap((fn) => twinFieldsIn(context.ownership, fn)).map(freedThroughBoth);
     for (const { step, first, allocation } of faultsIn(context, 'double-free')) {
       yield {
         place: placeOf(step),
@@ -60,6 +63,20 @@ void drop(Node* head) {
     }
   },
 };
+
+function freedThroughBoth({ first, second, joined }: TwinFields): Finding {
+  return {
+    place: placeOf(second),
+    severity: 'warning',
+    message:
+      `\`${second.body.fn!.name}\` frees both \`${first.field.name}\` and \`${second.field.name}\`, but ` +
+      `${lineOf(joined, second)} leaves one object in the two. Freeing it twice corrupts the heap or crashes.`,
+    related: [
+      { place: placeOf(joined), message: 'Both hold the object from here on.' },
+      { place: placeOf(first), message: 'It is freed here first.' },
+    ],
+  };
+}
 
 function secondFree(step: Step): string {
   const { fn } = innermost(step).body;
