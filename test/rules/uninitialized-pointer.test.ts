@@ -125,3 +125,60 @@ test('a constructor that fills the whole object with bytes', () => {
     select: ['uninitialized-pointer'],
   });
 });
+
+test('a read in a helper, unless each of its callers asks a flag first', () => {
+  const program = (call, mark = '') => `
+struct Source {
+    bool streamed;
+    Stream* stream; ${mark}
+};
+static void fromMemory(Source* source) { source->streamed = false; }
+static void refill(Source* source) { source->stream->read(); }
+static void fromStream(Source* source, Stream* stream) { source->stream = stream; source->streamed = true; refill(source); }
+static void advance(Source* source) { ${call} }
+void decode() { Source source; fromMemory(&source); advance(&source); }`;
+  expectMarked(program('if (source->streamed) refill(source);'), only);
+  expectMarked(program('refill(source);', '// finds: uninitialized-pointer'), only);
+});
+
+describe('a constructor that sets the field', () => {
+  const program = (statements, mark = '') => `
+struct Details { int size = 0; };
+class Record {
+public:
+    virtual ~Record() {}
+    void load(int size) { parse(size); }
+protected:
+    virtual void parse(int) {}
+};
+class Photo : public Record {
+    Details* details; ${mark}
+    bool ready = false;
+    void parse(int size) override { if (size < 0) return; details->size = size; }
+    void refresh() { if (!ready) return; details->size = 0; }
+    void resize(bool keep) { if (keep) details->size = 1; }
+    void prepare();
+public:
+    Photo(int size) { ${statements} }
+};`;
+
+  test.each([
+    'details->size = size; details = new Details;',
+    'parse(size); details = new Details;',
+    'load(size); details = new Details;',
+  ])('is reported where it follows it first: %s', (statements) => {
+    expectMarked(program(statements, '// finds: uninitialized-pointer'), only);
+  });
+
+  test.each([
+    'details = new Details; load(size);',
+    'Record::parse(size); details = new Details;',
+    'refresh(); details = new Details;',
+    'resize(false); details = new Details;',
+    'prepare(); load(size); details = new Details;',
+    'size = sizeof(*details); details = new Details;',
+    'auto later = [this] { load(1); }; details = new Details; later();',
+  ])('is not reported for: %s', (statements) => {
+    expectMarked(program(statements), only);
+  });
+});

@@ -5,7 +5,7 @@ import type { Program } from '../model/program';
 import type { Expr } from '../syntax/ast';
 import { someNode, type Node } from '../syntax/walk';
 import { nodesAfter } from './execution-order';
-import { assignmentTo } from './mentions';
+import { assignmentTo, isNull } from './mentions';
 import { slotAround } from './next-use';
 
 export interface Read {
@@ -21,8 +21,27 @@ export function exposedReads(program: Program, pointer: Variable, guards: readon
     const parent = body.parentOf(node);
     if (assignmentTo(body, node) || parent?.kind === 'sizeof' || (parent?.kind === 'unary' && parent.op === '&'))
       return [];
-    return isSetBefore(body, node, pointer) || isGuarded(body, node, guards) ? [] : [{ body, node }];
+    const safe =
+      isSetBefore(body, node, pointer) || isGuarded(body, node, guards) || isGuardedByCallers(body, pointer, guards);
+    return safe ? [] : [{ body, node }];
   });
+}
+
+/** Whether the function is a helper that is only called under a guard, or after the pointer is set. */
+function isGuardedByCallers({ program, fn }: Body, pointer: Variable, guards: readonly Variable[]): boolean {
+  if (!fn || guards.length === 0 || (fn.owner ? fn.access !== 'private' : !fn.site.decl.static)) return false;
+  const calls = program.callsTo(fn);
+  return (
+    calls.length > 0 &&
+    calls.every(
+      ({ body, node }) =>
+        (node.kind === 'call' && isGuarded(body, node, guards)) ||
+        body.nodesNamed(pointer.name).some((each) => {
+          const assignment = assignmentTo(body, each);
+          return !!assignment && !isNull(assignment.value) && nodesAfter(body, assignment, false).includes(node);
+        }),
+    )
+  );
 }
 
 /** Whether the function assigns the same pointer on its way to the read. */

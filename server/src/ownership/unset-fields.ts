@@ -81,12 +81,12 @@ function creationsByName(program: Program, cls: ClassInfo): CallSite[] {
     );
 }
 
-/** The numbers and flags that change together with the pointer, and so can tell whether it is set. */
+/** The numbers, flags and objects that change together with the pointer, and so can tell whether it is set. */
 function flagsOf({ slots }: Ownership, field: Variable): Variable[] {
   const setters = slots.storesTo(field).filter(({ body, transfer }) => body.fn && !isNull(transfer.value));
   return field.owner!.fields.filter(
     (other) =>
-      other.type.kind === 'builtin' &&
+      (other.type.kind === 'builtin' || other.type.kind === 'class') &&
       setters.some(({ body }) => body.nodesNamed(other.name).some((node) => isChanged(body, node))),
   );
 }
@@ -121,16 +121,7 @@ function leavesUnset({ program, flow }: Ownership, constructor: Fn, field: Varia
     )
   )
     return false;
-  const { memberInits } = constructor.site.decl;
-  if (
-    memberInits.some(
-      (init) =>
-        body.variableOf(init) === field ||
-        body.entitiesOf(init)[0] === field.owner ||
-        init.name.parts.at(-1)!.text === field.owner!.name,
-    )
-  )
-    return false;
+  if (isSetByInitializers(body, field)) return false;
   const use = nextUse(body, inRunningOrder(body.roots.at(-1)!), field, 'this');
   if (!use) return !body.nodes.some((node) => maySetUnseen(body, node));
   if (use.kind === 'unknown' || field.type.kind === 'container') return false;
@@ -140,6 +131,16 @@ function leavesUnset({ program, flow }: Ownership, constructor: Fn, field: Varia
     const address = state.values.this.parts?.get(field);
     return !throws && !!address && state.peek(address)?.kind === 'unset';
   });
+}
+
+/** Whether the constructor names the field among its initialisers, or delegates to another. */
+export function isSetByInitializers(body: Body, field: Variable): boolean {
+  return body.fn!.site.decl.memberInits.some(
+    (init) =>
+      body.variableOf(init) === field ||
+      body.entitiesOf(init)[0] === field.owner ||
+      init.name.parts.at(-1)!.text === field.owner!.name,
+  );
 }
 
 /** A macro that no file defines, an unresolved overload or a pointer to a method may set the field. */

@@ -1,7 +1,9 @@
 /** A pointer field that starts out as garbage. */
+import { earlyReadsIn, type EarlyRead } from '../../ownership/early-reads';
 import { unsetFieldsOf } from '../../ownership/unset-fields';
 import { initializeField } from '../../rewrite/initialize-field';
-import type { Rule } from '../rule';
+import { trail } from '../stories';
+import type { Finding, Rule } from '../rule';
 
 const MAX_SITES = 3;
 
@@ -12,7 +14,8 @@ export const uninitializedPointer: Rule = {
     summary: 'A raw pointer field is left without a value',
     problem:
       'A raw pointer does not start out as null. Unless a constructor or an initialiser sets it, it holds whatever ' +
-      'was in that memory before. The program may work for a while, since fresh memory is often zero.',
+      'was in that memory before. The program may work for a while, since fresh memory is often zero. A constructor ' +
+      'that follows the pointer before it sets it, itself or through a method, is reported too.',
     bad: `struct Node {
     int key;
     Node* next;
@@ -36,7 +39,10 @@ bool isLast(const Node& node) { return node.next == nullptr; }`,
     fixes: ['Add `= nullptr` to the field. Before C++11, add it to the initialisers of each constructor.'],
   },
   *check({ classes, program, ownership }) {
-    for (const unset of classes.flatMap((cls) => unsetFieldsOf(ownership, cls))) {
+    const unsetFields = classes.flatMap((cls) => unsetFieldsOf(ownership, cls));
+    for (const read of classes.flatMap((cls) => earlyReadsIn(program, cls)))
+      if (!unsetFields.some(({ field }) => field === read.field)) yield followedEarly(read);
+    for (const unset of unsetFields) {
       const { field, constructors, sites, read } = unset;
       const cls = field.owner!.name;
       const cause = constructors[0] ? `A constructor of \`${cls}\` leaves` : `A \`${cls}\` is created with`;
@@ -65,3 +71,12 @@ bool isLast(const Node& node) { return node.next == nullptr; }`,
     }
   },
 };
+
+function followedEarly({ field, step }: EarlyRead): Finding {
+  return {
+    place: field.place,
+    message: `A constructor of \`${field.owner!.name}\` follows \`${field.displayName}\` before it sets it. It still holds a garbage address there, so this can crash. Set it first.`,
+    related: trail(step, 'This follows the garbage.'),
+    explains: [field.place],
+  };
+}
