@@ -235,3 +235,14 @@ struct Bag {
     expect(fix(program, only)).toContain('delete item;\n        items.clear();');
   });
 });
+
+describe('a field of an object that is passed in', () => {
+  const reply = (parameter, mark = '') => `
+struct Reply { char* text; };
+bool hasText(const Reply* reply) { return reply->text != nullptr; }
+void drop(${parameter} reply) { delete[] reply->text; } ${mark}`;
+
+  test('is reported', () => check(reply('Reply*', '// finds: missing-null')));
+  test('is not reported where the object is const', () => check(reply('const Reply*')));
+  test('is not reported where its class is unknown', () => check(reply('ForeignReply*')));
+});

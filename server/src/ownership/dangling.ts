@@ -86,6 +86,9 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   if (!variable || isOverlaid(address) || variable.storage === 'local' || variable.valueType.const) return undefined;
   if (!pointersIn(variable.valueType).every((each) => isPointer(each, 'raw'))) return undefined;
   if (pointersIn(variable.valueType).length === 0 || isUnlinkedUnseen(heap, address, variable)) return undefined;
+  const through = parameterBehind(address);
+  // A field of an unknown class has no known readers, and what takes a `const` object apart is there to end it.
+  if ((address.kind === 'field' && !address.variable && variable === through) || isConstView(through)) return undefined;
   const element = !!address.container || address.root.base?.container !== undefined;
   // Looking a key up may change a map's size, which says nothing about this entry.
   const isMap = variable.valueType.kind === 'container' && variable.valueType.shape === 'map';
@@ -107,7 +110,12 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   const links =
     targetOf(variable)?.fields.filter((field) => isSelfLink(field) && !soundsLikeBackLink(field.name)) ?? [];
   const leaf = links.length > 0 && links.every((link) => heap.initial(value, link) === state.values.null);
-  return { kind: 'held', variable, step, named, through: parameterBehind(address), plain, element, leaf, guards };
+  return { kind: 'held', variable, step, named, through, plain, element, leaf, guards };
+}
+
+function isConstView(parameter: Variable | undefined): boolean {
+  const type = parameter?.type;
+  return (type?.kind === 'pointer' || type?.kind === 'reference') && type.to.kind === 'class' && !!type.to.const;
 }
 
 /** `n->prev->next = …` may well write the very link that `n` was read from. */
