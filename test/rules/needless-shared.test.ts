@@ -63,3 +63,21 @@ public:
     { select },
   );
 });
+
+test('is silent on the state of a function object, unless that cannot be copied', () => {
+  const call = 'int operator()() const { return tuner->band++; }';
+  expectMarked(radio(call), { select });
+  const single = radio(`${call} Radio(const Radio&) = delete;`);
+  expectMarked(single.replace('> tuner;', '> tuner; // finds: needless-shared'), { select });
+});
+
+test('is silent on a const field, which would keep its holder from moving', () => {
+  const program = (qualifier, mark) => `#include <memory>
+struct Ticket {
+    int next() { return ++*count; }
+private:
+    ${qualifier} std::shared_ptr<int> count = std::make_shared<int>(0); ${mark}
+};`;
+  expectMarked(program('const', ''), { select });
+  expectMarked(program('', '// finds: needless-shared'), { select });
+});

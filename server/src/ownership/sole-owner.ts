@@ -1,5 +1,5 @@
 /** Whether the objects of a `shared_ptr` field stay within one structure, from their making to their end. */
-import { enablesSharedFromThis } from '../model/classes';
+import { enablesSharedFromThis, isCopyable } from '../model/classes';
 import type { Variable } from '../model/entities';
 import { isPointer, isReference, pointersIn, type Type } from '../model/types';
 import type { Place } from '../source/source-file';
@@ -14,6 +14,7 @@ const MAX_VARIABLES = 300;
 export function soleAllocationOf({ program, slots, provenance }: Ownership, field: Variable): Place | undefined {
   const target = targetOf(field);
   if (soundsLikeObserver(field.name) || (target && enablesSharedFromThis(target))) return undefined;
+  if (isMeantToBeCopied(field)) return undefined;
   const reached = new Set([field]);
   const holders = new Set<unknown>();
   let allocation: Place | undefined;
@@ -53,6 +54,12 @@ export function soleAllocationOf({ program, slots, provenance }: Ownership, fiel
     if (captured && !isReference(variable.type)) return undefined;
   }
   return allocation;
+}
+
+/** `std::function` and the algorithms copy a function object, and a `const` field cannot be moved with its holder. */
+function isMeantToBeCopied({ owner, type }: Variable): boolean {
+  const called = owner!.methods.some(({ name }) => name === 'operator()');
+  return (called || !!type.const) && isCopyable(owner!.type, 'copy-constructor') !== false;
 }
 
 function holdsShared(type: Type): boolean {

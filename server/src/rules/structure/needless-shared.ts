@@ -39,7 +39,7 @@ private:
     silentOn: [
       'An object that comes from a caller, or that goes to one, to a lambda or to unknown code as a `shared_ptr`.',
       'An object that a `weak_ptr` watches, or whose class uses `shared_from_this`.',
-      'A class that is copied, since its copies share the object.',
+      'A class that is copied, or is meant to be, like a function object: its copies share the object.',
       'A back link that is a `shared_ptr`, which `shared-parent` reports.',
     ],
     fixes: ['Make the structure `unique_ptr`, with raw cursors (unsafe, since types and signatures change).'],
