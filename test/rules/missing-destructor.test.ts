@@ -242,3 +242,34 @@ int main() { List list; list.add(); list.add(); }`,
     expect(lint(program, { select, ...old })[0].withheld()).toContain(reason);
   });
 });
+
+test('a factory that lists what it makes, unless a template takes the objects from it', () => {
+  const program = (mark, user) => `
+    struct Tile { int height; };
+    class Kiln {
+      std::list<Tile*> fired; ${mark}
+    public:
+      Tile* fire() { auto* tile = new Tile(); fired.push_back(tile); return tile; }
+    };
+    template <class Item, class Maker> struct Slot {
+      Item* item = nullptr;
+      ~Slot() { delete item; }
+      void fill(Maker* maker) { ${user} }
+    };`;
+  marked(program('', 'item = maker->fire();'));
+  marked(program('// finds: missing-destructor', 'maker->fire();'));
+});
+
+test('a field that is not freed by the method which fills it, on the way that it normally takes', () => {
+  const program = (mark, end) => `
+    struct Engine { bool step(); int load; };
+    class Game {
+      Engine* engine = nullptr; ${mark}
+    public:
+      int load() const { return engine ? engine->load : 0; }
+      void play(bool broken) { engine = new Engine(); while (engine->step()) {} ${end} }
+    };`;
+  marked(program('', 'delete engine; engine = nullptr;'));
+  marked(program('', 'if (engine) { delete engine; engine = nullptr; }'));
+  marked(program('// finds: missing-destructor', 'if (broken) { delete engine; engine = nullptr; }'));
+});

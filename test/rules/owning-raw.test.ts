@@ -88,3 +88,47 @@ test('a field whose objects are counted, borrowed at times, or made by another c
     { select: ['owning-raw', 'missing-destructor'] },
   );
 });
+
+test.each([
+  [
+    'a list of the project keeps its object too',
+    (also) => `template <class T> struct Bag { void put(const T& item); };
+     struct Form {
+       Bag<Part*> parts;
+       Part* title = nullptr; MARK
+       void name() { title = new Part; ${also ? 'parts.put(title);' : ''} }
+     };`,
+  ],
+  [
+    'it only bookmarks an element of a container',
+    (also) => `struct Shelf { std::vector<Part*> all; void add(Part* part) { all.push_back(part); } };
+     struct Shop {
+       Shelf shelf;
+       Part* featured = nullptr; MARK
+       void feature(Part* part) { delete featured; featured = part; ${also ? 'shelf.add(part);' : ''} }
+     };
+     void open(Shop& shop) { shop.feature(new Part); }`,
+  ],
+  [
+    'it also points at objects from elsewhere, and frees none',
+    (also) => `struct Leaf { Leaf* parent; };
+     struct Pile {
+       Leaf* least = nullptr; MARK
+       void add() { least = new Leaf(); }
+       void pop() { ${also ? 'least = firstInRing();' : ''} }
+     };`,
+  ],
+  [
+    'a flag says whether it owns',
+    (also) => `struct View {
+       Part* part; MARK
+       bool owned;
+       View() : part(new Part), owned(true) {}
+       ~View() { if (${also ? 'owned' : 'part'}) delete part; }
+     };`,
+  ],
+])('is silent where %s', (_, program) => {
+  const part = 'struct Part { virtual ~Part() {} };\n';
+  expectMarked(part + program(true).replace('MARK', ''), { select });
+  expectMarked(part + program(false).replace('MARK', '// finds: owning-raw'), { select });
+});

@@ -1,8 +1,9 @@
 /** Whether the objects of a field may come into other hands, which could free them. */
 import type { Body } from '../../model/body';
 import type { Fn, Variable } from '../../model/entities';
+import { objectTypeOf } from '../../model/expression-types';
 import { transferOf, type Transfer } from '../../model/transfers';
-import { innermostOf, isPointer, pointersIn } from '../../model/types';
+import { innermostOf, isOpaque, isPointer, pointersIn } from '../../model/types';
 import { lastPart } from '../../syntax/ast';
 import { someNode } from '../../syntax/walk';
 import { wordsOf } from '../names';
@@ -34,11 +35,12 @@ export function isHandedOn(ownership: Ownership, field: Variable, allocations: r
     carriers.add(carrier);
     if (carrier.storage === 'field' || carrier.storage === 'global') {
       if (isOtherOwner(ownership, carrier, field)) return true;
-    } else if (carrier.storage === 'return' && isDetachedBy(ownership, carrier.fn!, field)) {
-      return true;
-    } else {
-      stores.push(...ownership.slots.readsOf(carrier));
+      continue;
     }
+    const giver = carrier.storage === 'return' ? carrier.fn : undefined;
+    if (giver && (isDetachedBy(ownership, giver, field) || isFactoryCalledUnseen(ownership, giver, allocations)))
+      return true;
+    stores.push(...ownership.slots.readsOf(carrier));
   }
   return false;
 }
@@ -86,6 +88,18 @@ function isDetachedBy({ slots }: Ownership, fn: Fn, field: Variable): boolean {
     field.type.kind === 'pointer' &&
     slots.directStoresTo(field).some(({ body, transfer }) => body.fn === fn && transfer.value.kind === 'null') &&
     slots.directStoresTo(field).every(({ body, transfer }) => body.fn !== fn || transfer.value.kind === 'null')
+  );
+}
+
+/** A template that calls the function through one of its parameters gets the new object, and may free it. */
+function isFactoryCalledUnseen({ program }: Ownership, fn: Fn, allocations: readonly Origin[]): boolean {
+  if (!allocations.some(({ body }) => body.fn === fn)) return false;
+  return program.bodiesMentioning(fn.name, fn.site.context.unit).some((body) =>
+    body.nodesNamed(fn.name).some((callee) => {
+      if (callee.kind !== 'member' || !isOpaque(objectTypeOf(body, callee))) return false;
+      const call = body.parentOf(callee);
+      return call?.kind === 'call' && !!transferOf(body, call);
+    }),
   );
 }
 

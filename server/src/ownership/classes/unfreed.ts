@@ -4,14 +4,16 @@ import { areRelated, hasUnknownBase, isVirtual, lineageOf } from '../../model/cl
 import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import { classOf, innermostOf, isPointer, pointeeOf, pointersIn } from '../../model/types';
 import type { Place } from '../../source/source-file';
+import { contains } from '../../source/span';
 import { someNode } from '../../syntax/walk';
-import { alsoBorrows } from './plain-owners';
+import { isNull, testsForNull } from '../mentions';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
 import { isSelfLink, statedRole, targetOf } from '../roles';
 import { destroyedFields, firstFreeOf, type Destroyed } from './destruction';
 import { isHandedOn } from './handovers';
 import { isOwnContainer, lostInOwnContainer } from './own-containers';
+import { alsoBorrows, deletesThis } from './plain-owners';
 import { calleeOf, calleesIn, depthOf, isInside, isLoop, reachOf } from './reach';
 
 export interface Unfreed {
@@ -57,6 +59,7 @@ function unfreedField(ownership: Ownership, cls: ClassInfo, field: Variable): Un
   if (lost.length === 0 || ownership.roleOf(field) === 'observing' || program.hiddenUseOf(field)) return undefined;
   if (lost.some((origin) => mayFreeItself(origin)) || isHandedOn(ownership, field, lost)) return undefined;
   if (!destroyed && (isFreedAnotherWay(ownership, field, links) || alsoBorrows(ownership, field))) return undefined;
+  if (!destroyed && livesWithinOneCall(ownership, field)) return undefined;
   if (isSelfLink(field) && hasHead(ownership, cls)) return undefined;
   const free = destroyed && firstFreeOf(destroyed);
   return {
@@ -118,9 +121,7 @@ function mayFreeItself({ body, node }: Origin): boolean {
   const selfManaged = (method: Fn): boolean =>
     /^operator ?new/.test(method.name) ||
     (method.role === 'destructor' && method.access === 'private') ||
-    (!!method.definition?.decl.words.has('delete') &&
-      method.result.type.kind !== 'pointer' &&
-      !!body.program.bodyOf(method)?.nodes.some((each) => each.kind === 'delete' && each.operand.kind === 'this'));
+    (deletesThis(body.program, method) && method.result.type.kind !== 'pointer');
   return hasUnknownBase(cls) || lineageOf(cls).some(({ methods }) => methods.some(selfManaged));
 }
 
@@ -141,6 +142,18 @@ function isFreedAnotherWay(ownership: Ownership, field: Variable, links: readonl
       links.length === 0 || freesMany(ownership, body, links) ? [body.fn] : drainersOf(ownership, body.fn);
     return disposers.some((fn) => isCalledToDispose(ownership, field, fn, new Set()));
   });
+}
+
+/** Whether each function that fills the field goes on to free it, so that it is empty between calls. */
+function livesWithinOneCall({ frees, slots }: Ownership, field: Variable): boolean {
+  const fills = slots.storesTo(field).filter(({ transfer }) => !isNull(transfer.value));
+  return fills.every(({ body, transfer: { site } }) =>
+    frees.sitesOf(field).some(({ body: freer, node, pointer }) => {
+      if (freer !== body || body.variableOf(pointer) !== field || node.start < site.end) return false;
+      const choices = body.ancestorsOf(node).filter((each) => !contains(each, site));
+      return choices.every((each) => each.kind !== 'if' || testsForNull(body, each, field));
+    }),
+  );
 }
 
 /** The functions that call one which frees a single node for as long as a test holds: `while (!empty()) pop();`. */

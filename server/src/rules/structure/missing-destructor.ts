@@ -33,6 +33,7 @@ private:
       'Nodes that their container or a free function frees, and classes whose users call a method to free them or pop until they are empty.',
       'Objects in an arena, objects that a parent owns (Qt), and objects that count their users.',
       'Objects that are handed to another owner, to unknown code, or to a function listed in `takesOwnership`.',
+      'A field that is freed by the same method that fills it.',
       'Singletons, and classes whose destructor is defined in a file that is not checked.',
     ],
     fixes: [

@@ -38,6 +38,7 @@ private:
 };`,
     silentOn: [
       'Back links, tails and cursors, which own nothing.',
+      'A pointer whose objects are also handed to a container or another owner, or are freed only under a flag.',
       'A pointer whose role the code does not show.',
       'A field that is declared as `gsl::owner`, or that is an `atomic` or a member of a union.',
       'Memory from `malloc`, which `unique_ptr` would free the wrong way.',
