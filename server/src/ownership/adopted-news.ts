@@ -4,6 +4,7 @@ import { hasUnknownBase, lineageOf } from '../model/classes';
 import type { Transfer } from '../model/transfers';
 import { isPointer, pointeeOf, type TypeOf } from '../model/types';
 import type { Expr, ExprOf } from '../syntax/ast';
+import { argumentsAt } from './mentions';
 
 export interface AdoptedNew {
   readonly body: Body;
@@ -19,8 +20,7 @@ export function adoptedNewsIn(body: Body): AdoptedNew[] {
     if (node.kind !== 'new' || (how !== 'initialize' && how !== 'adopt') || !isPointer(pointer)) return [];
     const maker =
       pointer.template === 'unique_ptr' ? 'make_unique' : pointer.template === 'shared_ptr' ? 'make_shared' : undefined;
-    const args =
-      site.kind === 'call' ? site.args : 'init' in site && site.init && 'args' in site.init ? site.init.args : [];
+    const args = argumentsAt(site);
     const arrays =
       !!node.length === !!pointer.array && (!node.length || (maker === 'make_unique' && !node.init?.args.length));
     if (!maker || pointer.customDeleter || args.length !== 1 || args[0] !== node || !arrays) return [];

@@ -6,7 +6,7 @@ import type { CallSite, Program } from '../model/program';
 import { classOf, isReference } from '../model/types';
 import type { Place } from '../source/source-file';
 import type { Dangling } from './dangling';
-import { nodesAfter } from './execution-order';
+import { isLoop, nodesAfter } from './execution-order';
 import { exposedReads, type Read } from './exposed-reads';
 import { assignmentTo, isCallback, isFollowed, isNullTest } from './mentions';
 import { wordsOf } from './names';
@@ -161,7 +161,7 @@ function isOwnCopy({ storage, type }: Variable): boolean {
 
 function isLoopVariable(body: Body, anchor: Anchor | undefined): boolean {
   if (!anchor || anchor === 'this' || anchor.storage !== 'local') return false;
-  return body.ancestorsOf(anchor.decl).some(({ kind }) => kind === 'loop' || kind === 'range-for');
+  return body.ancestorsOf(anchor.decl).some(isLoop);
 }
 
 /** The callee's pointer in its caller's terms. */

@@ -4,6 +4,7 @@ import type { Variable } from '../model/entities';
 import type { Program } from '../model/program';
 import type { Expr } from '../syntax/ast';
 import { someNode, type Node } from '../syntax/walk';
+import { calleeOf } from './classes/reach';
 import { nodesAfter } from './execution-order';
 import { assignmentTo, isNull } from './mentions';
 import { slotAround } from './next-use';
@@ -86,8 +87,8 @@ function decidesFor(body: Body, statement: Node, read: Expr): boolean {
 
 function consults(body: Body, root: Node, guards: readonly Variable[], calls: number): boolean {
   return someNode(root, (node) => {
-    const target = node.kind === 'call' && calls > 0 ? body.callOf(node) : undefined;
-    const callee = target?.kind === 'function' ? body.program.bodyOf(target.fn) : undefined;
+    const fn = calls > 0 ? calleeOf(body, node) : undefined;
+    const callee = fn && body.program.bodyOf(fn);
     if (callee) return consults(callee, callee.roots.at(-1)!, guards, calls - 1);
     return guards.includes(body.variableOf(node)!);
   });

@@ -11,6 +11,7 @@ import { areRelated } from '../model/classes';
 import type { Fn, Variable } from '../model/entities';
 import { classOf, innermostOf, isPointer, pointersIn } from '../model/types';
 import { cached, grouped } from '../source/maps';
+import { calleeOf } from './classes/reach';
 import { soundsLikeObserver } from './names';
 import type { Ownership } from './ownership';
 import { isAlwaysFreed, isSelfLinked, isSurelySet } from './owned-fields';
@@ -258,8 +259,8 @@ function takesElements({ program, provenance }: Ownership, fn: Fn, field: Variab
 
 /** For `link = remove(link)`: the returns by which the callee hands back a node's child instead of the node. */
 export function bypassesIn({ flow }: Ownership, { body, node }: Step): Step[] {
-  const target = node.kind === 'assign' && node.value.kind === 'call' ? body.callOf(node.value) : undefined;
-  const exits = target?.kind === 'function' ? (flow.factsOf(target.fn)?.exits ?? []) : [];
+  const callee = node.kind === 'assign' ? calleeOf(body, node.value) : undefined;
+  const exits = (callee && flow.factsOf(callee)?.exits) ?? [];
   const steps = exits.flatMap(({ state, result, step }) => {
     const given = result?.kind === 'content' && result.base!.root;
     return given && given.origin?.storage === 'parameter' && !state.traitsOf(given).freed ? step : [];

@@ -75,6 +75,12 @@ export function testsForNull(body: Body, { branches }: Node & { kind: 'if' }, po
   });
 }
 
+/** The arguments of a call, or of the initialiser of a declaration or a temporary. */
+export function argumentsAt(site: Node): readonly Expr[] {
+  if (site.kind === 'call') return site.args;
+  return 'init' in site && site.init && 'args' in site.init ? site.init.args : [];
+}
+
 export function names(body: Body, root: Node, variable: Variable): boolean {
   return someNode(root, (node) => node.kind !== 'variable' && body.variableOf(node) === variable);
 }

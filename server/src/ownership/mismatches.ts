@@ -12,7 +12,7 @@ import type { Expr } from '../syntax/ast';
 import { isHandedOn } from './classes/handovers';
 import { objectOf } from './classes/reach';
 import type { FreeSite } from './frees';
-import { testsForNull } from './mentions';
+import { argumentsAt, testsForNull } from './mentions';
 import type { Ownership } from './ownership';
 import type { Origin } from './provenance';
 
@@ -36,14 +36,10 @@ export interface Sources {
 /** Nothing for a smart pointer with a deleter of its own. */
 export function formOf({ body, node, pointer }: FreeSite): FreeForm | undefined {
   if (node !== pointer) return node.kind === 'delete' ? (node.array ? 'delete[]' : 'delete') : 'free';
-  const { type, site } = transferOf(body, pointer) ?? {};
-  const args =
-    site?.kind === 'call'
-      ? site.args
-      : site && 'init' in site && site.init && 'args' in site.init
-        ? site.init.args
-        : [];
-  if (!type || !isPointer(type) || type.customDeleter || type.template === 'intrusive_ptr' || args.length > 1)
+  const transfer = transferOf(body, pointer);
+  if (!transfer) return undefined;
+  const { type, site } = transfer;
+  if (!isPointer(type) || type.customDeleter || type.template === 'intrusive_ptr' || argumentsAt(site).length > 1)
     return undefined;
   return type.array ? 'delete[]' : 'delete';
 }

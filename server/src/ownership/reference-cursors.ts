@@ -60,7 +60,7 @@ function isStep(body: Body, node: ExprOf<'assign'>): boolean {
   return linksOf(body, node).every(follows) && repeats(body, node);
 }
 
-export function linksOf(body: Body, step: ExprOf<'assign'>): Expr[] {
+function linksOf(body: Body, step: ExprOf<'assign'>): Expr[] {
   return branchesOf(bare(body, step.value)).map((branch) => bare(body, branch));
 }
 

@@ -1,8 +1,9 @@
 /** Whether the objects of a `shared_ptr` field stay within one structure, from their making to their end. */
 import { enablesSharedFromThis, isCopyable } from '../model/classes';
 import type { Variable } from '../model/entities';
-import { isPointer, isReference, pointersIn, type Type } from '../model/types';
+import { isReference, type Type } from '../model/types';
 import type { Place } from '../source/source-file';
+import { holdsShared } from './loops/type-graph';
 import { soundsLikeBackLink, soundsLikeObserver } from './names';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
@@ -34,10 +35,10 @@ export function soleAllocationOf({ program, slots, provenance }: Ownership, fiel
       storage === 'return' && fn!.access === 'public' && (!!fn!.owner || program.callsTo(fn!).length === 0);
     if (published || (storage === 'parameter' && !fn!.definition)) return undefined;
     for (const { body, transfer } of slots.readsOf(variable)) {
-      if (!holdsShared(body.typeOf(transfer.value))) continue;
+      if (!leadsToShared(body.typeOf(transfer.value))) continue;
       const destination = transfer.target ? slotOf(body, transfer.target) : transfer.variable;
       if (transfer.type.kind === 'builtin') continue;
-      if (!destination || !holdsShared(destination.valueType) || body.lambdaAround(transfer.site)) return undefined;
+      if (!destination || !leadsToShared(destination.valueType) || body.lambdaAround(transfer.site)) return undefined;
       reached.add(destination);
     }
     for (const { body, transfer } of slots.directStoresTo(variable)) {
@@ -45,7 +46,7 @@ export function soleAllocationOf({ program, slots, provenance }: Ownership, fiel
       // A public function that takes a `shared_ptr` in invites its callers to keep theirs.
       const invited = storage === 'field' && source?.storage === 'parameter' && source.fn!.access === 'public';
       if (invited && !isSelfLink(variable)) return undefined;
-      if (source && holdsShared(source.valueType)) reached.add(source);
+      if (source && leadsToShared(source.valueType)) reached.add(source);
     }
     const captured =
       storage !== 'field' &&
@@ -62,8 +63,9 @@ function isMeantToBeCopied({ owner, type }: Variable): boolean {
   return (called || !!type.const) && isCopyable(owner!.type, 'copy-constructor') !== false;
 }
 
-function holdsShared(type: Type): boolean {
+/** It holds a `shared_ptr`, or is an iterator or a raw pointer to one. */
+function leadsToShared(type: Type): boolean {
   const inner =
     type.kind === 'iterator' ? type.element : type.kind === 'pointer' && type.holding === 'raw' ? type.to : type;
-  return pointersIn(inner).some((each) => isPointer(each, 'shared'));
+  return holdsShared(inner);
 }

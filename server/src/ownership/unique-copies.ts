@@ -16,7 +16,7 @@ export interface UniqueCopy {
 /** `auto_ptr` moves when it is copied, and a project's own pointer may clone. */
 const MOVE_ONLY = /^(?:unique_ptr|scoped_ptr|scoped_array|QScopedPointer)$/;
 
-export function holdsUnique(type: Type): boolean {
+function holdsUnique(type: Type): boolean {
   if (type.kind === 'container')
     return type.shape !== 'array' && type.name !== 'initializer_list' && holdsUnique(type.element);
   if (type.kind === 'pair') return holdsUnique(type.first) || holdsUnique(type.second);

@@ -6,6 +6,7 @@ import { classOf, isPointer, pointeeOf, withoutReference } from '../../model/typ
 import { append, cached } from '../../source/maps';
 import type { Place } from '../../source/source-file';
 import type { Expr } from '../../syntax/ast';
+import { argumentsAt } from '../mentions';
 import type { Ownership } from '../ownership';
 import { bare } from './reach';
 
@@ -61,18 +62,11 @@ function doomedIn({ program }: Ownership, unit: Unit): Map<ClassInfo, Doomed[]> 
       const forgets =
         type.holding === 'unique'
           ? given.holding === 'raw' || classOf(given.to) !== cls
-          : given.holding === 'raw' && classOf(given.to) === cls && !hasDeleter(body, value);
+          : given.holding === 'raw' && classOf(given.to) === cls && argumentsAt(body.parentOf(value)!).length <= 1;
       if (forgets && type.template !== 'intrusive_ptr') append(doomed, cls, { body, node: value, pointer: value });
     }
   }
   return doomed;
-}
-
-function hasDeleter(body: Body, value: Expr): boolean {
-  const site = body.parentOf(value);
-  const args =
-    site?.kind === 'call' ? site.args : site && 'init' in site && site.kind !== 'loop' ? site.init?.args : [];
-  return (args?.length ?? 0) > 1;
 }
 
 /** Code that deletes the derived kinds through casts has dealt with them before it deletes a plain base. */

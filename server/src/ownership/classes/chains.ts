@@ -3,11 +3,11 @@ import type { Body } from '../../model/body';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, isPointer, pointersIn } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
-
+import { isLoop } from '../execution-order';
 import { soundsLikeBackLink, wordsOf } from '../names';
 import type { Ownership } from '../ownership';
 import { isSelfLink } from '../roles';
-import { calleeOf, isLoop, objectOf, reachOf } from './reach';
+import { calleeOf, objectOf, reachOf } from './reach';
 
 const ONWARD = /^(?:next|nxt|link|rest|tail|succ|successor|following|below|under)$/;
 const UPWARD = /^(?:outer|enclosing|base|super|caller|cause)$/;

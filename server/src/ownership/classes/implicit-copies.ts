@@ -16,7 +16,7 @@ import type { Ownership } from '../ownership';
 import { copySitesOf, type CopySite } from './copy-sites';
 import { destroyedFields, isCountedByMember, isCountedOutside, type Destroyed } from './destruction';
 
-export const COPY_KINDS: readonly CopyKind[] = ['copy-constructor', 'copy-assignment'];
+const COPY_KINDS: readonly CopyKind[] = ['copy-constructor', 'copy-assignment'];
 const MOVE_KINDS: readonly SpecialMember[] = ['move-constructor', 'move-assignment'];
 
 /** Types from headers out of view are taken for values, unless they are named like something that is not. */

@@ -6,6 +6,7 @@ import { classOf, innermostOf, isPointer, pointeeOf, pointersIn } from '../../mo
 import type { Place } from '../../source/source-file';
 import { contains } from '../../source/span';
 import { someNode } from '../../syntax/walk';
+import { isLoop } from '../execution-order';
 import { isNull, testsForNull } from '../mentions';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
@@ -14,7 +15,7 @@ import { destroyedFields, firstFreeOf, type Destroyed } from './destruction';
 import { isHandedOn } from './handovers';
 import { isOwnContainer, lostInOwnContainer } from './own-containers';
 import { alsoBorrows, deletesThis } from './plain-owners';
-import { calleeOf, calleesIn, depthOf, isInside, isLoop, reachOf } from './reach';
+import { calleeOf, calleesIn, depthOf, isInside, reachOf } from './reach';
 
 export interface Unfreed {
   readonly field: Variable;

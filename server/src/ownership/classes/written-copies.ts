@@ -8,11 +8,12 @@ import type { Transfer } from '../../model/transfers';
 import { isReference } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
+import { isLoop } from '../execution-order';
 import type { Ownership } from '../ownership';
 import { isSelfLink, targetOf } from '../roles';
 import { slotOf } from '../slots';
 import { destroyedFields, isFreedByLastUser, testsBefore, type Destroyed } from './destruction';
-import { bare, calleeOf, depthOf, isInside, isLoop, objectOf, reachOf } from './reach';
+import { bare, calleeOf, depthOf, isInside, objectOf, reachOf } from './reach';
 import { linksBehind } from './unfreed';
 
 /** One field's pointer that is taken from the source as it is. */
