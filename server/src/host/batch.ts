@@ -1,7 +1,6 @@
 /** Lints many files: from the cache where it can, and on several threads where that pays. */
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { Analysis } from '../service/analysis';
 import { resultsOf, type FixDetail, type Results } from '../service/results';
@@ -9,11 +8,11 @@ import type { Settings } from '../service/settings';
 import { Sources } from '../service/sources';
 import { Cache, hashOf } from './cache';
 import { loadParser } from './installation';
+import { tuneEngineFor } from './tuning';
 
-/** Below these sizes, in characters, a thread, the cache or tuning V8 costs more than it saves. */
+/** Below these sizes, in characters, a thread or the cache costs more than it saves. */
 const MIN_WORK_PER_THREAD = 600_000;
 const MIN_CACHED_WORK = 20_000;
-const MIN_TUNED_WORK = 100_000;
 const LARGE_JOB = 500_000;
 /** A larger group would not fit in memory with all its facts, so it is linted in parts of about `PART` characters. */
 const MAX_GROUP = 12_000_000;
@@ -61,20 +60,13 @@ export async function lintBatch(sources: Sources, targets: readonly string[], op
   const keys = new Map(cache ? jobs.map((job) => [job, keyOf(sources, job)]) : []);
   const results = new Map(jobs.map((job) => [job, cache?.get(keys.get(job)!)]));
   const open = jobs.filter((job) => !results.get(job));
-  if (sizeOf(open) >= MIN_TUNED_WORK) favourWarmUp();
+  tuneEngineFor(sizeOf(open));
   const threads = Math.min(
     options.jobs ?? Math.min(availableParallelism(), Math.ceil(sizeOf(open) / MIN_WORK_PER_THREAD)),
     open.length,
   );
-  const shares = Array.from({ length: Math.max(1, threads) }, () => ({ jobs: [] as Job[], size: 0 }));
-  for (const { job, size } of open
-    .map((each) => ({ job: each, size: sizeOf([each]) }))
-    .sort((a, b) => b.size - a.size)) {
-    const lightest = shares.reduce((a, b) => (b.size < a.size ? b : a));
-    lightest.jobs.push(job);
-    lightest.size += size;
-  }
-  const [own, ...others] = shares.map((share) => share.jobs);
+  const shares = sharesOf(open, Math.max(1, threads), (job) => sizeOf([job]));
+  const [own, ...others] = shares;
   const pending = others.map((share) => inWorker(sources, share, detail));
   const total = own!.reduce((sum, job) => sum + job.targets.length, 0);
   let done = 0;
@@ -82,20 +74,24 @@ export async function lintBatch(sources: Sources, targets: readonly string[], op
     await runJobs(sources, own!, detail, () => onProgress?.(++done, total)),
     ...(await Promise.all(pending)),
   ].flat();
-  shares
-    .flatMap((share) => share.jobs)
-    .forEach((job, index) => {
-      results.set(job, computed[index]);
-      if (!computed[index]!.skipped.some(({ internal, reason }) => internal || reason.includes('seconds')))
-        cache?.set(keys.get(job)!, computed[index]!);
-    });
+  shares.flat().forEach((job, index) => {
+    results.set(job, computed[index]);
+    if (!computed[index]!.skipped.some(({ internal, reason }) => internal || reason.includes('seconds')))
+      cache?.set(keys.get(job)!, computed[index]!);
+  });
   cache?.save();
   return join([...results.values()] as Results[]);
 }
 
-/** A run of seconds ends before inlining pays back its compile time, which is a quarter of all the work. */
-function favourWarmUp(): void {
-  setFlagsFromString('--no-turbo-inlining');
+/** Shares of like size. Each keeps the jobs' order, since neighbouring parts have many parsed headers in common. */
+function sharesOf(jobs: readonly Job[], count: number, sizeOf: (job: Job) => number): Job[][] {
+  const shares = Array.from({ length: count }, () => ({ jobs: new Set<Job>(), size: 0 }));
+  for (const { job, size } of jobs.map((each) => ({ job: each, size: sizeOf(each) })).sort((a, b) => b.size - a.size)) {
+    const lightest = shares.reduce((a, b) => (b.size < a.size ? b : a));
+    lightest.jobs.add(job);
+    lightest.size += size;
+  }
+  return shares.map((share) => jobs.filter((job) => share.jobs.has(job)));
 }
 
 /** Neighbouring files stay together, each part with its headers and their sibling sources. */
