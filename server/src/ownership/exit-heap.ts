@@ -3,11 +3,15 @@ import type { Cell, Exit } from '../flow/facts';
 import { itemsOf, type Condition } from '../flow/state';
 import { isLocal, type FieldKey, type Value } from '../flow/values';
 import type { Variable } from '../model/entities';
+import { append } from '../source/maps';
 
 export class ExitHeap {
   readonly conditions: readonly Condition[];
   /** The writes that a caller can see. */
   readonly writes: readonly (readonly [Value, Cell])[];
+  /** The tested values by their canonical one, and the written addresses by what they hold. */
+  private aliases: Map<Value, Value[]> | undefined;
+  private written: Map<Value | undefined, Value[]> | undefined;
 
   constructor(readonly exit: Exit) {
     const { state } = exit;
@@ -23,15 +27,24 @@ export class ExitHeap {
   /** The addresses that the value was read from, under any of its names. */
   sourcesOf(value: Value): Value[] {
     const { state } = this.exit;
-    const equals = this.conditions.flatMap(({ left, right }) => [left, right]);
-    const read = [value, ...equals].filter((each) => each.kind === 'content' && state.canonical(each) === value);
+    if (!this.aliases) {
+      this.aliases = new Map();
+      for (const each of this.conditions.flatMap(({ left, right }) => [left, right]))
+        append(this.aliases, state.canonical(each), each);
+    }
+    const names = [value, ...(this.aliases.get(value) ?? [])];
+    const read = names.filter((each) => each.kind === 'content' && state.canonical(each) === value);
     return [...new Set(read.map((each) => this.current(each.base!)))];
   }
 
   /** The addresses that hold the value now, and that code can still get at after the function. */
   holdersOf(value: Value, open: readonly Value[] = []): Value[] {
     const { state } = this.exit;
-    const candidates = new Set([...this.sourcesOf(value), ...this.writes.map(([address]) => address)]);
+    if (!this.written) {
+      this.written = new Map();
+      for (const [address] of this.writes) append(this.written, state.peek(address), address);
+    }
+    const candidates = new Set([...this.sourcesOf(value), ...(this.written.get(value) ?? [])]);
     return [...candidates].filter(
       (address) => !isLocal(address) && state.peek(address) === value && this.survives(address.root, [...open, value]),
     );

@@ -3,6 +3,8 @@ import type { Step } from '../../flow/facts';
 import type { Body } from '../../model/body';
 import type { Fn, Variable } from '../../model/entities';
 import { isPointer } from '../../model/types';
+import { append } from '../../source/maps';
+import type { Expr } from '../../syntax/ast';
 import { freeSitesIn, type FreeSite } from '../frees';
 import { isFollowed, isNullTest, testsForNull } from '../mentions';
 import type { Ownership } from '../ownership';
@@ -21,15 +23,24 @@ export interface TwinFields {
   readonly joined: Step;
 }
 
+interface Copy extends Step {
+  readonly source: Variable;
+}
+
 export function twinFieldsIn(ownership: Ownership, fn: Fn): TwinFields[] {
   const frees = fn.role === 'destructor' && (fn.site.decl.words.has('delete') || fn.site.decl.words.has('free'));
   const body = frees ? ownership.program.bodyOf(fn) : undefined;
   const sites = body && !body.broken ? plainFreesIn(body) : [];
-  return sites.flatMap((second, index) => {
+  if (sites.length < 2) return [];
+  const copies = copiesAmong(ownership, new Set(sites.map(({ field }) => field)));
+  const joiningOf = ({ field }: FieldFree, { field: other }: FieldFree): Step | undefined =>
+    copies
+      .get(field)
+      ?.find(({ source, body }) => source === other && !!body.fn && leavesJoined(ownership, body.fn, field, other, 0));
+  return (copies.size > 0 ? sites : []).flatMap((second, index) => {
     for (const first of sites.slice(0, index)) {
-      if (first.field === second.field || mayTellApart(first, second)) continue;
-      const joined = joiningOf(ownership, first.field, second.field) ?? joiningOf(ownership, second.field, first.field);
-      if (joined) return [{ first, second, joined }];
+      const joined = joiningOf(first, second) ?? joiningOf(second, first);
+      if (joined && !mayTellApart(first, second)) return [{ first, second, joined }];
     }
     return [];
   });
@@ -64,16 +75,23 @@ function mayTellApart(first: FieldFree, second: FieldFree): boolean {
   });
 }
 
-function joiningOf(ownership: Ownership, field: Variable, other: Variable): Step | undefined {
-  const { provenance, slots } = ownership;
-  const made = new Set(provenance.receivedBy(other).flatMap(({ kind, node }) => (kind === 'allocation' ? [node] : [])));
-  for (const { body, transfer } of slots.directStoresTo(field)) {
-    const copies = provenance
-      .originsOf(body, transfer.value)
-      .some((origin) => (origin.kind === 'member' ? origin.variable === other : made.has(origin.node)));
-    if (copies && body.fn && leavesJoined(ownership, body.fn, field, other, 0)) return { body, node: transfer.site };
+/** For each of the fields, the writes that may give it the object of another of them. */
+function copiesAmong({ provenance, slots }: Ownership, fields: ReadonlySet<Variable>): Map<Variable, Copy[]> {
+  const receivers = new Map<Expr, Variable[]>();
+  for (const field of fields)
+    for (const { kind, node } of provenance.receivedBy(field))
+      if (kind === 'allocation') append(receivers, node, field);
+  const copies = new Map<Variable, Copy[]>();
+  for (const field of fields) {
+    for (const { body, transfer } of slots.directStoresTo(field)) {
+      const sources = provenance
+        .originsOf(body, transfer.value)
+        .flatMap((origin) => (origin.kind === 'member' ? origin.variable : (receivers.get(origin.node) ?? [])));
+      for (const source of new Set(sources))
+        if (source !== field && fields.has(source)) append(copies, field, { body, node: transfer.site, source });
+    }
   }
-  return undefined;
+  return copies;
 }
 
 /** Whether a path ends with one object in both fields, and no caller in view parts them again. */

@@ -94,11 +94,12 @@ function lostBehind(
   made: readonly Origin[],
   links: readonly Variable[],
 ): Origin[] {
+  const rows = made.filter(({ body, node }) => node.kind === 'new' && !depths.has(depthOf(body.typeOf(node))));
+  if (rows.length === 0 && links.length === 0) return [];
   const { destructor } = field.owner!;
   const reach = destructor ? reachOf(program, destructor) : [];
   const repeats = reach.some((body) => body.nodes.some(isLoop) || calleesIn(body).includes(body.fn!));
   const deletes = reach.flatMap((body) => body.nodes.filter(({ kind }) => kind === 'delete'));
-  const rows = made.filter(({ body, node }) => node.kind === 'new' && !depths.has(depthOf(body.typeOf(node))));
   if (rows.length > 0) {
     const freed = frees
       .sitesOf(field)

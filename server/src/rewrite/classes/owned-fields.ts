@@ -25,15 +25,13 @@ export function ownedAmong(ownership: Ownership, cls: ClassInfo, candidates: rea
     soundsLikeObserver(field.name) &&
     !!targetOf(field)?.fields.some(isSelfLink) &&
     candidates.some((other) => !soundsLikeObserver(other.name) && targetOf(other) === targetOf(field));
-  const owners = candidates.filter((field) => !isEnd(field));
-  return owners.map((field) => {
+  const owners = new Set(candidates.filter((field) => !isEnd(field)));
+  return [...owners].map((field) => {
     if (field.owner !== cls || field.inUnion)
       refuse(`\`${field.displayName}\` is not a plain field of \`${cls.name}\``, field.place);
     const shape = shapeOf(ownership, field);
     const cursors = cls.fields.filter((other) => other !== field && pointsInto(ownership, other, field, shape, owners));
-    const stuck = cursors.find(
-      (each) => shape.kind !== 'list' || each.type.kind !== 'pointer' || owners.includes(each),
-    );
+    const stuck = cursors.find((each) => shape.kind !== 'list' || each.type.kind !== 'pointer' || owners.has(each));
     if (stuck) refuse(`\`${stuck.name}\` would still point into the original`, stuck.place);
     return { field, shape, cursors };
   });
@@ -44,11 +42,12 @@ function pointsInto(
   other: Variable,
   field: Variable,
   shape: Shape,
-  owners: readonly Variable[],
+  owners: ReadonlySet<Variable>,
 ): boolean {
-  if (depthOf(other.type) === 0) return false;
+  const linked = shape.kind === 'list' || shape.kind === 'tree';
+  if ((owners.has(other) && !linked) || depthOf(other.type) === 0) return false;
   const [a, b] = [other, field].map(({ type }) => describeType({ ...innermostOf(type), const: false }));
-  if (owners.includes(other)) return a === b && (shape.kind === 'list' || shape.kind === 'tree');
+  if (owners.has(other)) return a === b;
   if (a === b && targetOf(field)) return true;
   const own = provenance.receivedBy(field);
   return provenance
