@@ -45,7 +45,7 @@ export function parseFile(engine: Engine, file: SourceFile, outerMacros: OuterMa
     for (const token of inactive) if (token.kind === 'word') hiddenNames.add(token.text);
     own = new Map();
     for (const macro of directives.macros) append(own, macro.name, macro);
-    const tokens = repair(expander.expand(active), hiddenNames);
+    const tokens = repair(expander.expand(active), file.text, hiddenNames);
     if (tokens.length === 0) continue;
     const parsed = parseTokens(engine, tokens);
     errors = errors.concat(parsed.errors);

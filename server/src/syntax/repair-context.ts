@@ -11,6 +11,8 @@ export const EMPTY_BRACES = '__braces__';
 export const ARRAY_OPERAND = '-';
 /** `new __type__<T*>[n]` stands for `new T*[n]`. */
 export const WRAPPED_TYPE = '__type__';
+/** A mark that the grammar rejects on the spot. */
+export const UNREADABLE = '@';
 
 interface Scope {
   readonly kind: 'namespace' | 'class' | 'enum' | 'code';
@@ -52,6 +54,12 @@ export class RepairContext {
 
   get atStatementStart(): boolean {
     return this.statementStart === this.output.length;
+  }
+
+  /** The first token of the declaration, where the next token opens its body. */
+  get functionHead(): Token | undefined {
+    const opens = this.token.text === '{' && this.declaring && this.parentheses === 0;
+    return opens && this.openedScope().kind === 'code' ? this.output[this.statementStart] : undefined;
   }
 
   get afterTemplateHead(): boolean {

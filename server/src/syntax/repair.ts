@@ -1,7 +1,8 @@
 /** Rewrites the tokens that the grammar cannot read into ones that it can. Every token keeps its source span. */
+import { BraceLayout } from './brace-layout';
 import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS, KEYWORDS } from './keywords';
 import { MAX_NESTING, UnreadableError } from './limits';
-import { ARRAY_OPERAND, ELIDED, EMPTY_BRACES, RepairContext, WRAPPED_TYPE } from './repair-context';
+import { ARRAY_OPERAND, ELIDED, EMPTY_BRACES, RepairContext, UNREADABLE, WRAPPED_TYPE } from './repair-context';
 import { repairMacro } from './repair-macros';
 import { closingIndex, type Token } from './tokens';
 
@@ -11,11 +12,13 @@ const DECORATION =
 /** The words besides keywords that a compiler may give a meaning of its own. */
 const RESERVED = /^(?:_|(?:alignas|PROGMEM|typeof|typeid|va_arg|offsetof)$)/;
 
-export function repair(tokens: readonly Token[], hiddenNames: Set<string>): Token[] {
+export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<string>): Token[] {
   const c = new RepairContext(tokens, hiddenNames);
+  const layout = new BraceLayout(tokens, text);
   while (c.index < tokens.length) {
     if (c.depth > MAX_NESTING) throw new UnreadableError(`it nests more than ${MAX_NESTING} levels deep`);
     if (c.closed === 'class' && lacksSemicolon(c)) c.insert(';');
+    if (!layout.balanced && breakUnbalancedBody(c, layout)) continue;
     const repaired = c.token.kind === 'word' ? repairWord(c) : repairPunctuation(c);
     if (!repaired) c.keep();
   }
@@ -23,6 +26,13 @@ export function repair(tokens: readonly Token[], hiddenNames: Set<string>): Toke
   // A pasted class may simply stop, and then may have more members.
   if (c.scope.kind === 'class' && c.atStatementStart) c.insert(`static_assert(${ELIDED}); };`);
   return c.output;
+}
+
+/** A stray or missing brace would give other code a wrong shape, so its function becomes one syntax error. */
+function breakUnbalancedBody(c: RepairContext, layout: BraceLayout): boolean {
+  const head = c.functionHead;
+  const end = head && layout.endOfUnbalanced(c.index, head.start);
+  return end !== undefined && c.conceal(end, `{ ${UNREADABLE} }`);
 }
 
 /** After a class's closing brace, whether the next token begins something new. */
@@ -142,6 +152,8 @@ function repairPunctuation(c: RepairContext): boolean {
   if (text === '*' && next === '=' && c.declaring && c.withinTemplateHead) return c.keep() && c.insert('unnamed');
   if (text === '*' && c.withinTemplateHead && c.written(2) === '=' && /^[,>]$/.test(next))
     return c.replace(c.index + 1, '');
+  // The parser is given no line ends, so a string that is never closed would run on to the next one.
+  if (text === '"' || text === "'") return c.replace(c.index + 1, UNREADABLE);
   if (text === '->*' || text === '.*') return c.replace(c.index + 1, '%');
   if (text === '::' && next === '*') return dropMemberPointerClass(c);
   if (text === '<<' && next === '<') return dropKernelLaunch(c);
