@@ -199,3 +199,22 @@ public:
     expect(finding.withheld()).toEqual([expect.stringContaining('has to be unlinked')]);
   });
 });
+
+test.each([
+  ['', ' // finds: missing-null'],
+  ['if (at->next) at->next->prev = at->prev;', ''],
+])('a search that frees its match, and mends the next node by "%s"', (mend, mark) =>
+  expectMarked(`
+    struct Stop { int id; Stop* next; Stop* prev; };
+    void hang(Stop* last, Stop* added) { last->next = added; added->prev = last; }
+    int before(Stop* at) { return at->prev ? at->prev->id : 0; }
+    void skip(Stop* first, int id) {
+      for (Stop* at = first->next; at; at = at->next) {
+        if (at->id != id) continue;
+        at->prev->next = at->next;
+        ${mend}
+        delete at;${mark}
+        return;
+      }
+    }`),
+);

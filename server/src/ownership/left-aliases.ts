@@ -7,6 +7,7 @@ import type { ClassInfo, Variable } from '../model/entities';
 import { classOf, isPointer, pointeeOf } from '../model/types';
 import { cached } from '../source/maps';
 import type { Dangling, Freed } from './dangling';
+import { isLoop } from './execution-order';
 import { parameterOf } from './exit-heap';
 import { assignmentTo, isNull } from './mentions';
 import { soundsLikeBackLink, soundsLikeObserver, wordsOf } from './names';
@@ -163,6 +164,15 @@ function mayBeOn(
   return !written.has(alias) || !heap.tested((each) => each === alias || isCount(each));
 }
 
+/** Whether a loop may come back to the free. A search that leaves at its first match does not. */
+function mayRepeat({ body, node }: Step): boolean {
+  const around = body.ancestorsOf(node);
+  const loops = around.filter(isLoop);
+  const block = around.find((each) => each.kind === 'block');
+  const last = block?.kind === 'block' ? block.body.at(-1)?.kind : undefined;
+  return loops.length > (last === 'return' ? Infinity : last === 'break' ? 1 : 0);
+}
+
 /** The neighbour that takes the freed node's place, while its own link in the other direction still leads to it. */
 function neighboursLeft(
   ownership: Ownership,
@@ -170,7 +180,7 @@ function neighboursLeft(
   { forward, back }: Links,
   unlink: Step | undefined,
 ): Dangling[] {
-  if (!unlink || back.length !== 1 || step.body.ancestorsOf(step.node).some(({ kind }) => kind === 'loop')) return [];
+  if (back.length !== 1 || mayRepeat(step)) return [];
   const pairs = forward.map((link) => [link, back[0]!] as const);
   if (forward.length === 1) pairs.push([back[0]!, forward[0]!]);
   const { written } = ownership.flow.factsOf(step.body.fn!)!;
@@ -178,8 +188,12 @@ function neighboursLeft(
     const heir = heap.initial(value, toHeir);
     // A function that mends the link on any path is taken to know when it must.
     if (heir?.kind !== 'content' || written.has(variable) || !isPointer(variable.type, 'raw')) return [];
-    if (heap.isFreed(heir) || !heap.isUntouched(heir, variable) || heap.holdersOf(heir).length === 0) return [];
+    if (heap.isFreed(heir) || !heap.isUntouched(heir, variable)) return [];
+    // In the middle of a list, the heir is held by the freed node's other neighbour.
+    const bypass = heap.initial(value, variable)?.parts?.get(toHeir);
+    const skips = bypass && heap.exit.state.peek(bypass) === heir ? heap.exit.state.cells.get(bypass)?.step : undefined;
+    if (!skips && (!unlink || heap.holdersOf(heir).length === 0)) return [];
     const kept = ownership.slots.storesTo(variable).some(({ transfer }) => !isNull(transfer.value));
-    return kept ? [{ kind: 'neighbour', variable, step, plain: false, guards: [], unlink }] : [];
+    return kept ? [{ kind: 'neighbour', variable, step, plain: false, guards: [], unlink: unlink ?? skips }] : [];
   });
 }
