@@ -94,3 +94,27 @@ test('one of several allocations for a field that the destructor frees in one wa
   expectLifetimes(program('new Key[1]', 'delete[] keys;'));
   expectLifetimes(program('new Key()', 'if (count > 1) delete[] keys; else delete keys;'));
 });
+
+test('a string literal', () =>
+  expectLifetimes(`
+    void drop(const char* text) { delete[] text; }
+    void direct() { const char* text = "none"; delete[] text; } // finds: bad-delete
+    void throughCallee() { drop("none"); } // finds: bad-delete
+    void compared(const char* text) { const char* none = ""; if (text != none) delete[] text; }
+    void replaced() { const char* text = "none"; text = new char[2]; delete[] text; }`));
+
+test.each([
+  ['Tag() : text("none") {}', 'delete[] text; // finds: bad-delete'],
+  ['Tag() : text("none") { text = new char[2]; }', 'delete[] text;'],
+  ['Tag() : text("none") {}', 'if (owned) delete[] text;'],
+])('a field after %s, with %s', (constructor, end) =>
+  expectLifetimes(`
+    struct Tag {
+      const char* text;
+      bool owned = false;
+      ${constructor}
+      ~Tag() { ${end}
+      }
+    };
+    int main() { Tag tag; }`),
+);

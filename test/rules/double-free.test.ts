@@ -144,3 +144,11 @@ test.each([
   ['the destructor parts them', SHARE, `if (shown == plain) shown = nullptr; ${FREE_BOTH}`],
   ['the destructor has them parted', `${SHARE} void hide();`, `hide(); ${FREE_BOTH}`],
 ])('not a destructor that frees two fields, where %s', (_, method, end) => expectLifetimes(editor(method, end)));
+
+test('a destructor that is called by hand on a local', () =>
+  expectLifetimes(`
+    struct Cell { int* value = new int(); ~Cell() { delete value; } };
+    struct Tidy { int* value = new int(); ~Tidy() { delete value; value = nullptr; } };
+    void twice() { Cell cell; cell.~Cell(); } // finds: double-free
+    void rebuilt() { Cell cell; cell.~Cell(); new (&cell) Cell; }
+    void nulled() { Tidy tidy; tidy.~Tidy(); }`));

@@ -122,3 +122,23 @@ test('a local that its own parts point at is returned by value', () => {
       return train.wagons.size();
     }`);
 });
+
+test('std::ref inside std::bind', () =>
+  expectLifetimes(`
+    void bump(int&);
+    std::function<void()> dangles() { int n = 0; return std::bind(bump, std::ref(n)); } // finds: escaping-local
+    std::function<void()> copies() { int n = 0; return std::bind(bump, n); }
+    std::function<void()> passesOn(int& n) { return std::bind(bump, std::ref(n)); }
+    int staysHere() { int n = 0; auto call = std::bind(bump, std::ref(n)); call(); return n; }`));
+
+test('a detached thread', () =>
+  expectLifetimes(`
+    void work(int*);
+    void bump(int&);
+    void byAddress() { int n = 0; std::thread t(work, &n); t.detach(); } // finds: escaping-local
+    void byRef() { int n = 0; std::thread(bump, std::ref(n)).detach(); } // finds: escaping-local
+    void byCapture(int n) { std::thread([&] { bump(n); }).detach(); } // finds: escaping-local
+    void byValue(int n) { std::thread([n]() mutable { bump(n); }).detach(); }
+    void joined() { int n = 0; std::thread t(work, &n); t.join(); }
+    void waited(std::future<void>& done) { int n = 0; std::thread(work, &n).detach(); done.wait(); }
+    void lasting() { static int n = 0; std::thread(work, &n).detach(); }`));

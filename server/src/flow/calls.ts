@@ -1,7 +1,7 @@
 /** Evaluates calls: of the program's functions by their summaries, and of unknown code by assuming the least. */
 import { movedOperand, type CallTarget } from '../model/calls';
 import { lineageOf, overlappedIn } from '../model/classes';
-import type { Fn } from '../model/entities';
+import type { Fn, Variable } from '../model/entities';
 import { isLvalue } from '../model/expression-types';
 import { isOpaque, isReference, type Type } from '../model/types';
 import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
@@ -11,6 +11,7 @@ import { containerMethod } from './containers';
 import { addressOf, objectOf, truthOf, valueOf } from './expressions';
 import type { Step } from './facts';
 import { libraryCall } from './library-calls';
+import { destroy } from './lifetime';
 import { disturb, escape, follow, forget, isCompound } from './memory';
 import { convert, temporary } from './objects';
 import type { Run } from './run';
@@ -29,6 +30,11 @@ export function call(run: Run, expr: ExprOf<'call'>): Value {
   const target = run.body.callOf(expr);
   const step = run.at(expr);
   if (expr.args.some(isFatalLevel)) run.terminate();
+  const ended = endedLocal(run, expr);
+  if (ended) {
+    destroy(run, run.values.variable(ended), ended.type, step);
+    return run.values.opaque();
+  }
   switch (target.kind) {
     case 'function':
       return callKnown(run, expr, target);
@@ -56,6 +62,13 @@ export function call(run: Run, expr: ExprOf<'call'>): Value {
       return run.values.opaque();
     }
   }
+}
+
+/** The variable of `local.~T()`, whose destructor will run once more at the end of its scope. */
+function endedLocal({ body }: Run, { callee }: ExprOf<'call'>): Variable | undefined {
+  if (callee.kind !== 'member' || callee.arrow || !lastPart(callee.name).text.startsWith('~')) return undefined;
+  const variable = body.variableOf(callee.object);
+  return variable?.storage === 'local' && variable.type.kind === 'class' ? variable : undefined;
 }
 
 /** `LOG(FATAL)` and its kin. */

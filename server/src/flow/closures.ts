@@ -1,5 +1,6 @@
 /** Lambdas: a closure is an object with a field for each capture, and calling it replays its body's summary. */
 import type { Body } from '../model/body';
+import { libraryCallName } from '../model/calls';
 import { isVirtual } from '../model/classes';
 import type { Variable } from '../model/entities';
 import { isPointer, isReference, pointerTo, UNKNOWN, type Type } from '../model/types';
@@ -82,6 +83,25 @@ export function bindFunction(run: Run, expr: ExprOf<'call'>): Value | undefined 
     store(run, values.field(closure, `${index}`), valueOf(run, arg), body.typeOf(arg), run.at(expr)),
   );
   run.bound.set(closure, fn);
+  return closure;
+}
+
+/** Any other `std::bind`. What it will call is not followed, but it holds the addresses that `std::ref` gives it. */
+export function bindReferences(run: Run, expr: ExprOf<'call'>): Value {
+  const { body, values } = run;
+  const step = run.at(expr);
+  const closure = values.fresh();
+  for (const arg of expr.args) {
+    const wraps = arg.kind === 'call' && /^c?ref$/.test(libraryCallName(body, arg) ?? '');
+    const variable = wraps ? body.variableOf(arg.args[0] ?? arg) : undefined;
+    if (!variable || variable.storage === 'field' || variable.storage === 'global' || isIndirect(variable)) {
+      passToUnknown(run, [arg], step);
+      continue;
+    }
+    const address = values.variable(variable);
+    escape(run, address, step);
+    store(run, values.field(closure, variable), address, pointerTo(variable.valueType), step);
+  }
   return closure;
 }
 

@@ -13,7 +13,7 @@ import { innermostOf, isPointer, pointeeOf, UNKNOWN, type Type } from '../model/
 import type { Expr, ExprOf } from '../syntax/ast';
 import { make } from './allocations';
 import { passToUnknown } from './calls';
-import { bindFunction, onlyLooks } from './closures';
+import { bindFunction, bindReferences, onlyLooks } from './closures';
 import { add } from './conditions';
 import { addressOf, objectOf, truthOf, valueOf } from './expressions';
 import type { Step } from './facts';
@@ -64,7 +64,7 @@ export function libraryCall(
       ? values.null
       : value;
   }
-  if (name === 'bind') return bindFunction(run, expr) ?? passIterators(run, args, step);
+  if (name === 'bind') return bindFunction(run, expr) ?? bindReferences(run, expr);
   if (!second) {
     if (/^(?:move|forward|as_const|ref|cref|addressof)$/.test(name)) return addressOf(run, first);
     if (/^(?:next|prev)$/.test(name) && type.kind === 'iterator')

@@ -5,7 +5,7 @@ import { callFunction } from './apply-summary';
 import { innermost, type Allocation, type Free, type Step } from './facts';
 import { drain, escape, forget, holdingOf, isCompound, store } from './memory';
 import type { Run } from './run';
-import { addressesIn, isLocal, type Value } from './values';
+import { addressesIn, isLocal, isStringLiteral, type Value } from './values';
 import { withdrawsFrom } from './withdrawal';
 
 const MAX_INHERITED_FREES = 64;
@@ -132,7 +132,8 @@ export function mayFree(run: Run, value: Value, { how, step }: Free): boolean {
   noteFreeing(run, value, { how, step });
   if (spoiled) return false;
   if (value.kind === 'unset') run.report({ kind: 'unset-read', value, step });
-  else if (value.root.kind === 'variable') run.report({ kind: 'bad-free', value, step, how, allocation: undefined });
+  else if (value.root.kind === 'variable' || isStringLiteral(value))
+    run.report({ kind: 'bad-free', value, step, how, allocation: undefined });
   else if (value.kind === 'element' && run.state.traitsOf(value.base!).allocation) {
     if ((value.key as Value).kind !== 'constant') escape(run, value.base!, step);
     else run.report({ kind: 'bad-free', value, step, how, allocation: undefined });

@@ -178,3 +178,7 @@ export function addressesIn(address: Value, found: Value[] = []): Value[] {
 export function isLocal({ root }: Value): boolean {
   return root.kind === 'variable' && !root.input;
 }
+
+export function isStringLiteral({ kind, key }: Value): boolean {
+  return kind === 'operation' && typeof key === 'string' && /^\w*"/.test(key);
+}

@@ -8,6 +8,7 @@ import { isReference } from '../model/types';
 import { contains } from '../source/span';
 import { lastPart } from '../syntax/ast';
 import type { Ownership } from './ownership';
+import { detachedLocalsIn } from './threads';
 
 export interface EscapingLocal {
   readonly local: Variable;
@@ -31,6 +32,9 @@ export function escapingLocalsIn(ownership: Ownership, facts: FunctionFacts): Es
     const { step, value, holder } = fault;
     found.set(step.node, { local: value.root.variable!, step, holder: holder.variable, returned: true });
   }
+  const { body } = facts;
+  for (const { local, given } of body.broken ? [] : detachedLocalsIn(body))
+    found.set(given, { local, step: { body, node: given }, holder: undefined, returned: false });
   return [...found.values()];
 }
 

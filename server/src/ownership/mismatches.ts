@@ -1,6 +1,7 @@
 /** Frees that do not match the allocations which can reach them, through any number of functions and fields. */
-import type { Allocation } from '../flow/facts';
+import type { Allocation, Step } from '../flow/facts';
 import { MATCHING_FREE } from '../flow/lifetime';
+import { isStringLiteral } from '../flow/values';
 import type { Body } from '../model/body';
 import { libraryCallName } from '../model/calls';
 import { areRelated } from '../model/classes';
@@ -10,7 +11,7 @@ import { transferOf } from '../model/transfers';
 import { classOf, isPointer, pointeeOf, type Type } from '../model/types';
 import type { Expr } from '../syntax/ast';
 import { isHandedOn } from './classes/handovers';
-import { objectOf } from './classes/reach';
+import { bare, objectOf } from './classes/reach';
 import type { FreeSite } from './frees';
 import { argumentsAt, testsForNull } from './mentions';
 import type { Ownership } from './ownership';
@@ -83,16 +84,39 @@ export function mismatchesAt(ownership: Ownership, site: FreeSite): readonly Sou
  * straight in the field although nothing frees it in their way.
  */
 export function straysAt(ownership: Ownership, site: FreeSite): Source[] {
-  const { body, node, pointer } = site;
-  const field = body.fn?.role === 'destructor' && node !== pointer ? body.variableOf(pointer) : undefined;
-  if (!field?.owner || field.inUnion || objectOf(body, pointer) !== 'this') return [];
+  const field = fieldAlwaysFreedAt(site);
+  if (!field) return [];
   const form = formOf(site);
   const strays = sourcesOf(ownership, site).allocations.filter(
     (each) => MATCHING_FREE[each.how] !== form && transferOf(each.body, each.node)?.variable === field,
   );
   if (strays.length === 0 || ownership.frees.sitesOf(field).some((other) => formOf(other) !== form)) return [];
+  return isHandedOn(ownership, field, []) ? [] : strays;
+}
+
+/** Where a destructor frees a field: the write by which a public constructor leaves a string literal in it. */
+export function literalAt({ flow, slots }: Ownership, site: FreeSite): Step | undefined {
+  const field = fieldAlwaysFreedAt(site);
+  if (!field || site.body.nodes.some(({ kind }) => kind === 'return')) return undefined;
+  for (const { body, transfer } of slots.directStoresTo(field)) {
+    const { fn } = body;
+    const text = bare(body, transfer.value);
+    if (fn?.role !== 'constructor' || fn.access !== 'public' || text.kind !== 'literal' || !text.string) continue;
+    const stays = flow.factsOf(fn)!.exits.some(({ state }) => {
+      const held = state.peek(state.values.field(state.values.this, field));
+      return !!held && isStringLiteral(held);
+    });
+    if (stays) return { body, node: transfer.site };
+  }
+  return undefined;
+}
+
+/** The object's own field, where a destructor frees it after nothing but a null test. */
+function fieldAlwaysFreedAt({ body, node, pointer }: FreeSite): Variable | undefined {
+  const field = body.fn?.role === 'destructor' && node !== pointer ? body.variableOf(pointer) : undefined;
+  if (!field?.owner || field.inUnion || objectOf(body, pointer) !== 'this') return undefined;
   const asks = body.ancestorsOf(node).some((each) => each.kind === 'if' && !testsForNull(body, each, field));
-  return asks || isHandedOn(ownership, field, []) ? [] : strays;
+  return asks ? undefined : field;
 }
 
 function howOf({ body, node }: Origin): Allocation['how'] {

@@ -1,4 +1,4 @@
-/** Two hazards of threads that show in one function: a detached thread given `this`, and a lock-free pop that frees. */
+/** Hazards of threads that show in one function: a detached thread given too little, and a lock-free pop that frees. */
 import { capturesOf } from '../flow/closures';
 import type { Body } from '../model/body';
 import { libraryCallName, movedOperand } from '../model/calls';
@@ -24,17 +24,51 @@ function isThread(type: Type): boolean {
   return type.kind === 'library' && /^j?thread$/.test(type.name);
 }
 
-export function detachedUsesOfThis(body: Body): DetachedThis[] {
+function detachedThreadsIn(body: Body): { detach: Expr; parts: Expr[] }[] {
   return body.nodesNamed('detach').flatMap((callee) => {
     const detach = body.parentOf(callee);
     if (callee.kind !== 'member' || detach?.kind !== 'call') return [];
     const type = body.typeOf(callee.object);
     if (!isThread(callee.arrow ? pointeeOf(type) : type)) return [];
-    const parts = partsOf(body, callee.object, new Set());
+    return [{ detach, parts: partsOf(body, callee.object, new Set()) }];
+  });
+}
+
+export function detachedUsesOfThis(body: Body): DetachedThis[] {
+  return detachedThreadsIn(body).flatMap(({ detach, parts }) => {
     if (parts.some((part) => keepsAlive(body, part))) return [];
     const given = parts.flatMap((part) => rawThisIn(body, part) ?? [])[0];
     return given ? [{ given, detach }] : [];
   });
+}
+
+/** The locals that a detached thread is given by address, in a function that then does nothing which could wait. */
+export function detachedLocalsIn(body: Body): { local: Variable; given: Node }[] {
+  return detachedThreadsIn(body).flatMap(({ detach, parts }) =>
+    parts.flatMap((part) => {
+      const waits = body.nodes.some((node) => {
+        const later = node.start >= part.end && node !== detach && !parts.some((each) => contains(each, node));
+        return later && (node.kind === 'call' || node.kind === 'loop');
+      });
+      const local = waits ? undefined : addressedBy(body, part).find(diesWithCall);
+      return local ? [{ local, given: part }] : [];
+    }),
+  );
+}
+
+function addressedBy(body: Body, part: Expr): (Variable | undefined)[] {
+  if (part.kind === 'lambda')
+    return capturesOf(body, part).variables.flatMap(({ variable, byReference }) => (byReference ? variable : []));
+  if (part.kind === 'unary' && part.op === '&') return [body.variableOf(part.operand)];
+  return part.kind === 'call' && /^c?ref$/.test(libraryCallName(body, part) ?? '')
+    ? part.args.map((arg) => body.variableOf(arg))
+    : [];
+}
+
+/** An object of a class is left out, since its destructor may wait for the thread. */
+function diesWithCall(variable: Variable | undefined): boolean {
+  const own = variable?.storage === 'local' || variable?.storage === 'parameter';
+  return own && /^(?:builtin|library|container|pointer)$/.test(variable.type.kind);
 }
 
 /** What a thread is made of: the arguments of its constructor and of `bind`, with locals replaced by their values. */
@@ -43,9 +77,9 @@ function partsOf(body: Body, expr: Expr, seen: Set<Variable>): Expr[] {
   if (expr.kind === 'construct' || expr.kind === 'new') return each(expr.init?.args ?? []);
   if (expr.kind === 'call') {
     const built = body.callOf(expr).kind === 'construct' && !isPointer(body.typeOf(expr));
-    return built || /^(?:bind|move|c?ref|make_unique)$/.test(libraryCallName(body, expr) ?? '')
-      ? each(expr.args)
-      : [expr];
+    const name = libraryCallName(body, expr) ?? '';
+    if (/^c?ref$/.test(name)) return [expr, ...each(expr.args)];
+    return built || /^(?:bind|move|make_unique)$/.test(name) ? each(expr.args) : [expr];
   }
   const variable = body.variableOf(expr);
   if (!variable || seen.has(variable) || isPointer(variable.type, 'shared', 'weak')) return [expr];

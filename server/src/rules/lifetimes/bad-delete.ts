@@ -1,8 +1,9 @@
 /** Reports a free that does not match how the object was made. */
-import { innermost, placeOf, type Allocation, type FaultOf } from '../../flow/facts';
+import { innermost, placeOf, type Allocation, type FaultOf, type Step } from '../../flow/facts';
 import { MATCHING_FREE } from '../../flow/lifetime';
+import { isStringLiteral } from '../../flow/values';
 import { freeSitesIn, type FreeSite } from '../../ownership/frees';
-import { formOf, mismatchesAt, straysAt, type Source } from '../../ownership/mismatches';
+import { formOf, literalAt, mismatchesAt, straysAt, type Source } from '../../ownership/mismatches';
 import type { Ownership } from '../../ownership/ownership';
 import { matchFree, removeFree } from '../../rewrite/match-free';
 import type { Finding, Fix, Related, Rule } from '../rule';
@@ -15,6 +16,9 @@ const example = (free: string): string => `int first(int count) {
     return value;
 }`;
 
+const NOT_ON_THE_HEAP =
+  'a string literal, which was never allocated on the heap, so the program crashes. Copy its characters, or use `std::string`.';
+
 export const badDelete: Rule = {
   id: 'bad-delete',
   severity: 'error',
@@ -22,7 +26,7 @@ export const badDelete: Rule = {
     summary: 'Memory is freed in a way that does not match its allocation',
     problem:
       '`new` goes with `delete`, `new[]` with `delete[]` or `unique_ptr<T[]>`, and `malloc` with `free`. Any other ' +
-      'pairing skips destructors or corrupts the heap. A variable is never freed by hand.',
+      'pairing skips destructors or corrupts the heap. A variable or a string literal is never freed by hand.',
     bad: example('delete'),
     good: example('delete[]'),
     silentOn: [
@@ -42,6 +46,8 @@ export const badDelete: Rule = {
       if (!words?.has('delete') && !words?.has('free') && !words?.has('new')) continue;
       const body = program.bodyOf(fn)!;
       for (const site of body.broken ? [] : freeSitesIn(body)) {
+        const literal = literalAt(ownership, site);
+        if (literal) yield keptLiteral(site, literal);
         const all = mismatchesAt(ownership, site);
         const sources = all.length > 0 ? all : straysAt(ownership, site);
         if (!sources[0]) continue;
@@ -56,6 +62,7 @@ export const badDelete: Rule = {
       const { step, allocation } = fault;
       const { body, node } = innermost(step);
       const site = freeSitesIn(body).find((each) => each.node === node);
+      if (site && isStringLiteral(fault.value) && literalAt(ownership, site)) continue;
       if (!allocation) yield freedVariable(ownership, fault, site);
       else if (site && !reported.has(node) && (body.unit === unit || mismatchesAt(ownership, site).length === 0)) {
         reported.add(node);
@@ -103,6 +110,15 @@ function strayAllocation(site: FreeSite, stray: Source, related: Related[]): Fin
   };
 }
 
+function keptLiteral(site: FreeSite, literal: Step): Finding {
+  const { body, node, pointer } = site;
+  return {
+    place: body.place(node),
+    message: `${quote(body, pointer)} is freed here, but on ${lineOf(literal, site)} it is given ${NOT_ON_THE_HEAP}`,
+    related: [{ place: placeOf(literal), message: 'It is given the literal here.' }],
+  };
+}
+
 function freedVariable(
   ownership: Ownership,
   { step, value }: FaultOf<'bad-free'>,
@@ -110,7 +126,9 @@ function freedVariable(
 ): Finding {
   const { variable } = value.root;
   if (!variable) {
-    const message = `${subjectOf(step)} frees a pointer that was moved into the middle of its array, so the program crashes. Free the address that the allocation returned.`;
+    const message = isStringLiteral(value)
+      ? `${subjectOf(step)} frees ${NOT_ON_THE_HEAP}`
+      : `${subjectOf(step)} frees a pointer that was moved into the middle of its array, so the program crashes. Free the address that the allocation returned.`;
     return { place: placeOf(step), message, related: trail(step, 'It is freed here.').slice(1) };
   }
   const fix: Fix = { title: 'Remove the free', safety: 'safe', build: (plan) => removeFree(plan, ownership, site!) };
