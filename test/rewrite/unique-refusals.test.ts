@@ -27,7 +27,7 @@ test.each([
   ['an object of unknown type may use it', `${BOX}int peek() { return lookUp()->item->weight; }`, /cannot read/],
   [
     'a flag decides whether it owns',
-    'struct Log {};\nstruct App { Log* log = new Log; bool owns; ~App() { if (owns) delete log; } };',
+    'struct Log {};\nstruct App { Log* log = new Log; bool owns; void release() { if (owns) delete log; log = nullptr; } };',
     /only under a condition/,
   ],
   [

@@ -101,6 +101,7 @@ test('a string literal', () =>
     void direct() { const char* text = "none"; delete[] text; } // finds: bad-delete
     void throughCallee() { drop("none"); } // finds: bad-delete
     void compared(const char* text) { const char* none = ""; if (text != none) delete[] text; }
+    void empty() { const char* text = ""; if (*text) delete[] text; }
     void replaced() { const char* text = "none"; text = new char[2]; delete[] text; }`));
 
 test.each([

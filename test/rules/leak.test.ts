@@ -604,3 +604,12 @@ test('a loop that hands an object on is taken to run, but not to find its match'
     } // finds: leak
   `);
 });
+
+test('an array that counts from one', () =>
+  expectLifetimes(`
+    struct Heap {
+      int* keys;
+      explicit Heap(int size) : keys(new int[size] - 1) {}
+      ~Heap() { delete[] (keys + 1); }
+    };
+    int main() { Heap heap(4); }`));

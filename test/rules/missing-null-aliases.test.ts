@@ -218,3 +218,12 @@ test.each([
       }
     }`),
 );
+
+test('the last node has no successor to mend', () =>
+  expectMarked(`
+    struct Stop { Stop* next; Stop* prev; };
+    struct Route {
+      Stop* last = nullptr;
+      void add(Stop* added) { last->next = added; added->prev = last; last = added; }
+      void shorten() { Stop* old = last; old->prev->next = old->next; last = old->prev; delete old; }
+    };`));

@@ -3,7 +3,17 @@ import type { Fn } from '../model/entities';
 import { decide } from './conditions';
 import { within, type Cell, type Event, type Step } from './facts';
 import { doubtedValues, type Candidate } from './doubts';
-import { adopt, allocate, doubtSource, escapeContents, markFreed, mayFree, noteFreeing, release } from './lifetime';
+import {
+  adopt,
+  allocate,
+  blockAt,
+  doubtSource,
+  escapeContents,
+  markFreed,
+  mayFree,
+  noteFreeing,
+  release,
+} from './lifetime';
 import { disturb, drain, escape, shuffle, use, writeCell } from './memory';
 import { DEAD_END, UNWIND, type Run } from './run';
 import { sharedFromThis } from './smart-pointers';
@@ -188,7 +198,7 @@ function sharedConditions(routes: readonly Route[]): readonly Condition[] {
 
 function replay(run: Run, event: Event, doubted: readonly Value[]): void {
   const { step } = event;
-  const value = run.state.canonical(event.value);
+  const value = event.kind === 'free' ? blockAt(run, event.value) : run.state.canonical(event.value);
   if (value.kind === 'constant') return;
   switch (event.kind) {
     case 'allocate':

@@ -85,10 +85,15 @@ export function release(run: Run, value: Value, step: Step): void {
   run.needsSweep = run.movesPointers = true;
 }
 
+/** What a free of the pointer frees: the address of an array's first element is that of the array. */
+export function blockAt({ state, values }: Run, pointer: Value): Value {
+  const given = state.canonical(pointer);
+  return given.kind === 'element' && given.key === values.null ? given.base! : given;
+}
+
 /** `delete`, `free`, or a smart pointer's end: runs the destructor of a `type`, then frees the memory. */
 export function free(run: Run, pointer: Value, type: Type, { how, step }: Free): void {
-  const given = run.state.canonical(pointer);
-  const value = given.kind === 'element' && given.key === run.values.null ? given.base! : given;
+  const value = blockAt(run, pointer);
   if (value.kind === 'constant' || !mayFree(run, value, { how, step })) return;
   const { allocation } = run.state.traitsOf(value);
   const derived = !allocation && mayBeDerived(run, type);

@@ -41,8 +41,13 @@ export class Translation {
       }
       case 'field':
         return values.field(this.objectOf(value), value.key as FieldKey);
-      case 'element':
-        return values.element(this.objectOf(value), this.of(value.key as Value));
+      case 'element': {
+        const [array, index] = [this.objectOf(value), this.of(value.key as Value)];
+        // An array that counts from one is held by a pointer to before its start.
+        const offset = array.kind === 'element' ? (array.key as Value) : undefined;
+        if (offset?.kind !== 'constant' || offset.number >= 0) return values.element(array, index);
+        return values.element(array.base!, arithmetic(state, '+', index, offset));
+      }
       case 'content': {
         const address = value.base!;
         const position = address.kind === 'variable' ? this.binding.parameters.indexOf(address.variable!) : -1;

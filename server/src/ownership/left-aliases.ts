@@ -184,13 +184,19 @@ function neighboursLeft(
   const pairs = forward.map((link) => [link, back[0]!] as const);
   if (forward.length === 1) pairs.push([back[0]!, forward[0]!]);
   const { written } = ownership.flow.factsOf(step.body.fn!)!;
+  const end = heap
+    .sourcesOf(value)
+    .map(({ variable }) => variable)
+    .find((variable) => variable && !isSelfLink(variable) && variable.storage !== 'parameter');
+  const last = !!end && forward.length === 1 && isTail(ownership, end, forward[0]!);
   return pairs.flatMap(([toHeir, variable]): Dangling[] => {
-    const heir = heap.initial(value, toHeir);
+    // No node follows the last.
+    const heir = last && toHeir === forward[0] ? undefined : heap.initial(value, toHeir);
     // A function that mends the link on any path is taken to know when it must.
     if (heir?.kind !== 'content' || written.has(variable) || !isPointer(variable.type, 'raw')) return [];
     if (heap.isFreed(heir) || !heap.isUntouched(heir, variable)) return [];
     // In the middle of a list, the heir is held by the freed node's other neighbour.
-    const bypass = heap.initial(value, variable)?.parts?.get(toHeir);
+    const bypass = end ? undefined : heap.initial(value, variable)?.parts?.get(toHeir);
     const skips = bypass && heap.exit.state.peek(bypass) === heir ? heap.exit.state.cells.get(bypass)?.step : undefined;
     if (!skips && (!unlink || heap.holdersOf(heir).length === 0)) return [];
     const kept = ownership.slots.storesTo(variable).some(({ transfer }) => !isNull(transfer.value));

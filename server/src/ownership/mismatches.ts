@@ -112,11 +112,17 @@ export function literalAt({ flow, slots }: Ownership, site: FreeSite): Step | un
 }
 
 /** The object's own field, where a destructor frees it after nothing but a null test. */
-function fieldAlwaysFreedAt({ body, node, pointer }: FreeSite): Variable | undefined {
+function fieldAlwaysFreedAt(site: FreeSite): Variable | undefined {
+  const { body, node, pointer } = site;
   const field = body.fn?.role === 'destructor' && node !== pointer ? body.variableOf(pointer) : undefined;
   if (!field?.owner || field.inUnion || objectOf(body, pointer) !== 'this') return undefined;
-  const asks = body.ancestorsOf(node).some((each) => each.kind === 'if' && !testsForNull(body, each, field));
-  return asks ? undefined : field;
+  return asksFirst(site) ? undefined : field;
+}
+
+/** Whether the free waits for a test that is more than one for null. */
+export function asksFirst({ body, node, pointer }: FreeSite): boolean {
+  const variable = body.variableOf(pointer);
+  return body.ancestorsOf(node).some((each) => each.kind === 'if' && !(variable && testsForNull(body, each, variable)));
 }
 
 function howOf({ body, node }: Origin): Allocation['how'] {

@@ -3,7 +3,7 @@ import { innermost, placeOf, type Allocation, type FaultOf, type Step } from '..
 import { MATCHING_FREE } from '../../flow/lifetime';
 import { isStringLiteral } from '../../flow/values';
 import { freeSitesIn, type FreeSite } from '../../ownership/frees';
-import { formOf, literalAt, mismatchesAt, straysAt, type Source } from '../../ownership/mismatches';
+import { asksFirst, formOf, literalAt, mismatchesAt, straysAt, type Source } from '../../ownership/mismatches';
 import type { Ownership } from '../../ownership/ownership';
 import { matchFree, removeFree } from '../../rewrite/match-free';
 import type { Finding, Fix, Related, Rule } from '../rule';
@@ -62,7 +62,7 @@ export const badDelete: Rule = {
       const { step, allocation } = fault;
       const { body, node } = innermost(step);
       const site = freeSitesIn(body).find((each) => each.node === node);
-      if (site && isStringLiteral(fault.value) && literalAt(ownership, site)) continue;
+      if (site && isStringLiteral(fault.value) && (asksFirst(site) || literalAt(ownership, site))) continue;
       if (!allocation) yield freedVariable(ownership, fault, site);
       else if (site && !reported.has(node) && (body.unit === unit || mismatchesAt(ownership, site).length === 0)) {
         reported.add(node);
