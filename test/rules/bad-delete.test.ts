@@ -119,3 +119,19 @@ test.each([
     };
     int main() { Tag tag; }`),
 );
+
+test('a pointer that is stepped back to its start, and a template whose T may be an array', () => {
+  expectLifetimes(`
+    #include <memory>
+    struct Offsets {
+      int* table;
+      Offsets(int n) { table = new int[n] + 1; --table; }
+      ~Offsets() { delete[] table; }
+    };
+    void build() { Offsets offsets(4); }
+    template <class T> std::unique_ptr<T> ofLength(int n) {
+      typedef typename std::remove_extent<T>::type Element;
+      return std::unique_ptr<T>(new Element[n]);
+    }
+    template <class T> std::unique_ptr<T> wrong(int n) { return std::unique_ptr<T>(new T[n]); } // finds: bad-delete`);
+});

@@ -152,3 +152,19 @@ test('a destructor that is called by hand on a local', () =>
     void twice() { Cell cell; cell.~Cell(); } // finds: double-free
     void rebuilt() { Cell cell; cell.~Cell(); new (&cell) Cell; }
     void nulled() { Tidy tidy; tidy.~Tidy(); }`));
+
+test('a vector is not guessed to hold one pointer twice', () => {
+  expectLifetimes(`
+    #include <vector>
+    struct Note { int id; };
+    struct Board {
+      std::vector<Note*> notes;
+      void drop(std::vector<Note*>& unwanted) {
+        for (auto i = notes.begin(); i != notes.end(); ++i)
+          for (auto j = unwanted.begin(); j != unwanted.end(); ++j)
+            if (*i == *j) { delete *i; break; }
+        notes.clear();
+      }
+      void again() { delete notes[0]; delete notes[0]; } // finds: double-free
+    };`);
+});

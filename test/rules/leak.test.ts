@@ -613,3 +613,77 @@ test('an array that counts from one', () =>
       ~Heap() { delete[] (keys + 1); }
     };
     int main() { Heap heap(4); }`));
+
+test('an output parameter is empty where the status says so', () => {
+  expectLifetimes(`
+    struct Codec { int rate; };
+    struct Status { int code; explicit operator bool() const; };
+    Status fine(); Status broken();
+    Status openCodec(int rate, Codec** out) {
+      if (rate < 0) return broken();
+      *out = new Codec{rate};
+      return fine();
+    }
+    Codec* checked(int rate) {
+      Codec* codec = nullptr;
+      Status failure = openCodec(rate, &codec);
+      if (failure) return nullptr;
+      return codec;
+    }
+    Codec* picky(int rate) {
+      Codec* codec = nullptr;
+      Status failure = openCodec(rate, &codec);
+      if (failure || rate > 9) return nullptr; // finds: leak
+      return codec;
+    }`);
+});
+
+test('named constants decide a test', () => {
+  expectLifetimes(`
+    const int DONE = 0;
+    const int REFUSED = -2;
+    struct Job { int id; };
+    int consume(Job* job, int room) { if (room == 0) return REFUSED; delete job; return DONE; }
+    void right(int room) { Job* job = new Job; if (consume(job, room) != DONE) delete job; }
+    void wrong(int room) { Job* job = new Job; if (consume(job, room) != REFUSED) delete job; } // finds: double-free, leak`);
+});
+
+test('a lazy instance is made once, and a cast to the real class succeeds', () => {
+  expectLifetimes(`
+    struct Shape { virtual ~Shape() {} };
+    struct Disc : Shape {};
+    struct Square : Shape {};
+    Disc* right() { Shape* shape = new Disc; return dynamic_cast<Disc*>(shape); }
+    Disc* wrong() { Shape* shape = new Square; return dynamic_cast<Disc*>(shape); } // finds: leak
+    Disc* only;
+    void external();
+    Disc* instance() { if (!only) only = new Disc; return only; }
+    void later() { external(); instance(); }
+    void twice() { instance(); later(); }`);
+});
+
+test('a new object that goes to unknown code with its holder is not lost by the caller', () => {
+  expectLifetimes(`
+    struct Part { int id; };
+    struct Kit {
+      Part* parts[8]; int count;
+      void announce();
+      Part* add() { Part* part = new Part; parts[count++] = part; announce(); return part; }
+      Part* loose() { Part* part = new Part; announce(); return part; }
+    };
+    void right(Kit* kit) { Part* part = kit->add(); part->id = 1; }
+    void wrong(Kit* kit) { Part* part = kit->loose(); part->id = 1; } // finds: leak`);
+});
+
+test('a vector that a callee fills is emptied whatever its length', () => {
+  const program = (use) => `
+    #include <vector>
+    struct Tile { int x; };
+    void cut(int n, std::vector<Tile*>& tiles) { for (int i = 0; i < n; ++i) tiles.push_back(new Tile); }
+    void gather(int n, std::vector<Tile*>& all) {
+      std::vector<Tile*> tiles;
+      cut(n, tiles);
+      if (!tiles.empty()) for (unsigned i = 0; i < tiles.size(); ++i) ${use}`;
+  expectLifetimes(program('all.push_back(tiles[i]); }'));
+  expectLifetimes(program('tiles[i]->x = 0; } // finds: leak'));
+});

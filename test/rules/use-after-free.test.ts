@@ -274,3 +274,32 @@ test('a view of a local owner that is returned', () => {
     Node* given() { auto node = std::make_unique<Node>(); return node.release(); }
   `);
 });
+
+test('searches for different keys find different objects', () => {
+  expectLifetimes(`
+    struct Entry { Entry* next; int size; };
+    struct Matcher { virtual bool accepts(int size, int key) const = 0; };
+    struct Index {
+      Entry* first; Matcher* matcher;
+      Entry* find(int key) {
+        for (Entry* entry = first; entry; entry = entry->next) if (matcher->accepts(entry->size, key)) return entry;
+        return nullptr;
+      }
+    };
+    int right(Index& index) { Entry* a = index.find(1); Entry* b = index.find(2); delete b; return a->size; }
+    int wrong(Index& index) { Entry* a = index.find(1); delete a; return a->size; } // finds: use-after-free`);
+});
+
+test('a recursion does not come back to the node that it left', () => {
+  expectLifetimes(`
+    struct Limb { Limb** twigs; int count; };
+    struct Order { Limb* target; };
+    void regrow(Limb* limb, Order& order) {
+      if (limb->count > 0) regrow(limb->twigs[0], order);
+      if (order.target != limb) return;
+      Limb** more = new Limb*[limb->count + 1];
+      more[0] = limb->twigs[0];
+      delete[] limb->twigs;
+      limb->twigs = more;
+    }`);
+});

@@ -1,6 +1,6 @@
 /** Replays a callee's summary at a call. */
 import type { Fn } from '../model/entities';
-import { decide } from './conditions';
+import { assume, decide } from './conditions';
 import { within, type Cell, type Event, type Step } from './facts';
 import { doubtedValues, type Candidate } from './doubts';
 import {
@@ -24,8 +24,19 @@ import { isLocal, type Value } from './values';
 
 export function callFunction(run: Run, fn: Fn, self: Value | undefined, args: readonly Value[], step: Step): Value {
   const summary = takesOwnership(run, fn) ? undefined : run.callees.summaryOf(fn);
+  if (fn === run.body.fn && !run.lambda) assumeDescent(run, fn, self, args);
   if (summary) return applySummary(run, summary, { self, parameters: summary.parameters, args }, step);
   return callUnknown(run, self ? [self, ...args] : args, step);
+}
+
+/** A recursion that follows a pointer gets to another object, or it would never end. */
+function assumeDescent({ state, values }: Run, fn: Fn, self: Value | undefined, args: readonly Value[]): void {
+  const own = [values.this, ...fn.parameters.map((each) => values.variable(each).initial)];
+  [self, ...args].forEach((left, index) => {
+    const right = own[index];
+    if (right && left?.type.kind === 'pointer' && left.depth > right.depth)
+      assume(state, { relation: '==', left, right, holds: false });
+  });
 }
 
 /** Whether the user's settings say that the function takes over the pointers that it is given. */
@@ -106,7 +117,7 @@ function applyCommonEffects(run: Run, names: Translation, summary: Summary, bind
   for (const { value, step: inner } of summary.follows)
     if (!summary.alwaysFrees.some((each) => each.value === value)) use(run, names.of(value), within(step, inner));
   const freed = summary.alwaysFrees
-    .map(({ value, how, step: inner }) => ({ how, step: within(step, inner), value: names.of(value) }))
+    .map(({ value, how, step: inner }) => ({ how, step: within(step, inner), value: blockAt(run, names.of(value)) }))
     .filter((each) => each.value.kind !== 'constant' && mayFree(run, each.value, each));
   const result = applyVaguely(run, summary, binding, step);
   for (const { value, how, step: inner } of freed) markFreed(run, value, { how, step: inner });

@@ -89,7 +89,7 @@ function callKnown(run: Run, expr: ExprOf<'call'>, target: CallTarget & { kind: 
   const self = target.fn.hasThis ? (object ?? follow(run, run.values.this, step)) : undefined;
   const fn = target.virtual && self ? overrider(run, target.fn, self) : target.fn;
   const args = argumentsFor(run, fn ?? target.fn, expr.args);
-  if (fn && run.callees.summaryOf(fn)) return callFunction(run, fn, self, args, step);
+  if (fn && run.callees.summaryOf(fn)) return keptApart(run, expr, callFunction(run, fn, self, args, step));
   // A declaration still says something: numbers are not kept, and a `const` method changes nothing.
   const given = args.filter((_, index) => mayKeep(target.fn.parameters[index]?.type));
   const observes =
@@ -102,6 +102,15 @@ function callKnown(run: Run, expr: ExprOf<'call'>, target: CallTarget & { kind: 
   )
     run.terminate();
   return callUnknown(run, self && !observes ? [self, ...given] : given, step);
+}
+
+/** Two searches for different keys are not taken to find one object, although a path cannot rule that out. */
+function keptApart({ body, state, values, forked }: Run, search: ExprOf<'call'>, found: Value): Value {
+  if (!forked || found.kind !== 'content' || found.type.kind !== 'pointer' || search.args.length === 0) return found;
+  const { soughtBy } = state.traitsOf(found);
+  if (!soughtBy) state.change(found).soughtBy = search;
+  const same = (part: 'callee' | 'parens'): boolean => body.text(search[part]) === body.text(soughtBy![part]);
+  return soughtBy && same('callee') && !same('parens') ? values.opaque() : found;
 }
 
 function mayKeep(type: Type | undefined): boolean {

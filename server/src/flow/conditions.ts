@@ -87,7 +87,19 @@ export function decide(state: State, relation: Condition['relation'], left: Valu
 /** An object's address is no constant, and one that was made here is neither another such nor the caller's. */
 function isApart(one: Value, other: Value): boolean {
   if (other.kind === 'constant' && (isObject(one.root) || one.kind === 'this' || one.kind === 'field')) return true;
-  return isObject(one) && (isObject(other) || (other.input && !one.input));
+  return isObject(one) ? isObject(other) || (other.input && !one.input) : isListedApart(one, other);
+}
+
+/** No path guesses that an array holds one pointer twice. */
+function isListedApart({ kind, base: slot, type }: Value, other: Value): boolean {
+  if (kind !== 'content' || slot!.kind !== 'element' || type.kind !== 'pointer') return false;
+  const twin = other.kind === 'content' && other.base!.kind === 'element' ? other.base! : undefined;
+  return (
+    !!twin &&
+    twin.base === slot!.base &&
+    twin !== slot &&
+    [twin, slot!].every(({ key }) => (key as Value).kind === 'constant')
+  );
 }
 
 function knownOrder(state: State, a: Value, b: Value): boolean | undefined {
@@ -139,6 +151,8 @@ function assumeOrder(state: State, left: Value, right: Value, holds: boolean): v
 /** The more concrete of two equal values stands for both. */
 function rankOf(value: Value): number {
   if (value.kind === 'constant') return -2;
+  // An element stands for the fields that equal it, so that `isListedApart` still knows it.
+  if (value.input && value.kind === 'content' && value.base!.kind === 'element') return Math.min(value.depth, 1.5);
   return isObject(value.root) ? -1 : value.input ? value.depth : 1000;
 }
 

@@ -4,7 +4,8 @@
  */
 import { libraryCallName, memberOperator, type CallTarget } from '../model/calls';
 import { CONTAINER_OPERATIONS } from '../model/library';
-import { INT, isOpaque, pointersIn, type Type, type TypeOf } from '../model/types';
+import { transferOf } from '../model/transfers';
+import { INT, isOpaque, isPointer, pointersIn, type Type, type TypeOf } from '../model/types';
 import type { Expr, ExprOf, Initializer } from '../syntax/ast';
 import { callOperator, passToUnknown } from './calls';
 import { add } from './conditions';
@@ -13,7 +14,7 @@ import type { Step } from './facts';
 import { assign, destroy } from './lifetime';
 import { escape, forget, holdingOf, isCompound, shuffle, store } from './memory';
 import { convert, initialize, initializeFrom } from './objects';
-import type { Run } from './run';
+import { DEAD_END, type Run } from './run';
 import { addressesIn, type Value } from './values';
 
 type Container = TypeOf<'container'>;
@@ -51,8 +52,16 @@ export function elementOf(run: Run, expr: ExprOf<'index'>): Value {
   const object =
     isCompound(type) || type.kind === 'library' ? addressOf(run, expr.object) : followPointer(run, expr.object, step);
   const index = valueOf(run, expr.index);
+  // Where the count is lost, a loop that takes every element may seem to stop early.
+  const taken = type.kind === 'container' && type.shape === 'sequence' && isTakenOut(run, expr);
+  if (taken && sizeOf(run, object).kind !== 'constant') run.drained.add(object);
   const shifted = object.kind === 'element' && !isCompound(type) && index.kind === 'constant';
   return shifted ? add(run.state, object, index.number) : values.element(object, index);
+}
+
+function isTakenOut({ body }: Run, element: Expr): boolean {
+  if (!isPointer(body.typeOf(element), 'raw')) return false;
+  return body.parentOf(element)?.kind === 'delete' || transferOf(body, element)?.how === 'insert';
 }
 
 export function fillContainer(
@@ -93,7 +102,7 @@ export function containerMethod(run: Run, expr: ExprOf<'call'>, method: Method, 
   switch (type.shape === 'optional' ? undefined : CONTAINER_OPERATIONS.get(name)) {
     case 'query':
       if (/^(?:size|length)$/.test(name)) return sizeOf(run, container);
-      if (/empty$/i.test(name)) return values.constant(Number(run.test('==', sizeOf(run, container), values.null)));
+      if (/empty$/i.test(name)) return values.constant(Number(isEmpty(run, container)));
       return passToUnknown(run, expr.args, step, false);
     case 'element':
       if (type.shape === 'map' && first) return values.field(values.element(container, keyOf(run, first)), 'second');
@@ -137,6 +146,14 @@ export function containerMethod(run: Run, expr: ExprOf<'call'>, method: Method, 
   if (isPlain(type.element)) shuffle(run, container, step);
   else escape(run, container, step);
   return values.opaque();
+}
+
+/** A path may have lost count of the elements and still know one. */
+function isEmpty(run: Run, container: Value): boolean {
+  const empty = run.test('==', sizeOf(run, container), run.values.null);
+  const holdsNew = (part: Value): boolean => run.state.cells.get(part)?.value.kind === 'fresh';
+  if (empty && addressesIn(container).some(holdsNew)) throw DEAD_END;
+  return empty;
 }
 
 function isBack(type: Container, name: string): boolean {

@@ -32,6 +32,8 @@ export function valueOf(run: Run, expr: Expr): Value {
       return expr.value === undefined ? values.operation(body.text(expr), []) : values.constant(expr.value);
     case 'name': {
       const [entity] = body.entitiesOf(expr);
+      const fixed = entity?.kind === 'variable' ? constantIn(entity) : undefined;
+      if (fixed !== undefined) return values.constant(fixed);
       if (entity?.kind !== 'enumerator') return load(run, expr);
       return entity.value === undefined
         ? values.operation(lastPart(expr.name).text, [])
@@ -76,6 +78,14 @@ export function valueOf(run: Run, expr: Expr): Value {
     case 'other':
       return passToUnknown(run, expr.operands, run.at(expr));
   }
+}
+
+/** The number in `const int FAILED = -1;`. */
+function constantIn({ storage, decl }: Variable): number | undefined {
+  const init = storage === 'global' && decl.type.const && decl.type.kind === 'builtin' ? decl.init?.args[0] : undefined;
+  const digits = init?.kind === 'unary' && init.op === '-' ? init.operand : init;
+  if (digits?.kind !== 'literal' || digits.value === undefined) return undefined;
+  return digits === init ? digits.value : -digits.value;
 }
 
 /** The address that the expression names. One that names none is given a temporary. */

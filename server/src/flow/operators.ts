@@ -1,7 +1,8 @@
 /** Evaluates the built-in operators, and those that a class defines. */
 import { memberOperator } from '../model/calls';
+import { isOrDerivesFrom } from '../model/classes';
 import { isLvalue } from '../model/expression-types';
-import { isOpaque, isPointer, pointeeOf, UNKNOWN, type Type } from '../model/types';
+import { classOf, isOpaque, isPointer, pointeeOf, UNKNOWN, type Type } from '../model/types';
 import type { ExprOf } from '../syntax/ast';
 import { callOperator, passToUnknown } from './calls';
 import { add, arithmetic } from './conditions';
@@ -99,6 +100,8 @@ export function cast(run: Run, expr: ExprOf<'cast'>): Value {
   if (isPointer(type, 'unique', 'shared') && isPointer(body.typeOf(expr.operand), 'raw')) return temporary(run, expr);
   const value = valueOf(run, expr.operand);
   if (expr.style === 'dynamic_cast' && type.kind === 'pointer') {
+    const [made, wanted] = [run.state.traitsOf(value).allocation?.type ?? UNKNOWN, type.to].map(classOf);
+    if (made && wanted && isOrDerivesFrom(made, wanted)) return value;
     return run.test('==', values.operation(body.text(expr.type), [value]), values.null) ? values.null : value;
   }
   // A pointer that is turned into a number can no longer be followed.

@@ -110,6 +110,9 @@ function outcomeOf({ state, result, throws, step }: Exit): Outcome {
     }
   }
   const effects = state.events.filter(({ value }) => isVisible(value) && value.kind !== 'opaque');
+  // It went to unknown code along with its holder, whose cell is forgotten.
+  if (returned?.kind === 'fresh' && state.traitsOf(returned).escaped)
+    effects.push({ kind: 'escape', value: returned, step });
   // An object that leaked inside the function is its fault, and takes the caller's objects with it.
   for (const [address, cell] of state.cells) {
     const orphan = address.root.kind === 'fresh' && !isVisible(address) && !state.traitsOf(address.root).freed;

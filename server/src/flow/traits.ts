@@ -1,5 +1,6 @@
 /** What one path knows about one value. Every instance has all the fields, which keeps reading them quick. */
 import type { Variable } from '../model/entities';
+import type { ExprOf } from '../syntax/ast';
 import type { Adoption, Allocation, Free, Step } from './facts';
 import type { Value } from './values';
 
@@ -23,6 +24,8 @@ export class Traits {
   dropped: Step | undefined;
   /** For a local variable: where its address was last given to something older. */
   lent: Step | undefined;
+  /** The call that picked it out of a structure. */
+  soughtBy: ExprOf<'call'> | undefined;
   /** Unknown code changed what lies at this address: unwritten cells under it hold contents of this number. */
   epoch: number;
   sameAs: Value | undefined;
@@ -42,6 +45,7 @@ export class Traits {
     this.keepers = old?.keepers ?? NONE;
     this.dropped = old?.dropped;
     this.lent = old?.lent;
+    this.soughtBy = old?.soughtBy;
     this.epoch = old?.epoch ?? 0;
     this.sameAs = old?.sameAs;
     this.differsFrom = old?.differsFrom ?? NONE;

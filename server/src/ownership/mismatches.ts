@@ -8,7 +8,7 @@ import { areRelated } from '../model/classes';
 import type { Variable } from '../model/entities';
 import { ALLOCATORS } from '../model/library';
 import { transferOf } from '../model/transfers';
-import { classOf, isPointer, pointeeOf, type Type } from '../model/types';
+import { classOf, describeType, isPointer, pointeeOf, type Type } from '../model/types';
 import type { Expr } from '../syntax/ast';
 import { isHandedOn } from './classes/handovers';
 import { bare, objectOf } from './classes/reach';
@@ -42,6 +42,8 @@ export function formOf({ body, node, pointer }: FreeSite): FreeForm | undefined 
   const { type, site } = transfer;
   if (!isPointer(type) || type.customDeleter || type.template === 'intrusive_ptr' || argumentsAt(site).length > 1)
     return undefined;
+  // A template's `T` may be an array type, unless the pointer is a `T*`.
+  if (type.to.kind === 'parameter' && describeType(pointeeOf(body.typeOf(pointer))) !== type.to.name) return undefined;
   return type.array ? 'delete[]' : 'delete';
 }
 

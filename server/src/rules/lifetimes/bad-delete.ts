@@ -64,7 +64,12 @@ export const badDelete: Rule = {
       const site = freeSitesIn(body).find((each) => each.node === node);
       if (site && isStringLiteral(fault.value) && (asksFirst(site) || literalAt(ownership, site))) continue;
       if (!allocation) yield freedVariable(ownership, fault, site);
-      else if (site && !reported.has(node) && (body.unit === unit || mismatchesAt(ownership, site).length === 0)) {
+      else if (
+        site &&
+        formOf(site) &&
+        !reported.has(node) &&
+        (body.unit === unit || mismatchesAt(ownership, site).length === 0)
+      ) {
         reported.add(node);
         const finding = mismatch(ownership, site, allocation.how, allocationTrail(allocation));
         const calls = trail(step, 'It is freed here.');

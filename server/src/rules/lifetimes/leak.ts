@@ -1,6 +1,7 @@
 /** Reports the place where the last pointer to an allocation is lost. */
 import { chainOf, innermost, placeOf, type FaultOf, type Step } from '../../flow/facts';
 import type { Fn } from '../../model/entities';
+import { fillsEmptySlot, followsFailure } from '../../ownership/excused-leaks';
 import { incompleteTeardownsIn, walkOf, type IncompleteTeardown } from '../../ownership/incomplete-teardowns';
 import { isLentAndReleased } from '../../ownership/lending';
 import { bypassesIn, isReportedInCallee, lostObjectsIn, type LostObject } from '../../ownership/lost-objects';
@@ -43,6 +44,7 @@ bool allPositive(const int* values, int count) {
       'A pointer that is handed to code which ownlint cannot see, or to a function listed in `takesOwnership`.',
       'Placement `new`, objects kept in a static or a global, and objects that are given a parent, as in Qt.',
       'A node that is unlinked and returned, or that the caller passed in.',
+      'An output parameter, on the branch that the status of the call selects and that never names it.',
     ],
     fixes: [
       '**Hold the local in a `unique_ptr`** (unsafe): it is then freed on every way out.',
@@ -71,11 +73,10 @@ function causeOf({ dropped, released, allocation, step }: FaultOf<'leak'>): unkn
   return (released ? innermost(released) : (allocation?.step ?? step)).node;
 }
 
-function isExcused(
-  ownership: Ownership,
-  { dropped, holderFreed, step, thrown, released, value }: FaultOf<'leak'>,
-): boolean {
+function isExcused(ownership: Ownership, fault: FaultOf<'leak'>): boolean {
+  const { dropped, holderFreed, step, thrown, released, value } = fault;
   const { fn } = step.body;
+  if (followsFailure(fault) || fillsEmptySlot(fault)) return true;
   if (released && isLentAndReleased(ownership, value.origin)) return true;
   // An exception that leaves `main` ends the program.
   if (thrown && fn?.name === 'main') return true;
