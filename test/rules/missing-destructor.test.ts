@@ -273,3 +273,35 @@ test('a field that is not freed by the method which fills it, on the way that it
   marked(program('', 'if (engine) { delete engine; engine = nullptr; }'));
   marked(program('// finds: missing-destructor', 'if (broken) { delete engine; engine = nullptr; }'));
 });
+
+test.each([
+  ['none', 'void fill() { item = new Item; }', true],
+  ['a pair for an unknown base', 'void fill() { item = new Item; index.insert(std::make_pair(1, item)); }', false],
+  ['the += of a list', 'void fill() { item = new Item; index += item; }', false],
+  ['a constructor that joins its parent', 'void fill(Parent* parent) { item = new Item(parent); }', false],
+])('an object that goes to another owner: %s', (_, method, leaks) => {
+  expectMarked(`
+    struct Parent { void add(void* child) { last = child; } void* last = nullptr; };
+    struct Item { Item() {} Item(Parent* parent) { parent->add(this); } };
+    struct Shelf {
+      Item* item = nullptr; ${leaks ? '// finds: missing-destructor' : ''}
+      Foreign index;
+      ${method}
+    };`);
+});
+
+test.each([
+  ['nothing takes', 'void finish() { items.clear(); }', true],
+  ['a template frees', 'void finish() { deleteAll(&items); }', false],
+  ['memcpy hands out', 'void finish(Item** out) { memcpy(out, &items[0], 8 * items.size()); }', false],
+])('elements that %s', (_, method, leaks) => {
+  expectMarked(`
+    #include <vector>
+    struct Item { virtual void draw() {} };
+    template <class List> void deleteAll(List* list) { for (auto each : *list) delete each; }
+    struct Shelf {
+      std::vector<Item*> items; ${leaks ? '// finds: missing-destructor' : ''}
+      void fill() { items.push_back(new Item); }
+      ${method}
+    };`);
+});

@@ -246,3 +246,9 @@ void drop(${parameter} reply) { delete[] reply->text; } ${mark}`;
   test('is not reported where the object is const', () => check(reply('const Reply*')));
   test('is not reported where its class is unknown', () => check(reply('ForeignReply*')));
 });
+
+test('an array of const pointers cannot be nulled', () => {
+  expectMarked(`
+    struct Area { int size; };
+    void releaseAll(const Area* const* areas, int count) { for (int i = 0; i < count; ++i) delete areas[i]; }`);
+});

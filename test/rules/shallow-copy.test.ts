@@ -281,3 +281,18 @@ test('an assignment that a template operator may take is no proof of a copy', ()
   );
   expect(findings.map(({ severity }) => severity)).toEqual(['warning']);
 });
+
+test('a count that lies in the object and is read by a helper', () => {
+  const program = (copy) => `
+    template <class T> class Ref {
+      T* object;
+      T* letGo() { T* last = nullptr; if (object->release() == 0) last = object; return last; }
+    public:
+      Ref(T* made) : object(made) {}
+      Ref(const Ref& other) { object = other.object; ${copy}
+      Ref& operator=(const Ref&) = delete;
+      ~Ref() { delete letGo(); }
+    };`;
+  expectMarked(program('object->retain(); }'));
+  expectMarked(program('} // finds: shallow-copy'));
+});

@@ -133,3 +133,18 @@ describe('the fix', () => {
     expect(expectFixed(tree(members, main), 'stale-link')).toContain('child->parent = nullptr;');
   });
 });
+
+test('a child that a helper frees is not left stale', () => {
+  const program = (end) => `
+    #include <algorithm>
+    #include <vector>
+    struct Hub;
+    struct Port { Hub* owner; Port(Hub* hub) : owner(hub) {} Hub* hub() { return owner; } };
+    struct Hub {
+      std::vector<Port*> ports;
+      void destroy(Port* port) { delete port; }
+      void unplug(Port* port) { auto at = std::find(ports.begin(), ports.end(), port); ${end}
+    };`;
+  expectMarked(program('destroy(port); ports.erase(at); }'), { select: ['stale-link'] });
+  expectMarked(program('ports.erase(at); } // finds: stale-link'), { select: ['stale-link'] });
+});

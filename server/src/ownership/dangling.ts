@@ -115,7 +115,7 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
 
 function isConstView(parameter: Variable | undefined): boolean {
   const type = parameter?.type;
-  return (type?.kind === 'pointer' || type?.kind === 'reference') && type.to.kind === 'class' && !!type.to.const;
+  return (type?.kind === 'pointer' || type?.kind === 'reference') && !!type.to.const;
 }
 
 /** `n->prev->next = …` may well write the very link that `n` was read from. */

@@ -40,6 +40,7 @@ export function takenFromParent(
   const removals = removalsOf(body, holder, upward, !!returned);
   const [first] = removals;
   if (!first || isHandedOn(body, holder, first.node)) return undefined;
+  if (flow.factsOf(body.fn!)!.frees.some(({ value }) => value.origin === holder)) return undefined;
   const stale = upward.filter(
     (link) =>
       areRelated(targetOf(link)!, first.field.owner!) &&

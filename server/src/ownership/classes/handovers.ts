@@ -1,16 +1,19 @@
 /** Whether the objects of a field may come into other hands, which could free them. */
 import type { Body } from '../../model/body';
+import { libraryCallName } from '../../model/calls';
 import type { Fn, Variable } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
-import { transferOf, type Transfer } from '../../model/transfers';
-import { innermostOf, isOpaque, isPointer, pointersIn } from '../../model/types';
-import { lastPart } from '../../syntax/ast';
+import { BYTE_COPIERS } from '../../model/library';
+import { destinationType, transferOf, type Transfer } from '../../model/transfers';
+import { innermostOf, isOpaque, isPointer, pointeeOf, pointersIn, withoutReference } from '../../model/types';
+import { contains } from '../../source/span';
+import { lastPart, type Expr } from '../../syntax/ast';
 import { someNode } from '../../syntax/walk';
 import { wordsOf } from '../names';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
 import { isSelfLink, statedRole, targetOf } from '../roles';
-import { slotOf, type Store } from '../slots';
+import { isAlias, seats, slotOf, type Store } from '../slots';
 import { destroyedFields } from './destruction';
 import { calleeOf, depthOf, reachOf } from './reach';
 
@@ -26,12 +29,14 @@ export function isHandedOn(ownership: Ownership, field: Variable, allocations: r
   });
   stores.push(...ownership.slots.readsOf(field));
   const carriers = new Set([field]);
+  if (leavesUntracked(ownership, field)) return true;
   for (const { body, transfer } of stores) {
     if (pointersIn(body.typeOf(transfer.value)).length === 0 && body.typeOf(transfer.value).kind !== 'iterator')
       continue;
     if (isTaken(body, transfer, field) || carriers.size > MAX_CARRIERS) return true;
     const carrier = transfer.target ? slotOf(body, transfer.target) : transfer.variable;
     if (!carrier || carriers.has(carrier)) continue;
+    if (transfer.how === 'insert' && viewsAnother(ownership, carrier, field)) return true;
     carriers.add(carrier);
     if (carrier.storage === 'field' || carrier.storage === 'global') {
       if (isOtherOwner(ownership, carrier, field)) return true;
@@ -40,13 +45,39 @@ export function isHandedOn(ownership: Ownership, field: Variable, allocations: r
     const giver = carrier.storage === 'return' ? carrier.fn : undefined;
     if (giver && (isDetachedBy(ownership, giver, field) || isFactoryCalledUnseen(ownership, giver, allocations)))
       return true;
+    if (leavesUntracked(ownership, carrier)) return true;
     stores.push(...ownership.slots.readsOf(carrier));
   }
   return false;
 }
 
-function isTaken(body: Body, { how, variable, type, site }: Transfer, field: Variable): boolean {
+/** A local reference to a container that is not the field's. */
+function viewsAnother({ slots }: Ownership, list: Variable, field: Variable): boolean {
+  if (list.storage !== 'local' || !isAlias(list)) return false;
+  return slots
+    .directStoresTo(list)
+    .some(({ body, transfer }) => seats(transfer) && slotOf(body, transfer.value) !== field);
+}
+
+/** The ways to store a pointer that make no transfer: a list's `+=`, a pair for unknown code, a copy of the bytes. */
+function leavesUntracked({ program }: Ownership, carrier: Variable): boolean {
+  return (carrier.storage === 'return' ? [] : program.usesOf(carrier)).some(({ body, node }) => {
+    const parent = body.parentOf(node);
+    const collects = (list: Expr): boolean =>
+      !!targetOf(carrier) && /^(?:class|unknown|container)$/.test(body.typeOf(list).kind);
+    if (parent?.kind === 'assign') return parent.op === '+=' && parent.value === node && collects(parent.target);
+    const call = body.ancestorsOf(node).find((each) => each.kind === 'call' && libraryCallName(body, each));
+    if (call?.kind !== 'call') return false;
+    const name = libraryCallName(body, call)!;
+    if (name === 'make_pair') return call === parent && isOpaque(withoutReference(destinationType(body, call)));
+    const [to, from] = BYTE_COPIERS.has(name) ? call.args : [];
+    return !!from && contains(from, node) && depthOf(body.typeOf(to!)) > 1 && slotOf(body, to!) !== carrier;
+  });
+}
+
+function isTaken(body: Body, { how, variable, type, site, value }: Transfer, field: Variable): boolean {
   if (isPointer(type, 'unique', 'shared')) return true;
+  if (how === 'initialize' && isOpaque(withoutReference(type))) return true;
   // An opaque handle comes back through a cast, which hides where it is freed.
   if (how === 'return' && isPointer(type) && type.to.kind === 'builtin' && type.to.name === 'void') return true;
   const callee = how === 'argument' ? variable?.fn : undefined;
@@ -54,12 +85,18 @@ function isTaken(body: Body, { how, variable, type, site }: Transfer, field: Var
   const { takesOwnership } = body.program.options;
   if (takesOwnership.some((each) => each.split('::').at(-1) === (callee?.name ?? name))) return true;
   // What a template does with a `T` is not followed, since nothing there says that it is a pointer.
-  const generic = how === 'argument' && pointersIn(variable!.valueType).length === 0;
+  const generic =
+    how === 'argument' && (pointersIn(variable!.valueType).length === 0 || hidesElements(body, value, variable!));
   if (how !== 'escape' && !(callee && !callee.definition) && !generic) return false;
   // Functions in the style of C borrow plain data, unless their name says otherwise.
   const data = innermostOf(field.type);
   const plain = data.kind === 'class' ? data.cls.methods.length + data.cls.bases.length === 0 : data.kind !== 'unknown';
   return !plain || !name || wordsOf(name).some((word) => TAKING_WORD.test(word));
+}
+
+/** The address of a container, given to a `T*`. */
+function hidesElements(body: Body, value: Expr, parameter: Variable): boolean {
+  return pointeeOf(body.typeOf(value)).kind === 'container' && isOpaque(pointeeOf(parameter.valueType));
 }
 
 function isOtherOwner(ownership: Ownership, other: Variable, field: Variable): boolean {

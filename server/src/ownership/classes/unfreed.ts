@@ -5,7 +5,7 @@ import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import { classOf, innermostOf, isPointer, pointeeOf, pointersIn } from '../../model/types';
 import type { Place } from '../../source/source-file';
 import { contains } from '../../source/span';
-import { someNode } from '../../syntax/walk';
+import { someNode, type Node } from '../../syntax/walk';
 import { isLoop } from '../execution-order';
 import { isNull, testsForNull } from '../mentions';
 import type { Ownership } from '../ownership';
@@ -124,7 +124,22 @@ function mayFreeItself({ body, node }: Origin): boolean {
     /^operator ?new/.test(method.name) ||
     (method.role === 'destructor' && method.access === 'private') ||
     (deletesThis(body.program, method) && method.result.type.kind !== 'pointer');
-  return hasUnknownBase(cls) || lineageOf(cls).some(({ methods }) => methods.some(selfManaged));
+  return (
+    hasUnknownBase(cls) || joinsArgument(body, node) || lineageOf(cls).some(({ methods }) => methods.some(selfManaged))
+  );
+}
+
+/** Whether the new object's constructor gives `this` to an object that it is passed: `parent->add(this)`. */
+function joinsArgument(creator: Body, creation: Node): boolean {
+  const constructor = creator.constructionOf(creation)?.constructor;
+  const body = constructor && creator.program.bodyOf(constructor);
+  return !!body?.nodes.some(
+    (node) =>
+      node.kind === 'call' &&
+      node.args.some(({ kind }) => kind === 'this') &&
+      node.callee.kind === 'member' &&
+      body.variableOf(node.callee.object)?.storage === 'parameter',
+  );
 }
 
 /** Whether code outside the class frees the objects, or a method that its users call for that purpose does. */

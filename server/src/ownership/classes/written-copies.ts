@@ -74,7 +74,8 @@ function sharingsIn(
     if (!node || depths.size === 0 || isReplacedAfter(ownership, body, field, node)) return [];
     const settled =
       isTakenFromSource(ownership, body, source, field, destroyed) ||
-      (kind.startsWith('copy') && (destroyed ? isFreedByLastUser(destroyed) : countsUsers(body)));
+      (kind.startsWith('copy') &&
+        (destroyed ? isFreedByLastUser(destroyed) || isCountedInside(body, field) : countsUsers(body)));
     return settled ? [] : [{ field, node, destroyed, behindFirst: !!first }];
   });
 }
@@ -206,4 +207,20 @@ function countsUsers(body: Body): boolean {
   return reachOf(body.program, body.fn!).some((each) =>
     each.nodes.some((node) => node.kind === 'update' && each.variableOf(node.operand)?.storage !== 'local'),
   );
+}
+
+/** The copy tells the object that it has a new user, and the destructor asks the object before it frees it. */
+function isCountedInside(copy: Body, field: Variable): boolean {
+  const callsObject = (body: Body, root: Node): boolean =>
+    someNode(
+      root,
+      (node) =>
+        node.kind === 'call' &&
+        node.callee.kind === 'member' &&
+        node.callee.arrow &&
+        slotOf(body, node.callee.object) === field,
+    );
+  const asks = (body: Body): boolean =>
+    body.nodes.some((node) => node.kind === 'if' && node.branches.some(({ test }) => callsObject(body, test)));
+  return callsObject(copy, copy.roots.at(-1)!) && reachOf(copy.program, copy.owner!.destructor!).some(asks);
 }
