@@ -1,5 +1,6 @@
 // Bundles the executable and the extension into dist/, and copies the parsers into grammars/.
 import { build } from 'esbuild';
+import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { loadSource } from './load-source.mjs';
 
@@ -76,10 +77,13 @@ function notices() {
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   copyParsers(),
-  bundle('server/src/main.ts', 'dist/ownlint.js', { plugins: [onDemand], banner: { js: '#!/usr/bin/env node' } }),
+  bundle('server/src/launch.ts', 'dist/ownlint.js', { banner: { js: '#!/usr/bin/env node' } }),
+  // Without its comments the file is ASCII, which Node reads faster. Names stay, for stack traces and profiles.
+  bundle('server/src/main.ts', 'dist/main.js', { plugins: [onDemand], minifyWhitespace: true, lineLimit: 120 }),
   bundle('client/extension.ts', 'dist/extension.js', { external: ['vscode'], minify: true }),
   ...ON_DEMAND.map((name) => bundle(name, `dist/${libraryFile(name)}`, { minify: true })),
 ]);
 const { configSchema } = await loadSource('server/src/host/config-schema.ts');
 writeFileSync('dist/ownlint.schema.json', `${JSON.stringify(configSchema(), null, 2)}\n`);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices());
+execFileSync(process.execPath, ['scripts/save-bytecode.mjs', '--no-cache', '--fail-on', 'never', 'examples']);

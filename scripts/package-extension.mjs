@@ -10,7 +10,9 @@ const files = ['dist', 'grammars', 'docs/rules', 'client/media', 'LICENSE'];
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const stage = mkdtempSync(join(tmpdir(), 'ownlint-vsix-'));
 try {
-  for (const path of files) cpSync(path, join(stage, path), { recursive: true });
+  // VS Code brings a V8 of its own.
+  const filter = (path) => !path.endsWith('.bytecode');
+  for (const path of files) cpSync(path, join(stage, path), { recursive: true, filter });
   cpSync('client/README.md', join(stage, 'README.md'));
   for (const key of ['scripts', 'devDependencies', 'overrides', 'bin']) delete manifest[key];
   writeFileSync(join(stage, 'package.json'), JSON.stringify({ ...manifest, files: [...files, 'README.md'] }, null, 2));

@@ -165,6 +165,16 @@ describe('other commands', () => {
   });
 });
 
+test('it starts from its bytecode, and gives the same without', () => {
+  const folder = folderWith({ 'a.cpp': CYCLE });
+  const probe = `console.log(String(require(${JSON.stringify(EXECUTABLE)}).script.cachedDataRejected))`;
+  expect(folder.spawn(process.execPath, ['-e', probe, '--', '--version']).stdout).toMatch(/^false$/m);
+  // V8 turns down bytecode that was made under other flags.
+  const compiled = folder.spawn(process.execPath, ['--no-opt', EXECUTABLE]);
+  expect(compiled.stdout).toContain('shared-parent');
+  expect(compiled.stdout).toBe(folder.run([]).stdout);
+});
+
 test('a closed pipe ends it quietly', async () => {
   const folder = folderWith({
     'a.cpp': Array.from({ length: 400 }, (_, index) => FREED.replace('take', `take${index}`)).join(''),
