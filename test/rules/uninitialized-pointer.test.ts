@@ -182,3 +182,15 @@ public:
     expectMarked(program(statements), only);
   });
 });
+
+test('an out-of-line constructor belongs to its specialisation', () =>
+  expectMarked(`
+    template <class T> struct Slot { T* item; Slot() : item() {} T get() { return *item; } };
+    template <> struct Slot<bool> { bool bit; Slot(); };
+    Slot<bool>::Slot() : bit(false) {}
+    template <class T> struct Slot<T*> {
+      T* shared; // finds: uninitialized-pointer
+      Slot();
+      T get() { return *shared; }
+    };
+    template <class T> Slot<T*>::Slot() {}`));

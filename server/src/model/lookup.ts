@@ -176,9 +176,18 @@ function isForward(entity: Entity): boolean {
   return entity.kind === 'class' && !entity.decl.body;
 }
 
+/** Templates are not instantiated, so only arguments that are written alike select a specialisation. */
+function isSpecializedFor({ entity, unit: home }: Entry, part: NamePart, unit: Unit): boolean {
+  const spell = ({ args }: NamePart, { file }: Unit): string | undefined =>
+    args?.map((arg) => file.slice(arg).replace(/\s/g, '')).join();
+  return entity.kind === 'class' && spell(entity.decl.name.parts.at(-1)!, home) === spell(part, unit);
+}
+
 /** The last definition before the use, so that a later one in the same file replaces it from there on. */
 function nearest(entries: readonly Entry[], part: NamePart, unit: Unit): Entry {
   if (entries.length === 1) return entries[0]!;
+  const special = part.args && entries.find((entry) => isSpecializedFor(entry, part, unit));
+  if (special) return special;
   const values = entries.filter(({ entity }) => isValue(entity));
   const general = entries.filter(({ entity }) => entity.kind !== 'class' || !entity.decl.name.parts.at(-1)!.args);
   const preferred = values.length > 0 ? values : general.length > 0 ? general : entries;

@@ -34,6 +34,8 @@ export class TypeLookup {
     const args = last.args?.map((arg) => this.resolve(arg, context)) ?? [];
     const custom = this.customPointer(name);
     if (custom && last.args) return smartPointer(last.text, custom, args.slice(0, 1));
+    // These containers link the objects that they are given, where their namesakes would copy them.
+    if (name.parts.at(-2)?.text === 'intrusive' && libraryType(last.text, args)) return undefined;
     const qualifier = name.parts.length > 1 ? this.qualifierType(name, context) : undefined;
     if (qualifier && qualifier.kind !== 'class') return libraryMemberType(qualifier, last.text);
     const known =
@@ -99,7 +101,7 @@ export class TypeLookup {
     switch (entity.kind) {
       case 'class': {
         if (!entity.decl.body) return libraryType(entity.name, args) ?? { kind: 'unknown', name: entity.name };
-        if (args.length === 0) return entity.type;
+        if (args.length === 0 || lastPart(entity.decl.name).args) return entity.type;
         const own = entity.templateParameters.slice(entity.inheritedParameterCount);
         return substitute(entity.type, bind(own, args));
       }
