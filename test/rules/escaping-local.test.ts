@@ -142,3 +142,13 @@ test('a detached thread', () =>
     void joined() { int n = 0; std::thread t(work, &n); t.join(); }
     void waited(std::future<void>& done) { int n = 0; std::thread(work, &n).detach(); done.wait(); }
     void lasting() { static int n = 0; std::thread(work, &n).detach(); }`));
+
+test('a variable that only looks like a value', () =>
+  expectLifetimes(`
+    struct Item { int id; };
+    const int* start(std::initializer_list<int> all) { return all.begin(); }
+    Item* addressOf(reference item) { return &item; }
+    template <class T> Item* addressOf(typename Traits<T>::type item) { return &item; }
+    Item* first(Item& item) { boost::intrusive::list<Item> all; all.push_back(item); return &all.front(); }
+    Widget* copied(Widget widget) { return &widget; } // finds: escaping-local
+    Item* listed(Item& item) { std::list<Item> all; all.push_back(item); return &all.front(); } // finds: escaping-local`));

@@ -687,3 +687,13 @@ test('a vector that a callee fills is emptied whatever its length', () => {
   expectLifetimes(program('all.push_back(tiles[i]); }'));
   expectLifetimes(program('tiles[i]->x = 0; } // finds: leak'));
 });
+
+test('a guard that holds one node until the list takes it', () =>
+  expectLifetimes(`
+    struct Task { Task* next = nullptr; };
+    struct Guard { Task* held; ~Guard() { delete held; } };
+    struct Agenda {
+      Task* first = nullptr;
+      void add() { Guard guard{new Task}; check(); guard.held->next = first; first = guard.held; guard.held = nullptr; }
+      ~Agenda() { while (first) { Task* old = first; first = old->next; delete old; } }
+    };`));

@@ -252,3 +252,16 @@ test('an array of const pointers cannot be nulled', () => {
     struct Area { int size; };
     void releaseAll(const Area* const* areas, int count) { for (int i = 0; i < count; ++i) delete areas[i]; }`);
 });
+
+test.each([
+  ['&&', ''],
+  ['', ' // finds: missing-null'],
+])('a method that frees, with the qualifier "%s"', (qualifier, mark) =>
+  expectMarked(`
+    struct Ticket { int seat; };
+    struct Claim {
+      Ticket* ticket = nullptr;
+      int seat() const { return ticket->seat; }
+      void cancel() ${qualifier} { delete ticket; }${mark}
+    };`),
+);

@@ -296,3 +296,18 @@ test('a count that lies in the object and is read by a helper', () => {
   expectMarked(program('object->retain(); }'));
   expectMarked(program('} // finds: shallow-copy'));
 });
+
+test('a view whose derived class owns', () =>
+  expectMarked(`
+    struct Tree { int size; };
+    struct View {
+      Tree* tree;
+      explicit View(Tree* tree) : tree(tree) {}
+      View(const View& other) : tree(other.tree) {}
+    };
+    struct Document : View {
+      Document() : View(new Tree()) {}
+      Document(const Document&) = delete;
+      Document& operator=(const Document&) = delete;
+      ~Document() { delete tree; }
+    };`));

@@ -303,3 +303,16 @@ test('a recursion does not come back to the node that it left', () => {
       limb->twigs = more;
     }`);
 });
+
+test.each([
+  ['throw_error', ''],
+  ['log_error', ' // finds: use-after-free'],
+])('a failure that frees and calls %s', (name, mark) =>
+  expectLifetimes(`
+    struct Job { int handle; };
+    void ${name}(int code) { if (code) throw code; }
+    void start(Job* job) {
+      if (!job->handle) { delete job; ${name}(lastCode()); }
+      job->handle++;${mark}
+    }`),
+);

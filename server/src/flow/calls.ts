@@ -21,6 +21,7 @@ import type { Value } from './values';
 /** Unknown functions and macros that, going by their names, do not return. */
 const ENDS_PROGRAM =
   /(?:^|_|[a-z](?=[A-Z]))(?:exit|abort|fatal|panic|die|throw|raise|unreachable|fail)(?:$|_|(?=[A-Z]))/i;
+const THROWS = /^(?:throw|raise)_?(?:error|exception)$/i;
 const ASSERTS_TRUTH = /^(?:\w*assert(?:_true)?|[DQ]?CHECK|REQUIRE)$/i;
 const BRANCH_HINTS = /^(?:__builtin_expect|(?:\w+_)?(?:un)?likely)$/i;
 const ASSERTS = /^(?:\w*assert\w*|[DQ]?CHECK|REQUIRE)$/i;
@@ -89,7 +90,12 @@ function callKnown(run: Run, expr: ExprOf<'call'>, target: CallTarget & { kind: 
   const self = target.fn.hasThis ? (object ?? follow(run, run.values.this, step)) : undefined;
   const fn = target.virtual && self ? overrider(run, target.fn, self) : target.fn;
   const args = argumentsFor(run, fn ?? target.fn, expr.args);
-  if (fn && run.callees.summaryOf(fn)) return keptApart(run, expr, callFunction(run, fn, self, args, step));
+  if (fn && run.callees.summaryOf(fn)) {
+    const result = callFunction(run, fn, self, args, step);
+    // `throw_error(code)` returns only for a code that its caller has ruled out.
+    const failing = THROWS.test(fn.name) && run.body.ancestorsOf(expr).some(({ kind }) => kind === 'if');
+    return failing ? run.terminate() : keptApart(run, expr, result);
+  }
   // A declaration still says something: numbers are not kept, and a `const` method changes nothing.
   const given = args.filter((_, index) => mayKeep(target.fn.parameters[index]?.type));
   const observes =

@@ -42,7 +42,9 @@ export function harmOf(program: Program, dangling: Dangling): Harm | undefined {
   if (fn.role === 'destructor') {
     // A static member outlives the object, and the next one takes it for alive.
     const tested = outside?.find(({ body, node }) => isNullTest(body, node));
-    return variable.storage === 'global' && tested ? { ...harm, read: tested.body.place(tested.node) } : undefined;
+    return variable.storage === 'global' && fn.owner && tested
+      ? { ...harm, read: tested.body.place(tested.node) }
+      : undefined;
   }
   if (kind !== 'held') return callersMayMend(program, fn, variable) ? undefined : harm;
   const trail = { fn, pointer: variable, anchor: through ?? anchorWithin(dangling) };
@@ -120,7 +122,7 @@ class CallerSearch {
   /** Whether unseen code may call the function, and go on to use the object. */
   private isEntryPoint(fn: Fn): boolean {
     if (fn.access !== 'public' && !isVirtual(fn) && !isCallback(this.program, fn)) return false;
-    const final = wordsOf(fn.name).some((word) => FINAL_ACT.test(word));
+    const final = fn.site.decl.consuming || wordsOf(fn.name).some((word) => FINAL_ACT.test(word));
     return final ? this.expectsNull && !this.program.hiddenUseOf(fn) : true;
   }
 

@@ -7,6 +7,7 @@ import type { Fn, Variable } from '../model/entities';
 import { isReference } from '../model/types';
 import { contains } from '../source/span';
 import { lastPart } from '../syntax/ast';
+import { wordsOf } from './names';
 import type { Ownership } from './ownership';
 import { detachedLocalsIn } from './threads';
 
@@ -48,7 +49,18 @@ function localAt(state: State, address: Value): Variable | undefined {
     return undefined;
   const { type } = variable;
   const views = type.kind === 'unknown' || type.kind === 'parameter';
-  return isReference(type) || (views && address !== root) ? undefined : variable;
+  return mayReferElsewhere(variable) || (views && address !== root) ? undefined : variable;
+}
+
+/** An alias that is out of view may stand for a reference, and an `initializer_list` does not hold its elements. */
+function mayReferElsewhere({ type, decl }: Variable): boolean {
+  if (type.kind === 'container') return type.name === 'initializer_list';
+  if (type.kind !== 'unknown' || decl.type.kind !== 'named') return isReference(type);
+  const { parts } = decl.type.name;
+  return (
+    parts.slice(0, -1).some(({ args }) => args) ||
+    wordsOf(parts.at(-1)!.text).some((word) => /^ref(?:erence)?$/.test(word))
+  );
 }
 
 function returnedLocal({ body }: FunctionFacts, { state, result, step }: Exit): EscapingLocal[] {

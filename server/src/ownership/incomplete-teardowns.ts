@@ -29,10 +29,24 @@ export function incompleteTeardownsIn(ownership: Ownership, destructor: Fn): Inc
     if (!facts || !free || hasUnknownBase(node!) || node!.decl.partial) return [];
     const forward = links.filter((link) => !soundsLikeObserver(link.name) && ownership.roleOf(link) === 'owning');
     const unread = forward.find((link) => isNeverFollowed(facts, link));
-    if (unread) return [{ misses: 'rest', head, link: unread, free }];
+    if (unread) return handsNodeOn(ownership, head) ? [] : [{ misses: 'rest', head, link: unread, free }];
     const [link] = forward;
     return link && forward.length === 1 && stopsEarly(facts, head, link) ? [{ misses: 'last', head, link, free }] : [];
   });
+}
+
+/** A guard holds one node until a structure takes it: its pointer is copied to another field, and never follows a link. */
+function handsNodeOn({ provenance, slots }: Ownership, guard: Variable): boolean {
+  const advances = provenance.receivedBy(guard).some((origin) => origin.kind === 'member');
+  return (
+    !advances &&
+    slots
+      .readsOf(guard)
+      .some(
+        ({ transfer: { variable } }) =>
+          variable?.storage === 'field' && variable.owner !== guard.owner && !isSelfLink(variable),
+      )
+  );
 }
 
 function isNeverFollowed({ values, exits, frees }: FunctionFacts, link: Variable): boolean {

@@ -184,6 +184,8 @@ export interface FunctionDecl extends Span {
   readonly virtual: boolean;
   readonly static: boolean;
   readonly const: boolean;
+  /** Written with `&&` after its parameters, so it is called on an object that is about to end. */
+  readonly consuming: boolean;
   readonly explicit: boolean;
   readonly friend: boolean;
   readonly access: Access;

@@ -13,7 +13,7 @@ import type { Ownership } from '../ownership';
 import { isSelfLink, targetOf } from '../roles';
 import { slotOf } from '../slots';
 import { destroyedFields, isFreedByLastUser, testsBefore, type Destroyed } from './destruction';
-import { bare, calleeOf, depthOf, isInside, objectOf, reachOf } from './reach';
+import { bare, calleeOf, depthOf, objectOf, reachOf } from './reach';
 import { linksBehind } from './unfreed';
 
 /** One field's pointer that is taken from the source as it is. */
@@ -141,7 +141,9 @@ function allocatedDepths(ownership: Ownership, cls: ClassInfo, field: Variable):
   if (isSelfLink(field) || (cls.destructor && !cls.destructor.definition && cls.destructor.form === 'plain'))
     return new Set();
   const origins = ownership.provenance.receivedBy(field);
-  const made = origins.filter(({ kind, body }) => kind === 'allocation' && isInside(body, cls));
+  const made = origins.filter(
+    ({ kind, body }) => kind === 'allocation' && (body.owner === cls || body.owner?.outer === cls),
+  );
   const owns = made.length > 0 && ownership.roleOf(field) === 'owning';
   return new Set(owns ? made.map(({ body, node }) => depthOf(body.typeOf(node))) : []);
 }
