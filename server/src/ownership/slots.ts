@@ -60,6 +60,12 @@ function branchesOf(expr: Expr): Expr[] {
   return expr.kind === 'conditional' ? [...branchesOf(expr.whenTrue), ...branchesOf(expr.whenFalse)] : [expr];
 }
 
+/** What a transfer writes to, which is either of two for `(test ? a : b) = value`. */
+export function destinationsOf(body: Body, { target, variable }: Transfer): Variable[] {
+  if (!target) return variable ? [variable] : [];
+  return [...new Set(branchesOf(target).flatMap((each) => slotOf(body, each) ?? []))];
+}
+
 interface BodyIndex {
   readonly into: Map<Variable, Transfer[]>;
   readonly outOf: Map<Variable, Transfer[]>;
@@ -126,8 +132,7 @@ export class Slots {
       const index: BodyIndex = { into: new Map(), outOf: new Map() };
       for (const transfer of body.transfers) {
         if (transfer.type.kind === 'builtin' || transfer.type.kind === 'library') continue;
-        const destination = transfer.target ? slotOf(body, transfer.target) : transfer.variable;
-        if (destination) append(index.into, destination, transfer);
+        for (const destination of destinationsOf(body, transfer)) append(index.into, destination, transfer);
         for (const source of new Set(branchesOf(transfer.value).map((value) => slotOf(body, value)))) {
           if (source) append(index.outOf, source, transfer);
         }

@@ -15,6 +15,7 @@ import { removeCode, removeStatement } from '../statements';
 import { disposeLines } from './dispose-code';
 import { shapeOf } from './shapes';
 import { forbiddingDeclarations } from './special-members';
+import { checkTemporaries } from './temporaries';
 import { addMembers, memberWriter, Writer } from './writer';
 
 export function freeInDestructor(plan: Plan, ownership: Ownership, unfreed: Unfreed): void {
@@ -27,6 +28,7 @@ export function freeInDestructor(plan: Plan, ownership: Ownership, unfreed: Unfr
     ? new Writer(plan, program, cls, body.unit, body.decl.start, destructor)
     : memberWriter(plan, program, cls);
   checkCopiesAreDeep(ownership, cls, field);
+  checkTemporaries(ownership, field);
   const lines = (isSelfLink(field) ? [field, ...links] : [field]).flatMap((each) => {
     checkAlwaysOwns(ownership, each);
     return disposeLines(writer, each, shapeOf(ownership, each));

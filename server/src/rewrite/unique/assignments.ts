@@ -5,7 +5,7 @@ import { addAround } from '../statements';
 import { getterAt } from './accessors';
 import { allocatedType } from './allocations';
 import type { Editor } from './editor';
-import { chainOf, isNull, isRepeatable } from './expressions';
+import { chainOf, closed, isNull, isRepeatable } from './expressions';
 import { assignRaw, freeRaw } from './raw-logic';
 
 export function rewriteAssignment(editor: Editor, site: ExprOf<'assign'>, raw: boolean): void {
@@ -76,7 +76,7 @@ export function rewriteFree(editor: Editor, site: Expr, pointer: Expr): void {
   if (choices.isOwner(body, pointer)) editor.children(pointer);
   else editor.give(pointer);
   const text = plan.textOf(unit, pointer);
-  const object = pointer.kind === 'unary' || pointer.kind === 'conditional' ? `(${text}).` : `${text}.`;
+  const object = `${closed(pointer, text)}.`;
   plan.overwrite(unit, site, `${object.replace(/^\(\*(\w+)\)\.$/, '$1->')}reset()`);
   // `reset()` has made the pointer null already.
   const block = stmt && body.parentOf(stmt);

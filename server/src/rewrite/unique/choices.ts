@@ -86,10 +86,10 @@ function isElementStore(structure: Structure, body: Body, container: Expr): bool
 }
 
 /** Whether the code needs the chosen pointer itself, as in `insert(less ? left : right)` with a reference. */
-function isWritten(body: Body, expr: Expr): boolean {
+export function isWritten(body: Body, expr: Expr): boolean {
   const parent = body.parentOf(expr);
   if (parent?.kind === 'conditional') return isWritten(body, parent);
-  if (parent?.kind === 'assign' && parent.target === expr) return true;
+  if (parent?.kind === 'delete' || (parent?.kind === 'assign' && parent.target === expr)) return true;
   const { variable, how } = transferOf(body, expr) ?? {};
   return (
     (parent?.kind === 'unary' && parent.op === '&') || (!!variable && how !== 'assign' && isMutableReference(variable))

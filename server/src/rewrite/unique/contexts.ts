@@ -4,6 +4,7 @@ import type { Transfer } from '../../model/transfers';
 import { isReference } from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import { refuse } from '../plan';
+import { isWritten } from './choices';
 import type { Editor } from './editor';
 import { isNull } from './expressions';
 import { isView } from './views';
@@ -16,6 +17,7 @@ export function needsRaw(editor: Editor, expr: Expr, transfer: Transfer | undefi
   if (transfer && isReference(transfer.type) && editor.structure.owners.has(transfer.variable!)) return false;
   switch (parent?.kind) {
     case 'member':
+      return parent.arrow && editor.speller.arrays;
     case 'if':
     case 'loop':
     case 'expression':
@@ -52,4 +54,11 @@ export function rewriteFirstElement({ body, choices, plan, speller }: Editor, ex
     return false;
   plan.replace(body.unit, expr, `${body.text(operand)}[0]`);
   return true;
+}
+
+/** `(test ? a : b) = value` needs two pointers of one type. */
+export function checkOneKind({ body, choices }: Editor, expr: Expr): void {
+  if (expr.kind !== 'conditional' || body.parentOf(expr)?.kind === 'delete' || !isWritten(body, expr)) return;
+  if (choices.isOwner(body, expr.whenTrue) !== choices.isOwner(body, expr.whenFalse))
+    refuse('this writes either to an owner or to a raw pointer', body.place(expr));
 }

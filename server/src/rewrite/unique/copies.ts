@@ -10,13 +10,14 @@ import {
 } from '../../model/classes';
 import type { ClassInfo, Fn } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
-import { isReference, pointeeOf, type Type } from '../../model/types';
+import { isOpaque, isReference, pointeeOf, type Type } from '../../model/types';
 import { targetOf } from '../../ownership/roles';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import { addPublicMembers } from '../members';
 import { refuse, type Plan } from '../plan';
 import { listLinkOf } from './destructors';
+import { impliedCopiesAt } from './implied-copies';
 import type { Solution } from './solve';
 
 type Operation = 'constructor' | 'assignment';
@@ -93,8 +94,8 @@ export class Copies {
         how === 'return' &&
         /^(?:local|parameter)$/.test(body.variableOf(value)?.storage ?? '') &&
         !isReference(body.variableOf(value)!.type);
-      const elided =
-        !lvalue && !libraryCallName(body, value) && how !== 'assign' && how !== 'insert' && this.solution.std >= 2017;
+      const passedOn = how === 'assign' || how === 'insert' || forwards(body, site);
+      const elided = !lvalue && !libraryCallName(body, value) && !passedOn && this.solution.std >= 2017;
       const swapped = how === 'assign' && site.kind === 'call';
       if (how === 'escape' && site.kind === 'call' && body.callOf(site).kind === 'invoke') continue;
       if (
@@ -131,9 +132,7 @@ export class Copies {
       )
         need(node, variable.type.element, 'constructor', true);
       if (variable?.type.kind === 'class') for (const arg of variable.type.args) need(node, arg, 'constructor', true);
-      if (node.kind === 'lambda')
-        for (const { value, byReference } of node.captures)
-          if (!byReference && isLvalue(body, value)) need(value, body.typeOf(value), 'constructor', true);
+      for (const type of impliedCopiesAt(body, node)) need(node, type, 'constructor', true);
       if (node.kind === 'sizeof') this.checkBytes(body, node);
       if (node.kind === 'new' ? !node.length : node.kind === 'call' && libraryCallName(body, node) === 'make_shared')
         this.checkBase(body, node as Expr);
@@ -160,14 +159,11 @@ export class Copies {
     const made = pointeeOf(body.typeOf(node));
     const target = targetOf(structure.field);
     const freed = !structure.shared && structure.ownership.frees.sitesOf(structure.field).length > 0;
-    if (
-      !freed &&
-      target &&
-      made.kind === 'class' &&
-      structure.program.derivedFrom(target).includes(made.cls) &&
-      !hasVirtualDestructor(target)
-    )
-      refuse(`\`${target.name}\` has no virtual destructor`, target.place);
+    if (freed || !target || hasVirtualDestructor(target)) return;
+    const heirs = structure.program.derivedFrom(target);
+    const derived =
+      made.kind === 'class' ? heirs.includes(made.cls) : isOpaque(made) && heirs.length > 0 && structure.tracks(body, node);
+    if (derived) refuse(`\`${target.name}\` has no virtual destructor`, target.place);
   }
 
   /** Whether a value of the type has one of the new `unique_ptr`s inside it. */
@@ -197,6 +193,11 @@ export class Copies {
       return this.allows(type, operation, true, open);
     return partsOf(cls).every((part) => this.allows(part, operation, copy, [...open, cls]));
   }
+}
+
+/** `make_unique` and `emplace` take a temporary by reference, and so must move it. */
+function forwards(body: Body, site: Node): boolean {
+  return site.kind === 'call' && /^(?:library|method)$/.test(body.callOf(site).kind);
 }
 
 function partsOf(cls: ClassInfo): Type[] {

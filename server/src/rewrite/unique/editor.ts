@@ -13,7 +13,7 @@ import { getterAt, takerName, type Access } from './accessors';
 import { allocatedType, rewriteAllocation } from './allocations';
 import { rewriteAssignment, rewriteFree, rewriteFreeingMacro, rewriteKeeper } from './assignments';
 import type { Choices, Keeper } from './choices';
-import { needsRaw, rewriteFirstElement } from './contexts';
+import { checkOneKind, needsRaw, rewriteFirstElement } from './contexts';
 import {
   allocationOf,
   echoedBy,
@@ -115,6 +115,7 @@ export class Editor {
     }
     if (choice?.kind === 'note') return plan.replace(body.unit, expr, this.noteOf(expr, choice.before));
     if (expr.kind === 'assign') return rewriteAssignment(this, expr, raw);
+    checkOneKind(this, expr);
     const echo = echoedBy(this, this.solution.echoed, expr);
     if (echo) plan.wrap(body.unit, expr, `${body.text(echo)} = `, '');
     if (rewriteLibraryUse(this, expr, raw) || rewriteFirstElement(this, expr)) return;
@@ -146,7 +147,7 @@ export class Editor {
     if (dereference && !this.choices.isOwner(body, expr.operand)) {
       plan.replace(body.unit, { start: expr.start, end: expr.operand.start }, '');
       plan.wrap(body.unit, expr, '', `->${method}`);
-    } else if (expr.kind === 'unary' || expr.kind === 'assign') {
+    } else if (expr.kind === 'unary' || expr.kind === 'assign' || expr.kind === 'conditional') {
       plan.wrap(body.unit, expr.outer ?? expr, expr.outer ? '' : '(', `${expr.outer ? '' : ')'}.${method}`);
     } else {
       plan.wrap(body.unit, expr, '', `.${method}`);

@@ -166,3 +166,8 @@ export function exchangedOwner(
   const [owner, value] = expr.kind === 'call' && libraryCallName(body, expr) === 'exchange' ? expr.args : [];
   return owner && value && choices.isOwner(body, owner) ? [owner, value] : undefined;
 }
+
+/** The text of a pointer, with the parentheses that a `.` or `->` after it needs. */
+export function closed(pointer: Expr, text: string): string {
+  return /^(?:unary|conditional|cast|assign)$/.test(pointer.kind) ? `(${text})` : text;
+}

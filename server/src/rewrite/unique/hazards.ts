@@ -3,8 +3,9 @@ import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import { enablesSharedFromThis, lineageOf, specialKindOf } from '../../model/classes';
 import type { ClassInfo, Unit, Variable } from '../../model/entities';
-import { classOf, isPointer, pointersIn } from '../../model/types';
+import { classOf, describeType, isOpaque, isPointer, pointersIn } from '../../model/types';
 import { targetOf } from '../../ownership/roles';
+import { checkTemporaries } from '../classes/temporaries';
 import { refuse } from '../plan';
 import type { Structure } from './structure';
 
@@ -14,12 +15,14 @@ export function checkHazards(structure: Structure, observable: boolean): void {
     const copier = field.owner?.methods.find((fn) => fn.form === 'default' && specialKindOf(fn)?.startsWith('copy'));
     if (copier) refuse(`\`${field.owner!.name}\` is declared to be copied as it is`, copier.place);
     checkDestructible(structure, field);
+    if (!structure.shared) checkTemporaries(structure.ownership, field);
     if (observable && field.storage === 'global' && !structure.shared)
       refuse(`\`${field.name}\` would destroy its object at exit, which does more than free memory`, field.place);
   }
   for (const body of structure.bodies) {
     if (structure.shared) checkSharing(structure, body);
     else checkOutliving(structure, body);
+    if (!structure.shared) checkStrayFrees(structure, body);
   }
   if (structure.shared) for (const variable of structure.tracked) checkWatchers(structure, variable);
 }
@@ -83,6 +86,26 @@ function checkOutliving({ fields, ownership, tracked }: Structure, body: Body): 
     const field = holder && fields.find((each) => each.owner === holder && targetOf(each) !== holder);
     if (field && ownership.frees.teardownsOf(field).length === 0)
       refuse(`the function may return an object that this \`${holder.name}\` would destroy`, body.place(node));
+  }
+}
+
+/** A `delete` that the rewrite would leave alone may get its pointer through a braced list or a lambda's parameter. */
+function checkStrayFrees(structure: Structure, body: Body): void {
+  const { ownership, tracked, fields } = structure;
+  for (const node of body.nodes) {
+    if (node.kind !== 'delete' || structure.tracks(body, node.operand)) continue;
+    const type = body.typeOf(node.operand);
+    const alike =
+      isOpaque(type) ||
+      fields.some((field) => pointersIn(field.type).some((each) => describeType(each) === describeType(type)));
+    const stray = ownership.provenance
+      .originsOf(body, node.operand)
+      .some((origin) =>
+        origin.kind === 'member'
+          ? tracked.has(origin.variable)
+          : origin.kind === 'unknown' && alike && !!origin.body.lambdaAround(origin.node),
+      );
+    if (stray) refuse('the object may be freed here, by a way that cannot be followed', body.place(node));
   }
 }
 

@@ -9,7 +9,7 @@ import { refuse } from '../plan';
 import { addAround } from '../statements';
 import { rewriteAllocation } from './allocations';
 import type { Editor } from './editor';
-import { isNull, isRepeatable } from './expressions';
+import { closed, isNull, isRepeatable } from './expressions';
 
 export function giveRaw(editor: Editor, value: Expr, { site, how }: Transfer): void {
   const { body, plan } = editor;
@@ -18,10 +18,6 @@ export function giveRaw(editor: Editor, value: Expr, { site, how }: Transfer): v
   if (site.kind === 'member-init') return;
   if (how !== 'initialize') refuse('the object is handed on here in a way that cannot be followed', body.place(value));
   plan.wrap(body.unit, value, `${editor.ownerType(value)}(`, ')');
-}
-
-function closed(text: string): string {
-  return text.startsWith('*') ? `(${text})` : text;
 }
 
 export function assignRaw(editor: Editor, site: ExprOf<'assign'>, targets: readonly Expr[], value: Expr): void {
@@ -44,8 +40,9 @@ export function assignRaw(editor: Editor, site: ExprOf<'assign'>, targets: reado
     refuse('this chain of assignments cannot be split', body.place(only!));
   for (const target of targets.toReversed()) {
     const text = plan.textOf(unit, target);
-    if (!choices.isOwner(body, target)) lines.push(`${text} = ${source}`);
-    else lines.push(`(void)${closed(text)}.release()`, ...(isNull(value) ? [] : [`${closed(text)}.reset(${source})`]));
+    const object = closed(target, text);
+    if (!choices.isOwner(body, target)) lines.push(`${target.kind === 'conditional' ? object : text} = ${source}`);
+    else lines.push(`(void)${object}.release()`, ...(isNull(value) ? [] : [`${object}.reset(${source})`]));
   }
   replaceStatement(editor, site, lines);
 }
@@ -54,7 +51,7 @@ export function assignRaw(editor: Editor, site: ExprOf<'assign'>, targets: reado
 export function freeRaw(editor: Editor, site: Expr, pointer: Expr): void {
   const { body, choices, plan, structure, solution } = editor;
   editor.look(pointer, false);
-  const text = closed(plan.textOf(body.unit, pointer));
+  const text = closed(pointer, plan.textOf(body.unit, pointer));
   if (
     choices.isOwner(body, pointer) &&
     (site.kind === 'call' || structure.links.every((link) => solution.teardown.cascades(link)))

@@ -9,10 +9,11 @@ import { classOf, innermostOf, isPointer, isReference, pointeeOf, pointersIn, ty
 import { soundsLikeObserver } from '../../ownership/names';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink, targetOf } from '../../ownership/roles';
-import { slotOf } from '../../ownership/slots';
+import { destinationsOf, slotOf } from '../../ownership/slots';
 import { branchesOf } from '../../ownership/unique-copies';
 import type { Expr } from '../../syntax/ast';
 import { refuse } from '../plan';
+import { isWritten } from './choices';
 import { twinsOf } from '../signatures';
 import { convertViews, receiversOf, visitsOf } from './views';
 
@@ -131,11 +132,13 @@ export class Structure {
     for (const variable of this.tracked) {
       if (this.tracked.size > MAX_VARIABLES) refuse('its pointers reach too much of the program', this.field.place);
       for (const { body, transfer } of slots.readsOf(variable))
-        if (holdsPointers(body.typeOf(transfer.value))) add(destinationOf(body, transfer), false);
+        if (holdsPointers(body.typeOf(transfer.value)))
+          for (const destination of destinationsOf(body, transfer)) add(destination, false);
       const home = variable.fn && this.program.bodyOf(variable.fn);
       for (const binding of variable.decl.bindings ?? []) add(home?.variableOf(binding), false);
       for (const { body, call } of visitsOf(this.program, variable))
         for (const receiver of receiversOf(body, call)) add(receiver, false);
+      for (const other of alternativesOf(this.program, variable)) add(other, true);
       for (const twin of twinsOf(this.program, variable)) add(twin, false);
       if (!sources.has(variable)) continue;
       for (const { body, transfer } of slots.directStoresTo(variable))
@@ -222,6 +225,15 @@ export function isSecondEnd(ownership: Ownership, field: Variable): boolean {
 
 export function destinationOf(body: Body, { target, variable }: Transfer): Variable | undefined {
   return target ? slotOf(body, target) : variable;
+}
+
+/** The variables that stand beside this one where the code writes or frees `test ? a : b`. */
+function alternativesOf(program: Program, variable: Variable): (Variable | undefined)[] {
+  return (variable.storage === 'return' ? [] : program.usesOf(variable)).flatMap(({ body, node }) => {
+    const choice = body.parentOf(node);
+    if (choice?.kind !== 'conditional' || choice.test === node || !isWritten(body, choice)) return [];
+    return branchesOf(choice).map((each) => slotOf(body, each));
+  });
 }
 
 function sourceOf(body: Body, value: Expr): Variable | undefined {

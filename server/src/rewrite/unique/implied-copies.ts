@@ -1,0 +1,81 @@
+/** The copies of objects that no assignment or argument shows: those of lambdas, handlers, templates and algorithms. */
+import type { Body } from '../../model/body';
+import type { Variable } from '../../model/entities';
+import { isLvalue } from '../../model/expression-types';
+import { innermostOf, isReference, type Type } from '../../model/types';
+import { lastPart, type ExprOf } from '../../syntax/ast';
+import type { Node } from '../../syntax/walk';
+
+/** They keep a copy of each argument that is not a temporary. */
+const KEEPS_ARGUMENTS = /^(?:bind|make_pair|make_tuple|make_optional|make_any|fill|fill_n)$/;
+/** They copy the elements between two iterators. */
+const COPIES_RANGE = /^(?:(?:\w+_)?copy(?:_\w+)?|insert|assign|merge|set_\w+|sample)$/;
+
+/** The types of the objects that the node may copy. */
+export function impliedCopiesAt(body: Body, node: Node): Type[] {
+  switch (node.kind) {
+    case 'lambda':
+      return [
+        ...node.captures.flatMap(({ name, value, byReference }) => {
+          if (name === '*this') return body.owner?.type ?? [];
+          return !byReference && isLvalue(body, value) ? body.typeOf(value) : [];
+        }),
+        ...node.parameters.map((parameter) => body.variableOf(parameter)!.type),
+      ];
+    case 'try':
+      return node.handlers.flatMap(({ parameter }) => (parameter ? body.variableOf(parameter)!.type : []));
+    case 'name':
+      return isCapturedByDefault(body, node) ? [body.typeOf(node)] : [];
+    case 'call':
+      return [...copiedByLibrary(body, node), ...copiedByGenericCode(body, node)];
+    default:
+      return [];
+  }
+}
+
+function isCapturedByDefault(body: Body, use: Node): boolean {
+  const variable = body.lambdas.length > 0 ? body.variableOf(use) : undefined;
+  if (variable?.storage !== 'local' && variable?.storage !== 'parameter') return false;
+  return body
+    .ancestorsOf(use)
+    .some(
+      (each) =>
+        each.kind === 'lambda' &&
+        each.captureDefault === '=' &&
+        variable.decl.start < each.start &&
+        !each.captures.some(({ name }) => name === variable.name),
+    );
+}
+
+function copiedByLibrary(body: Body, call: ExprOf<'call'>): Type[] {
+  const { callee, args } = call;
+  if (!('name' in callee) || body.callOf(call).kind === 'function') return [];
+  const name = lastPart(callee.name).text;
+  // The result of `bind` usually ends in a `std::function`, which copies even a temporary.
+  const kept = KEEPS_ARGUMENTS.test(name) ? args.filter((arg) => name === 'bind' || isLvalue(body, arg)) : [];
+  const ends = COPIES_RANGE.test(name) ? args.map((arg) => body.typeOf(arg)) : [];
+  const elements = ends.flatMap((end) => (end.kind === 'iterator' ? end.element : end.kind === 'pointer' ? end.to : []));
+  return [...kept.map((arg) => body.typeOf(arg)), ...(elements.length > 1 ? elements : [])];
+}
+
+/** What a template does with a `T&`, or a lambda with an `auto`, depends on the argument. */
+function copiedByGenericCode(body: Body, call: ExprOf<'call'>): Type[] {
+  const target = body.callOf(call);
+  const lambda = target.kind === 'invoke' ? body.variableOf(call.callee)?.decl.init?.args[0] : undefined;
+  const copies = (index: number): boolean => {
+    if (lambda?.kind === 'lambda') return lambda.parameters[index]?.type.kind === 'auto';
+    const parameter = target.kind === 'function' ? target.fn.parameters[index] : undefined;
+    return !!parameter && isReference(parameter.type) && copiesItsType(body, parameter);
+  };
+  return call.args.flatMap((arg, index) => (isLvalue(body, arg) && copies(index) ? body.typeOf(arg) : []));
+}
+
+function copiesItsType({ program }: Body, parameter: Variable): boolean {
+  const generic = innermostOf(parameter.valueType);
+  const callee = generic.kind === 'parameter' ? program.bodyOf(parameter.fn!) : undefined;
+  return !!callee?.transfers.some(({ value, type, how }) => {
+    const given = callee.typeOf(value);
+    const copied = !isReference(type) && type.kind !== 'pointer' && how !== 'escape' && isLvalue(callee, value);
+    return copied && given.kind !== 'pointer' && innermostOf(given).kind === 'parameter';
+  });
+}
