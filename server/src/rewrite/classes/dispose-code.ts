@@ -44,6 +44,7 @@ function dispose(writer: Writer, field: Variable, shape: Shape, slot: string, le
       );
     }
     case 'list': {
+      if (shape.ring) return disposeRing(writer, shape, slot);
       const node = writer.name('node');
       const next = readLink(writer.program, shape.links[0]!, node);
       return block(`while (${slot})`, [`${shape.name}* ${node} = ${slot};`, `${slot} = ${next};`, `delete ${node};`]);
@@ -51,6 +52,18 @@ function dispose(writer: Writer, field: Variable, shape: Shape, slot: string, le
     case 'tree':
       return [`${treeDisposer(writer, field, shape)}(${slot});`];
   }
+}
+
+/** It also ends at a null link, since a ring may be open while it is built. */
+function disposeRing(writer: Writer, { name, links }: Nodes, slot: string): string[] {
+  const [node, doomed] = [writer.name('node'), writer.name('doomed')];
+  const after = (from: string): string => readLink(writer.program, links[0]!, from);
+  const others = block(`for (${name}* ${node} = ${after(slot)}; ${node} && ${node} != ${slot};)`, [
+    `${name}* ${doomed} = ${node};`,
+    `${node} = ${after(node)};`,
+    `delete ${doomed};`,
+  ]);
+  return block(`if (${slot})`, [...others, `delete ${slot};`]);
 }
 
 function disposeElements(

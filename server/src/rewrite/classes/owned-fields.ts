@@ -30,6 +30,8 @@ export function ownedAmong(ownership: Ownership, cls: ClassInfo, candidates: rea
     if (field.owner !== cls || field.inUnion)
       refuse(`\`${field.displayName}\` is not a plain field of \`${cls.name}\``, field.place);
     const shape = shapeOf(ownership, field);
+    if (shape.kind === 'list' && shape.ring)
+      refuse(`the nodes behind \`${field.name}\` may form a ring or end in a sentinel`, shape.ring);
     const cursors = cls.fields.filter((other) => other !== field && pointsInto(ownership, other, field, shape, owners));
     const stuck = cursors.find((each) => shape.kind !== 'list' || each.type.kind !== 'pointer' || owners.has(each));
     if (stuck) refuse(`\`${stuck.name}\` would still point into the original`, stuck.place);

@@ -8,8 +8,10 @@ import { linksBehind } from '../../ownership/classes/unfreed';
 import type { Ownership } from '../../ownership/ownership';
 import type { Origin } from '../../ownership/provenance';
 import { isSelfLink } from '../../ownership/roles';
+import type { Place } from '../../source/source-file';
 import type { TypeRef } from '../../syntax/ast';
 import { refuse } from '../plan';
+import { endingOf } from './endings';
 import { commonLength, countFreed, holdsString, type Length } from './lengths';
 
 /** `name` is how the class spells the type that the pointer points to. */
@@ -44,6 +46,8 @@ export interface Nodes {
   readonly node: ClassInfo;
   readonly links: readonly Variable[];
   readonly others: readonly Variable[];
+  /** Where the code shows that the list may lead back to its first node. */
+  readonly ring: Place | undefined;
 }
 
 export function shapeOf(ownership: Ownership, field: Variable): Shape {
@@ -149,37 +153,14 @@ function spell(field: Variable, type: Type, ref: TypeRef | undefined): string | 
   return inScope && cls.decl.templateParameters.length === 0 ? cls.name : undefined;
 }
 
-function nodesOf(ownership: Ownership, field: Variable, nodes: Omit<Nodes, 'kind' | 'others'>): Nodes {
+function nodesOf(ownership: Ownership, field: Variable, nodes: Omit<Nodes, 'kind' | 'others' | 'ring'>): Nodes {
   const { node, links } = nodes;
   const others = node.fields.filter((each) => isSelfLink(each) && !links.includes(each));
-
-  for (const link of links) checkEndsInNull(ownership, link, field);
+  const listed = links.length === 1 && links[0]!.type.kind === 'pointer';
+  const [ending] = links.flatMap((link) => endingOf(ownership, link, field) ?? []);
+  if (ending && !(listed && ending.kind === 'ring' && field.type.kind === 'pointer' && depthOf(field.type) === 1))
+    refuse(`the nodes behind \`${field.name}\` may form a ring or end in a sentinel`, ending.place);
   const [derived] = ownership.program.derivedFrom(node);
   if (derived) refuse(`the nodes can be of another class, such as \`${derived.name}\``, derived.place);
-  return { ...nodes, others, kind: links.length === 1 && links[0]!.type.kind === 'pointer' ? 'list' : 'tree' };
-}
-
-/** Code that walks to a null pointer would never leave a ring, and would take a shared sentinel for a node. */
-function checkEndsInNull({ program, provenance, slots }: Ownership, link: Variable, head: Variable): void {
-  const sentinel = provenance
-    .receivedBy(link)
-    .find(
-      (origin) =>
-        /^(?:address|this)$/.test(origin.kind) || (origin.kind === 'member' && origin.variable.storage === 'global'),
-    );
-  const closing = slots.directStoresTo(link).find(({ body, transfer: { target, value } }) => {
-    const object = target?.kind === 'member' ? target.object : undefined;
-    const [from, to] = [object && body.variableOf(object), body.variableOf(value)];
-    const ownEnds =
-      from?.owner === head.owner && to?.owner === head.owner && body.text(object!) === from?.name && to === head;
-    return !!from && ((from === to && body.text(object!) === body.text(value)) || ownEnds);
-  });
-  const lap = program.usesOf(head).find(({ body, node }) => {
-    const test = body.parentOf(node);
-    if (test?.kind !== 'binary' || test.op !== '!=' || body.parentOf(test)?.kind !== 'loop') return false;
-    return test.left.kind !== 'null' && test.right === node;
-  });
-  const place =
-    sentinel?.body.place(sentinel.node) ?? closing?.body.place(closing.transfer.site) ?? lap?.body.place(lap.node);
-  if (place) refuse(`the nodes behind \`${head.name}\` may form a ring or end in a sentinel`, place);
+  return { ...nodes, others, kind: listed ? 'list' : 'tree', ring: ending?.place };
 }

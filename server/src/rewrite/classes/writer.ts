@@ -94,7 +94,7 @@ export function memberWriter(plan: Plan, program: Program, cls: ClassInfo): Writ
   return new Writer(plan, program, cls, site?.context.unit ?? cls.unit, site?.decl.start ?? cls.decl.start);
 }
 
-/** Adds `members`, and after them the one-line `declarations`. */
+/** Adds `members`, and after them the one-line `declarations`. A default constructor among those goes first. */
 export function addMembers(
   plan: Plan,
   cls: ClassInfo,
@@ -114,9 +114,11 @@ export function addMembers(
     if (lines.length === 0) return `${opening} {}`;
     return [list ? `${opening}\n{` : `${opening} {`, ...lines.map((line) => `\t${line}`), '}'].join('\n');
   };
+  const leading = declarations.filter((each) => each.startsWith(`${cls.name}()`));
+  const trailing = declarations.filter((each) => !leading.includes(each));
   const inClass = site
-    ? [[...members.map((member) => `${head(member, '', cls.name)};`), ...declarations].join('\n')]
-    : [...members.map((member) => define(member, '', cls.name)), declarations.join('\n')];
+    ? [[...leading, ...members.map((member) => `${head(member, '', cls.name)};`), ...trailing].join('\n')]
+    : [...leading, ...members.map((member) => define(member, '', cls.name)), trailing.join('\n')];
   addPublicMembers(plan, cls, inClass.filter(Boolean).join('\n\n'));
   if (!site || members.length === 0) return;
   const { unit } = site.context;
