@@ -1,5 +1,6 @@
 import { test } from 'vitest';
 import { expectLifetimes } from '../support/lifetimes';
+import { expectMarked } from '../support/project';
 
 test('a pop that frees at once, and pops that wait', () => {
   expectLifetimes(`
@@ -34,4 +35,30 @@ test('a pop that frees at once, and pops that wait', () => {
       }
     };
   `);
+});
+
+test('the compare-exchange may stand in a helper', () => {
+  expectMarked(
+    `#include <atomic>
+struct Slip { int number; Slip* under; };
+void retire(Slip* slip);
+class Spike {
+    std::atomic<Slip*> top;
+    bool replace(Slip*& expected, Slip* wanted) { return top.compare_exchange_weak(expected, wanted); }
+    Slip* lift() { Slip* slip = top.load(); while (slip && !top.compare_exchange_weak(slip, slip->under)) {} return slip; }
+public:
+    void tear() {
+        Slip* slip = top.load();
+        while (slip && !replace(slip, slip->under)) {}
+        delete slip; // finds: unsafe-reclaim
+    }
+    void drop() {
+        Slip* slip = lift();
+        delete slip; // finds: unsafe-reclaim
+    }
+    void file() { Slip* slip = lift(); retire(slip); }
+    ~Spike() { while (Slip* slip = lift()) delete slip; }
+};`,
+    { select: ['unsafe-reclaim'] },
+  );
 });

@@ -1,23 +1,17 @@
-/** Hazards of threads that show in one function: a detached thread given too little, and a lock-free pop that frees. */
+/** Detached threads that are given too little to keep what they use alive. */
 import { capturesOf } from '../flow/closures';
 import type { Body } from '../model/body';
-import { libraryCallName, movedOperand } from '../model/calls';
+import { libraryCallName } from '../model/calls';
 import type { Variable } from '../model/entities';
 import { isPointer, pointeeOf, type Type } from '../model/types';
 import { contains } from '../source/span';
-import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
-import { someNode, type Node } from '../syntax/walk';
-import { freeSitesIn } from './frees';
-import type { Ownership } from './ownership';
+import type { Expr } from '../syntax/ast';
+import type { Node } from '../syntax/walk';
 
 export interface DetachedThis {
   /** The capture or the argument. */
   readonly given: Pick<Node, 'start' | 'end'>;
   readonly detach: Expr;
-}
-
-function methodName(call: ExprOf<'call'>): string {
-  return call.callee.kind === 'member' ? lastPart(call.callee.name).text : '';
 }
 
 function isThread(type: Type): boolean {
@@ -116,76 +110,4 @@ function rawThisIn(body: Body, part: Expr): DetachedThis['given'] | undefined {
   if (part.kind !== 'lambda') return undefined;
   const renamed = part.captures.find(({ value }) => value.kind === 'this');
   return renamed ?? (capturesOf(body, part).self ? part.captureList : undefined);
-}
-
-export interface EagerReclaim {
-  readonly free: Expr;
-  readonly pointer: Variable;
-  readonly exchange: ExprOf<'call'>;
-  /** Where a thread that is running the same code follows the pointer. */
-  readonly read: Expr;
-}
-
-export function eagerReclaimsIn(ownership: Ownership, body: Body): EagerReclaim[] {
-  const locks = body.nodes.some((node) => {
-    const type = node.kind === 'variable' ? body.variableOf(node)!.type : undefined;
-    if (type?.kind === 'library' || type?.kind === 'unknown' || type?.kind === 'class')
-      return /lock$|guard|hazard|epoch/i.test(type.kind === 'class' ? type.cls.name : (type.name ?? ''));
-    return node.kind === 'call' && methodName(node) === 'lock';
-  });
-  if (locks) return [];
-  const exchanges = body.nodes.filter(
-    (node): node is ExprOf<'call'> => node.kind === 'call' && methodName(node).startsWith('compare_exchange'),
-  );
-  return exchanges.flatMap((exchange) => {
-    const pointer = exchange.args[0]?.kind === 'name' ? body.variableOf(exchange.args[0]) : undefined;
-    if (pointer?.storage !== 'local' || !isPointer(pointer.type, 'raw')) return [];
-    const read = body.nodes.find(
-      (node): node is ExprOf<'member'> =>
-        node.kind === 'member' && node.arrow && node.start < exchange.end && body.variableOf(node.object) === pointer,
-    );
-    const free = freesOf(ownership, body, pointer).find(
-      (each) => each.start > exchange.end && !isGuarded(body, exchange, each),
-    );
-    return read && free ? [{ free, pointer, exchange, read }] : [];
-  });
-}
-
-function freesOf({ flow }: Ownership, body: Body, pointer: Variable): Expr[] {
-  const names = (expr: Expr): boolean => {
-    const variable = body.variableOf(movedOperand(body, expr) ?? expr);
-    const copied = variable?.storage === 'local' ? variable.decl.init?.args[0] : undefined;
-    return variable === pointer || (!!copied && body.variableOf(copied) === pointer);
-  };
-  const direct = freeSitesIn(body).flatMap((site) => (names(site.pointer) ? site.node : []));
-  const handed = body.transfers.flatMap(({ how, value, variable, site }) => {
-    const facts = how === 'argument' && names(value) ? flow.factsOf(variable!.fn!) : undefined;
-    const plain = facts?.body.nodes.every(({ kind }) => kind !== 'if' && kind !== 'loop');
-    return plain && site.kind === 'call' && facts!.frees.some((each) => each.value.origin === variable) ? site : [];
-  });
-  return [...direct, ...handed];
-}
-
-/** A test between the two that asks anything but the pointers may be asking whether other threads are done. */
-function isGuarded(body: Body, exchange: Expr, free: Expr): boolean {
-  const asks = (node: Node): boolean => {
-    if (node.kind === 'call') return true;
-    const type = node.kind === 'name' || node.kind === 'member' ? body.typeOf(node) : undefined;
-    const local = body.variableOf(node)?.storage === 'local';
-    return !!type && !isPointer(type) && !(local && type.kind === 'builtin' && !isSetAfter(node));
-  };
-  const isSetAfter = (node: Node): boolean => body.variableOf(node)!.decl.start > exchange.end;
-  return body.nodes.some((node) => {
-    if (node.kind === 'call' && node.start > exchange.end && node.end < free.start)
-      return node.callee.kind === 'name' && /sync|wait|quiesc|grace/i.test(lastPart(node.callee.name).text);
-    const tests =
-      node.kind === 'if'
-        ? node.branches.map(({ test }) => test)
-        : node.kind === 'loop' && node.condition
-          ? [node.condition.test]
-          : [];
-    return tests.some(
-      (test) => test.start > exchange.end && test.end < free.start && !contains(test, exchange) && someNode(test, asks),
-    );
-  });
 }

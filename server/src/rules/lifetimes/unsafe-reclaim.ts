@@ -1,7 +1,6 @@
 /** Reports a node of a lock-free structure that is freed while other threads may still read it. */
-import { eagerReclaimsIn } from '../../ownership/threads';
+import { eagerReclaimsIn } from '../../ownership/eager-reclaims';
 import type { Rule } from '../rule';
-import { quote } from '../stories';
 
 const example = (declare: string, dispose: string): string => `#include <atomic>
 
@@ -36,17 +35,15 @@ export const unsafeReclaim: Rule = {
   },
   *check({ functions, program, ownership }) {
     for (const fn of functions) {
-      const words = fn.role === 'function' ? fn.definition?.decl.words : undefined;
-      if (!words?.has('compare_exchange_weak') && !words?.has('compare_exchange_strong')) continue;
-      const body = program.bodyOf(fn)!;
-      for (const { free, pointer, exchange, read } of body.broken ? [] : eagerReclaimsIn(ownership, body)) {
+      for (const { free, pointer, exchange, read } of eagerReclaimsIn(ownership, fn)) {
+        const body = program.bodyOf(fn)!;
         yield {
           place: body.place(free),
           message:
             `\`${pointer.name}\` is freed as soon as it is taken off, but another thread in \`${fn.name}\` may be about ` +
-            `to read ${quote(body, read)} from the same node. Put off freeing it until no thread can hold it.`,
+            `to read \`${read.file.slice(read)}\` from the same node. Put off freeing it until no thread can hold it.`,
           related: [
-            { place: body.place(read), message: 'Another thread may be here.' },
+            { place: read, message: 'Another thread may be here.' },
             { place: body.place(exchange), message: 'The node is taken off here.' },
           ],
         };
