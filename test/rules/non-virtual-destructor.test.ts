@@ -64,3 +64,34 @@ int main() { Part* part = new Wheel; delete part; }`;
     expect(finding.withheld()).toEqual(['`Part` is initialised field by field, which a virtual member forbids']);
   });
 });
+
+describe('a derived object that is made out of sight of its base', () => {
+  const found = (destructor, code) =>
+    lint(
+      `#include <functional>
+#include <memory>
+struct Brush { ${destructor} };
+struct Roller : Brush { int width; };
+${code}`,
+      { select: ['non-virtual-destructor'] },
+    );
+
+  test.each([
+    [
+      'by a function template',
+      'struct Kit { std::unique_ptr<Brush> brush; template <class T> void pick() { brush = std::make_unique<T>(); } };\nvoid run(Kit& kit) { kit.pick<Roller>(); }',
+    ],
+    [
+      'by a class template',
+      'template <class T> struct Shop { std::unique_ptr<Brush> sell() { return std::make_unique<T>(); } };\nvoid run() { Shop<Roller> shop; }',
+    ],
+    [
+      'by a lambda',
+      'void run() { std::function<std::unique_ptr<Brush>()> make = [] { return std::make_unique<Roller>(); }; }',
+    ],
+  ])('%s', (_, code) => {
+    expect(found('', code)).toHaveLength(1);
+    expect(found('virtual ~Brush() = default;', code)).toEqual([]);
+    expect(found('', code.replace('<Roller>', '<Brush>'))).toEqual([]);
+  });
+});

@@ -76,3 +76,12 @@ int main() { List l; auto first = l.front(); return size(l.head) + sum(l.head) +
     expect(finding.withheld().at(-1)).toContain(reason);
   });
 });
+
+test('a range adaptor may yield something other than the elements', () => {
+  const program = (range) => `#include <memory>
+#include <ranges>
+#include <vector>
+void show(std::vector<std::unique_ptr<int>>& all) { for (auto each : ${range}) {} }`;
+  expect(lint(program('all | std::views::transform(get)'), { select: ['unique-copy'] })).toEqual([]);
+  expect(lint(program('all'), { select: ['unique-copy'] })).toHaveLength(1);
+});

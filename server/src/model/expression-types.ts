@@ -204,7 +204,8 @@ function callType(body: Body, call: ExprOf<'call'>): Type {
   }
 }
 
-function templateArguments(body: Body, call: ExprOf<'call'>, fn: Fn): ReadonlyMap<string, Type> {
+/** What a call makes of the function's own template parameters. */
+export function templateArguments(body: Body, call: ExprOf<'call'>, fn: Fn): ReadonlyMap<string, Type> {
   const names = fn.declarations[0]!.decl.templateParameters;
   if (names.length === 0) return NO_BINDINGS;
   const bindings = new Map<string, Type>();
@@ -227,6 +228,8 @@ function binaryType(body: Body, { op, left, right }: ExprOf<'binary'>): Type {
   if (op === ',') return body.typeOf(right);
   const first = body.typeOf(left);
   if (first.kind === 'class') return operatorType(body, first, op, [right]) ?? UNKNOWN;
+  // A range adaptor may yield anything.
+  if (first.kind === 'container' && op === '|') return UNKNOWN;
   if (first.kind === 'container' && first.shape === 'array') return pointerTo(first.element);
   const second = body.typeOf(right);
   if (op === '-' && first.kind === second.kind && (first.kind === 'pointer' || first.kind === 'iterator')) return INT;

@@ -63,7 +63,7 @@ export function libraryType(name: string, args: readonly Type[]): Type | undefin
   if (NUMBERS.test(name)) return INT;
   if (args.length === 0) return name === 'nullptr_t' ? { kind: 'null' } : undefined;
   if (name === 'pair') return { kind: 'pair', first, second };
-  if (name === 'function' || name === 'move_only_function') return CALLABLE;
+  if (name === 'function' || name === 'move_only_function') return first.kind === 'callable' ? first : CALLABLE;
   if (name === 'reference_wrapper') return { kind: 'reference', to: first, wrapper: true };
   return name === 'owner' && first.kind === 'pointer' ? { ...first, template: 'owner' } : undefined;
 }

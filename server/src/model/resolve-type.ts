@@ -80,7 +80,7 @@ export class TypeLookup {
       case 'array':
         return { kind: 'container', shape: 'array', name: '', element: this.resolve(ref.to, context, deduction) };
       case 'function':
-        return CALLABLE;
+        return ref.result ? { kind: 'callable', result: this.resolve(ref.result, context) } : CALLABLE;
       default:
         return UNKNOWN;
     }

@@ -30,8 +30,8 @@ export type Type = { readonly const?: boolean } &
     | { readonly kind: 'container'; readonly shape: ContainerShape; readonly name: string; readonly element: Type }
     | { readonly kind: 'pair'; readonly first: Type; readonly second: Type }
     | { readonly kind: 'iterator'; readonly element: Type }
-    /** `std::function`, a lambda, the result of `bind`, or a function. */
-    | { readonly kind: 'callable' }
+    /** `std::function`, a lambda, the result of `bind`, or a function. `result` is that of a written signature. */
+    | { readonly kind: 'callable'; readonly result?: Type }
     /** A library class that keeps none of the program's pointers, or that rules know by name. */
     | { readonly kind: 'library'; readonly name: string; readonly args: readonly Type[] }
   );

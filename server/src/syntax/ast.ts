@@ -21,7 +21,7 @@ export type TypeRef = Span & { readonly const?: boolean } & (
     | { readonly kind: 'pointer'; readonly to: TypeRef }
     | { readonly kind: 'reference'; readonly to: TypeRef; readonly rvalue: boolean }
     | { readonly kind: 'array'; readonly to: TypeRef; readonly size: Expr | undefined }
-    | { readonly kind: 'function' }
+    | { readonly kind: 'function'; readonly result?: TypeRef }
     | { readonly kind: 'unknown' }
   );
 

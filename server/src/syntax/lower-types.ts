@@ -55,7 +55,7 @@ function lowerTypeArgument(node: Cst): TypeRef {
 export function lowerDescriptor(node: Cst | undefined): TypeRef {
   if (!node) return { kind: 'unknown', start: 0, end: 0 };
   const { type, signature } = lowerDeclarator(field(node, 'declarator'), lowerSpecifiers(node));
-  return signature ? { kind: 'function', start: node.start, end: node.end } : type;
+  return signature ? { kind: 'function', result: type, start: node.start, end: node.end } : type;
 }
 
 /** The type that a declaration's specifiers name, before any declarator changes it. */

@@ -2,12 +2,14 @@
 import type { Body } from '../../model/body';
 import { hasUnknownBase, hasVirtualDestructor, isOrDerivesFrom, lineageOf } from '../../model/classes';
 import type { ClassInfo, Unit, Variable } from '../../model/entities';
+import type { Transfer } from '../../model/transfers';
 import { classOf, isPointer, pointeeOf, withoutReference } from '../../model/types';
 import { append, cached } from '../../source/maps';
 import type { Place } from '../../source/source-file';
 import type { Expr } from '../../syntax/ast';
 import { argumentsAt } from '../mentions';
 import type { Ownership } from '../ownership';
+import { classesFor } from './instantiations';
 import { bare } from './reach';
 
 export interface BaseDelete {
@@ -53,7 +55,7 @@ function doomedIn({ program }: Ownership, unit: Unit): Map<ClassInfo, Doomed[]> 
       const cls = node.kind === 'delete' ? classOf(pointeeOf(body.typeOf(node.operand))) : undefined;
       if (cls && node.kind === 'delete') append(doomed, cls, { body, node, pointer: node.operand });
     }
-    for (const { value, type: declared } of body.transfers) {
+    for (const { value, type: declared } of body.transfers.flatMap((each) => handedOver(body, each))) {
       const type = withoutReference(declared);
       if (!isPointer(type, 'unique', 'shared') || type.customDeleter) continue;
       const [cls, given] = [classOf(type.to), body.typeOf(value)];
@@ -67,6 +69,17 @@ function doomedIn({ program }: Ownership, unit: Unit): Map<ClassInfo, Doomed[]> 
     }
   }
   return doomed;
+}
+
+/** What a lambda returns becomes the result type of the `std::function` that holds it. */
+function handedOver(body: Body, transfer: Transfer): Pick<Transfer, 'value' | 'type'>[] {
+  const lambda = transfer.value;
+  const holder = withoutReference(transfer.type);
+  if (lambda.kind !== 'lambda' || lambda.returnType || holder.kind !== 'callable' || !holder.result) return [transfer];
+  const type = holder.result;
+  return body.transfers.flatMap(({ how, value, site }) =>
+    how === 'return' && body.lambdaAround(site) === lambda ? { value, type } : [],
+  );
 }
 
 /** Code that deletes the derived kinds through casts has dealt with them before it deletes a plain base. */
@@ -94,9 +107,9 @@ function derivedObject(
       seen.add(origin.variable);
       origins.push(...provenance.receivedBy(origin.variable));
     }
-    const derived = origin.kind === 'allocation' ? classOf(pointeeOf(origin.body.typeOf(origin.node))) : undefined;
-    if (derived && derived !== base && isOrDerivesFrom(derived, base))
-      return { derived, made: origin.body.place(origin.node) };
+    const made = origin.kind === 'allocation' ? pointeeOf(origin.body.typeOf(origin.node)) : undefined;
+    const derived = classesFor(origin.body, made).find((cls) => cls !== base && isOrDerivesFrom(cls, base));
+    if (derived) return { derived, made: origin.body.place(origin.node) };
   }
   return undefined;
 }
