@@ -1,5 +1,6 @@
 import { test } from 'vitest';
 import { expectLifetimes } from '../support/lifetimes';
+import { expectMarked } from '../support/project';
 
 test('by hand and again by a destructor', () => {
   expectLifetimes(`
@@ -167,4 +168,17 @@ test('a vector is not guessed to hold one pointer twice', () => {
       }
       void again() { delete notes[0]; delete notes[0]; } // finds: double-free
     };`);
+});
+
+test('comparing the objects of two smart pointers does not make them one', () => {
+  expectMarked(`#include <map>
+#include <memory>
+struct Word { int length = 0; };
+class Book {
+    std::map<int, std::unique_ptr<Word>> words;
+    Word* word(int n) { if (!words.count(n)) words[n] = std::make_unique<Word>(); return words[n].get(); }
+public:
+    bool same(int a, int b) { Word* first = word(a); Word* second = word(b); return first == second; }
+};
+int main() { Book book; return book.same(1, 2); }`);
 });

@@ -10,8 +10,7 @@ import { assignmentTo, bare, isFollowed, isNull, names } from './mentions';
 import { soundsLikeObserver, wordsOf } from './names';
 import type { Ownership } from './ownership';
 import { isSelfLink } from './roles';
-import { slotOf } from './slots';
-import { branchesOf } from './unique-copies';
+import { branchesOf, slotOf } from './slots';
 
 const REMOVES =
   /^(?:pop|erase|remove|clear|drop|delete|del|destroy|free|trim|prune|purge|drain|flush|consume|dequeue|take|discard|release|reset|expire|evict|skip|advance|unlink|cleanup|shrink)$/;

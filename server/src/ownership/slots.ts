@@ -56,7 +56,7 @@ export function isAlias({ type, storage }: Variable): boolean {
   return isReference(type) || type.kind === 'iterator' || (type.kind === 'pointer' && pointersIn(type.to).length > 0);
 }
 
-function branchesOf(expr: Expr): Expr[] {
+export function branchesOf(expr: Expr): Expr[] {
   return expr.kind === 'conditional' ? [...branchesOf(expr.whenTrue), ...branchesOf(expr.whenFalse)] : [expr];
 }
 

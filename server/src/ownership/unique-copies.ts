@@ -4,6 +4,7 @@ import { isLvalue } from '../model/expression-types';
 import type { Transfer } from '../model/transfers';
 import { isPointer, isReference, pointeeOf, type Type } from '../model/types';
 import type { Expr } from '../syntax/ast';
+import { branchesOf } from './slots';
 
 export interface UniqueCopy {
   readonly body: Body;
@@ -41,10 +42,6 @@ export function uniqueCopiesIn(body: Body): UniqueCopy[] {
       !byReference && !variable && value.kind === 'name' && holdsUnique(body.typeOf(value)),
   );
   return [...copies, ...captured.map(({ value }) => ({ body, value, transfer: undefined }))];
-}
-
-export function branchesOf(expr: Expr): Expr[] {
-  return expr.kind === 'conditional' ? [...branchesOf(expr.whenTrue), ...branchesOf(expr.whenFalse)] : [expr];
 }
 
 function isExchange({ how, site }: Transfer): boolean {

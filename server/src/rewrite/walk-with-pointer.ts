@@ -3,7 +3,7 @@ import { movedOperand } from '../model/calls';
 import { isPointer } from '../model/types';
 import { assignmentTo, isFollowed, isNullTest, methodCallOn } from '../ownership/mentions';
 import type { ReferenceCursor } from '../ownership/reference-cursors';
-import { branchesOf } from '../ownership/unique-copies';
+import { branchesOf } from '../ownership/slots';
 import type { Expr } from '../syntax/ast';
 import { refuse, type Plan } from './plan';
 import { addAround } from './statements';

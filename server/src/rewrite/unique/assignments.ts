@@ -27,7 +27,7 @@ export function rewriteAssignment(editor: Editor, site: ExprOf<'assign'>, raw: b
     plan.overwrite(
       unit,
       site,
-      `${spare} = ${plan.std < 2014 ? `${editor.std('move', site)}(${text(owner)})` : `${editor.std('exchange', site)}(${text(owner)}, ${text(value)})`}`,
+      `${spare} = ${plan.std < 2014 ? `${editor.std('move', site)}(${text(owner)})` : `${editor.std('exchange', site)}(${plan.textOf(unit, owner)}, ${text(value)})`}`,
     );
   } else if (kept || targets.length > 1) {
     if (stmt?.kind !== 'expression' || !targets.every((target) => isRepeatable(body, target)))

@@ -223,7 +223,11 @@ export function isBalanced(run: Run): boolean {
       (sym.null === false || sym.names.size === 0 ? written[1] : undefined) ??
       written.find((slot) => heap.objectOf(slot) === sym);
     if (second) run.fail(second.written!, `\`${body.text(second.written!)}\` would have two owners`);
-    if (sym.kind === 'object' && written[0]) run.fail(written[0].written!, 'this object was not made with `new`');
+    if (sym.kind === 'object' && written[0])
+      run.fail(
+        written[0].written!,
+        sym === heap.this ? '`this` is handed on, and its owner is not in view' : 'this object was not made with `new`',
+      );
     const elsewhere = sym.kind === 'floating' || !!sym.home?.forgotten ? 1 : 0;
     if (sym.deleted && holders.length > 0) dangling = sym;
     if (sym.kind === 'fresh' && holders.length === 0 && !sym.deleted) return false;

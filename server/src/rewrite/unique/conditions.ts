@@ -1,7 +1,10 @@
 /** Decides conditions on one path, and remembers what they say about pointers. */
+import { slotOf } from '../../ownership/slots';
 import type { Expr } from '../../syntax/ast';
-import { read } from './evaluate';
+import { keyOf, read } from './evaluate';
+import { isRepeatable } from './expressions';
 import type { Sym } from './heap';
+import { lookupAt, type Lookup } from './map-lookups';
 import type { Run } from './run';
 
 const RANK: readonly Sym['kind'][] = ['constant', 'fresh', 'object', 'given', 'loaded', 'floating'];
@@ -16,7 +19,18 @@ export function test(run: Run, expr: Expr): boolean {
     if ((op === '==' || op === '!=') && [left, right].some((side) => run.body.typeOf(side).kind === 'pointer'))
       return areEqual(run, read(run, left), read(run, right)) === (op === '==');
   }
-  return !isNull(run, read(run, expr));
+  const holds = !isNull(run, read(run, expr));
+  const lookup = lookupAt(run.body, expr);
+  if (lookup?.missing === holds) learnMissing(run, lookup);
+  return holds;
+}
+
+function learnMissing(run: Run, { map, key }: Lookup): void {
+  const { body, heap, setting } = run;
+  const variable = slotOf(body, map);
+  if (!setting.structure.holders.has(variable!) || !isRepeatable(body, key) || !isRepeatable(body, map)) return;
+  const slot = heap.slot(read(run, map), keyOf(run, key), variable, true);
+  if (!slot.value) slot.value = heap.null;
 }
 
 function isNull(run: Run, sym: Sym): boolean {

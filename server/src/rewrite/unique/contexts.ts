@@ -31,7 +31,7 @@ export function needsRaw(editor: Editor, expr: Expr, transfer: Transfer | undefi
     case 'conditional':
       return parent.test !== expr && !choices.isOwner(body, parent);
     case 'binary':
-      return needsRawBeside(parent, parent.left === expr ? parent.right : parent.left);
+      return needsRawBeside(editor, parent, parent.left === expr ? parent.right : parent.left);
     case 'update':
       return choices.isOwner(body, expr) && refuse('a `unique_ptr` cannot be moved along an array', body.place(parent));
     case 'call':
@@ -41,9 +41,10 @@ export function needsRaw(editor: Editor, expr: Expr, transfer: Transfer | undefi
   }
 }
 
-function needsRawBeside({ op }: ExprOf<'binary'>, other: Expr): boolean {
+function needsRawBeside({ body, choices }: Editor, { op, left, right }: ExprOf<'binary'>, other: Expr): boolean {
   if (op === '&&' || op === '||') return false;
-  return (op !== '==' && op !== '!=') || !isNull(other);
+  const bothOwn = [left, right].every((side) => choices.isOwner(body, side) && !choices.at(side));
+  return (op !== '==' && op !== '!=') || !(isNull(other) || bothOwn);
 }
 
 /** A `unique_ptr` to an array has no `*`, so `*data` becomes `data[0]`. Returns whether the expression is that. */

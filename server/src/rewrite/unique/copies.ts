@@ -162,7 +162,9 @@ export class Copies {
     if (freed || !target || hasVirtualDestructor(target)) return;
     const heirs = structure.program.derivedFrom(target);
     const derived =
-      made.kind === 'class' ? heirs.includes(made.cls) : isOpaque(made) && heirs.length > 0 && structure.tracks(body, node);
+      made.kind === 'class'
+        ? heirs.includes(made.cls)
+        : isOpaque(made) && heirs.length > 0 && structure.tracks(body, node);
     if (derived) refuse(`\`${target.name}\` has no virtual destructor`, target.place);
   }
 

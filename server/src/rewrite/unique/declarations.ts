@@ -111,12 +111,17 @@ function rewriteInitializer(plan: Plan, solution: Solution, { variable, decl, co
     if (value && wanted.own && isNull(value)) plan.replace(unit, value, 'nullptr');
     else if (value && (wanted.own || solution.structure.shared) && !isNull(value))
       refuse(`\`${variable.name}\` has a default argument`, unit.file.place(value));
-  } else if (variable.storage === 'field' && wanted.own && value && isNull(value)) {
+  } else if (wanted.own && value && isNull(value) && (variable.storage === 'field' || isPlainlyTyped(decl))) {
     plan.overwrite(unit, { start: decl.declarator.end, end: decl.init!.end }, '');
   } else if (!decl.init && !wanted.own && !wanted.elements && variable.type.kind === 'pointer' && !decl.extern) {
     const loop = variable.fn && solution.structure.program.bodyOf(variable.fn)?.parentOf(decl)?.kind !== 'declaration';
     if (!loop && !decl.static) plan.insert(unit, decl.declarator.end, ' = nullptr');
   }
+}
+
+/** Whether the declaration stays whole without its initialiser. */
+function isPlainlyTyped(decl: VariableDecl): boolean {
+  return decl.type.kind === 'pointer' && !decl.type.const && !decl.extern && !isDeduced(decl.type);
 }
 
 function rewriteResult(plan: Plan, speller: TypeSpeller, variable: Variable, wanted: Wanted): void {

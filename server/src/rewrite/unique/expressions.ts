@@ -5,7 +5,7 @@ import { isVirtual } from '../../model/classes';
 import type { Fn, Variable } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
 import { isPointer, pointeeOf } from '../../model/types';
-import { branchesOf } from '../../ownership/unique-copies';
+import { branchesOf } from '../../ownership/slots';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { getterAt } from './accessors';

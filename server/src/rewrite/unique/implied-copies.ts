@@ -54,7 +54,9 @@ function copiedByLibrary(body: Body, call: ExprOf<'call'>): Type[] {
   // The result of `bind` usually ends in a `std::function`, which copies even a temporary.
   const kept = KEEPS_ARGUMENTS.test(name) ? args.filter((arg) => name === 'bind' || isLvalue(body, arg)) : [];
   const ends = COPIES_RANGE.test(name) ? args.map((arg) => body.typeOf(arg)) : [];
-  const elements = ends.flatMap((end) => (end.kind === 'iterator' ? end.element : end.kind === 'pointer' ? end.to : []));
+  const elements = ends.flatMap((end) =>
+    end.kind === 'iterator' ? end.element : end.kind === 'pointer' ? end.to : [],
+  );
   return [...kept.map((arg) => body.typeOf(arg)), ...(elements.length > 1 ? elements : [])];
 }
 

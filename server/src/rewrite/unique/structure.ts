@@ -9,8 +9,7 @@ import { classOf, innermostOf, isPointer, isReference, pointeeOf, pointersIn, ty
 import { soundsLikeObserver } from '../../ownership/names';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink, targetOf } from '../../ownership/roles';
-import { destinationsOf, slotOf } from '../../ownership/slots';
-import { branchesOf } from '../../ownership/unique-copies';
+import { branchesOf, destinationsOf, slotOf } from '../../ownership/slots';
 import type { Expr } from '../../syntax/ast';
 import { refuse } from '../plan';
 import { isWritten } from './choices';

@@ -27,6 +27,8 @@ export function tidy(editor: Editor): boolean {
       for (const stmt of node.body) removeStatement(plan, body, stmt);
     else removeStatement(plan, body, node as Stmt);
   }
+  if (dropped.has(block) && body.fn?.role !== 'destructor' && /^\{ +\}$/.test(plan.textOf(body.unit, block)))
+    plan.overwrite(body.unit, block, '{}');
   return dropped.has(block);
 }
 

@@ -1,5 +1,6 @@
 /** Reports an object that is freed twice. */
 import { innermost, placeOf, type Step } from '../../flow/facts';
+import { isPointer } from '../../model/types';
 import { twinFieldsIn, type TwinFields } from '../../ownership/classes/twin-fields';
 import type { Finding, Rule } from '../rule';
 import { allocationTrail, causesOf, faultsIn, freeTrail, lineOf, objectNoun, subjectOf, trail } from '../stories';
@@ -34,7 +35,9 @@ void drop(Node* head) {
   },
   *check(context) {
     yield* context.functions.flatMap((fn) => twinFieldsIn(context.ownership, fn)).map(freedThroughBoth);
-    for (const { step, first, allocation } of faultsIn(context, 'double-free')) {
+    for (const { step, first, allocation, how, value } of faultsIn(context, 'double-free')) {
+      // Two smart pointers whose objects the path never saw can only have been assumed to be equal.
+      if (how === 'smart' && first.how === 'smart' && !allocation && isPointer(value.type, 'unique')) continue;
       yield {
         place: placeOf(step),
         message:
