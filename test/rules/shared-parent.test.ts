@@ -219,3 +219,18 @@ int main() {
     expect(refusal(program)).toMatch(/destructor follows `parent`/);
   });
 });
+
+test.each([
+  'auto [at, added] = rooms.try_emplace(n); at->second = std::make_shared<Room>();',
+  'auto at = rooms.emplace(n, std::make_shared<Room>()).first;',
+])('a child that is reached through the result of an insertion: %s', (insertion) => {
+  const program = (link) => `#include <map>
+#include <memory>
+struct Room : std::enable_shared_from_this<Room> {
+    std::${link}<Room> around;
+    std::map<int, std::shared_ptr<Room>> rooms;
+    void split(int n) { ${insertion} at->second->around = shared_from_this(); }
+};`;
+  expect(lint(program('shared_ptr'), { select: ['shared-parent'] })).toHaveLength(1);
+  expect(lint(program('weak_ptr'), { select: ['shared-parent'] })).toEqual([]);
+});

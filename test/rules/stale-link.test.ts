@@ -148,3 +148,17 @@ test('a child that a helper frees is not left stale', () => {
   expectMarked(program('destroy(port); ports.erase(at); }'), { select: ['stale-link'] });
   expectMarked(program('ports.erase(at); } // finds: stale-link'), { select: ['stale-link'] });
 });
+
+test('a link that adoption sets is a way back, whatever its name', () => {
+  const program = (clear) => `#include <memory>
+#include <vector>
+struct Crate {
+    Crate* within = nullptr;
+    std::vector<std::unique_ptr<Crate>> load;
+    void pack(std::unique_ptr<Crate> crate) { crate->within = this; load.push_back(std::move(crate)); }
+    std::unique_ptr<Crate> unpack() { auto crate = std::move(load.back()); load.pop_back(); ${clear} return crate; }
+    bool loose() const { return !within; }
+};`;
+  expect(lint(program(''), { select: ['stale-link'] })).toHaveLength(1);
+  expect(lint(program('crate->within = nullptr;'), { select: ['stale-link'] })).toEqual([]);
+});

@@ -194,3 +194,16 @@ test('an out-of-line constructor belongs to its specialisation', () =>
       T get() { return *shared; }
     };
     template <class T> Slot<T*>::Slot() {}`));
+
+test("a leaf's constructor leaves links unset that a recursion follows", () => {
+  const program = (test) => `struct Twig {
+    bool leaf;
+    Twig* inner;
+    Twig() : leaf(true) {}
+    explicit Twig(Twig* twig) : leaf(false), inner(twig) {}
+};
+int length(Twig* twig) { if (${test}) return 0; return 1 + length(twig->inner); }
+int main() { return length(new Twig(new Twig)); }`;
+  expect(lint(program('!twig'), { select: ['uninitialized-pointer'] })).toHaveLength(1);
+  expect(lint(program('twig->leaf'), { select: ['uninitialized-pointer'] })).toEqual([]);
+});

@@ -51,3 +51,15 @@ test('withholds the fix where the link is handed the only owner', () => {
                    struct T { std::unique_ptr<N> root; void f(N& n) { n.parent = std::move(root); } };`;
   expect(lint(program, only)[0].withheld()).toEqual([expect.stringContaining('only owner')]);
 });
+
+test('a node that is hung on a chosen link, and adopts its holder', () => {
+  const program = (origin) => `#include <memory>
+struct Fork { int key; std::unique_ptr<Fork> less, more, origin; };
+void grow(Fork* at, int key, Fork* spare) {
+    auto& link = key < at->key ? at->less : at->more;
+    link = std::make_unique<Fork>();
+    link->origin.reset(${origin});
+}`;
+  expect(lint(program('at'), { select: ['unique-parent'] }).map(({ text }) => text)).toEqual(['origin']);
+  expect(lint(program('spare'), { select: ['unique-parent'] })).toEqual([]);
+});

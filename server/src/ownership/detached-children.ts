@@ -14,7 +14,7 @@ import { soundsLikeBackLink, wordsOf } from './names';
 import { anchorsOf, nextUse, type Anchor } from './next-use';
 import type { Ownership } from './ownership';
 import { targetOf } from './roles';
-import { slotOf } from './slots';
+import { slotOf, type Store } from './slots';
 import type { StaleNode } from './stale-links';
 
 interface Removal {
@@ -30,10 +30,14 @@ export function takenFromParent(
   links: readonly Variable[],
 ): StaleNode | undefined {
   const { program, provenance, flow } = ownership;
+  if (!body.nodes.some((node) => removedFrom(body, node)) || body.nodes.some(({ kind }) => kind === 'delete'))
+    return undefined;
   const upward = links.filter(
-    ({ name }) => soundsLikeBackLink(name) && !wordsOf(name).some((word) => /^(?:prev|pred|prior)/.test(word)),
+    (link) =>
+      (soundsLikeBackLink(link.name) || isSetOnAdoption(ownership, link)) &&
+      !wordsOf(link.name).some((word) => /^(?:prev|pred|prior)/.test(word)),
   );
-  if (upward.length === 0 || body.nodes.some(({ kind }) => kind === 'delete')) return undefined;
+  if (upward.length === 0) return undefined;
   const returned = body.nodes.findLast(
     (node) => node.kind === 'return' && !!node.value && isHolder(body, node.value, holder),
   );
@@ -51,6 +55,21 @@ export function takenFromParent(
       !program.hiddenUseOf(link),
   );
   return { body, holder, links: stale, detaches: removals.map(({ node }) => node), returned };
+}
+
+/** `child->link = this`, in each method that sets it, beside an insertion of that child into a container field. */
+function isSetOnAdoption({ slots }: Ownership, link: Variable): boolean {
+  const stores = slots.directStoresTo(link).filter(({ transfer }) => !isNull(transfer.value));
+  const adopts = ({ body, transfer: { value, target } }: Store): boolean => {
+    const child = value.kind === 'this' && target?.kind === 'member' ? body.variableOf(target.object) : undefined;
+    return (
+      !!child &&
+      body.transfers.some(
+        (each) => each.how === 'insert' && each.variable?.storage === 'field' && isHolder(body, each.value, child),
+      )
+    );
+  };
+  return stores.length > 0 && stores.every(adopts);
 }
 
 function isHolder(body: Body, expr: Expr, holder: Anchor): boolean {

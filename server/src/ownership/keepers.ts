@@ -1,6 +1,6 @@
 /** Which of several variables that receive one allocation owns it. */
 import { areRelated, lineageOf } from '../model/classes';
-import type { Variable } from '../model/entities';
+import type { ClassInfo, Variable } from '../model/entities';
 import { classOf, pointeeOf, pointersIn } from '../model/types';
 import { soundsLikeObserver } from './names';
 import type { Ownership } from './ownership';
@@ -29,10 +29,7 @@ export function otherKeeper(ownership: Ownership, variable: Variable, origin: Or
   const place = origin.body.place(origin.node);
   const other = peersOf(ownership, variable).find((peer) => {
     const received = provenance.receivedBy(peer);
-    const registers = received.some(
-      ({ kind, body }) =>
-        kind === 'this' && body.fn?.role === 'constructor' && !!made && lineageOf(made).includes(body.owner!),
-    );
+    const registers = !!made && received.some((each) => joinsItself(each, made, peer));
     if (registers && frees.sitesOf(peer).length > 0 && !soundsLikeObserver(peer.name)) return true;
     return received.some(({ node }) => node === origin.node) && outranks(ownership, peer, variable, origin);
   });
@@ -52,6 +49,12 @@ export function otherKeeper(ownership: Ownership, variable: Variable, origin: Or
     : undefined;
 }
 
+/** An object enters itself in the peer: as it is made, or by a method that adds it to a parent's list. */
+function joinsItself({ kind, body: { fn, owner, program } }: Origin, made: ClassInfo, peer: Variable): boolean {
+  if (kind !== 'this' || !fn || !lineageOf(made).includes(owner!)) return false;
+  return fn.role === 'constructor' || (peer.type.kind === 'container' && program.callsTo(fn).length > 0);
+}
+
 function isAfterStores({ slots }: Ownership, variable: Variable, origin: Origin, offset: number): boolean {
   return slots.storesTo(variable).every(({ body, transfer }) => body !== origin.body || transfer.site.end <= offset);
 }
@@ -62,7 +65,8 @@ function outranks(ownership: Ownership, peer: Variable, variable: Variable, orig
   const stated = statedRole(peer)?.role;
   if (stated) return stated !== 'observing';
   const alternatives = peer.owner === variable.owner && !storedTogether(ownership, peer, variable);
-  if (soundsLikeObserver(variable.name) && !soundsLikeObserver(peer.name)) return true;
+  if (soundsLikeObserver(variable.name) && !soundsLikeObserver(peer.name) && !isOnlyWayIn(ownership, variable, peer))
+    return true;
   // A list's head and its links take turns in holding a new node.
   if (isSelfLink(variable) !== isSelfLink(peer) && frees.teardownsOf(peer).length === 0) {
     return (
@@ -81,6 +85,13 @@ function outranks(ownership: Ownership, peer: Variable, variable: Variable, orig
     slots.storesTo(each).some(({ body }) => body === origin.body),
   );
   return peerNear !== ownNear ? peerNear! : peer.owner === variable.owner && peer.decl.start < variable.decl.start;
+}
+
+/** The `last` of a ring has no `head` beside it, and a link cannot keep the nodes by itself. */
+function isOnlyWayIn(ownership: Ownership, variable: Variable, link: Variable): boolean {
+  return (
+    !!variable.owner && !isSelfLink(variable) && isSelfLink(link) && peersOf(ownership, variable).every(isSelfLink)
+  );
 }
 
 /** Whether one function gives both the same local, and not in two branches of an `if`. */

@@ -4,6 +4,7 @@ import type { Body } from '../model/body';
 import { libraryCallName } from '../model/calls';
 import type { ClassInfo, Fn, Variable } from '../model/entities';
 import type { CallSite, Program } from '../model/program';
+import { transferOf } from '../model/transfers';
 import { isPointer, type Type } from '../model/types';
 import type { Place } from '../source/source-file';
 import type { Node } from '../syntax/walk';
@@ -192,10 +193,20 @@ function staysUnset(
   if (field.type.kind === 'container')
     return (!use || use.kind === 'read') && body.nodesNamed(field.name).every((each) => !isFilled(body, each));
   if (use?.kind === 'unknown') return false;
+  if (constructed && node.kind === 'new' && isWalkedUnset(ownership, field)) return true;
   return (
     outlivesUnset(ownership, body.fn, node, field, 0) ??
     (constructed && (use ? use.kind === 'read' : node.kind === 'new' || tested))
   );
+}
+
+/** A link that only constructors set, and that a recursion follows without asking what kind of node it has. */
+function isWalkedUnset({ program, slots }: Ownership, link: Variable): boolean {
+  if (!isSelfLink(link) || slots.storesTo(link).some(({ body }) => body.fn?.role !== 'constructor')) return false;
+  return exposedReads(program, link, link.owner!.fields).some(({ body, node }) => {
+    const transfer = transferOf(body, node);
+    return transfer?.how === 'argument' && transfer.type.kind === 'pointer' && transfer.variable!.fn === body.fn;
+  });
 }
 
 /** `n->children[i] = nullptr`, or a `memset` over the array. */

@@ -7,15 +7,16 @@ import type { Place } from '../../source/source-file';
 import { contains } from '../../source/span';
 import { someNode, type Node } from '../../syntax/walk';
 import { isLoop } from '../execution-order';
-import { isNull, testsForNull } from '../mentions';
+import { isNull, names, testsForNull } from '../mentions';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
 import { isSelfLink, statedRole, targetOf } from '../roles';
+import { slotOf } from '../slots';
 import { destroyedFields, firstFreeOf, type Destroyed } from './destruction';
 import { isHandedOn } from './handovers';
 import { isOwnContainer, lostInOwnContainer } from './own-containers';
 import { alsoBorrows, deletesThis } from './plain-owners';
-import { calleeOf, calleesIn, depthOf, isInside, reachOf } from './reach';
+import { bare, calleeOf, calleesIn, depthOf, isInside, reachOf } from './reach';
 
 export interface Unfreed {
   readonly field: Variable;
@@ -209,10 +210,25 @@ function isCalledToDispose(ownership: Ownership, field: Variable, fn: Fn, seen: 
   const reach = reachOf(program, fn);
   const made = provenance.receivedBy(field).filter(({ kind }) => kind === 'allocation');
   if (made.some((origin) => reach.includes(origin.body))) return false;
+  if (storesArgument(body) && made.every((origin) => isMadeOnDemand(origin, field))) return false;
   const calls = program.callsTo(fn).filter((call) => call.body.fn !== fn);
   if (isVirtual(fn) || program.hiddenUseOf(fn)) return true;
   if (calls.length === 0) return fn.access !== 'private' && !isUsedByMain(ownership, field.owner!);
   return calls.some(({ body: caller }) => !caller.fn || isCalledToDispose(ownership, field, caller.fn, seen));
+}
+
+/** A method that puts its argument into the object, and drops a cache on the way, leaves the object in use. */
+function storesArgument(body: Body): boolean {
+  return body.transfers.some(
+    ({ target, value }) =>
+      !!target &&
+      slotOf(body, target)?.owner === body.owner &&
+      body.variableOf(bare(body, value))?.storage === 'parameter',
+  );
+}
+
+function isMadeOnDemand({ body, node }: Origin, field: Variable): boolean {
+  return body.ancestorsOf(node).some((each) => each.kind === 'if' && names(body, each.branches[0]!.test, field));
 }
 
 /** Then the class's users are in view, so a method without callers is really never called. */

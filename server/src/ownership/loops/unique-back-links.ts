@@ -1,9 +1,12 @@
 /** Back links that claim sole ownership of what owns their holder. */
 import { ownsByHand } from '../../flow/function-run';
+import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { isPointer } from '../../model/types';
+import type { Expr } from '../../syntax/ast';
 import type { Ownership } from '../ownership';
-import { forwardLinksByName, linksOpposite, soundsLikeForwardLink, sourcesOf } from './directions';
+import type { Store } from '../slots';
+import { forwardLinksByName, linksOpposite, soundsLikeForwardLink, sourcesOf, unwrapped } from './directions';
 
 /** The owning forward links opposite the field; none unless it is a back link held by `unique_ptr`. */
 export function linksOppositeUnique(ownership: Ownership, field: Variable): Variable[] {
@@ -15,8 +18,28 @@ export function linksOppositeUnique(ownership: Ownership, field: Variable): Vari
   const named = forwardLinksByName(ownership, field);
   // A link that is given new objects is the owner, whatever its name.
   if (named.length > 0) return sources.includes('new-object') && !sources.includes('self') ? [] : named;
+  const adopting = opposite.filter((forward) => adoptsItsHolder(ownership, field, forward));
+  if (adopting.length > 0) return adopting;
   const byHand = ownership.slots.directStoresTo(field).some(({ body }) => ownsByHand(body));
   const borrows = sources.includes('self') || (sources.includes('borrowed') && !byHand);
   if (!borrows || sources.includes('new-object') || soundsLikeForwardLink(field.name)) return [];
   return opposite.filter((other) => !sourcesOf(ownership, other).includes('self'));
+}
+
+/** One function hangs a node on `holder->forward`, perhaps through a reference, and gives it the raw `holder` to own. */
+function adoptsItsHolder({ slots }: Ownership, back: Variable, forward: Variable): boolean {
+  return slots.directStoresTo(back).some(({ body, transfer: { target, value } }) => {
+    const holder = body.variableOf(unwrapped(body, value));
+    if (!holder?.fn || !isPointer(holder.valueType, 'raw') || target?.kind !== 'member' || ownsByHand(body))
+      return false;
+    const named = body.nodesNamed(forward.name).filter((node) => body.variableOf(node) === forward);
+    const ofHolder = named.some((node) => node.kind === 'member' && body.variableOf(node.object) === holder);
+    return (
+      ofHolder && slots.storesTo(forward).some((store) => store.body === body && stores(body, store, target.object))
+    );
+  });
+}
+
+function stores(body: Body, { transfer: { target, value } }: Store, node: Expr): boolean {
+  return [target, unwrapped(body, value)].some((each) => each && body.text(each) === body.text(node));
 }

@@ -107,6 +107,8 @@ export function containerCall(
   const ordered = type.shape === 'sequence' && type.name !== 'priority_queue' && type.element.kind !== 'pair';
   if (operation === 'insert' || operation === 'emplace') {
     const args = node.args.filter((arg) => frame.body.typeOf(arg).kind !== 'iterator');
+    if (name === 'try_emplace' && args.length === 1)
+      return elementAt(frame, container, type, evaluate(frame, args[0]!), node);
     insert(frame, container, type, args, node);
     const keys = [...container.links.keys()];
     if (name.endsWith('_front') && ordered && container.length !== undefined)

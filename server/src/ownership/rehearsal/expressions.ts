@@ -5,7 +5,7 @@ import type { Variable } from '../../model/entities';
 import { isLvalue, objectTypeOf } from '../../model/expression-types';
 import type { Program } from '../../model/program';
 import { destinationType } from '../../model/transfers';
-import { isPointer, isReference, UNKNOWN, withoutReference } from '../../model/types';
+import { isPointer, isReference, UNKNOWN, withoutReference, type Type } from '../../model/types';
 import { append, cached } from '../../source/maps';
 import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
@@ -108,8 +108,11 @@ export function locate(frame: Frame, expr: Expr): Slot {
       return frame.names.get(variable) ?? { holder, key: variable, type };
     }
     case 'member':
-      // A map's entry stands for its value.
-      if (objectTypeOf(body, expr).kind === 'pair' && lastPart(expr.name).text === 'second')
+      // A map's entry stands for its value, and the result of an insertion for its iterator.
+      if (
+        objectTypeOf(body, expr).kind === 'pair' &&
+        (lastPart(expr.name).text === 'second' ? !isInsertion(objectTypeOf(body, expr)) : type.kind === 'iterator')
+      )
         return { ...locate(frame, expr.object), type };
       return fieldOf(frame, evaluate(frame, expr.object), expr);
     case 'index':
@@ -133,6 +136,11 @@ export function locate(frame: Frame, expr: Expr): Slot {
     }
   }
   return holding(frame, evaluate(frame, expr), expr);
+}
+
+/** The iterator and the truth value that a map or a set returns for a new element. */
+export function isInsertion(type: Type): boolean {
+  return type.kind === 'pair' && type.first.kind === 'iterator' && type.second.kind === 'builtin';
 }
 
 function fieldOf(frame: Frame, object: Thing, expr: ExprOf<'name' | 'member'>): Slot {

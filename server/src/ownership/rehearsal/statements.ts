@@ -5,7 +5,7 @@ import type { Condition, Expr, MemberInit, Stmt, StmtOf, VariableDecl } from '..
 import { isExpression, type Node } from '../../syntax/walk';
 import { construct } from './calls';
 import { elementsOf, fill } from './containers';
-import { evaluate, holding, locate, store, test } from './expressions';
+import { evaluate, holding, isInsertion, locate, store, test } from './expressions';
 import { isWrapper, Thing, variableAt, type Slot } from './heap';
 import type { Frame } from './path';
 
@@ -148,6 +148,8 @@ function initialize(frame: Frame, node: VariableDecl | MemberInit): void {
   }
   const { storage, type } = variable;
   const holder = storage === 'field' ? frame.self : storage === 'global' ? path.globals : frame.locals;
+  const [position] = node.kind === 'variable' && isInsertion(variable.valueType) ? (node.bindings ?? []) : [];
+  if (position && args[0]) return void frame.names.set(body.variableOf(position)!, locate(frame, args[0]));
   if (storage === 'local' && isReference(type) && args[0])
     return void frame.names.set(variable, locate(frame, args[0]));
   const value = body.constructionOf(node) ? construct(frame, node) : build(frame, type, node.init?.style, args, node);
