@@ -142,3 +142,7 @@ function allCopyable(types: readonly Type[], kind: CopyKind, open: readonly Clas
   const answers = types.map((type) => isCopyable(type, kind, open));
   return answers.includes(false) ? false : answers.includes(undefined) ? undefined : true;
 }
+
+export function isBitField({ storage, unit, decl }: Variable): boolean {
+  return storage === 'field' && /^\s*:/.test(unit.file.text.slice(decl.nameSpan.end, decl.statement.end));
+}

@@ -1,6 +1,6 @@
 /** Each `new` that goes straight into a standard smart pointer, and that `make_unique` or `make_shared` could do. */
 import type { Body } from '../model/body';
-import { hasUnknownBase, lineageOf } from '../model/classes';
+import { hasUnknownBase, isBitField, lineageOf } from '../model/classes';
 import type { Transfer } from '../model/transfers';
 import { isPointer, pointeeOf, type TypeOf } from '../model/types';
 import type { Expr, ExprOf } from '../syntax/ast';
@@ -72,6 +72,6 @@ export function unforwardableArgument({ body, node }: AdoptedNew): Expr | undefi
       !!variable.owner &&
       !!variable.decl.init &&
       variable.redeclarations.length === 0;
-    return constant || body.entitiesOf(arg).length > 1;
+    return constant || (!!variable && isBitField(variable)) || body.entitiesOf(arg).length > 1;
   });
 }

@@ -2,6 +2,7 @@
 import type { Program } from '../model/program';
 import { classOf } from '../model/types';
 import type { UnsetField } from '../ownership/unset-fields';
+import { checkNotJumpedOver } from './classes/jumps';
 import { refuse, type Plan } from './plan';
 import { nullWord } from './spelling';
 
@@ -19,6 +20,7 @@ export function initializeField(plan: Plan, program: Program, unset: UnsetField)
     .flatMap(({ fields }) => fields)
     .find((other) => other.inUnion && classOf(other.type) === cls);
   if (overlaid) refuse(`a union holds a \`${cls.name}\`, which must stay trivial to construct`, overlaid.place);
+  checkNotJumpedOver(program, cls);
   plan.insert(unit, decl.declarator.end, ` = ${type.kind === 'container' ? '{}' : nullWord(plan, unit)}`);
 }
 

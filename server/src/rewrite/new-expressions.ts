@@ -1,5 +1,6 @@
 /** What a `new` makes, and whether `make_unique` would make the same. */
 import type { Body } from '../model/body';
+import { isBitField } from '../model/classes';
 import type { Variable } from '../model/entities';
 import { pointeeOf } from '../model/types';
 import type { ExprOf } from '../syntax/ast';
@@ -35,7 +36,8 @@ export function canMakeUnique(
       return parameter
         ? parameter.valueType.kind !== 'pointer' || spellsNull(parameter)
         : pointeeOf(body.typeOf(made)).kind === 'builtin';
-    // Forwarding takes a reference, which a constant without a definition cannot give.
+    // Forwarding takes a reference, which neither a bit-field nor a constant without a definition can give.
+    if (variable && isBitField(variable)) return false;
     return (
       arg.kind !== 'list' && !(variable?.storage === 'global' && variable.owner) && body.typeOf(arg).kind !== 'callable'
     );

@@ -9,6 +9,7 @@ import { bind, isOpaque, isReference, substitute, type Type } from '../../model/
 import { cached } from '../../source/maps';
 import type { Place } from '../../source/source-file';
 import type { Ownership } from '../ownership';
+import { impliedCopiesAt, impliedMovesAt } from './implied-copies';
 
 export interface CopySite {
   readonly place: Place;
@@ -77,11 +78,11 @@ function impliedSites(body: Body): CopySite[] {
     const site = (type: Type, certain: boolean, moves = false): CopySite[] =>
       hasParts(type) ? [{ place: body.place(node), kind: 'copy-constructor', type, moves, certain }] : [];
     if (node.kind === 'throw' && node.value) return site(body.typeOf(node.value), false);
-    if (node.kind === 'name' && body.lambdaAround(node)?.captureDefault === '=')
-      return body.variableOf(node)?.fn ? site(body.typeOf(node), false) : [];
-    if (node.kind === 'lambda')
-      return node.captures.flatMap(({ value, byReference }) => (byReference ? [] : site(body.typeOf(value), false)));
-    if (node.kind !== 'call') return [];
+    const implied = [
+      ...impliedCopiesAt(body, node).flatMap((type) => site(type, false)),
+      ...impliedMovesAt(body, node).flatMap((type) => site(type, false, true)),
+    ];
+    if (node.kind !== 'call' || implied.length > 0) return implied;
     const target = body.callOf(node);
     if (target.kind === 'method' && target.type.kind === 'container')
       return /^(?:emplace|resize|reserve|erase|insert|assign)/.test(target.name) ? site(target.type, false, true) : [];

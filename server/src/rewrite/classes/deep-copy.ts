@@ -1,5 +1,5 @@
 /** Makes the copies of a class deep: it writes the operations that are implicit, and mends the written ones. */
-import { hasUnknownBase, isCopyable, lineageOf, specialMember } from '../../model/classes';
+import { hasUnknownBase, isBitField, isCopyable, lineageOf, specialMember } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { implicitShallowCopy, type ImplicitCopy } from '../../ownership/classes/implicit-copies';
 import { objectOf, reachOf } from '../../ownership/classes/reach';
@@ -66,12 +66,9 @@ function writeOperations(
 }
 
 function checkFields(cls: ClassInfo, copied: boolean): void {
-  const { file } = cls.unit;
   if (!copied && (hasUnknownBase(cls) || !isCopyable(cls.type, 'copy-constructor')))
     refuse(`a member or base of \`${cls.name}\` is not known to be copyable`, cls.place);
-  const odd = cls.fields.find(
-    ({ inUnion, decl }) => inUnion || /^\s*:/.test(file.text.slice(decl.nameSpan.end, decl.statement.end)),
-  );
+  const odd = cls.fields.find((field) => field.inUnion || isBitField(field));
   if (odd) refuse(`\`${odd.name}\` is a bit-field or lies in a union`, odd.place);
   const virtualBase = lineageOf(cls).find(({ decl, unit }) =>
     decl.bases.some((base) => /\bvirtual\b/.test(unit.file.slice({ start: decl.name.end, end: base.end }))),

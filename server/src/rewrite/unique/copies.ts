@@ -11,13 +11,14 @@ import {
 import type { ClassInfo, Fn } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
 import { isOpaque, isReference, pointeeOf, type Type } from '../../model/types';
+import { impliedCopiesAt, impliedMovesAt } from '../../ownership/classes/implied-copies';
 import { targetOf } from '../../ownership/roles';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
+import { checkNotJumpedOver } from '../classes/jumps';
 import { addPublicMembers } from '../members';
 import { refuse, type Plan } from '../plan';
 import { listLinkOf } from './destructors';
-import { impliedCopiesAt } from './implied-copies';
 import type { Solution } from './solve';
 
 type Operation = 'constructor' | 'assignment';
@@ -54,6 +55,7 @@ export class Copies {
       addPublicMembers(plan, cls, `${plain}${cls.name}(${cls.name}&&) = default;`);
     }
     for (const cls of affected) {
+      checkNotJumpedOver(program, cls);
       const hidden = program.units.find(
         (unit) => unit.tree.hiddenNames.has(cls.name) && program.canMeet(unit, cls.unit),
       );
@@ -133,6 +135,7 @@ export class Copies {
         need(node, variable.type.element, 'constructor', true);
       if (variable?.type.kind === 'class') for (const arg of variable.type.args) need(node, arg, 'constructor', true);
       for (const type of impliedCopiesAt(body, node)) need(node, type, 'constructor', true);
+      for (const type of impliedMovesAt(body, node)) need(node, type, 'assignment', false);
       if (node.kind === 'sizeof') this.checkBytes(body, node);
       if (node.kind === 'new' ? !node.length : node.kind === 'call' && libraryCallName(body, node) === 'make_shared')
         this.checkBase(body, node as Expr);

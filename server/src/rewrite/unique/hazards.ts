@@ -3,8 +3,11 @@ import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import { enablesSharedFromThis, lineageOf, specialKindOf } from '../../model/classes';
 import type { ClassInfo, Unit, Variable } from '../../model/entities';
+import { objectTypeOf } from '../../model/expression-types';
+import type { Program } from '../../model/program';
 import { classOf, describeType, isOpaque, isPointer, pointersIn } from '../../model/types';
-import { targetOf } from '../../ownership/roles';
+import { reachOf } from '../../ownership/classes/reach';
+import { isSelfLink, targetOf } from '../../ownership/roles';
 import { checkTemporaries } from '../classes/temporaries';
 import { refuse } from '../plan';
 import type { Structure } from './structure';
@@ -16,6 +19,7 @@ export function checkHazards(structure: Structure, observable: boolean): void {
     if (copier) refuse(`\`${field.owner!.name}\` is declared to be copied as it is`, copier.place);
     checkDestructible(structure, field);
     if (!structure.shared) checkTemporaries(structure.ownership, field);
+    if (!structure.shared && observable) checkLookingBack(structure, field);
     if (observable && field.storage === 'global' && !structure.shared)
       refuse(`\`${field.name}\` would destroy its object at exit, which does more than free memory`, field.place);
   }
@@ -54,6 +58,27 @@ function checkDestructible({ program }: Structure, field: Variable): void {
       `\`${target.name}\` is incomplete where \`${owner?.name ?? field.name}\` is constructed or destroyed`,
       place,
     );
+}
+
+/** A `unique_ptr` is null already, or its container half changed, while the destructor of its object runs. */
+function checkLookingBack({ program }: Structure, field: Variable): void {
+  const target = isSelfLink(field) ? undefined : targetOf(field);
+  const family = target ? [...lineageOf(target), ...program.derivedFrom(target)] : [];
+  const dying = reachOf(program, ...family.flatMap(({ destructor }) => destructor ?? []));
+  const use = program.usesOf(field).find(({ body }) => dying.includes(body) && body.fn?.role !== 'constructor');
+  if (use) refuse(`\`${field.name}\` is used while its object is being destroyed`, use.body.place(use.node));
+}
+
+/** A map's `emplace` passes its arguments on to a constructor where no rewrite can follow them. */
+export function isBuiltInMaps(program: Program, cls: ClassInfo): boolean {
+  return ['emplace', 'try_emplace', 'emplace_hint'].some((name) =>
+    program.bodiesMentioning(name, cls.unit).some((body) =>
+      body.nodesNamed(name).some((callee) => {
+        const map = callee.kind === 'member' ? objectTypeOf(body, callee) : undefined;
+        return map?.kind === 'container' && map.element.kind === 'pair' && classOf(map.element.second) === cls;
+      }),
+    ),
+  );
 }
 
 /** A class that no file defines may be only declared where the holder is. */

@@ -10,7 +10,7 @@ import { type Setting } from './run';
 export function isInert({ structure, effects, teardown }: Setting, body: Body, stmt: Stmt): boolean {
   const acts = (node: Node): boolean => {
     if (/^(?:return|throw|break|continue|goto)$/.test(node.kind) || teardown.freedBy(body, node)) return true;
-    if (node.kind === 'variable') return structure.tracked.has(body.variableOf(node)!);
+    if (node.kind === 'variable' && structure.tracked.has(body.variableOf(node)!)) return true;
     if (node.kind === 'assign')
       return (
         structure.tracks(body, node.target) ||

@@ -15,7 +15,7 @@ import { Choices, type Choice } from './choices';
 import { Droppers } from './droppers';
 import { calleesOf, Effects } from './effects';
 import { allocationOf, isNull } from './expressions';
-import { checkHazards } from './hazards';
+import { checkHazards, isBuiltInMaps } from './hazards';
 import { Paths } from './paths';
 import { checkRawLogic } from './raw-logic-checks';
 import type { Mismatch, Setting } from './run';
@@ -201,10 +201,13 @@ export class Solution {
       return false;
     if (fn.role === 'constructor') {
       const sites = [fn.owner!, ...program.derivedFrom(fn.owner!)].flatMap((cls) => program.constructionsOf(cls));
-      return sites.every(
-        (site) =>
-          site.body.constructionOf(site.node)!.style !== 'unknown' ||
-          !site.args.some((arg) => arg.kind !== 'literal' && site.body.typeOf(arg).kind === 'pointer'),
+      return (
+        !isBuiltInMaps(program, fn.owner!) &&
+        sites.every(
+          (site) =>
+            site.body.constructionOf(site.node)!.style !== 'unknown' ||
+            !site.args.some((arg) => arg.kind !== 'literal' && site.body.typeOf(arg).kind === 'pointer'),
+        )
       );
     }
     return !indirectUseOf(program, fn) && !program.hiddenUseOf(fn);

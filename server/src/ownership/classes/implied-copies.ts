@@ -1,4 +1,4 @@
-/** The copies of objects that no assignment or argument shows: those of lambdas, handlers, templates and algorithms. */
+/** The copies and moves that no assignment or argument shows: those of lambdas, handlers, templates and algorithms. */
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
@@ -10,6 +10,18 @@ import type { Node } from '../../syntax/walk';
 const KEEPS_ARGUMENTS = /^(?:bind|make_pair|make_tuple|make_optional|make_any|fill|fill_n)$/;
 /** They copy the elements between two iterators. */
 const COPIES_RANGE = /^(?:(?:\w+_)?copy(?:_\w+)?|insert|assign|merge|set_\w+|sample)$/;
+
+const REORDERS = /^(?:(?:stable_)?(?:sort|partition)|reverse|rotate|shuffle|remove|remove_if|unique|iter_swap)$/;
+
+/** The types of the objects that a library function may move about. */
+export function impliedMovesAt(body: Body, node: Node): Type[] {
+  if (node.kind !== 'call' || node.callee.kind !== 'name' || !node.args[0] || body.callOf(node).kind === 'function')
+    return [];
+  const name = lastPart(node.callee.name).text;
+  if (name === 'swap' || name === 'exchange') return [body.typeOf(node.args[0])];
+  const start = REORDERS.test(name) ? body.typeOf(node.args[0]) : undefined;
+  return start?.kind === 'iterator' ? [start.element] : [];
+}
 
 /** The types of the objects that the node may copy. */
 export function impliedCopiesAt(body: Body, node: Node): Type[] {

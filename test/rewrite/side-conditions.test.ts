@@ -1,0 +1,71 @@
+import { expect, test } from 'vitest';
+import { lint } from '../support/project';
+
+/** Each row is a rule, a program with a gap, what blocks the rule's fixes there, and its harmless twin. */
+test.each([
+  [
+    'a destructor that looks at its owner',
+    'owning-raw',
+    `#include <cstdio>
+struct Inn;
+struct Guest { Inn* inn; ~Guest(); };
+struct Inn { Guest* guest = new Guest{this}; int stars = 0; ~Inn() { delete guest; } };
+Guest::~Guest() { std::printf("%d", %); }`,
+    'inn->guest == this',
+    '1',
+  ],
+  [
+    'a constructor that a map calls',
+    'owning-raw',
+    `#include <map>
+struct Key {};
+struct Lock { Key* key; Lock(Key* given) : key(given) {} Lock(const Lock&) = delete; ~Lock() { delete key; } };
+void fit(std::map<int, Lock>& locks) { Lock spare(new Key); % }`,
+    'locks.emplace(1, new Key);',
+    '',
+  ],
+  [
+    'a bit-field as an argument',
+    'prefer-make',
+    `#include <memory>
+struct Flags { unsigned mode%; };
+struct Port { explicit Port(int mode); };
+void open(Flags flags) { std::unique_ptr<Port> port(new Port(flags.mode)); }`,
+    ' : 2',
+    '',
+  ],
+  [
+    'nodes that are swapped',
+    'recursive-destruction',
+    `#include <memory>
+struct Car { int seats; std::unique_ptr<Car> next; };
+void couple(std::unique_ptr<Car>& first) { auto car = std::make_unique<Car>(); car->next = std::move(first); first = std::move(car); }
+void shunt(Car& a, Car& b) { std::swap(%); }`,
+    'a, b',
+    'a.seats, b.seats',
+  ],
+  [
+    'a case that jumps over a local',
+    'uninitialized-pointer',
+    `struct Rung { int height; Rung* next; };
+int pick(int kind) { switch (kind) { case 0: % default: return 0; } }
+bool isTop() { Rung rung; return !rung.next; }`,
+    'Rung rung; return 1;',
+    '{ Rung rung; return 1; }',
+  ],
+  [
+    'a lambda that takes a copy',
+    'shallow-copy',
+    `struct Shape { virtual ~Shape(); };
+struct Star : Shape {};
+struct Frame { Shape* shape = new Star; ~Frame() { delete shape; } };
+void hang() { auto look = [](% frame) {}; }`,
+    'Frame',
+    'const Frame&',
+  ],
+])('%s withholds the fix', (_, rule, program, blocking, harmless) => {
+  const offered = (gap) =>
+    lint(program.replace(/%(?!d)/, gap), { select: [rule] }).flatMap((finding) => finding.offered());
+  expect(offered(blocking)).toEqual([]);
+  expect(offered(harmless)).not.toEqual([]);
+});
