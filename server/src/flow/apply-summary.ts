@@ -14,7 +14,7 @@ import {
   noteFreeing,
   release,
 } from './lifetime';
-import { disturb, drain, escape, shuffle, use, writeCell } from './memory';
+import { disturb, drain, escape, giveUpSmartElements, shuffle, use, writeCell } from './memory';
 import { DEAD_END, UNWIND, type Run } from './run';
 import { sharedFromThis } from './smart-pointers';
 import { itemsOf, type Condition, type Use } from './state';
@@ -232,6 +232,7 @@ function replay(run: Run, event: Event, doubted: readonly Value[]): void {
       escape(run, value, step);
       break;
     case 'shuffle':
+      giveUpSmartElements(run, value, step);
       shuffle(run, value, step);
       break;
     case 'shared-from-this':

@@ -183,3 +183,14 @@ export function shuffle(run: Run, container: Value, step: Step): void {
   if (!isLocal(container) && container.root.kind !== 'fresh') run.hasEffects = true;
   state.record({ kind: 'shuffle', value: container, step });
 }
+
+/** A callee that shuffles a container forgets which of its smart pointers it erased or moved from, so any may be gone. */
+export function giveUpSmartElements(run: Run, container: Value, step: Step): void {
+  const { state } = run;
+  for (const part of addressesIn(container)) {
+    const cell = state.cells.get(part);
+    if (cell?.holding !== 'unique' && cell?.holding !== 'shared') continue;
+    if (!state.traitsOf(state.canonical(cell.value)).freed) escape(run, cell.value, step);
+    state.write(part, undefined);
+  }
+}

@@ -2,6 +2,7 @@
  * Where a pointer may come from, whatever the path: through locals, parameters and results, back to an allocation,
  * `this`, an address, or a field. Claims that something never happens rest on this, not on sampled paths.
  */
+import { rangeVisitedBy } from '../model/algorithms';
 import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
 import { ALLOCATORS, MAKERS, POINTER_CASTS } from '../model/library';
@@ -114,7 +115,10 @@ class Search {
     const whole = body.parentOf(decl);
     const stores = isAlias(variable) ? this.slots.directStoresTo(variable) : this.slots.storesTo(variable);
     for (const store of stores) this.trace(store.body, store.transfer.value);
-    if (whole?.kind === 'variable') {
+    const range = whole?.kind === 'lambda' ? rangeVisitedBy(body, decl) : undefined;
+    if (range && range !== whole) {
+      this.trace(body, range);
+    } else if (whole?.kind === 'variable') {
       this.follow(body.variableOf(whole)!, body, node);
     } else if (storage === 'parameter' && !program.callsTo(fn!).some((call) => call.body.fn !== fn)) {
       this.origins.push({ kind: 'caller', variable, body, node });

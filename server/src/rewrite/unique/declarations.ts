@@ -92,7 +92,8 @@ function typeFor(
   )
     return 'auto';
   const made = initial && allocatedType(body!, initial);
-  return made && plan.std >= 2014 && !wanted.elements && type.endsWith(`unique_ptr<${made}>`) ? 'auto' : type;
+  const repeated = made && (wanted.elements ? /\*\s*\[\]$/.test(made) : type.endsWith(`unique_ptr<${made}>`));
+  return repeated && plan.std >= 2014 ? 'auto' : type;
 }
 
 function isChanged(body: Body, choices: Choices, node: Node): boolean {
