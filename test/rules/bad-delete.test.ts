@@ -135,3 +135,8 @@ test('a pointer that is stepped back to its start, and a template whose T may be
     }
     template <class T> std::unique_ptr<T> wrong(int n) { return std::unique_ptr<T>(new T[n]); } // finds: bad-delete`);
 });
+
+test('a template parameter that may be an array', () =>
+  expectLifetimes(`
+    template <class T> std::unique_ptr<T> many(int n) { return std::unique_ptr<T>(new typename Element<T>::type[n]); }
+    template <class T> void wrong(int n) { std::unique_ptr<T> all(new T[n]); } // finds: bad-delete`));

@@ -104,6 +104,7 @@ test('a custom deleter', () => {
 test.each([
   ['leaves its owner', 'if (shelf) shelf->books.remove(this);', ''],
   ['leaves its owner through a method', 'if (shelf) shelf->drop(this);', ''],
+  ['tells unseen code', 'unregister(this);', ''],
   ['stays listed', '', ' // finds: double-free'],
 ])('freeing the first element until none is left, where each %s', (_, farewell, mark) => {
   expectLifetimes(`
@@ -182,3 +183,20 @@ public:
 };
 int main() { Book book; return book.same(1, 2); }`);
 });
+
+test('a loop that copies each entry of a map', () =>
+  expectLifetimes(`
+    struct Blob { int* data; Blob(const Blob& other) : data(new int(*other.data)) {} ~Blob() { delete data; } };
+    void list(std::map<int, Blob>& all) { for (std::pair<int, Blob> entry : all) std::cout << entry.first; }`));
+
+test('an optional unique_ptr that is moved into a field', () =>
+  expectLifetimes(`
+    struct Bound { int row; };
+    struct Window {
+      std::optional<std::unique_ptr<Bound>> end;
+      explicit Window(std::optional<std::unique_ptr<Bound>> given) : end(std::move(given)) {}
+    };
+    void open() {
+      std::optional<std::unique_ptr<Bound>> end = std::make_unique<Bound>();
+      Window window(std::move(end));
+    }`));

@@ -152,3 +152,16 @@ test('a variable that only looks like a value', () =>
     Item* first(Item& item) { boost::intrusive::list<Item> all; all.push_back(item); return &all.front(); }
     Widget* copied(Widget widget) { return &widget; } // finds: escaping-local
     Item* listed(Item& item) { std::list<Item> all; all.push_back(item); return &all.front(); } // finds: escaping-local`));
+
+test('a wrapper that is cast to its reference, and a request that another thread takes', () =>
+  expectLifetimes(`
+    struct Request { std::atomic<bool> done; };
+    std::atomic<Request*> pending;
+    int& unwrap(std::reference_wrapper<int> wrapper) { return static_cast<int&>(wrapper); }
+    void ask() { Request request; pending.store(&request); while (!request.done) {} }`));
+
+test('structured bindings, and a pair of references', () =>
+  expectLifetimes(`
+    int* first(std::map<int, int>& all) { for (auto& [key, value] : all) return &value; return nullptr; }
+    int* inside(std::pair<int&, int> both) { return &both.first; }
+    int* copied(std::pair<int, int>& both) { auto [one, two] = both; return &one; } // finds: escaping-local`));

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { expectLifetimes } from '../support/lifetimes';
-import { lint } from '../support/project';
+import { expectMarked, lint, roles } from '../support/project';
 
 test('ways out of a function that skip the delete', () => {
   expectLifetimes(`
@@ -697,3 +697,66 @@ test('a guard that holds one node until the list takes it', () =>
       void add() { Guard guard{new Task}; check(); guard.held->next = first; first = guard.held; guard.held = nullptr; }
       ~Agenda() { while (first) { Task* old = first; first = old->next; delete old; } }
     };`));
+
+const ITERATED = `
+  struct Row { Row* next; Row* prev; };
+  struct Position {
+    Row* at;
+    explicit Position(Row* row) : at(row) {}
+    void advance() { at = at->next; }
+  };
+  struct Table {
+    Row* first = nullptr;
+    Table(const Table&) = delete;
+    Table& operator=(const Table&) = delete;
+    ~Table() { while (first) { Row* old = first; first = old->next; delete old; } }
+    Position begin() { return Position(first); }
+    Position erase(Position where) {
+      Row* row = where.at;
+      Row* after = row->next;
+      (row->prev ? row->prev->next : first) = after;
+      if (after) after->prev = row->prev;
+      delete row;
+      return Position(after);
+    }
+  };`;
+
+test('an iterator owns nothing, although erase frees through it', () => {
+  expectMarked(ITERATED);
+  expect(roles(ITERATED)['Position::at']).toBe('observing');
+});
+
+test('an assertion with a message rules the old object out', () =>
+  expectLifetimes(`
+    struct Engine {};
+    struct Car {
+      Engine* engine = nullptr;
+      ~Car() { delete engine; }
+      void fit(Engine* given) { APP_ASSERT_MSG(!engine, "once"); engine = given; }
+    };`));
+
+test('reading into a buffer keeps the pointer', () =>
+  expectLifetimes(`
+    struct Entry {};
+    std::istream& operator>>(std::istream& in, Entry*& entry);
+    void word() { char* text = new char[9]; std::cin >> text; delete[] text; }
+    void entry() { Entry* read = new Entry; std::cin >> read; delete read; }
+    void lost() { char* text = new char[9]; std::cin >> text; } // finds: leak`));
+
+test('an immortal static that is held by reference', () =>
+  expectLifetimes('struct Pool { int size; };\nint size() { static auto& pool = *new Pool(); return pool.size; }'));
+
+test('loops that free every element, and a new object as a key', () =>
+  expectLifetimes(`
+    struct Cell {};
+    void listed() { Cell* a = new Cell; Cell* b = new Cell; for (Cell* each : {a, b}) delete each; }
+    void measured() {
+      Cell* all[2];
+      all[0] = new Cell;
+      all[1] = new Cell;
+      for (size_t i = 0; i < sizeof all / sizeof *all; i++) delete all[i];
+    }
+    void ranged() { Cell* all[] = {new Cell, new Cell, new Cell}; for (Cell* each : all) delete each; }
+    void counted(int n) { Cell* all[] = {new Cell, new Cell}; for (int i = 0; i < n; i++) delete all[i]; }
+    void tooFew() { Cell* all[] = {new Cell, new Cell}; for (int i = 0; i < 1; i++) delete all[i]; } // finds: leak
+    void keyed(std::map<Cell*, int>& counts) { counts[new Cell] = 1; }`));

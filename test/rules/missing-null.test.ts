@@ -265,3 +265,50 @@ test.each([
       void cancel() ${qualifier} { delete ticket; }${mark}
     };`),
 );
+
+test.each([
+  ['slot() = 0;', ''],
+  ['', ' // finds: missing-null'],
+])('a pointer that an accessor returns by reference, followed by "%s"', (nulling, mark) =>
+  expectMarked(`
+    struct Theme { int hue; };
+    Theme* current = nullptr;
+    Theme*& slot() { return current; }
+    int hue() { return current ? current->hue : 0; }
+    void unload() { delete current; ${nulling} }${mark}`),
+);
+
+test.each([
+  ['private', ''],
+  ['public', ' // finds: missing-null'],
+])('scratch memory that only %s helpers read', (access, mark) =>
+  expectMarked(`
+    class Sorter {
+      int* scratch = nullptr;
+    ${access}:
+      void merge(int n) { scratch[n] = 0; }
+      void split(int n) { merge(n / 2); }
+    public:
+      void sort(int n) { scratch = new int[n + 1]; split(n); delete[] scratch; }${mark}
+    };`),
+);
+
+test.each([
+  ['', ' // finds: missing-null'],
+  ['port = nullptr;', ''],
+])('a failure that frees what the function just made, followed by "%s"', (nulling, mark) =>
+  expectMarked(
+    `struct Port { bool ready; };
+    struct Modem {
+      Port* port = nullptr;
+      ~Modem() { delete port; }
+      bool dial() {
+        port = new Port();
+        if (port->ready) return true;
+        delete port; ${nulling}${mark}
+        return false;
+      }
+    };`,
+    { select: ['missing-null'] },
+  ),
+);

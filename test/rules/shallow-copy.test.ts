@@ -311,3 +311,34 @@ test('a view whose derived class owns', () =>
       Document& operator=(const Document&) = delete;
       ~Document() { delete tree; }
     };`));
+
+test('an object that counts its users by += and frees itself', () =>
+  expectMarked(`
+    struct Block {
+      int users = 1;
+      void join() { users += 1; }
+      void leave() { users -= 1; if (users == 0) delete this; }
+    };
+    struct Handle {
+      Block* block = new Block;
+      Handle() {}
+      Handle(const Handle& other) : block(other.block) { block->join(); }
+      Handle& operator=(const Handle&) = delete;
+      ~Handle() { block->leave(); }
+    };`));
+
+test.each([
+  ['public', 'int', ' // finds: shallow-copy'],
+  ['protected', 'int', ''],
+  ['public', 'void', ''],
+])('a %s copy that shares a %s* which nothing frees', (access, type, mark) =>
+  expectMarked(
+    `struct Part {
+      ${type}* data;
+    ${access}:
+      Part() : data(new int()) {}
+      Part(const Part& other) : data(other.data) {}${mark}
+    };`,
+    { select: ['shallow-copy'] },
+  ),
+);

@@ -207,3 +207,14 @@ int main() { return length(new Twig(new Twig)); }`;
   expect(lint(program('!twig'), { select: ['uninitialized-pointer'] })).toHaveLength(1);
   expect(lint(program('twig->leaf'), { select: ['uninitialized-pointer'] })).toEqual([]);
 });
+
+test('neither sizeof nor a function that fills an array reads it', () =>
+  expectMarked(`
+    struct Table { int* cells; Table* parts[4]; };
+    void build() {
+      Table table;
+      int bytes = sizeof(*table.cells);
+      table.cells = take(bytes);
+      wipe(table.parts);
+      if (table.parts[0]) use(*table.cells);
+    }`));

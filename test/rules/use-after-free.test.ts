@@ -316,3 +316,6 @@ test.each([
       job->handle++;${mark}
     }`),
 );
+
+test('a macro is no member of the freed object', () =>
+  expectLifetimes('struct Job { void finish() { delete this; report(LEVEL_INFO); } };'));

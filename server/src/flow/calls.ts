@@ -22,7 +22,7 @@ import type { Value } from './values';
 const ENDS_PROGRAM =
   /(?:^|_|[a-z](?=[A-Z]))(?:exit|abort|fatal|panic|die|throw|raise|unreachable|fail)(?:$|_|(?=[A-Z]))/i;
 const THROWS = /^(?:throw|raise)_?(?:error|exception)$/i;
-const ASSERTS_TRUTH = /^(?:\w*assert(?:_true)?|[DQ]?CHECK|REQUIRE)$/i;
+const ASSERTS_TRUTH = /^(?:\w*assert(?:_true|_msg|_x)?|[DQ]?CHECK|REQUIRE)$/i;
 const BRANCH_HINTS = /^(?:__builtin_expect|(?:\w+_)?(?:un)?likely)$/i;
 const ASSERTS = /^(?:\w*assert\w*|[DQ]?CHECK|REQUIRE)$/i;
 
@@ -51,7 +51,7 @@ export function call(run: Run, expr: ExprOf<'call'>): Value {
       return otherMethod(run, expr, target);
     case 'unknown': {
       const { receiver, name, candidates } = target;
-      const [only] = receiver || expr.args.length !== 1 ? [] : expr.args;
+      const [only] = receiver || (expr.args.length !== 1 && !/ASSERT_(?:MSG|X)$/.test(name)) ? [] : expr.args;
       if (only && ASSERTS_TRUTH.test(name)) return truthOf(run, only) ? run.values.null : run.terminate();
       if (expr.args[0] && BRANCH_HINTS.test(name)) return valueOf(run, expr.args[0]);
       const mayBeMethod =

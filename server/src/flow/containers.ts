@@ -12,7 +12,7 @@ import { add } from './conditions';
 import { addressOf, followPointer, objectOf, valueOf } from './expressions';
 import type { Step } from './facts';
 import { assign, destroy } from './lifetime';
-import { escape, forget, holdingOf, isCompound, shuffle, store } from './memory';
+import { escape, forget, holdingOf, isArray, isCompound, shuffle, store } from './memory';
 import { convert, initialize, initializeFrom } from './objects';
 import { DEAD_END, type Run } from './run';
 import { addressesIn, type Value } from './values';
@@ -45,21 +45,32 @@ export function elementOf(run: Run, expr: ExprOf<'index'>): Value {
   }
   if (type.kind === 'container' && type.shape === 'map') {
     const map = addressOf(run, expr.object);
-    if (pointersIn(body.typeOf(expr.index)).length > 0) escape(run, valueOf(run, expr.index), step);
+    const key = keyOf(run, expr.index);
+    if (pointersIn(body.typeOf(expr.index)).length > 0)
+      escape(run, key.operands?.[0] ?? valueOf(run, expr.index), step);
     forget(run, values.field(map, 'size'), step);
-    return values.field(values.element(map, keyOf(run, expr.index)), 'second');
+    return values.field(values.element(map, key), 'second');
   }
   const object =
     isCompound(type) || type.kind === 'library' ? addressOf(run, expr.object) : followPointer(run, expr.object, step);
   const index = valueOf(run, expr.index);
   // Where the count is lost, a loop that takes every element may seem to stop early.
-  const taken = type.kind === 'container' && type.shape === 'sequence' && isTakenOut(run, expr);
-  if (taken && sizeOf(run, object).kind !== 'constant') run.drained.add(object);
+  const taken = type.kind === 'container' && isTakenOut(run, expr);
+  if (taken && (isArray(type) ? !hasFixedBound(run, expr) : sizeOf(run, object).kind !== 'constant'))
+    run.drained.add(object);
   const shifted = object.kind === 'element' && !isCompound(type) && index.kind === 'constant';
   return shifted ? add(run.state, object, index.number) : values.element(object, index);
 }
 
-function isTakenOut({ body }: Run, element: Expr): boolean {
+/** Whether the loop around the element, if any, runs up to a number that the path knows. */
+function hasFixedBound(run: Run, element: Expr): boolean {
+  const test = run.body.ancestorsOf(element).find((each) => each.kind === 'loop')?.condition?.test;
+  const bound = test?.kind === 'binary' ? test.right : undefined;
+  return !test || ((bound?.kind === 'literal' || bound?.kind === 'name') && valueOf(run, bound).kind === 'constant');
+}
+
+/** Whether the expression frees the element, or puts it in another container. */
+export function isTakenOut({ body }: Run, element: Expr): boolean {
   if (!isPointer(body.typeOf(element), 'raw')) return false;
   return body.parentOf(element)?.kind === 'delete' || transferOf(body, element)?.how === 'insert';
 }

@@ -111,8 +111,8 @@ export function addressOf(run: Run, expr: Expr): Value {
       if (expr.op === '*') return dereference(run, expr.operand, '*', expr);
       break;
     case 'cast':
-      if (isReference(body.resolve(expr.type, expr))) return addressOf(run, expr.operand);
-      break;
+      if (!isReference(body.resolve(expr.type, expr))) break;
+      return body.typeOf(expr.operand).kind === 'reference' ? valueOf(run, expr.operand) : addressOf(run, expr.operand);
     case 'call':
       if (returnsAddress(run, expr)) return call(run, expr);
   }
@@ -192,8 +192,9 @@ function addressOfName(run: Run, expr: ExprOf<'name'>): Value {
   if (variable && variable.storage !== 'field') return through(run, values.variable(variable), variable, expr);
   const name = lastPart(expr.name).text;
   if (!variable && (body.entitiesOf(expr).length > 0 || expr.name.parts.length > 1)) return values.operation(name, []);
-  // A name that nothing declares is a member of a missing class, or a global of a fragment.
-  if (!variable && !body.fn?.hasThis) return values.field(values.operation('globals', []), name);
+  // A name that nothing declares is a member of a missing class, a global of a fragment, or a macro.
+  if (!variable && (!body.fn?.hasThis || /^[A-Z][A-Z_\d]{2,}$/.test(name)))
+    return values.field(values.operation('globals', []), name);
   return through(run, values.field(follow(run, values.this, run.at(expr)), variable ?? name), variable, expr);
 }
 

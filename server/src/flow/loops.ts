@@ -1,9 +1,9 @@
 /** Loops are unrolled a few times. A path that must go round more often skips the rest, and forgets what that changes. */
-import { isReference, type Type } from '../model/types';
+import { isReference, pointersIn, type Type } from '../model/types';
 import type { StmtOf } from '../syntax/ast';
 import { walk, type Node } from '../syntax/walk';
 import { passToUnknown } from './calls';
-import { sizeOf } from './containers';
+import { isTakenOut, sizeOf } from './containers';
 import { excuse } from './doubts';
 import { addressOf, isIndirect, valueOf } from './expressions';
 import { escape, forget, isCompound, store } from './memory';
@@ -44,7 +44,17 @@ export function executeRangeFor(run: Run, loop: StmtOf<'range-for'>, states: rea
   const entered = act(run, loop.range, states, () => {
     const range = known
       ? addressOf(run, loop.range)
-      : passToUnknown(run, [loop.range], run.at(loop.range), type.kind !== 'library');
+      : passToUnknown(
+          run,
+          loop.range.kind === 'list' ? loop.range.items : [loop.range],
+          run.at(loop.range),
+          type.kind !== 'library',
+        );
+    // Where the count is not known, a loop that takes every element may seem to stop early.
+    const taken = (): boolean =>
+      body.nodesNamed(loop.variable.name).some((each) => each.kind === 'name' && isTakenOut(run, each));
+    if (known && pointersIn(type).length > 0 && sizeOf(run, range).kind !== 'constant' && taken())
+      run.drained.add(range);
     run.state.write(slot, { value: range, holding: undefined, step: run.at(loop.range) });
   });
   let index = values.null;
@@ -79,7 +89,7 @@ function bindElement(run: Run, { variable: decl }: StmtOf<'range-for'>, element:
   const step = run.at(decl);
   if (isReference(variable.type)) {
     store(run, address, type?.kind === 'reference' ? run.state.read(element, type) : element, variable.type, step);
-  } else if (variable.type.kind === 'pair' && type?.kind === 'pair') {
+  } else if (variable.type.kind === 'pair' && type?.kind === 'pair' && ![type.first, type.second].some(isCompound)) {
     for (const key of ['first', 'second'] as const) {
       store(
         run,

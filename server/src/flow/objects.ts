@@ -22,9 +22,10 @@ import { isLocal, type Value } from './values';
 type Init = Pick<Initializer, 'style' | 'args'> | undefined;
 
 /** The value that a place of this type gets from the expression: moved, adopted or bound, as the types demand. */
-export function convert(run: Run, expr: Expr, to: Type): Value {
+export function convert(run: Run, expr: Expr, wanted: Type): Value {
   const { body, state } = run;
-  const from = body.typeOf(expr);
+  const from = unboxed(body.typeOf(expr));
+  const to = unboxed(wanted);
   const step = run.at(expr);
   if (expr.kind === 'conditional') return convert(run, truthOf(run, expr.test) ? expr.whenTrue : expr.whenFalse, to);
   if (isReference(to)) {
@@ -56,6 +57,11 @@ export function convert(run: Run, expr: Expr, to: Type): Value {
   if (!isCompound(from) || (from.kind === 'container' && from.shape === 'array')) return value;
   escape(run, value, step);
   return run.values.opaque();
+}
+
+/** An `optional` or an `atomic` of a pointer or a number is one cell, like what it holds. */
+function unboxed(type: Type): Type {
+  return type.kind === 'container' && !isCompound(type) ? type.element : type;
 }
 
 /** Copies of objects are not followed: the copy may share anything with its source. */
@@ -249,7 +255,7 @@ export function assignTo(run: Run, expr: ExprOf<'assign'>): Value {
   const operator = memberOperator(body, declared, '=', [expr.value]);
   if (operator?.form === 'plain') return callOperator(run, operator, expr.target, [expr.value], step);
   if (assignTied(run, expr)) return run.values.opaque();
-  const type = declared.kind === 'container' && !isCompound(declared) ? declared.element : declared;
+  const type = unboxed(declared);
   // `std::move` is only a cast: the source is emptied after the target is found.
   const target = movedOperand(body, expr.value) && addressOf(run, expr.target);
   const value = convert(run, expr.value, type);

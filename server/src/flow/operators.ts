@@ -3,13 +3,14 @@ import { memberOperator } from '../model/calls';
 import { isOrDerivesFrom } from '../model/classes';
 import { isLvalue } from '../model/expression-types';
 import { classOf, isOpaque, isPointer, pointeeOf, UNKNOWN, type Type } from '../model/types';
-import type { ExprOf } from '../syntax/ast';
+import type { Expr, ExprOf } from '../syntax/ast';
 import { callOperator, passToUnknown } from './calls';
 import { add, arithmetic } from './conditions';
 import { addressOf, COMPARISONS, load, truthOf, valueOf } from './expressions';
 import { free } from './lifetime';
 import { escape, forget, isCompound, store, use } from './memory';
 import { assignTo, temporary } from './objects';
+import type { Step } from './facts';
 import type { Run } from './run';
 import type { Value } from './values';
 
@@ -56,7 +57,7 @@ export function binary(run: Run, expr: ExprOf<'binary'>): Value {
   if (operator) return callOperator(run, operator, expr.left, [expr.right], run.at(expr));
   const left = valueOf(run, expr.left);
   if (op === '>>' && type.kind !== 'builtin' && isLvalue(body, expr.right)) {
-    forget(run, addressOf(run, expr.right), run.at(expr));
+    readInto(run, expr.right, run.at(expr));
     return values.opaque();
   }
   const right = valueOf(run, expr.right);
@@ -72,6 +73,20 @@ export function binary(run: Run, expr: ExprOf<'binary'>): Value {
   return body.typeOf(expr).kind === 'builtin'
     ? arithmetic(run.state, op, left, right)
     : combine(run, op, type, left, right);
+}
+
+/** `in >> target` fills the characters that a pointer points to. Any other pointer goes to the project's own operator. */
+function readInto(run: Run, target: Expr, step: Step): void {
+  const type = run.body.typeOf(target);
+  const address = addressOf(run, target);
+  if (isPointer(type, 'raw') && type.to.kind === 'builtin' && type.to.name === 'char') {
+    const text = run.state.read(address, type);
+    use(run, text, run.at(target));
+    if (text.kind !== 'constant') forget(run, text);
+    return;
+  }
+  if (isPointer(type) || isCompound(type)) escape(run, address, step);
+  forget(run, address, step);
 }
 
 export function assignment(run: Run, expr: ExprOf<'assign'>): Value {

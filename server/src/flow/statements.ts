@@ -178,7 +178,9 @@ function declare(run: Run, decl: VariableDecl): void {
   const variable = run.body.variableOf(decl)!;
   if (variable.storage === 'global' && !run.body.fn?.isFragment) {
     // A static is initialised on the first call only.
-    passToUnknown(run, decl.init?.args ?? [], run.at(decl));
+    const [bound] = isReference(variable.type) ? (decl.init?.args ?? []) : [];
+    if (bound) escape(run, addressOf(run, bound), run.at(decl));
+    else passToUnknown(run, decl.init?.args ?? [], run.at(decl));
     return;
   }
   if (decl.bindings) return bind(run, decl, decl.init?.args[0] && addressOf(run, decl.init.args[0]));

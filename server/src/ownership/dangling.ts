@@ -61,7 +61,9 @@ export function danglingAfter(ownership: Ownership, fn: Fn): Dangling[] {
 function allDangling(ownership: Ownership, fn: Fn): Dangling[] {
   return cached(ownership.once(table), fn, () => {
     const facts = ownership.flow.factsOf(fn);
-    if (!facts || facts.frees.length === 0) return [];
+    // `frees` leaves out the objects that the function made itself.
+    const { words } = fn.site.decl;
+    if (!facts || (facts.frees.length === 0 && !words.has('delete') && !words.has('free'))) return [];
     const shown = facts.exits.flatMap((exit) => {
       const frees = exit.throws ? [] : exit.state.events.filter((event) => event.kind === 'free');
       const heap = frees.length > 0 ? new ExitHeap(exit) : undefined;
@@ -89,6 +91,7 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   const through = parameterBehind(address);
   // A field of an unknown class has no known readers, and what takes a `const` object apart is there to end it.
   if ((address.kind === 'field' && !address.variable && variable === through) || isConstView(through)) return undefined;
+  if (through?.type.kind === 'class' && parameterOf(address.root) && !address.container) return undefined;
   const element = !!address.container || address.root.base?.container !== undefined;
   // Looking a key up may change a map's size, which says nothing about this entry.
   const isMap = variable.valueType.kind === 'container' && variable.valueType.shape === 'map';

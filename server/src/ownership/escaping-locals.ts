@@ -36,7 +36,11 @@ export function escapingLocalsIn(ownership: Ownership, facts: FunctionFacts): Es
   const { body } = facts;
   for (const { local, given } of body.broken ? [] : detachedLocalsIn(body))
     found.set(given, { local, step: { body, node: given }, holder: undefined, returned: false });
-  return [...found.values()];
+  // The names of `auto& [key, value]` are parts of an object that lies elsewhere.
+  return [...found.values()].filter(({ local }) => {
+    const whole = body.parentOf(local.decl);
+    return whole?.kind !== 'variable' || whole.type.kind !== 'reference';
+  });
 }
 
 function localAt(state: State, address: Value): Variable | undefined {
@@ -54,6 +58,7 @@ function localAt(state: State, address: Value): Variable | undefined {
 
 /** An alias that is out of view may stand for a reference, and an `initializer_list` does not hold its elements. */
 function mayReferElsewhere({ type, decl }: Variable): boolean {
+  if (type.kind === 'pair' && [type.first, type.second].some(isReference)) return true;
   if (type.kind === 'container') return type.name === 'initializer_list';
   if (type.kind !== 'unknown' || decl.type.kind !== 'named') return isReference(type);
   const { parts } = decl.type.name;
@@ -97,6 +102,8 @@ function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, resul
  */
 function isOnlyLent({ flow }: Ownership, { body }: FunctionFacts, step: Step, holder: Variable): boolean {
   if (holder.storage === 'parameter') return false;
+  // Another thread takes it from there, while this one waits.
+  if (holder.type.kind === 'container' && holder.type.shape === 'atomic') return true;
   const readers = new Set<Fn>();
   for (const node of body.nodes) {
     if (node.kind !== 'call' || node.start < step.node.end || contains(step.node, node)) continue;

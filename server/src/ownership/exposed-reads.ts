@@ -9,6 +9,8 @@ import { nodesAfter } from './execution-order';
 import { assignmentTo, isNull } from './mentions';
 import { slotAround } from './next-use';
 
+const MAX_CALLER_DEPTH = 2;
+
 export interface Read {
   readonly body: Body;
   readonly node: Expr;
@@ -29,9 +31,9 @@ export function exposedReads(program: Program, pointer: Variable, guards: readon
 }
 
 /** Whether the function is a helper that is only called under a guard, or after the pointer is set. */
-function isGuardedByCallers({ program, fn }: Body, pointer: Variable, guards: readonly Variable[]): boolean {
-  if (!fn || guards.length === 0 || (fn.owner ? fn.access !== 'private' : !fn.site.decl.static)) return false;
-  const calls = program.callsTo(fn);
+function isGuardedByCallers({ program, fn }: Body, pointer: Variable, guards: readonly Variable[], depth = 0): boolean {
+  if (!fn || depth > MAX_CALLER_DEPTH || (fn.owner ? fn.access !== 'private' : !fn.site.decl.static)) return false;
+  const calls = program.callsTo(fn).filter(({ body }) => body.fn !== fn);
   return (
     calls.length > 0 &&
     calls.every(
@@ -40,7 +42,8 @@ function isGuardedByCallers({ program, fn }: Body, pointer: Variable, guards: re
         body.nodesNamed(pointer.name).some((each) => {
           const assignment = assignmentTo(body, each);
           return !!assignment && !isNull(assignment.value) && nodesAfter(body, assignment, false).includes(node);
-        }),
+        }) ||
+        isGuardedByCallers(body, pointer, guards, depth + 1),
     )
   );
 }

@@ -26,8 +26,9 @@ export function inferRole(ownership: Ownership, variable: Variable): Verdict {
   const sites = frees
     .sitesOf(variable)
     .map(({ body, node }): Evidence => ({ reason: 'freed', place: body.place(node) }));
-  if (sites.length > 0 && (own.length > 0 || !isSecondPointer(ownership, variable, origins)))
-    return verdict('owning', sites);
+  const borrows = (): boolean =>
+    isSecondPointer(ownership, variable, origins) || isCursor(ownership, variable, origins);
+  if (sites.length > 0 && (own.length > 0 || !borrows())) return verdict('owning', sites);
   if (own.length > 0) {
     const handedOn = own.some((origin) => isAdoptedUnseen(origin)) || reachesUnknownCode(ownership, variable);
     return handedOn
@@ -116,6 +117,18 @@ function isSecondPointer(ownership: Ownership, variable: Variable, origins: read
   )
     return true;
   return shares && peers.some((peer) => peer.owner === variable.owner && frees.teardownsOf(peer).length > 0);
+}
+
+/** An iterator's node: it starts in another class's structure and moves along links, and only others free through it. */
+function isCursor({ frees }: Ownership, variable: Variable, origins: readonly Origin[]): boolean {
+  const sources = origins.flatMap((origin) => (origin.kind === 'member' ? origin.variable : []));
+  return (
+    !!variable.owner &&
+    !isSelfLink(variable) &&
+    sources.some(isSelfLink) &&
+    sources.some((source) => !isSelfLink(source) && source.owner !== variable.owner) &&
+    frees.sitesOf(variable).every(({ body }) => body.owner !== variable.owner)
+  );
 }
 
 /** `node->next = head`, where nothing shows a free: the link takes over what the owner held. */

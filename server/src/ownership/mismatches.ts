@@ -44,6 +44,8 @@ export function formOf({ body, node, pointer }: FreeSite): FreeForm | undefined 
     return undefined;
   // A template's `T` may be an array type, unless the pointer is a `T*`.
   if (type.to.kind === 'parameter' && describeType(pointeeOf(body.typeOf(pointer))) !== type.to.name) return undefined;
+  // A template's parameter may itself be an array type.
+  if (type.to.kind === 'parameter' && pointeeOf(body.typeOf(pointer)).kind === 'unknown') return undefined;
   return type.array ? 'delete[]' : 'delete';
 }
 

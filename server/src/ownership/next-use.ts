@@ -1,4 +1,5 @@
 /** What happens next to one object's pointer, in a stretch of code and the functions that it calls. */
+import { isArray } from '../flow/memory';
 import type { Body } from '../model/body';
 import { libraryCallName } from '../model/calls';
 import { isOrDerivesFrom, lineageOf } from '../model/classes';
@@ -147,7 +148,7 @@ class Search {
     const { body, pointer } = this;
     const slot = slotAround(body, node, pointer);
     const parent = body.parentOf(slot);
-    if (parent?.kind === 'sizeof') return undefined;
+    if (body.ancestorsOf(slot).some(({ kind }) => kind === 'sizeof')) return undefined;
     if (assignmentTo(body, slot))
       return this.use(this.depth > 0 && isOneSided(body, slot, pointer) ? 'sometimes' : 'written', slot);
     // A local that points at the link is a cursor; any other taker of its address may fill it.
@@ -161,6 +162,7 @@ class Search {
     }
     const transfer = transferOf(body, slot);
     if (transfer?.how === 'assign' && transfer.site.kind === 'call') return this.use('written', slot);
+    if (parent?.kind === 'call' && isArray(body.typeOf(slot))) return this.use('unknown', slot);
     const parameter = transfer?.how === 'argument' && isReference(transfer.type) ? transfer.variable : undefined;
     if (!parameter) return this.use('read', slot);
     return this.enter(parameter.fn!, parameter, [], slot) ?? this.use('unknown', slot);

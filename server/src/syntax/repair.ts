@@ -19,7 +19,8 @@ export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<
     if (c.depth > MAX_NESTING) throw new UnreadableError(`it nests more than ${MAX_NESTING} levels deep`);
     if (c.closed === 'class' && lacksSemicolon(c)) c.insert(';');
     if (!layout.balanced && breakUnbalancedBody(c, layout)) continue;
-    const repaired = c.token.kind === 'word' ? repairWord(c) : repairPunctuation(c);
+    const { kind } = c.token;
+    const repaired = kind === 'word' ? repairWord(c) : kind === 'number' ? repairZero(c) : repairPunctuation(c);
     if (!repaired) c.keep();
   }
   if (c.closed === 'class') c.insert(';');
@@ -136,6 +137,12 @@ function repairNew(c: RepairContext): boolean {
   if (end === start || (c.textAt(end) !== '*' && !qualified)) return false;
   while (c.textAt(end) === '*' || c.textAt(end) === 'const') end++;
   return c.keep(start) && c.insert(`${WRAPPED_TYPE}<`) && c.keep(end) && c.insert('>');
+}
+
+/** The grammar reads the statement `front() = 0;` as a pure virtual method. */
+function repairZero(c: RepairContext): boolean {
+  const assigned = c.token.text === '0' && c.scope.kind === 'code' && c.written() === '=' && c.written(2) === ')';
+  return assigned && c.replace(c.index + 1, '00');
 }
 
 function repairPunctuation(c: RepairContext): boolean {

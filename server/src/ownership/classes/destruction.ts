@@ -101,7 +101,11 @@ function isReturn({ kind }: Node): boolean {
 
 /** Whether a flag or a count of users decides on the free, so that two objects may rightly hold one pointer. */
 export function isFreedByLastUser(destroyed: Destroyed): boolean {
-  return testsBefore(destroyed).some(({ body, test, loops }) => !loops && !asksForEmptiness(body, test, 0));
+  const { body: freer, node } = firstFreeOf(destroyed);
+  const freesItself = node.kind === 'delete' && node.operand.kind === 'this';
+  return testsBefore(destroyed).some(
+    ({ body, test, loops }) => !loops && ((freesItself && body === freer) || !asksForEmptiness(body, test, 0)),
+  );
 }
 
 function asksForEmptiness(body: Body, test: Expr, calls: number): boolean {

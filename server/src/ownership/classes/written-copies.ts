@@ -5,7 +5,7 @@ import { specialKindOf, specialMember, type SpecialMember } from '../../model/cl
 import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import { BYTE_COPIERS } from '../../model/library';
 import type { Transfer } from '../../model/transfers';
-import { isReference } from '../../model/types';
+import { describeType, innermostOf, isReference } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { isLoop } from '../execution-order';
@@ -69,7 +69,9 @@ function sharingsIn(
     if (first) taken.push({ node: first, depth: undefined });
     if (taken.length === 0) return [];
     const destroyed = destroyedFields(ownership, cls).find((each) => each.field === field);
-    const depths = destroyed?.depths ?? (kind.startsWith('copy') ? allocatedDepths(ownership, cls, field) : new Set());
+    // A protected copy is a part of a derived class's, which may count the users.
+    const whole = kind.startsWith('copy') && body.fn!.access !== 'protected';
+    const depths = destroyed?.depths ?? (whole ? allocatedDepths(ownership, cls, field) : new Set());
     const node = taken.find(({ depth }) => depth === undefined || depths.has(depth))?.node;
     if (!node || depths.size === 0 || isReplacedAfter(ownership, body, field, node)) return [];
     const settled =
@@ -140,6 +142,8 @@ export function isStoreToOwn(body: Body, { target, variable, site }: Transfer, f
 function allocatedDepths(ownership: Ownership, cls: ClassInfo, field: Variable): Set<number> {
   if (isSelfLink(field) || (cls.destructor && !cls.destructor.definition && cls.destructor.form === 'plain'))
     return new Set();
+  // Only code that knows the type can free or copy what a `void*` holds.
+  if (describeType(innermostOf(field.type)) === 'void') return new Set();
   const origins = ownership.provenance.receivedBy(field);
   const made = origins.filter(
     ({ kind, body }) => kind === 'allocation' && (body.owner === cls || body.owner?.outer === cls),
@@ -207,7 +211,10 @@ function isTakenFromSource(
 
 function countsUsers(body: Body): boolean {
   return reachOf(body.program, body.fn!).some((each) =>
-    each.nodes.some((node) => node.kind === 'update' && each.variableOf(node.operand)?.storage !== 'local'),
+    each.nodes.some((node) => {
+      const counter = node.kind === 'update' ? node.operand : node.kind === 'assign' && node.op === '+=' && node.target;
+      return !!counter && each.variableOf(counter)?.storage !== 'local';
+    }),
   );
 }
 
