@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { loadEngine } from '../../server/src/syntax/engine';
-import { analyze, GRAMMARS, open } from '../support/project';
+import { analyze, expectMarked, GRAMMARS, open } from '../support/project';
 
 const BODY = 'void drop() { delete item; }';
 const wasm = await loadEngine(GRAMMARS, 'wasm');
@@ -52,3 +52,12 @@ test('a syntax error marks its own function as broken, and no other', () => {
   const { program } = analyze('void bad() { int* p = ; }\nvoid good() { int n = 0; }');
   expect(program.functions.map((fn) => `${fn.name} ${program.bodyOf(fn).broken}`)).toEqual(['bad true', 'good false']);
 });
+
+test.each(['delete[] GRID;', 'count = (int) LIMIT;', 'return (void) LIMIT;'])(
+  'a name in capitals ends %s',
+  (statement) => {
+    expectMarked(
+      `void clear(int* GRID, int count) { int* p = new int[2]; delete p; ${statement} } // finds: bad-delete`,
+    );
+  },
+);

@@ -153,7 +153,10 @@ function repairInCode(c: RepairContext, end: number): boolean {
   if (called && splitArguments(c.input, c.index + 1, end - 1).some(isNoExpression)) {
     return c.conceal(end, ELIDED + terminator);
   }
-  if (!terminator) return !called && isTrailingAttribute(c, end) && c.parentheses === 0 && c.replace(end, '');
+  // `delete[] GRID;` and `(int) LIMIT;` end in an operand.
+  const operand = c.written() === ')' ? next === ';' || next === ',' : c.written(3) === 'delete';
+  if (!terminator)
+    return !called && !operand && isTrailingAttribute(c, end) && c.parentheses === 0 && c.replace(end, '');
   return called ? c.keep(end) && c.insert(';') : c.replace(end, `${ELIDED};`);
 }
 
