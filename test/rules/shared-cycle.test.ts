@@ -252,3 +252,39 @@ int main() {
     expect(severities(program)).toEqual(['info']);
   });
 });
+
+test('a loop through raw pimpls that destructors delete', () => {
+  const program = (mark, destructor) => `
+    #include <memory>
+    struct Query; struct Reply;
+    struct QueryState { std::shared_ptr<Reply> reply; };
+    struct ReplyState { std::shared_ptr<Query> query; }; ${mark}
+    struct Query { QueryState* state; ~Query() { ${destructor} } };
+    struct Reply { ReplyState* state; ~Reply() { ${destructor} } };
+    void answer(std::shared_ptr<Query> query, std::shared_ptr<Reply> reply) {
+      query->state->reply = reply;
+      reply->state->query = query;
+    }`;
+  const options = { select: ['shared-cycle'] };
+  expectMarked(program('// finds: shared-cycle', 'delete state;'), options);
+  expectMarked(program('', ''), options);
+});
+
+test('a loop that is closed where no path through the whole function gets', () => {
+  const program = (mark, end) => `
+    #include <memory>
+    #include <vector>
+    struct Server : std::enable_shared_from_this<Server> {
+      std::vector<std::shared_ptr<Server>> peers; ${mark}
+      void start(int n) {
+        ${'n = n * 3 + 1;'.repeat(20)}
+        goto ready;
+      ready:
+        peers.push_back(shared_from_this());
+        ${end}
+      }
+    };`;
+  const options = { select: ['shared-cycle'] };
+  expectMarked(program('// finds: shared-cycle', ''), options);
+  expectMarked(program('', 'peers.clear();'), options);
+});

@@ -8,6 +8,7 @@ import { soundsLikeBackLink } from '../names';
 import type { Ownership } from '../ownership';
 import { cutByDestructor, cutsOf, type Cut } from './cuts';
 import { forwardLinksByName, linksOpposite, soundsLikeForwardLink, sourcesOf } from './directions';
+import { loopsInPassages } from './passages';
 import { sightings, withCallers, type Hop, type Sighting } from './sightings';
 import { holdsShared, pointeesOf, typeGraph } from './type-graph';
 
@@ -53,6 +54,7 @@ function loopsAmong(ownership: Ownership, knot: readonly Variable[]): FieldLoop[
         body.nodes.filter(({ kind }) => kind === 'block'),
       ),
     )
+    .concat(loopsInPassages(ownership, links))
     .filter(({ hops }) => hops.every(({ field }) => field) && hops.some(({ field }) => links.includes(field!)));
   const scores = new Map(links.map((field) => [field, backwardness(ownership, field, seen)]));
   const candidates = [

@@ -96,7 +96,7 @@ export function withCallers({ program }: Ownership, bodies: readonly Body[]): Bo
   return [...found];
 }
 
-function loopsLeftBy({ heap, partlyEmptied }: Path, body: Body): Sighting[] {
+export function loopsLeftBy({ heap, partlyEmptied }: Path, body: Body): Sighting[] {
   return heap.written.flatMap((link) => {
     const links = link.holder.links.get(link.key) === link && link.to.links.size > 0 ? loopThrough(link) : undefined;
     if (!links?.some(({ grip }) => grip === 'shared')) return [];

@@ -1,9 +1,10 @@
 /** The graph of strong edges over types. A loop in it is only a place to look for code that closes one. */
 import { allFieldsOf, bindingsFor, lineageOf } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
-import { classOf, isPointer, pointersIn, substitute, type Type } from '../../model/types';
+import { classOf, isPointer, pointeeOf, pointersIn, substitute, type Type } from '../../model/types';
 import { append, cached } from '../../source/maps';
 import type { Ownership } from '../ownership';
+import { isDeletedWithHolder } from '../pimpls';
 
 /** The classes that the smart pointers of this kind in a type point to. */
 export function pointeesOf(type: Type, ...holdings: ('shared' | 'unique' | 'raw')[]): ClassInfo[] {
@@ -77,9 +78,11 @@ export class TypeGraph {
     return cached(this.edges, field, () => {
       const kept = holdsAnything(field.type)
         ? this.holdersOf(field.owner!)
-        : this.typesOf(field).flatMap(classesKeptBy);
+        : this.typesOf(field).flatMap((type) => classesKeptBy(isDeletedWithHolder(field) ? pointeeOf(type) : type));
       const fields = new Set(kept.flatMap((cls) => this.familyOf(cls)).flatMap(allFieldsOf));
-      return [...fields].filter(({ type }) => holdsShared(type) || classesKeptBy(type).length > 0);
+      return [...fields].filter(
+        (each) => holdsShared(each.type) || classesKeptBy(each.type).length > 0 || isDeletedWithHolder(each),
+      );
     });
   }
 }

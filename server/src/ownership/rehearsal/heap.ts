@@ -4,6 +4,7 @@ import type { Body } from '../../model/body';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { isOpaque, type Type, type TypeOf } from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
+import { isDeletedWithHolder } from '../pimpls';
 
 /** Code that does not compile can make an object a part of itself. */
 const MAX_NESTING = 4;
@@ -178,7 +179,13 @@ export class Heap {
   }
 
   private link(slot: Slot, to: Thing, step: Step | undefined): Link {
-    const link = { ...slot, to, grip: gripOf(slot.type, to), step, time: ++this.clock };
+    const link: Link = {
+      ...slot,
+      to,
+      grip: isDeletedWithHolder(variableAt(slot)) ? 'owned' : gripOf(slot.type, to),
+      step,
+      time: ++this.clock,
+    };
     if (isByValue(slot.type)) to.home = variableAt(slot) ?? slot.holder.home;
     slot.holder.links.set(slot.key, link);
     this.things.add(slot.holder).add(to);

@@ -71,13 +71,23 @@ export class Frame {
 
 /** A few paths through the body, or through one lambda in it, on which nothing is known of the arguments. */
 export function rehearse(body: Body, lambda?: ExprOf<'lambda'>, watcher?: Watcher): Path[] {
+  const steps = isMain(body) && !lambda ? MAX_STEPS_OF_MAIN : MAX_STEPS;
+  return pathsThrough(body, lambda ? [lambda.body] : body.roots, steps, watcher);
+}
+
+/** A few paths through some statements alone, on which nothing is known of the variables. */
+export function rehearsePassage(body: Body, statements: readonly Node[]): Path[] {
+  return pathsThrough(body, statements, MAX_STEPS, undefined);
+}
+
+function pathsThrough(body: Body, roots: readonly Node[], steps: number, watcher: Watcher | undefined): Path[] {
   const choices = new Choices();
   const paths: Path[] = [];
   for (let count = 1, idle = 0; count <= MAX_PATHS && !body.broken; count++) {
     choices.startPath();
-    const path = new Path(choices, isMain(body) && !lambda ? MAX_STEPS_OF_MAIN : MAX_STEPS, watcher);
+    const path = new Path(choices, steps, watcher);
     const frame = new Frame(path, body, new Thing());
-    for (const root of lambda ? [lambda.body] : body.roots) execute(frame, root);
+    for (const root of roots) if (execute(frame, root)) break;
     path.lasting.push(frame.self, frame.locals, ...(frame.result ? [path.heap.read(frame.result)] : []));
     choices.endPath(path.abandoned ? 0 : frame.visited.size);
     if (!path.abandoned) paths.push(path);
