@@ -200,3 +200,21 @@ test('an optional unique_ptr that is moved into a field', () =>
       std::optional<std::unique_ptr<Bound>> end = std::make_unique<Bound>();
       Window window(std::move(end));
     }`));
+
+test('a method with many outcomes frees its field on all of them', () => {
+  const program = (end) => `
+    struct Table {
+      int* cells; int *a, *b, *c, *d;
+      void rebuild(int mask) {
+        delete[] cells;
+        cells = new int[4];
+        if (mask & 1) a = cells;
+        if (mask & 2) b = cells;
+        if (mask & 4) c = cells;
+        if (mask & 8) d = cells;
+      }
+      void reset(int mask) { delete[] cells; ${end}
+    };`;
+  expectLifetimes(program('rebuild(mask); } // finds: double-free'));
+  expectLifetimes(program('cells = nullptr; rebuild(mask); }'));
+});

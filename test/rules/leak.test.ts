@@ -760,3 +760,31 @@ test('loops that free every element, and a new object as a key', () =>
     void counted(int n) { Cell* all[] = {new Cell, new Cell}; for (int i = 0; i < n; i++) delete all[i]; }
     void tooFew() { Cell* all[] = {new Cell, new Cell}; for (int i = 0; i < 1; i++) delete all[i]; } // finds: leak
     void keyed(std::map<Cell*, int>& counts) { counts[new Cell] = 1; }`));
+
+test('unknown code only borrows a buffer that the caller frees further on', () => {
+  expectLifetimes(`
+    long fetch(int port, char* into, long size);
+    int early(int port) {
+      char* buffer = new char[64];
+      long got = fetch(port, buffer, 64);
+      if (got < 0) return -1; // finds: leak
+      delete[] buffer;
+      return 0;
+    }
+    int undeclared(int port) {
+      char* buffer = (char*)malloc(64);
+      if (port_fetch(port, (void*)buffer) < 0) return -1; // finds: leak
+      free(buffer);
+      return 0;
+    }
+    void offered(int port) {
+      char* buffer = new char[64];
+      if (port_enqueue(port, buffer)) return;
+      delete[] buffer;
+    }
+    void givenUp(int port) {
+      char* buffer = new char[64];
+      if (port > 0) { port_fetch(port, buffer); return; }
+      delete[] buffer;
+    }`);
+});

@@ -6,6 +6,7 @@ import { isLvalue } from '../model/expression-types';
 import { isOpaque, isReference, type Type } from '../model/types';
 import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
 import { callFunction, callUnknown } from './apply-summary';
+import { isBorrowedBuffer } from './borrowed-buffers';
 import { invoke } from './closures';
 import { containerMethod } from './containers';
 import { addressOf, objectOf, truthOf, valueOf } from './expressions';
@@ -57,7 +58,9 @@ export function call(run: Run, expr: ExprOf<'call'>): Value {
       const mayBeMethod =
         candidates.length > 0 ? candidates.some((fn) => fn.hasThis) : !!run.body.fn?.hasThis && mayInherit(run);
       const self = receiver ? objectOf(run, receiver, expr) : mayBeMethod ? run.values.this : undefined;
-      passToUnknown(run, expr.args, step, !ASSERTS.test(name), /^[A-Z_]+$/.test(name));
+      const macro = /^[A-Z_]+$/.test(name);
+      const kept = expr.args.filter((arg) => macro || !lendsBuffer(run, expr, name, arg));
+      passToUnknown(run, kept, step, !ASSERTS.test(name), macro);
       if (self) escape(run, self, step);
       if (!receiver && run.body.parentOf(expr)?.kind === 'expression' && ENDS_PROGRAM.test(name)) run.terminate();
       return run.values.opaque();
@@ -97,7 +100,11 @@ function callKnown(run: Run, expr: ExprOf<'call'>, target: CallTarget & { kind: 
     return failing ? run.terminate() : keptApart(run, expr, result);
   }
   // A declaration still says something: numbers are not kept, and a `const` method changes nothing.
-  const given = args.filter((_, index) => mayKeep(target.fn.parameters[index]?.type));
+  const given = args.filter((_, index) => {
+    const [arg, type] = [expr.args[index], target.fn.parameters[index]?.type];
+    const lendable = arg && type?.kind === 'pointer' && !target.fn.definition;
+    return mayKeep(type) && !(lendable && lendsBuffer(run, expr, target.fn.name, arg));
+  });
   const observes =
     target.fn.declarations[0]!.decl.const && /^(?:builtin|library)$/.test(target.fn.result.valueType.kind);
   if (
@@ -117,6 +124,14 @@ function keptApart({ body, state, values, forked }: Run, search: ExprOf<'call'>,
   if (!soughtBy) state.change(found).soughtBy = search;
   const same = (part: 'callee' | 'parens'): boolean => body.text(search[part]) === body.text(soughtBy![part]);
   return soughtBy && same('callee') && !same('parens') ? values.opaque() : found;
+}
+
+/** Lets unknown code change a buffer that it only borrows, and tells whether the argument is one. */
+function lendsBuffer(run: Run, call: ExprOf<'call'>, name: string, arg: Expr): boolean {
+  if (run.state.path.charges.length === 0 || !isBorrowedBuffer(run.body, call, name, arg)) return false;
+  const buffer = valueOf(run, arg);
+  if (buffer.kind !== 'constant') forget(run, buffer);
+  return true;
 }
 
 function mayKeep(type: Type | undefined): boolean {

@@ -1,5 +1,6 @@
 /** What a function does, as its callers see it: a few outcomes, each with the conditions that lead to it. */
 import type { Variable } from '../model/entities';
+import { isPointer } from '../model/types';
 import type { Cell, Event, Exit, Freeing, Step } from './facts';
 import type { Run } from './run';
 import { itemsOf, type Condition, type Use } from './state';
@@ -73,7 +74,8 @@ export function summarize(run: Run, parameters: readonly Variable[], exits: read
   return {
     parameters,
     alwaysFrees: frees.filter(
-      ({ value }) => isArgument(value) && exits.length > 0 && exits.every((exit) => isGone(exit, value)),
+      ({ value }) =>
+        (isArgument(value) || isOwnField(value)) && exits.length > 0 && exits.every((exit) => isGone(exit, value)),
     ),
     follows: [...new Map(uses.filter(({ value }) => isArgument(value)).map((event) => [event.value, event])).values()],
     outcomes: usable && outcomes.size <= MAX_OUTCOMES ? [...outcomes.values()] : [],
@@ -92,6 +94,10 @@ function startOf(value: Value): Value {
 
 function isArgument(value: Value): boolean {
   return value.input && (value.kind === 'this' || (value.kind === 'content' && isLocal(value.base!)));
+}
+
+function isOwnField({ input, base, type }: Value): boolean {
+  return input && base?.base?.kind === 'this' && isPointer(type, 'raw');
 }
 
 function outcomeOf({ state, result, throws, step }: Exit): Outcome {

@@ -129,3 +129,11 @@ export const CONTAINER_OPERATIONS = table<ContainerOperation>({
   query: 'size empty count contains capacity reserve shrink_to_fit has_value length isEmpty max_size',
   swap: 'swap',
 });
+
+const TAKING =
+  /(?:^|[_\d ])(?:free|delete|destroy|release|dispose|close|unref|take|adopt|own|add|append|push|insert|attach|register|set|post|put|send|submit|create|enqueue)/i;
+
+/** Functions in the style of C borrow plain data, unless a word of their name says otherwise. */
+export function soundsLikeTaking(name: string): boolean {
+  return TAKING.test(name.replace(/([a-z])([A-Z])/g, '$1 $2'));
+}

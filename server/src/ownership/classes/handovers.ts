@@ -3,13 +3,12 @@ import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import type { Fn, Variable } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
-import { BYTE_COPIERS } from '../../model/library';
+import { BYTE_COPIERS, soundsLikeTaking } from '../../model/library';
 import { destinationType, transferOf, type Transfer } from '../../model/transfers';
 import { innermostOf, isOpaque, isPointer, pointeeOf, pointersIn, withoutReference } from '../../model/types';
 import { contains } from '../../source/span';
 import { lastPart, type Expr } from '../../syntax/ast';
 import { someNode } from '../../syntax/walk';
-import { wordsOf } from '../names';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
 import { isSelfLink, statedRole, targetOf } from '../roles';
@@ -18,8 +17,6 @@ import { destroyedFields } from './destruction';
 import { calleeOf, depthOf, reachOf } from './reach';
 
 const MAX_CARRIERS = 100;
-const TAKING_WORD =
-  /^(?:free|delete|destroy|release|dispose|close|unref|take|adopt|own|add|append|push|insert|attach|register|set|post|put|send|submit|create|enqueue)/;
 
 export function isHandedOn(ownership: Ownership, field: Variable, allocations: readonly Origin[]): boolean {
   if (isDisposedUnseen(ownership, field)) return true;
@@ -88,10 +85,9 @@ function isTaken(body: Body, { how, variable, type, site, value }: Transfer, fie
   const generic =
     how === 'argument' && (pointersIn(variable!.valueType).length === 0 || hidesElements(body, value, variable!));
   if (how !== 'escape' && !(callee && !callee.definition) && !generic) return false;
-  // Functions in the style of C borrow plain data, unless their name says otherwise.
   const data = innermostOf(field.type);
   const plain = data.kind === 'class' ? data.cls.methods.length + data.cls.bases.length === 0 : data.kind !== 'unknown';
-  return !plain || !name || wordsOf(name).some((word) => TAKING_WORD.test(word));
+  return !plain || !name || soundsLikeTaking(name);
 }
 
 /** The address of a container, given to a `T*`. */

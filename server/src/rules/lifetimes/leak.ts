@@ -41,7 +41,7 @@ bool allPositive(const int* values, int count) {
     return true;
 }`,
     silentOn: [
-      'A pointer that is handed to code which ownlint cannot see, or to a function listed in `takesOwnership`.',
+      'A pointer that is handed to code which ownlint cannot see, or to a function listed in `takesOwnership`. A buffer of plain data that the caller frees further on is only lent.',
       'Placement `new`, objects kept in a static or a global, and objects that are given a parent, as in Qt.',
       'A node that is unlinked and returned, or that the caller passed in.',
       'An output parameter, on the branch that the status of the call selects and that never names it.',
