@@ -1,5 +1,6 @@
 import { test } from 'vitest';
 import { expectLifetimes } from '../support/lifetimes';
+import { expectMarked } from '../support/project';
 
 test('second owners', () => {
   expectLifetimes(`
@@ -49,4 +50,27 @@ test('hand-overs that leave one owner', () => {
     }
     std::shared_ptr<int> part(const std::shared_ptr<Node>& node) { return std::shared_ptr<int>(node, &node->v); }
   `);
+});
+
+test('get() goes into a field that a destructor frees', () => {
+  const program = (call, destructor = 'delete pen;') => `
+    #include <memory>
+    struct Pen { int width; };
+    class Canvas {
+      Pen* pen = nullptr; bool owns = false;
+    public:
+      void use(Pen* given) { pen = given; }
+      ~Canvas() { ${destructor} }
+    };
+    void draw(Canvas& canvas) {
+      std::unique_ptr<Pen> pen(new Pen);
+      ${call}
+      flush();
+    }`;
+  const options = { select: ['double-owner'] };
+  expectMarked(program('canvas.use(pen.get()); // finds: double-owner'), options);
+  expectMarked(program('canvas.use(pen.release());'), options);
+  expectMarked(program('canvas.use(pen.get()); pen.release();'), options);
+  expectMarked(program('canvas.use(pen.get()); flush(); canvas.use(nullptr);'), options);
+  expectMarked(program('canvas.use(pen.get());', 'if (owns) delete pen;'), options);
 });

@@ -305,3 +305,20 @@ test.each([
       ${method}
     };`);
 });
+
+test('the rows of a scratch table are freed, and the table is not', () => {
+  const program = (mark, end) => `
+    class Solver {
+      int** table = nullptr; ${mark}
+    public:
+      void solve(int n) {
+        table = new int*[n];
+        for (int i = 0; i < n; ++i) table[i] = new int[n];
+        for (int i = 0; i < n; ++i) delete[] table[i];
+        ${end}
+      }
+    };`;
+  const options = { select: ['missing-destructor'] };
+  expectMarked(program('// finds: missing-destructor', ''), options);
+  expectMarked(program('', 'delete[] table;'), options);
+});

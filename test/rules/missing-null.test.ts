@@ -312,3 +312,24 @@ test.each([
     { select: ['missing-null'] },
   ),
 );
+
+test('a protected handler of an unknown base, with unknown code after the delete', () => {
+  const program = (line) => `
+    struct Panel { void show(); };
+    struct Link { void hangUp(); };
+    class Window : public Widget {
+      Panel* panel; Link* link;
+    public:
+      Window(Link* given) : panel(new Panel), link(given) {}
+      void reveal() { if (panel) panel->show(); }
+    protected:
+      void closed() {
+        ${line}
+        link->hangUp();
+      }
+    };`;
+  const options = { select: ['missing-null'] };
+  expectMarked(program('delete panel; // finds: missing-null'), options);
+  expectMarked(program('delete panel; panel = nullptr;'), options);
+  expectMarked(program('delete panel; inheritedReset();'), options);
+});

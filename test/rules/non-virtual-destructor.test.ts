@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { compilingTest, expectFixed } from '../support/compile';
-import { fix, lint } from '../support/project';
+import { expectMarked, fix, lint } from '../support/project';
 
 const RULE = 'non-virtual-destructor';
 const select = [RULE];
@@ -94,4 +94,16 @@ ${code}`,
     expect(found('virtual ~Brush() = default;', code)).toEqual([]);
     expect(found('', code.replace('<Roller>', '<Brush>'))).toEqual([]);
   });
+});
+
+test('a polymorphic base that is never made itself, from a factory out of view', () => {
+  const program = (mark, more) => `
+    #include <memory>
+    struct Plugin { virtual int id() { return 0; } }; ${mark}
+    struct Codec : Plugin { int id() override { return 1; } };
+    Plugin* load(const char* name);
+    void run() { std::shared_ptr<Plugin> plugin(load("codec")); }
+    ${more}`;
+  expectMarked(program('// finds: non-virtual-destructor', ''));
+  expectMarked(program('', 'Plugin* plain() { return new Plugin; }'));
 });

@@ -218,3 +218,31 @@ test('neither sizeof nor a function that fills an array reads it', () =>
       wipe(table.parts);
       if (table.parts[0]) use(*table.cells);
     }`));
+
+test('a field that is only set once it tests null, whatever the constructor calls', () => {
+  const program = (mark, more) => `
+    class Window : public Widget {
+      Q_OBJECT
+      Dialog* log; ${mark}
+    public:
+      Window() { attach(this); }
+      void showLog() { if (!log) log = new Dialog(this); log->show(); }
+      ${more}
+    };`;
+  expectMarked(program('// finds: uninitialized-pointer', ''));
+  expectMarked(program('', 'void attached() { log = nullptr; }'));
+});
+
+test('a derived constructor leaves unset what the destructor of its base frees', () => {
+  const program = (mark, start) => `
+    class Field { protected: double* grid; ${mark}
+    public:
+      virtual ~Field() { delete[] grid; }
+      void resize(int n) { grid = new double[n]; }
+    };
+    class Wind : public Field { int speed; public: Wind() { speed = 0; ${start} } };`;
+  const options = { select: ['uninitialized-pointer'] };
+  expectMarked(program('// finds: uninitialized-pointer', ''), options);
+  expectMarked(program('', 'grid = nullptr;'), options);
+  expectMarked(program('', 'resize(4);'), options);
+});

@@ -1,6 +1,6 @@
 /** Whether any code can meet a pointer that a function leaves dangling. */
 import type { Body } from '../model/body';
-import { isVirtual } from '../model/classes';
+import { hasUnknownBase, isVirtual } from '../model/classes';
 import type { Fn, Variable } from '../model/entities';
 import type { CallSite, Program } from '../model/program';
 import { classOf, isReference } from '../model/types';
@@ -121,7 +121,8 @@ class CallerSearch {
 
   /** Whether unseen code may call the function, and go on to use the object. */
   private isEntryPoint(fn: Fn): boolean {
-    if (fn.access !== 'public' && !isVirtual(fn) && !isCallback(this.program, fn)) return false;
+    const mayOverride = isVirtual(fn) || (fn.access === 'protected' && hasUnknownBase(fn.owner!));
+    if (fn.access !== 'public' && !mayOverride && !isCallback(this.program, fn)) return false;
     const final = fn.site.decl.consuming || wordsOf(fn.name).some((word) => FINAL_ACT.test(word));
     return final ? this.expectsNull && !this.program.hiddenUseOf(fn) : true;
   }

@@ -14,7 +14,7 @@ import { soundsLikeBackLink } from './names';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
 import { isAlias, slotOf } from './slots';
-import { freedByCallees, freedInLoops } from './wholesale-frees';
+import { freedByCallees, freedInLoops, freedOffPaths } from './wholesale-frees';
 
 export interface Dangling {
   /**
@@ -75,7 +75,7 @@ function allDangling(ownership: Ownership, fn: Fn): Dangling[] {
         return [...held, ...aliasesLeft(ownership, freed, facts.written)];
       });
     });
-    const unseen = [...freedByCallees(ownership, facts), ...freedInLoops(facts)].filter(
+    const unseen = [...freedByCallees(ownership, facts), ...freedInLoops(facts), ...freedOffPaths(facts)].filter(
       ({ step }) => !shown.some((each) => each.step.node === step.node),
     );
     return [...shown, ...unseen];

@@ -7,10 +7,12 @@ import type { CallSite, Program } from '../model/program';
 import { transferOf } from '../model/transfers';
 import { isPointer, type Type } from '../model/types';
 import type { Place } from '../source/source-file';
+import { lastPart } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { inRunningOrder, nodesAfter } from './execution-order';
 import { ExitHeap } from './exit-heap';
 import { exposedReads, type Read } from './exposed-reads';
+import { isOnlySetLazily } from './lazy-fields';
 import { assignmentTo, isNull, isNullTest } from './mentions';
 import { wordsOf } from './names';
 import { anchorsOf, nextUse, useByDestructor, type Anchor } from './next-use';
@@ -30,7 +32,7 @@ export interface UnsetField {
 
 export function unsetFieldsOf(ownership: Ownership, cls: ClassInfo): UnsetField[] {
   const fields = cls.fields.filter(({ decl, type, inUnion }) => !decl.init && !inUnion && holdsRawPointers(type));
-  if (fields.length === 0 || cls.decl.partial || cls.decl.key === 'union') return [];
+  if (fields.length === 0 || cls.decl.key === 'union') return [];
   return fields.flatMap((field) => unsetField(ownership, cls, field) ?? []);
 }
 
@@ -41,10 +43,12 @@ function holdsRawPointers(type: Type): boolean {
 
 function unsetField(ownership: Ownership, cls: ClassInfo, field: Variable): UnsetField | undefined {
   const { program } = ownership;
-  const written = cls.constructors.filter(({ form }) => form === 'plain');
+  const makers = [cls, ...heirsInCharge(ownership, field)];
+  const written = makers.flatMap((each) => each.constructors.filter(({ form }) => form === 'plain'));
   const constructors = written.filter((fn) => leavesUnset(ownership, fn, field));
-  const implicit =
-    cls.constructors.length === 0 || cls.constructors.some((fn) => fn.form === 'default' && fn.parameters.length === 0);
+  // A macro such as `Q_OBJECT` may hide a constructor, but takes nothing from those in view.
+  const generated = cls.constructors.length === 0 && !cls.decl.partial;
+  const implicit = generated || cls.constructors.some((fn) => fn.form === 'default' && fn.parameters.length === 0);
   if (constructors.length === 0 && !implicit) return undefined;
   const reads = exposedReads(program, field, isSelfLink(field) ? [] : flagsOf(ownership, field));
   const tested = reads.find(({ body, node }) => isNullTest(body, node) || body.fn?.role === 'destructor');
@@ -52,10 +56,12 @@ function unsetField(ownership: Ownership, cls: ClassInfo, field: Variable): Unse
   // The slots of an array are often filled up to a count.
   if ((reads.length === 0 && !unused) || (field.type.kind === 'container' && !tested && !isSelfLink(field)))
     return undefined;
-  const all = constructors.length > 0 ? program.constructionsOf(cls) : creationsByName(program, cls);
+  const all =
+    constructors.length > 0 ? makers.flatMap((each) => program.constructionsOf(each)) : creationsByName(program, cls);
   const runs = ({ body, node }: CallSite): Fn | undefined => body.constructionOf(node)!.constructor;
   const sites = all.filter((site) => {
-    const blank = site.body.constructionOf(site.node)!.style === 'default';
+    const { style, cls: made } = site.body.constructionOf(site.node)!;
+    const blank = style === 'default' && made === cls;
     return (blank || constructors.includes(runs(site)!)) && staysUnset(ownership, site, field, !blank, !!tested);
   });
   const blamed = constructors.filter((fn) =>
@@ -71,6 +77,21 @@ function unsetField(ownership: Ownership, cls: ClassInfo, field: Variable): Unse
     sites: sites.map(({ body, node }) => body.place(node)),
     read: read?.body.place(read.node),
   };
+}
+
+/** A base without a constructor, whose destructor reads the field, leaves it to the classes that derive from it. */
+function heirsInCharge({ program }: Ownership, field: Variable): ClassInfo[] {
+  const base = field.owner!;
+  if (base.constructors.length > 0 || base.decl.partial || !base.destructor?.definition?.decl.words.has(field.name))
+    return [];
+  const body = program.bodyOf(base.destructor)!;
+  if (useByDestructor(body, base, field)?.kind !== 'read') return [];
+  return program
+    .derivedFrom(base)
+    .filter(
+      (heir) =>
+        !heir.decl.partial && heir.bases.some(({ cls }) => cls === base) && program.derivedFrom(heir).length === 0,
+    );
 }
 
 /** A creation without any initialiser names its class, which spares a search of every function. */
@@ -112,7 +133,8 @@ function isChanged(body: Body, node: Node): boolean {
   return node.kind === 'member-init' || !!assignmentTo(body, node) || body.parentOf(node)?.kind === 'update';
 }
 
-function leavesUnset({ program, flow }: Ownership, constructor: Fn, field: Variable): boolean {
+function leavesUnset(ownership: Ownership, constructor: Fn, field: Variable): boolean {
+  const { program, flow } = ownership;
   const body = program.bodyOf(constructor);
   if (!body || body.broken) return false;
   // `memset(this, …)` and `memcpy(this, …)` set every field.
@@ -124,8 +146,9 @@ function leavesUnset({ program, flow }: Ownership, constructor: Fn, field: Varia
     return false;
   if (isSetByInitializers(body, field)) return false;
   const use = nextUse(body, inRunningOrder(body.roots.at(-1)!), field, 'this');
-  if (!use) return !body.nodes.some((node) => maySetUnseen(body, node));
-  if (use.kind === 'unknown' || field.type.kind === 'container') return false;
+  if (!use && !body.nodes.some((node) => maySetUnseen(body, node))) return true;
+  if (!use || use.kind === 'unknown') return isOnlySetLazily(ownership, field);
+  if (field.type.kind === 'container') return false;
   // It is set on some paths. A `switch` is taken to cover all that can happen.
   if (use.kind !== 'read' && body.nodes.some(({ kind }) => kind === 'switch' || kind === 'loop')) return false;
   return flow.factsOf(constructor)!.exits.some(({ state, throws }) => {
@@ -139,8 +162,9 @@ export function isSetByInitializers(body: Body, field: Variable): boolean {
   return body.fn!.site.decl.memberInits.some(
     (init) =>
       body.variableOf(init) === field ||
-      body.entitiesOf(init)[0] === field.owner ||
-      init.name.parts.at(-1)!.text === field.owner!.name,
+      [field.owner!, body.owner!].some(
+        (cls) => body.entitiesOf(init)[0] === cls || lastPart(init.name).text === cls.name,
+      ),
   );
 }
 
@@ -185,6 +209,7 @@ function staysUnset(
   if (node.kind === 'variable') {
     // Static storage starts out as zeroes.
     if (body.variableOf(node)!.storage !== 'local') return false;
+    if (constructed && isOnlySetLazily(ownership, field)) return true;
     return (use ?? useByDestructor(body, cls, field))?.kind === 'read' || (!use && constructed && tested);
   }
   if (node.kind === 'new' && node.length)

@@ -1,7 +1,11 @@
-/** Frees of a whole tree or array, which are too long for any sampled path to show to its end. */
+/** Frees that no sampled path shows to its end: of a whole tree or array, or late in a long function. */
 import type { FunctionFacts } from '../flow/facts';
+import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
+import { TERMINATORS } from '../model/library';
 import { isPointer } from '../model/types';
+import type { Node } from '../syntax/walk';
+import { objectOf } from './classes/reach';
 import type { Dangling } from './dangling';
 import { isLoop, nodesAfter } from './execution-order';
 import { nextUse } from './next-use';
@@ -65,4 +69,34 @@ export function freedInLoops({ body, frees, written }: FunctionFacts): Dangling[
     });
     return does ? [] : [{ kind: 'held', variable, step, named, plain: false, element: true, guards: [] }];
   });
+}
+
+/** `delete field;` that no path follows to the function's end, where nothing after it can mend the field. */
+export function freedOffPaths({ body, frees, exits, written }: FunctionFacts): Dangling[] {
+  const isShown = (free: Node): boolean =>
+    exits.some(({ state: { events } }) => {
+      const position = events.findIndex(({ kind, step }) => kind === 'free' && step.node === free);
+      return position >= 0 && !events.slice(position).some(({ kind }) => kind === 'escape');
+    });
+  const deletes = frees.flatMap(({ step }) => (step.node.kind === 'delete' ? step.node : []));
+  return [...new Set(deletes)].flatMap((node): Dangling[] => {
+    const named = node.operand;
+    const variable = objectOf(body, named) === 'this' ? body.variableOf(named) : undefined;
+    if (!variable || !isPointer(variable.type, 'raw') || variable.type.const || variable.inUnion) return [];
+    if (written.has(variable) || exits.length === 0 || isShown(node)) return [];
+    const after = nodesAfter(body, node);
+    if (after.some((each) => mayEndOrMend(body, each)) || nextUse(body, after, variable, 'this')) return [];
+    const guards = body.transfers.flatMap((each) =>
+      each.how === 'assign' && each.variable?.owner ? each.variable : [],
+    );
+    return [{ kind: 'held', variable, step: { body, node }, named, plain: true, guards }];
+  });
+}
+
+/** The node may leave the function or the object for good, or run the object's unseen methods. */
+function mayEndOrMend(body: Body, node: Node): boolean {
+  if (node.kind !== 'call') return node.kind === 'throw' || node.kind === 'goto' || node.kind === 'this';
+  const target = body.callOf(node);
+  if (target.kind === 'library') return TERMINATORS.has(target.name);
+  return target.kind === 'unknown' && !target.receiver && body.parentOf(node)?.kind === 'expression';
 }

@@ -26,7 +26,8 @@ export function initializeField(plan: Plan, program: Program, unset: UnsetField)
 
 /** Before C++11 only a constructor can do it. The initialisers stay in the order of the fields. */
 function initializeInConstructors(plan: Plan, { field, constructors }: UnsetField): void {
-  if (constructors.length === 0) refuse('before C++11 a field needs a constructor to give it a value', field.place);
+  if (constructors[0]?.owner !== field.owner)
+    refuse('before C++11 a field needs a constructor to give it a value', field.place);
   const following = field.owner!.fields.slice(field.owner!.fields.indexOf(field) + 1).map(({ name }) => name);
   for (const { site } of constructors) {
     const { unit } = site.context;

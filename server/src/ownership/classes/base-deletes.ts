@@ -1,6 +1,6 @@
 /** Where an object of a derived class is deleted through a base whose destructor is not virtual. */
 import type { Body } from '../../model/body';
-import { hasUnknownBase, hasVirtualDestructor, isOrDerivesFrom, lineageOf } from '../../model/classes';
+import { hasUnknownBase, hasVirtualDestructor, isOrDerivesFrom, isVirtual, lineageOf } from '../../model/classes';
 import type { ClassInfo, Unit, Variable } from '../../model/entities';
 import type { Transfer } from '../../model/transfers';
 import { classOf, isPointer, pointeeOf, withoutReference } from '../../model/types';
@@ -39,13 +39,26 @@ export function deletesThroughBase(ownership: Ownership, base: ClassInfo): BaseD
   const doomed = program.units
     .filter((unit) => program.canMeet(unit, base.unit))
     .flatMap((unit) => cached(ownership.once(doomedByUnit), unit, () => doomedIn(ownership, unit)).get(base) ?? []);
-  const abstract = base.methods.some(({ form }) => form === 'pure');
   return doomed.flatMap(({ body, node, pointer }): BaseDelete[] => {
     if (picksTypeByHand(body, base)) return [];
     const found = derivedObject(ownership, body, pointer, base);
-    const derived = found?.derived ?? (abstract && node.kind === 'delete' ? program.derivedFrom(base)[0] : undefined);
+    const derived =
+      found?.derived ??
+      (mustBeDerived(ownership, { body, node, pointer }, base) ? program.derivedFrom(base)[0] : undefined);
     return derived ? [{ place: body.place(node), smart: node.kind !== 'delete', derived, made: found?.made }] : [];
   });
+}
+
+/** A pointer of unknown origin to a class that is abstract, or that has virtual functions and is never made itself. */
+function mustBeDerived({ program, provenance }: Ownership, { body, node, pointer }: Doomed, base: ClassInfo): boolean {
+  const abstract = base.methods.some(({ form }) => form === 'pure');
+  if (abstract && node.kind === 'delete') return true;
+  const type = body.typeOf(pointer);
+  if (!isPointer(type, 'raw') || classOf(type.to) !== base || !base.methods.some(isVirtual)) return false;
+  return (
+    provenance.originsOf(body, pointer).some(({ kind }) => kind === 'unknown') &&
+    program.constructionsOf(base).every((site) => site.node.kind === 'member-init' && !site.body.variableOf(site.node))
+  );
 }
 
 function doomedIn({ program }: Ownership, unit: Unit): Map<ClassInfo, Doomed[]> {

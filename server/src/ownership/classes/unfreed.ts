@@ -7,6 +7,7 @@ import type { Place } from '../../source/source-file';
 import { contains } from '../../source/span';
 import { someNode, type Node } from '../../syntax/walk';
 import { isLoop } from '../execution-order';
+import type { FreeSite } from '../frees';
 import { isNull, names, testsForNull } from '../mentions';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
@@ -57,11 +58,14 @@ function unfreedField(ownership: Ownership, cls: ClassInfo, field: Variable): Un
   const destroyed = [cls, ...program.derivedFrom(cls)]
     .flatMap((each) => destroyedFields(ownership, each))
     .find((each) => each.field === field);
-  const lost = destroyed ? lostBehind(ownership, destroyed, made, links) : made;
+  const table = destroyed ? [] : tablesNeverFreed(ownership, field, made);
+  const lost = destroyed ? lostBehind(ownership, destroyed, made, links) : table.length > 0 ? table : made;
   if (lost.length === 0 || ownership.roleOf(field) === 'observing' || program.hiddenUseOf(field)) return undefined;
   if (lost.some((origin) => mayFreeItself(origin)) || isHandedOn(ownership, field, lost)) return undefined;
-  if (!destroyed && (isFreedAnotherWay(ownership, field, links) || alsoBorrows(ownership, field))) return undefined;
-  if (!destroyed && livesWithinOneCall(ownership, field)) return undefined;
+  if (!destroyed && alsoBorrows(ownership, field)) return undefined;
+  const mayBeFreed = !destroyed && table.length === 0;
+  if (mayBeFreed && (isFreedAnotherWay(ownership, field, links) || livesWithinOneCall(ownership, field)))
+    return undefined;
   if (isSelfLink(field) && hasHead(ownership, cls)) return undefined;
   const free = destroyed && firstFreeOf(destroyed);
   return {
@@ -79,6 +83,17 @@ function allocationsBy({ program, provenance, slots }: Ownership, cls: ClassInfo
   const storers = slots.storesTo(field).flatMap(({ body }) => (body.fn && isInside(body, cls) ? body.fn : []));
   const reach = reachOf(program, ...storers);
   return made.filter(({ body }) => isInside(body, cls) || reach.includes(body));
+}
+
+/** The outer arrays of a `T**` field, where code frees the rows and nothing else. */
+function tablesNeverFreed({ frees }: Ownership, field: Variable, made: readonly Origin[]): Origin[] {
+  const depth = depthOf(field.type);
+  if (field.type.kind !== 'pointer' || depth < 2) return [];
+  const isRow = ({ body, pointer }: FreeSite): boolean =>
+    pointer.kind === 'index' && depthOf(body.typeOf(pointer)) < depth;
+  const sites = frees.sitesOf(field);
+  if (sites.length === 0 || !sites.every(isRow)) return [];
+  return made.filter(({ body, node }) => depthOf(body.typeOf(node)) === depth);
 }
 
 /** The raw links that own the further nodes of the structure that the field leads to. */

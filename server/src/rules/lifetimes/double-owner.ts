@@ -1,8 +1,10 @@
 /** Reports a smart pointer that takes over an object which has an owner already. */
 import { innermost, placeOf, type FaultOf } from '../../flow/facts';
+import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { transferOf } from '../../model/transfers';
 import { isLentAndReleased } from '../../ownership/lending';
+import { lentToOwnersIn, type LentToOwner } from '../../ownership/lent-to-owners';
 import { slotOf } from '../../ownership/slots';
 import { shareFirstOwner } from '../../rewrite/share-owner';
 import { isExpression } from '../../syntax/walk';
@@ -32,6 +34,7 @@ export const doubleOwner: Rule = {
       'A smart pointer with a deleter of its own, such as one that does nothing.',
       'The aliasing constructor, `shared_ptr<T>(owner, part)`.',
       'A first owner that calls `release()` afterwards.',
+      '`get()` that goes into a raw field which is freed only under a flag, or which some method forgets.',
       'A local `unique_ptr` with which an object deletes itself.',
     ],
     fixes: [
@@ -44,8 +47,27 @@ export const doubleOwner: Rule = {
       const lent = receiversOf(fault).some((each) => isLentAndReleased(context.ownership, each));
       if (!lent && !deletesItself(fault)) yield describe(fault);
     }
+    for (const fn of context.functions.filter(({ definition }) => definition?.decl.words.has('get'))) {
+      const { body, faults } = context.flow.factsOf(fn)!;
+      // A path that shows the second free tells it better.
+      if (body.broken || faults.some(({ kind }) => kind === 'double-free' || kind === 'free-of-owned')) continue;
+      yield* lentToOwnersIn(context.ownership, body).map((lent) => givenToField(body, lent));
+    }
   },
 };
+
+function givenToField(body: Body, { view, owner, field, free }: LentToOwner): Finding {
+  return {
+    place: body.place(view),
+    message:
+      `${quote(body, view)} goes into \`${field.displayName}\`, which its destructor frees, while \`${owner.name}\` ` +
+      'still owns the object, so it is freed twice. Hand it over with `release()`.',
+    related: [
+      { place: field.place, message: `\`${field.displayName}\` owns what it points to.` },
+      ...trail(free, 'It is freed here.'),
+    ],
+  };
+}
 
 function deletesItself({ value, adoption, step }: FaultOf<'second-owner'>): boolean {
   if (value.kind !== 'this' || adoption.type.holding !== 'unique') return false;

@@ -44,7 +44,7 @@ bool isLast(const Node& node) { return node.next == nullptr; }`,
       if (!unsetFields.some(({ field }) => field === read.field)) yield followedEarly(read);
     for (const unset of unsetFields) {
       const { field, constructors, sites, read } = unset;
-      const cls = field.owner!.name;
+      const cls = (constructors[0] ?? field).owner!.name;
       const cause = constructors[0] ? `A constructor of \`${cls}\` leaves` : `A \`${cls}\` is created with`;
       yield {
         place: field.place,
