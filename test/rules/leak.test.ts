@@ -759,6 +759,9 @@ test('loops that free every element, and a new object as a key', () =>
     void ranged() { Cell* all[] = {new Cell, new Cell, new Cell}; for (Cell* each : all) delete each; }
     void counted(int n) { Cell* all[] = {new Cell, new Cell}; for (int i = 0; i < n; i++) delete all[i]; }
     void tooFew() { Cell* all[] = {new Cell, new Cell}; for (int i = 0; i < 1; i++) delete all[i]; } // finds: leak
+    void drop(Cell* cell) { delete cell; }
+    void helped() { Cell* all[] = {new Cell, new Cell, new Cell}; for (Cell* each : all) drop(each); }
+    void ended() { Cell* all[] = {new Cell, new Cell, nullptr}; for (Cell** at = all; *at; ++at) delete *at; }
     void keyed(std::map<Cell*, int>& counts) { counts[new Cell] = 1; }`));
 
 test('unknown code only borrows a buffer that the caller frees further on', () => {

@@ -69,3 +69,12 @@ export function excuse(unlikely: readonly State[], usual: readonly State[]): voi
       if (usual.some((other) => isTaken(other, value))) state.change(value).escaped = true;
   }
 }
+
+/** A path that leaves a freeing loop while another goes on may have guessed the count, and so loses no element. */
+export function excuseRest(state: State): void {
+  if (state.path.charges.length === 0) return;
+  const elements = [...state.cells].filter(([{ container }, { value }]) => container && value.kind === 'fresh');
+  const begun = elements.flatMap(([{ container }, { value }]) => (state.traitsOf(value).freed ? container! : []));
+  for (const [{ container }, { value }] of elements)
+    if (begun.includes(container!) && !state.traitsOf(value).freed) state.change(value).escaped = true;
+}

@@ -2,7 +2,7 @@
 import { memberOperator, movedOperand } from '../model/calls';
 import type { Variable } from '../model/entities';
 import { isLvalue, objectTypeOf } from '../model/expression-types';
-import { isPointer, isReference, type Type } from '../model/types';
+import { isPointer, isReference, pointeeOf, type Type } from '../model/types';
 import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
 import { create } from './allocations';
 import { callUnknown } from './apply-summary';
@@ -219,7 +219,11 @@ function dereference(run: Run, pointer: Expr, symbol: '*' | '->', at: Expr): Val
     return operator ? callOperator(run, operator, pointer, [], step) : passToUnknown(run, [pointer], step);
   }
   if (type.kind === 'container' && type.shape === 'optional') return addressOf(run, pointer);
-  return followPointer(run, pointer, step);
+  const object = followPointer(run, pointer, step);
+  // `*items` is `items[0]`.
+  const declared = object.kind !== 'element' && object.variable && isArray(object.variable.type);
+  const first = (declared || run.state.traitsOf(object).allocation?.how === 'new[]') && !isArray(pointeeOf(type));
+  return first ? run.values.element(object, run.values.null) : object;
 }
 
 /** The object that a raw or smart pointer points to. */

@@ -4,7 +4,7 @@ import type { StmtOf } from '../syntax/ast';
 import { walk, type Node } from '../syntax/walk';
 import { passToUnknown } from './calls';
 import { isTakenOut, sizeOf } from './containers';
-import { excuse } from './doubts';
+import { excuse, excuseRest } from './doubts';
 import { addressOf, isIndirect, valueOf } from './expressions';
 import { escape, forget, isCompound, store } from './memory';
 import type { Run } from './run';
@@ -121,6 +121,7 @@ function iterate(
     run.round = run.values.nextEpoch();
     const [inside, leaving, thrown] = test(live, round);
     done.push(...leaving, ...thrown);
+    if (round > 0 && inside.length > 0) for (const state of leaving) excuseRest(state);
     let going = inside;
     if (round >= ROUNDS) {
       // A path that could have left has a twin that did.
