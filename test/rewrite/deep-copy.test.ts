@@ -266,3 +266,18 @@ int main() { Tray a; a.widen(); Tray b = a; return b.last(); }
     'shallow-copy',
   );
 });
+
+compilingTest('a new local does not hide the class of the nodes', () => {
+  expectFixed(
+    `#include <cstdio>
+struct node { int size; node* next; };
+struct pile {
+    node* top = nullptr;
+    ~pile() { while (top) { node* rest = top->next; delete top; top = rest; } }
+    void add(int size) { top = new node{size, top}; }
+};
+int main() { pile a; a.add(1); a.add(2); pile b = a; std::printf("%d\\n", b.top->next->size); }
+`,
+    'shallow-copy',
+  );
+});

@@ -38,7 +38,15 @@ export class Writer {
     this.null = nullWord(plan, unit);
     this.modern = plan.std >= 2011;
     const members = [...allFieldsOf(cls), ...cls.methods].map(({ name }) => name);
-    this.taken = new Set([...members, ...cls.templateParameters, ...(fn?.definition?.decl.words ?? [])]);
+    // A local must not hide a type that the new code names, such as `node`.
+    const types = cls.fields.flatMap(({ unit: home, decl }) => home.file.slice(decl.specifiers).split(/\W+/));
+    this.taken = new Set([
+      cls.name,
+      ...types,
+      ...members,
+      ...cls.templateParameters,
+      ...(fn?.definition?.decl.words ?? []),
+    ]);
   }
 
   /** `word`, or a longer form where the class or the function uses it. */
