@@ -342,3 +342,15 @@ test.each([
     { select: ['shallow-copy'] },
   ),
 );
+
+test('another function stores to the field through a call', () => {
+  expectMarked(`
+    struct Cell {
+      int* value;
+      Cell(const Cell& other) { value = other.value; } // finds: shallow-copy
+      Cell& operator=(const Cell&) = delete;
+      ~Cell() { delete value; }
+    };
+    Cell* current();
+    void fill() { current()->value = new int; }`);
+});

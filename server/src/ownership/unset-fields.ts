@@ -52,6 +52,8 @@ function unsetField(ownership: Ownership, cls: ClassInfo, field: Variable): Unse
   if (constructors.length === 0 && !implicit) return undefined;
   const reads = exposedReads(program, field, isSelfLink(field) ? [] : flagsOf(ownership, field));
   const tested = reads.find(({ body, node }) => isNullTest(body, node) || body.fn?.role === 'destructor');
+  // What a macro hides may set the field in time, but a null test shows that nothing has to.
+  if (cls.decl.partial && !tested) return undefined;
   const unused = isSelfLink(field) && program.usesOf(field).length === 0;
   // The slots of an array are often filled up to a count.
   if ((reads.length === 0 && !unused) || (field.type.kind === 'container' && !tested && !isSelfLink(field)))

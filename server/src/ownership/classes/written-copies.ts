@@ -157,7 +157,7 @@ function isReplacedAfter({ slots, flow }: Ownership, body: Body, field: Variable
   const later = (other: Node): boolean => other.start >= node.end && !inOtherBranch(body, node, other);
   const stored = slots.storesTo(field).some(({ body: where, transfer }) => {
     const keepsPointer = depthOf(transfer.type) < depthOf(field.type);
-    const holder = transfer.target && objectOf(body, transfer.target);
+    const holder = transfer.target && objectOf(where, transfer.target);
     const onSource = typeof holder === 'object' && holder.storage === 'parameter';
     return where === body && later(transfer.site) && !keepsPointer && !onSource;
   });
