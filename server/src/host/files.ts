@@ -55,14 +55,17 @@ export interface Replacement {
   readonly after: Buffer;
 }
 
+function interrupt(): never {
+  process.exit(130);
+}
+
 /** Every file is written beside its target first, and then renamed over it. Links and permissions stay. */
 export function replaceFiles(replacements: readonly Replacement[]): void {
   const drafts: (Replacement & { readonly target: string; readonly draft: string })[] = [];
   let renamed = 0;
   let current = '';
   // While a handler is registered, Ctrl-C waits for this synchronous work to end.
-  const interrupt = (): never => process.exit(130);
-  process.once('SIGINT', interrupt);
+  if (!process.listeners('SIGINT').includes(interrupt)) process.once('SIGINT', interrupt);
   try {
     for (const replacement of replacements) {
       const { path, before, after } = replacement;
