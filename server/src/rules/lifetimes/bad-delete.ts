@@ -2,9 +2,11 @@
 import { innermost, placeOf, type Allocation, type FaultOf, type Step } from '../../flow/facts';
 import { MATCHING_FREE } from '../../flow/lifetime';
 import { isStringLiteral } from '../../flow/values';
+import { classOf } from '../../model/types';
 import { freeSitesIn, type FreeSite } from '../../ownership/frees';
 import { asksFirst, formOf, literalAt, mismatchesAt, straysAt, type Source } from '../../ownership/mismatches';
 import type { Ownership } from '../../ownership/ownership';
+import { isSelfLink } from '../../ownership/roles';
 import { matchFree, removeFree } from '../../rewrite/match-free';
 import type { Finding, Fix, Related, Rule } from '../rule';
 import { allocationTrail, faultsIn, lineOf, quote, subjectOf, trail } from '../stories';
@@ -63,6 +65,7 @@ export const badDelete: Rule = {
       const { body, node } = innermost(step);
       const site = freeSitesIn(body).find((each) => each.node === node);
       if (site && isStringLiteral(fault.value) && (asksFirst(site) || literalAt(ownership, site))) continue;
+      if (mayBeGuessedSentinel(fault)) continue;
       if (!allocation) yield freedVariable(ownership, fault, site);
       else if (
         site &&
@@ -122,6 +125,14 @@ function keptLiteral(site: FreeSite, literal: Step): Finding {
     message: `${quote(body, pointer)} is freed here, but on ${lineOf(literal, site)} it is given ${NOT_ON_THE_HEAP}`,
     related: [{ place: placeOf(literal), message: 'It is given the literal here.' }],
   };
+}
+
+/** A method comes to a list's own sentinel on a path that guessed the list to be empty. */
+function mayBeGuessedSentinel({ step: { node, inner }, value }: FaultOf<'bad-free'>): boolean {
+  const sentinel = value.kind === 'field' && value.variable && classOf(value.variable.type);
+  if (!sentinel || !inner || node.kind !== 'call' || !sentinel.fields.some(isSelfLink)) return false;
+  const frees = innermost(inner).body.fn?.role === 'function';
+  return frees && !node.args.some((arg) => arg.kind === 'unary' && arg.op === '&');
 }
 
 function freedVariable(
