@@ -63,6 +63,32 @@ void hang() { auto look = [](% frame) {}; }`,
     'Frame',
     'const Frame&',
   ],
+  [
+    'a node with two parents',
+    'missing-destructor',
+    `struct Knot { Knot* left; Knot* right; };
+struct Net { Knot* top; Net() { Knot* low = new Knot{nullptr, nullptr}; top = new Knot{low, %}; top->left = low; } };`,
+    'low',
+    'new Knot{nullptr, nullptr}',
+  ],
+  [
+    'an object under two keys',
+    'missing-destructor',
+    `#include <map>
+struct Hat {};
+struct Rack { std::map<int, Hat*> pegs; void hang(int peg) { pegs[peg] = new Hat; } void copy(int peg) { pegs[peg] = %; } };
+int main() { Rack rack; rack.hang(1); rack.copy(2); }`,
+    'pegs[1]',
+    'new Hat',
+  ],
+  [
+    'an abstract class that is assigned',
+    'shallow-copy',
+    `struct Dial { int* value = new int; virtual ~Dial() { delete value; } virtual void turn() % };
+void set(Dial& a, const Dial& b) { a = b; }`,
+    '= 0;',
+    '{}',
+  ],
 ])('%s withholds the fix', (_, rule, program, blocking, harmless) => {
   const offered = (gap) =>
     lint(program.replace(/%(?!d)/, gap), { select: [rule] }).flatMap((finding) => finding.offered());

@@ -1,5 +1,5 @@
 /** Makes the copies of a class deep: it writes the operations that are implicit, and mends the written ones. */
-import { hasUnknownBase, isBitField, isCopyable, lineageOf, specialMember } from '../../model/classes';
+import { hasUnknownBase, isBitField, isCopyable, lineageOf, overlapsWith, specialMember } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { implicitShallowCopy, type ImplicitCopy } from '../../ownership/classes/implicit-copies';
 import { objectOf, reachOf } from '../../ownership/classes/reach';
@@ -129,13 +129,24 @@ function swaps(writer: Writer, other: string): string[] {
 
 /** The old contents end up in a local, whose destructor frees them. */
 function assignment(writer: Writer, how: 'copy' | 'move'): Member {
-  const { name } = writer.cls;
+  const { name, place } = writer.cls;
+  if (isAbstract(writer.cls)) refuse(`\`${name}\` is abstract, so there can be no copy to swap with`, place);
   const [other, copy] = [writer.name('other'), writer.name(how === 'copy' ? 'copy' : 'taken')];
   const from = how === 'copy' ? other : `${writer.std('move', 'utility')}(${other})`;
   const bases = basesOf(writer.cls).map((base) => `${base}::operator=(${other});`);
   const lines = [`${name} ${copy}(${from});`, ...bases, ...swaps(writer, copy)];
   const head = how === 'copy' ? `operator=(const ${name}& ${other})` : `operator=(${name}&& ${other}) noexcept`;
   return { result: '%&', head, lines: [...lines, 'return *this;'] };
+}
+
+function isAbstract(cls: ClassInfo): boolean {
+  const methods = lineageOf(cls).flatMap((each) => each.methods);
+  return methods.some(
+    (method, index) =>
+      method.form === 'pure' &&
+      (method.role !== 'destructor' || method.owner === cls) &&
+      !methods.slice(0, index).some((other) => overlapsWith(other, method)),
+  );
 }
 
 /** Nothing where the destructor may not cope with an object that was moved from. Moves then copy. */

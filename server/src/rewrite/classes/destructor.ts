@@ -4,6 +4,7 @@ import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import { pointersIn } from '../../model/types';
 import { generatedCopies } from '../../ownership/classes/implicit-copies';
 import { calleesIn, isInside, objectOf, reachOf } from '../../ownership/classes/reach';
+import { secondHoldOn } from '../../ownership/classes/shared-nodes';
 import type { Unfreed } from '../../ownership/classes/unfreed';
 import { writtenShallowCopy } from '../../ownership/classes/written-copies';
 import type { Ownership } from '../../ownership/ownership';
@@ -31,7 +32,10 @@ export function freeInDestructor(plan: Plan, ownership: Ownership, unfreed: Unfr
   checkTemporaries(ownership, field);
   const lines = (isSelfLink(field) ? [field, ...links] : [field]).flatMap((each) => {
     checkAlwaysOwns(ownership, each);
-    return disposeLines(writer, each, shapeOf(ownership, each));
+    const shape = shapeOf(ownership, each);
+    const twice = secondHoldOn(ownership, { field: each, links, ring: shape.kind === 'list' && !!shape.ring });
+    if (twice) refuse(`\`${each.name}\` can lead to one object by two ways`, twice);
+    return disposeLines(writer, each, shape);
   });
   const forbidding = forbiddingDeclarations(plan, ownership, cls, generatedCopies(cls));
   if (!body) {
