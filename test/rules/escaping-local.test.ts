@@ -165,3 +165,10 @@ test('structured bindings, and a pair of references', () =>
     int* first(std::map<int, int>& all) { for (auto& [key, value] : all) return &value; return nullptr; }
     int* inside(std::pair<int&, int> both) { return &both.first; }
     int* copied(std::pair<int, int>& both) { auto [one, two] = both; return &one; } // finds: escaping-local`));
+
+test('the data of a local container', () =>
+  expectLifetimes(`
+    int* numbers() { std::vector<int> all(3); return all.data(); } // finds: escaping-local
+    const char* letters() { std::string text = "abc"; return text.data(); } // finds: escaping-local
+    int* lent(std::vector<int>& all) { return all.data(); }
+    int* kept(Store& store) { std::vector<int> all(3); int* start = all.data(); store.take(std::move(all)); return start; }`));

@@ -227,3 +227,20 @@ test('the last node has no successor to mend', () =>
       void add(Stop* added) { last->next = added; added->prev = last; last = added; }
       void shorten() { Stop* old = last; old->prev->next = old->next; last = old->prev; delete old; }
     };`));
+
+test.each([
+  ['', ' // finds: missing-null'],
+  ['active = nullptr;', ''],
+])('all elements are freed and cleared, followed by "%s"', (nulling, mark) =>
+  expectMarked(
+    `struct Tab { int id; };
+    struct Bar {
+      std::vector<Tab*> tabs;
+      Tab* active = nullptr;
+      void open() { active = new Tab(); tabs.push_back(active); }
+      int activeId() { return active ? active->id : 0; }
+      void closeAll() { for (Tab* tab : tabs) delete tab; tabs.clear(); ${nulling} }${mark}
+    };`,
+    { select: ['missing-null'] },
+  ),
+);

@@ -333,3 +333,20 @@ test('a protected handler of an unknown base, with unknown code after the delete
   expectMarked(program('delete panel; panel = nullptr;'), options);
   expectMarked(program('delete panel; inheritedReset();'), options);
 });
+
+test.each([
+  ['void load(int n) { delete page; if (n < 0) throw n; page = new Page; }', true],
+  ['void load(int n) { if (n < 0) throw n; delete page; page = new Page; }', false],
+  ['void load() { Page* fresh = new Page; delete page; page = fresh; delete fresh; }', true],
+  ['void load() { Page* fresh = new Page; std::swap(page, fresh); delete fresh; }', false],
+])('a field that is replaced by %s', (method, faulty) =>
+  expectMarked(
+    `struct Page {};
+    struct Viewer {
+      Page* page = nullptr;
+      ~Viewer() { delete page; }
+      ${method}${faulty ? ' // finds: missing-null' : ''}
+    };`,
+    { select: ['missing-null'] },
+  ),
+);

@@ -246,3 +246,20 @@ test('a derived constructor leaves unset what the destructor of its base frees',
   expectMarked(program('', 'grid = nullptr;'), options);
   expectMarked(program('', 'resize(4);'), options);
 });
+
+test.each([
+  ['', ' // finds: uninitialized-pointer'],
+  [': text(nullptr)', ''],
+])('a copy constructor that assigns, after "%s"', (initializers, mark) =>
+  expectMarked(`
+    struct Label {
+      char* text;${mark}
+      Label() : text(new char[1]) {}
+      Label(const Label& other) ${initializers} { *this = other; }
+      Label& operator=(const Label& other) {
+        if (this != &other) { delete[] text; text = new char[1]; }
+        return *this;
+      }
+      ~Label() { delete[] text; }
+    };`),
+);

@@ -210,7 +210,7 @@ function otherMethod(run: Run, expr: ExprOf<'call'>, { name, type, receiver }: C
   if (type.kind === 'reference' && name === 'get') return follow(run, value, run.at(expr));
   const text = type.kind === 'library' && /string|stream/i.test(type.name);
   passToUnknown(run, expr.args, run.at(expr), !text);
-  if (type.kind === 'library' && /^w?string$/.test(type.name) && name === 'c_str')
+  if (type.kind === 'library' && /^w?string$/.test(type.name) && (name === 'c_str' || name === 'data'))
     return run.values.field(address, 'characters');
   if (text && /^(?:size|length|empty)$/.test(name)) return run.values.operation(name, [value]);
   forget(run, address);

@@ -109,6 +109,8 @@ export function containerMethod(run: Run, expr: ExprOf<'call'>, method: Method, 
   const [first] = expr.args;
   const container = objectOf(run, method.receiver, expr);
   if (!isCompound(type)) return singleMethod(run, expr, name, container, type);
+  if (name === 'data' && type.shape === 'sequence' && isPlain(type.element))
+    return values.element(container, values.null);
   const keyed = type.shape === 'map' || type.shape === 'set';
   switch (type.shape === 'optional' ? undefined : CONTAINER_OPERATIONS.get(name)) {
     case 'query':

@@ -1,7 +1,7 @@
 /** Analyses one function or lambda from its entry to its exits. */
 import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
-import { isPointer } from '../model/types';
+import { classOf, isPointer, isReference } from '../model/types';
 import { grouped } from '../source/maps';
 import type { ExprOf, FunctionDecl } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
@@ -58,6 +58,16 @@ function runToExits(run: Run, parameters: readonly Variable[]): Exit[] {
   const block = lambda?.body ?? decl.body!;
   let states = run.explore([run.state], () => {
     for (const parameter of parameters) {
+      // An object is not built from itself.
+      if (
+        !lambda &&
+        body.fn!.role === 'constructor' &&
+        isReference(parameter.type) &&
+        classOf(parameter.type.to) === body.owner
+      ) {
+        const right = run.state.read(run.values.variable(parameter), parameter.type);
+        run.require({ relation: '==', left: run.values.this, right, holds: false });
+      }
       if (isIndirect(parameter)) continue;
       const address = openLocal(run, parameter);
       // Even where the body never reads it, its object may die or escape with it.

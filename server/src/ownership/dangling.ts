@@ -11,6 +11,7 @@ import { ExitHeap, parameterOf } from './exit-heap';
 import { aliasesLeft } from './left-aliases';
 import { bare } from './mentions';
 import { soundsLikeBackLink } from './names';
+import { isSelfLinked } from './owned-fields';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
 import { isAlias, slotOf } from './slots';
@@ -65,7 +66,9 @@ function allDangling(ownership: Ownership, fn: Fn): Dangling[] {
     const { words } = fn.site.decl;
     if (!facts || (facts.frees.length === 0 && !words.has('delete') && !words.has('free'))) return [];
     const shown = facts.exits.flatMap((exit) => {
-      const frees = exit.throws ? [] : exit.state.events.filter((event) => event.kind === 'free');
+      // An object outlives an exception that its own method throws.
+      const ends = exit.throws && (fn.role !== 'function' || exit.step.node.kind !== 'throw' || !exit.step.node.value);
+      const frees = ends ? [] : exit.state.events.filter((event) => event.kind === 'free');
       const heap = frees.length > 0 ? new ExitHeap(exit) : undefined;
       return frees.flatMap(({ value, step, how }) => {
         // A use inside the function is a fault of its own, which nulling would not mend.
@@ -104,7 +107,8 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   });
   // Code that picks the link to mend by a test, such as `n->prev ? … : head`, has paths that the structure rules out.
   const relinks = written.has(variable) && (element || heap.writes.some(([, cell]) => cell.holding));
-  if (!named && relinks) return undefined;
+  const justStored = value.kind === 'fresh' && address.base?.kind === 'this' && !isSelfLinked(variable);
+  if (!named && relinks && !justStored) return undefined;
   // The caller is handed the replacement, to store where the old pointer was.
   if (result && result !== value && step.body.fn!.result.type.kind === 'pointer' && variable.storage === 'parameter')
     return undefined;

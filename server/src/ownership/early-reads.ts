@@ -1,15 +1,15 @@
 /** Raw fields that a constructor follows, itself or through methods, before it comes to set them. */
 import type { Step } from '../flow/facts';
 import type { Body } from '../model/body';
-import { lineageOf, overlapsWith } from '../model/classes';
+import { lineageOf, overlapsWith, specialMember } from '../model/classes';
 import type { ClassInfo, Fn, Variable } from '../model/entities';
-import type { Program } from '../model/program';
 import { isPointer } from '../model/types';
 import type { ExprOf } from '../syntax/ast';
 import { someNode, type Node } from '../syntax/walk';
 import { objectOf } from './classes/reach';
 import { inRunningOrder } from './execution-order';
 import { isFollowed } from './mentions';
+import type { Ownership } from './ownership';
 import { isSetByInitializers } from './unset-fields';
 
 const MAX_CALL_DEPTH = 4;
@@ -25,7 +25,7 @@ export interface EarlyRead {
 /** `unsure` ends the search: the field may have been set, or what follows may not run. */
 type Outcome = Step | 'unsure' | undefined;
 
-export function earlyReadsIn(program: Program, cls: ClassInfo): EarlyRead[] {
+export function earlyReadsIn({ program, flow }: Ownership, cls: ClassInfo): EarlyRead[] {
   return cls.fields.flatMap((field) => {
     if (field.decl.init || field.inUnion || !isPointer(field.type, 'raw')) return [];
     for (const constructor of cls.constructors) {
@@ -33,7 +33,11 @@ export function earlyReadsIn(program: Program, cls: ClassInfo): EarlyRead[] {
       const step = body && !isSetByInitializers(body, field) && firstRead(body, field, 0);
       if (step && step !== 'unsure') return [{ field, step }];
     }
-    return [];
+    // A copy constructor that hands its work to the assignment has that free the old contents first.
+    const copy = specialMember(cls, 'copy-constructor');
+    const faults = (copy && flow.factsOf(copy)?.faults) ?? [];
+    const read = faults.find(({ kind, value, step }) => kind === 'unset-read' && value.key === field && step.inner);
+    return read ? [{ field, step: read.step }] : [];
   });
 }
 

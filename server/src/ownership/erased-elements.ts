@@ -7,6 +7,7 @@ import { CONTAINER_OPERATIONS } from '../model/library';
 import { isPointer, pointersIn } from '../model/types';
 import type { Node } from '../syntax/walk';
 import type { Dangling } from './dangling';
+import { isLoop } from './execution-order';
 import { isSecondPointer } from './left-aliases';
 import { assignmentTo, bare, isNull, methodCallOn, smartReceiver } from './mentions';
 import type { Ownership } from './ownership';
@@ -61,7 +62,7 @@ function erasure(body: Body, container: Variable): Node | undefined {
   return calls.find(({ name }) => /^(?:remove|clear)$/.test(CONTAINER_OPERATIONS.get(name) ?? ''))?.call;
 }
 
-/** The `delete` of an element, in a function that shows by nulling other aliases that it means to null them all. */
+/** The `delete` of an element, in a function that frees and clears them all, or shows by nulling other aliases that it means to null each. */
 function deletion(
   { provenance }: Ownership,
   body: Body,
@@ -73,10 +74,14 @@ function deletion(
       const assignment = assignmentTo(body, node);
       return !!assignment && isNull(assignment.value);
     });
-  if (aliases.filter(nulls).length < 2) return undefined;
+  const clears = body.nodesNamed(container.name).some((node) => methodCallOn(body, node)?.name === 'clear');
+  const isMeant = (free: Node): boolean =>
+    aliases.filter(nulls).length > 1 ||
+    (clears && body.ancestorsOf(free).some(isLoop) && !body.ancestorsOf(free).some(({ kind }) => kind === 'if'));
   return body.nodes.find(
     (node) =>
       node.kind === 'delete' &&
+      isMeant(node) &&
       provenance
         .originsOf(body, node.operand)
         .some((origin) => origin.kind === 'member' && origin.variable === container),

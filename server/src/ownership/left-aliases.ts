@@ -114,11 +114,10 @@ export function isSecondPointer(ownership: Ownership, alias: Variable, owner: Va
       .some(({ body, transfer }) => body.fn?.role === 'function' && !isNull(transfer.value));
     if (!moves || (!soundsLikeObserver(alias.name) && ownership.roleOf(alias) === 'owning')) return false;
     const owned = provenance.receivedBy(owner);
-    if (
-      owned.some((origin) => origin.kind === 'member' && origin.variable === alias) &&
-      !soundsLikeObserver(alias.name)
-    )
-      return false;
+    if (owned.some((origin) => origin.kind === 'member' && origin.variable === alias)) {
+      if (owner.type.kind === 'container') return true;
+      if (!soundsLikeObserver(alias.name)) return false;
+    }
     return provenance.receivedBy(alias).some((origin) => {
       if (origin.kind === 'member') return origin.variable === owner;
       if (origin.kind === 'caller')

@@ -40,7 +40,7 @@ bool isLast(const Node& node) { return node.next == nullptr; }`,
   },
   *check({ classes, program, ownership }) {
     const unsetFields = classes.flatMap((cls) => unsetFieldsOf(ownership, cls));
-    for (const read of classes.flatMap((cls) => earlyReadsIn(program, cls)))
+    for (const read of classes.flatMap((cls) => earlyReadsIn(ownership, cls)))
       if (!unsetFields.some(({ field }) => field === read.field)) yield followedEarly(read);
     for (const unset of unsetFields) {
       const { field, constructors, sites, read } = unset;
