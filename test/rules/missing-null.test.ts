@@ -350,3 +350,12 @@ test.each([
     { select: ['missing-null'] },
   ),
 );
+
+test('a field of an object that is passed by value', () => {
+  const program = (parameter, mark) => `
+    struct Glyphs { int* codes; };
+    int first(Glyphs& glyphs) { return glyphs.codes ? glyphs.codes[0] : 0; }
+    void discard(${parameter}) { delete[] glyphs.codes; } ${mark}`;
+  expectMarked(program('Glyphs glyphs', ''));
+  expectMarked(program('Glyphs& glyphs', '// finds: missing-null'));
+});

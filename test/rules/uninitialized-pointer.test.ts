@@ -263,3 +263,17 @@ test.each([
       ~Label() { delete[] text; }
     };`),
 );
+
+test('a placeholder that is assigned as a whole, and a fixture with setUp', () => {
+  const program = (mark, remember) => `
+    struct Cursor { int* at; int read() { return at ? *at : 0; } }; ${mark}
+    int scan(Cursor current, int count) {
+      Cursor start;
+      int sum = 0;
+      for (int i = 0; i < count; ++i) { if (i > 0) sum += start.read(); ${remember} }
+      return sum;
+    }
+    class Fixture { int* store; public: Fixture() {} void setUp() { store = shared(); } int check() { return *store; } };`;
+  expectMarked(program('// finds: uninitialized-pointer', ''));
+  expectMarked(program('', 'start = current;'));
+});

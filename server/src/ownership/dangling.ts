@@ -95,6 +95,8 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   // A field of an unknown class has no known readers, and what takes a `const` object apart is there to end it.
   if ((address.kind === 'field' && !address.variable && variable === through) || isConstView(through)) return undefined;
   if (through?.type.kind === 'class' && parameterOf(address.root) && !address.container) return undefined;
+  // Nulling a field of an object that was passed by value would change only the copy.
+  if (through?.type.kind === 'class' && parameterOf(address.root)) return undefined;
   const element = !!address.container || address.root.base?.container !== undefined;
   // Looking a key up may change a map's size, which says nothing about this entry.
   const isMap = variable.valueType.kind === 'container' && variable.valueType.shape === 'map';

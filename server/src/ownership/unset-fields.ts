@@ -128,7 +128,7 @@ function hasSecondPhase({ slots }: Ownership, field: Variable, reads: readonly R
 }
 
 function isStarter({ fn }: Body): boolean {
-  return /^(?:init|initiali[sz]e|start|open|setup)$/.test(wordsOf(fn?.name ?? '')[0] ?? '');
+  return /^(?:init|initiali[sz]e|start|open|set ?up)\b/.test(wordsOf(fn?.name ?? '').join(' '));
 }
 
 function isChanged(body: Body, node: Node): boolean {
@@ -211,6 +211,8 @@ function staysUnset(
   if (node.kind === 'variable') {
     // Static storage starts out as zeroes.
     if (body.variableOf(node)!.storage !== 'local') return false;
+    // An object that is assigned as a whole was only a placeholder until then.
+    if (body.nodesNamed(node.name).some((each) => assignmentTo(body, each))) return false;
     if (constructed && isOnlySetLazily(ownership, field)) return true;
     return (use ?? useByDestructor(body, cls, field))?.kind === 'read' || (!use && constructed && tested);
   }
