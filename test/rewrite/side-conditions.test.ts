@@ -89,9 +89,49 @@ void set(Dial& a, const Dial& b) { a = b; }`,
     '= 0;',
     '{}',
   ],
+  [
+    'a reference into an unlinked node',
+    'leak',
+    `struct Card { int rank; Card* next; };
+struct Deck {
+    Card* top = nullptr;
+    ~Deck() { while (top) { Card* rest = top->next; delete top; top = rest; } }
+    void put(int rank) { top = new Card{rank, top}; }
+    % draw() { % rank = top->rank; top = top->next; return rank; }
+};`,
+    'int&',
+    'int',
+  ],
+  [
+    'a wrapped reference into a leaked object',
+    'leak',
+    `#include <functional>
+#include <vector>
+struct Coin { int worth; };
+void mint(std::vector<%>& purse) { Coin* coin = new Coin{1}; purse.push_back(coin->worth); }`,
+    'std::reference_wrapper<int>',
+    'int',
+  ],
+  [
+    'a returned reference into a dropped object',
+    'owning-raw',
+    `struct Stamp { int value; };
+struct Album {
+    Stamp* best = new Stamp{1};
+    ~Album() { delete best; }
+    % trade() { Stamp* old = best; best = new Stamp{2}; return old->value; }
+};`,
+    'int&',
+    'int',
+  ],
 ])('%s withholds the fix', (_, rule, program, blocking, harmless) => {
   const offered = (gap) =>
-    lint(program.replace(/%(?!d)/, gap), { select: [rule] }).flatMap((finding) => finding.offered());
+    lint(program.replace(/%(?!d)/g, gap), { select: [rule] }).flatMap((finding) => finding.offered());
   expect(offered(blocking)).toEqual([]);
   expect(offered(harmless)).not.toEqual([]);
+});
+
+test('an object that its constructor fills is held once', () => {
+  const program = 'struct Pen { char* ink; Pen() : ink(new char[2]) {} };\nint main() { Pen pen; }';
+  expect(lint(program, { select: ['missing-destructor'] })[0].offered()).toHaveLength(2);
 });

@@ -5,7 +5,7 @@ import { isPointer } from '../model/types';
 import type { LostObject } from '../ownership/lost-objects';
 import type { Ownership } from '../ownership/ownership';
 import { isSelfLink, targetOf } from '../ownership/roles';
-import type { Stmt } from '../syntax/ast';
+import type { Expr, Stmt } from '../syntax/ast';
 import { someNode } from '../syntax/walk';
 import { refuse, type Plan } from './plan';
 import { addAround } from './statements';
@@ -45,9 +45,24 @@ export function freeUnlinked(plan: Plan, ownership: Ownership, { step, field, al
   const before = `${type} ${name} = ${body.text(node.target)};`;
   const after = `delete ${name};`;
   const last = lastReader(body, statement);
+  checkNotReadLater(body, node.target, last);
   if (last === statement) return addAround(plan, body, statement, { before, after });
   addAround(plan, body, statement, { before });
   addAround(plan, body, last, { after });
+}
+
+/** A local that points to the node, or into it, must not be used after the place of the new `delete`. */
+function checkNotReadLater(body: Body, link: Expr, last: Stmt): void {
+  for (const { value, variable, site } of body.transfers) {
+    if (variable?.storage !== 'local' || site.end > link.start || !/^(?:pointer|reference)$/.test(variable.type.kind))
+      continue;
+    const onward = value.kind === 'member' && body.text(value) !== body.text(link) && isPointer(body.typeOf(value));
+    if (onward || !someNode(value, (each) => body.text(each) === body.text(link))) continue;
+    const use = body
+      .nodesNamed(variable.name)
+      .find((each) => each.start >= last.end && body.variableOf(each) === variable);
+    if (use) refuse(`\`${variable.name}\` may still lead to the node here`, body.place(use));
+  }
 }
 
 /** The last of the statements that follow in the block, before any jump, since those may still read the node. */

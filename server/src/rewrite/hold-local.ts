@@ -95,6 +95,7 @@ function translate(plan: Plan, ownership: Ownership, body: Body, use: Expr, arra
   const blocked = (why: string): never => refuse(why, body.place(use));
   const borrow = (): void => plan.insert(unit, use.end, '.get()');
   if (body.lambdaAround(use)) blocked('a lambda captures the pointer');
+  if (isKeptByReference(body, use)) blocked('a reference into the object is kept');
   switch (parent.kind) {
     case 'member':
     case 'index':
@@ -128,6 +129,18 @@ function translate(plan: Plan, ownership: Ownership, body: Body, use: Expr, arra
   if (!variable || !type || (isReference(type) && !type.to.const)) blocked('this use may change or keep the pointer');
   const looks = variable!.storage === 'local' || (how === 'argument' && ownership.roleOf(variable!) !== 'owning');
   return looks ? borrow() : blocked('the pointer is stored here');
+}
+
+/** Whether the object, or a part of it, is bound to a reference that is neither a local nor a parameter. */
+function isKeptByReference(body: Body, use: Expr): boolean {
+  const parent = body.parentOf(use);
+  const inside =
+    parent?.kind === 'member' ||
+    (parent?.kind === 'index' && parent.object === use) ||
+    (parent?.kind === 'unary' && parent.op === '*');
+  if (inside) return isKeptByReference(body, parent);
+  const { type, how, variable } = transferOf(body, use) ?? {};
+  return type?.kind === 'reference' && (how === 'insert' || (how !== 'argument' && variable?.storage !== 'local'));
 }
 
 /** The `delete` goes where the scope ends right after it, and becomes `reset()` elsewhere. */

@@ -37,6 +37,8 @@ function secondHoldIn({ things }: Heap, { field, links, ring }: Holding): Link |
     for (const inner of link.to.links.values()) if (many || links.includes(variableAt(inner)!)) reached.add(inner);
     if (many || link.type.kind !== 'pointer') continue;
     const first = holds.get(link.to);
+    // A variable's object is modelled as a copy of the one that its constructor made, with the same steps.
+    if (first?.step && first.step === link.step) continue;
     if (first && !(ring && first.key === field && link.key !== field)) return first.time > link.time ? first : link;
     holds.set(link.to, link);
   }

@@ -103,6 +103,9 @@ function checkMoment(run: Run, sym: Sym): void {
 }
 
 function checkResult(run: Run): void {
+  const viewed = run.viewed?.self;
+  if (viewed?.destroyed && !viewed.deleted)
+    run.fail(viewed.destroyed.site, 'the result would refer into a destroyed object');
   const result = run.returned?.self;
   if (!result?.destroyed || result.deleted) return;
   const own: Choice = { kind: 'own', at: run.body.fn!.result };

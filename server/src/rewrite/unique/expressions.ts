@@ -171,3 +171,14 @@ export function exchangedOwner(
 export function closed(pointer: Expr, text: string): string {
   return /^(?:unary|conditional|cast|assign)$/.test(pointer.kind) ? `(${text})` : text;
 }
+
+/** The pointer to the object that an address lies in. With `bound`, the expression is bound to a reference. */
+export function pointerAround(body: Body, expr: Expr, bound: boolean): Expr | undefined {
+  if (expr.kind === 'unary' && expr.op === '&') return pointerAround(body, expr.operand, true);
+  if (expr.kind === 'call' && expr.callee.kind === 'member' && /^(?:c_str|data)$/.test(body.text(expr.callee.name)))
+    return pointerAround(body, expr.callee, true);
+  if (!bound) return undefined;
+  if (expr.kind === 'unary' && expr.op === '*') return expr.operand;
+  if (expr.kind === 'member' && expr.arrow) return expr.object;
+  return expr.kind === 'member' || expr.kind === 'index' ? pointerAround(body, expr.object, true) : undefined;
+}

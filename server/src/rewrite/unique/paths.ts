@@ -10,6 +10,7 @@ import { construct } from './calls';
 import type { Choices } from './choices';
 import { test } from './conditions';
 import { locate, probe, read, receive } from './evaluate';
+import { pointerAround } from './expressions';
 import { isInert, isTestedByPointer } from './relevance';
 import { ABANDONED, Mismatch, Run, type Setting } from './run';
 import { placeOfSpare } from './spare';
@@ -230,6 +231,8 @@ export class Paths {
     const result = body.fn!.result;
     const owning = choices.owns(result) && !this.setting.structure.owners.has(result);
     const value = owning ? take(run, stmt.value!) : read(run, stmt.value!);
+    const around = pointerAround(body, stmt.value!, isReference(result.type));
+    if (around) run.viewed = probe(run, around)?.value;
     if (body.typeOf(stmt.value!).kind !== 'pointer' || value.null) return;
     if (value.suspect) run.fail(stmt, value.suspect);
     run.returned = value;

@@ -49,6 +49,8 @@ export class Run {
   /** While it is set, the choices are ignored, as they are in text that is copied to another place. */
   probing = false;
   returned: Sym | undefined;
+  /** The object that a returned reference or address lies in. */
+  viewed: Sym | undefined;
   /** It destroys an object that the original code left alive. */
   drops = false;
   /** It destroys a node together with one below it. */
