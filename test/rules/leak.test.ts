@@ -791,3 +791,14 @@ test('unknown code only borrows a buffer that the caller frees further on', () =
       delete[] buffer;
     }`);
 });
+
+test('a function that is named for throwing and only counts', () => {
+  expectLifetimes(`
+    int errors;
+    void throwError(int code) { errors += code; }
+    int* load(int size) {
+      int* cells = new int[8];
+      if (size > 8) { throwError(1); return nullptr; } // finds: leak
+      return cells;
+    }`);
+});

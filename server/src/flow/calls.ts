@@ -96,7 +96,8 @@ function callKnown(run: Run, expr: ExprOf<'call'>, target: CallTarget & { kind: 
   if (fn && run.callees.summaryOf(fn)) {
     const result = callFunction(run, fn, self, args, step);
     // `throw_error(code)` returns only for a code that its caller has ruled out.
-    const failing = THROWS.test(fn.name) && run.body.ancestorsOf(expr).some(({ kind }) => kind === 'if');
+    const failing =
+      THROWS.test(fn.name) && mayThrow(run, fn) && run.body.ancestorsOf(expr).some(({ kind }) => kind === 'if');
     return failing ? run.terminate() : keptApart(run, expr, result);
   }
   // A declaration still says something: numbers are not kept, and a `const` method changes nothing.
@@ -132,6 +133,18 @@ function lendsBuffer(run: Run, call: ExprOf<'call'>, name: string, arg: Expr): b
   const buffer = valueOf(run, arg);
   if (buffer.kind !== 'constant') forget(run, buffer);
   return true;
+}
+
+/** Some functions of such a name only write a log. */
+function mayThrow(run: Run, fn: Fn, open: readonly Fn[] = []): boolean {
+  const body = run.body.program.bodyOf(fn);
+  if (!body) return true;
+  return body.nodes.some((node) => {
+    if (node.kind !== 'call' || !('name' in node.callee)) return node.kind === 'throw';
+    if (!ENDS_PROGRAM.test(lastPart(node.callee.name).text)) return false;
+    const target = body.callOf(node);
+    return target.kind !== 'function' || (!open.includes(target.fn) && mayThrow(run, target.fn, [...open, target.fn]));
+  });
 }
 
 function mayKeep(type: Type | undefined): boolean {
