@@ -354,3 +354,12 @@ test('another function stores to the field through a call', () => {
     Cell* current();
     void fill() { current()->value = new int; }`);
 });
+
+test('a raw view beside the shared_ptr that took its object', () =>
+  expectMarked(`
+    struct Image {
+      std::shared_ptr<int[]> store;
+      int* pixels;
+      explicit Image(int size) { pixels = new int[size]; store.reset(pixels); }
+      Image(const Image& other) : store(other.store), pixels(other.pixels) {}
+    };`));

@@ -148,7 +148,8 @@ function allocatedDepths(ownership: Ownership, cls: ClassInfo, field: Variable):
   const made = origins.filter(
     ({ kind, body }) => kind === 'allocation' && (body.owner === cls || body.owner?.outer === cls),
   );
-  const owns = made.length > 0 && ownership.roleOf(field) === 'owning';
+  const adopted = ownership.frees.sitesOf(field).some(({ node, pointer }) => node === pointer);
+  const owns = made.length > 0 && !adopted && ownership.roleOf(field) === 'owning';
   return new Set(owns ? made.map(({ body, node }) => depthOf(body.typeOf(node))) : []);
 }
 
