@@ -140,3 +140,8 @@ test('a template parameter that may be an array', () =>
   expectLifetimes(`
     template <class T> std::unique_ptr<T> many(int n) { return std::unique_ptr<T>(new typename Element<T>::type[n]); }
     template <class T> void wrong(int n) { std::unique_ptr<T> all(new T[n]); } // finds: bad-delete`));
+
+test('a pointer that was only compared with a literal', () =>
+  expectLifetimes(`
+    bool same(const char* a, const char* b) { if (a == b) return true; return *a == *b; }
+    void visit() { char* kind = nextKind(); if (same(kind, "out")) note(); free(kind); }`));

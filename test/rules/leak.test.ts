@@ -802,3 +802,23 @@ test('a function that is named for throwing and only counts', () => {
       return cells;
     }`);
 });
+
+test.each([
+  ['if (head) { seat->next = head->next; head->next = seat; } else { head = seat; head->next = head; }', ''],
+  ['seat->next = head; head = seat;', ' // finds: leak'],
+])('a head that moves on, in a list built by %s', (insertion, mark) =>
+  expectLifetimes(`
+    struct Seat { Seat* next; };
+    struct Table {
+      Seat* head = nullptr;
+      void add() { Seat* seat = new Seat; ${insertion} }
+      void turn() { if (head) head = head->next; }${mark}
+      ~Table() { while (head) { Seat* old = head; head = head->next == old ? nullptr : head->next; delete old; } }
+    };`),
+);
+
+test('a stream that unknown code is given, and an object that nobody may delete', () =>
+  expectLifetimes(`
+    class Counted { protected: ~Counted() {} public: int users = 0; };
+    Source* open() { auto* stream = new std::istringstream("a"); return makeSource(*stream); }
+    void count() { Counted* counted = new Counted; counted->users++; }`));

@@ -322,3 +322,21 @@ test('the rows of a scratch table are freed, and the table is not', () => {
   expectMarked(program('// finds: missing-destructor', ''), options);
   expectMarked(program('', 'delete[] table;'), options);
 });
+
+test.each([
+  ['a handle that disposes of it by a policy', 'handles.emplace_back(part);', ''],
+  ['an intrusive tree', 'insertNode(&part->hook);', ''],
+  ['nothing', '', ' // finds: missing-destructor'],
+])('an object that is also given to %s', (_, handover, mark) =>
+  expectMarked(
+    `struct Hook { Hook* left; };
+    struct Part { Hook hook; };
+    template <class Policy> struct Handle { Part* held; Handle(Part* given) : held(given) {} ~Handle() { Policy::drop(held); } };
+    struct Page {
+      std::vector<Handle<Default>> handles;
+      Part* part = nullptr;${mark}
+      void add() { part = new Part(); ${handover} }
+    };`,
+    { select: ['missing-destructor'] },
+  ),
+);

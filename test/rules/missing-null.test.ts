@@ -286,7 +286,7 @@ test.each([
     class Sorter {
       int* scratch = nullptr;
     ${access}:
-      void merge(int n) { scratch[n] = 0; }
+      void merge(int n) { if (scratch) scratch[n] = 0; }
       void split(int n) { merge(n / 2); }
     public:
       void sort(int n) { scratch = new int[n + 1]; split(n); delete[] scratch; }${mark}
@@ -359,3 +359,17 @@ test('a field of an object that is passed by value', () => {
   expectMarked(program('Glyphs glyphs', ''));
   expectMarked(program('Glyphs& glyphs', '// finds: missing-null'));
 });
+
+test('the context of a callback, and a failed set-up that nothing asks about', () =>
+  expectMarked(
+    `struct Task { void* context; };
+    struct Job {};
+    void* contextOf(Task* task) { return task->context; }
+    void finished(Task* task) { delete static_cast<Job*>(task->context); }
+    struct Target {
+      char* address = nullptr;
+      char first() { return *address; }
+      int init(bool ready) { address = new char[4]; if (ready) return 0; delete[] address; return -1; }
+    };`,
+    { select: ['missing-null'] },
+  ));

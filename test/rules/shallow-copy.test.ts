@@ -363,3 +363,12 @@ test('a raw view beside the shared_ptr that took its object', () =>
       explicit Image(int size) { pixels = new int[size]; store.reset(pixels); }
       Image(const Image& other) : store(other.store), pixels(other.pixels) {}
     };`));
+
+test('a count that lies in a class out of view', () =>
+  expectMarked(`
+    struct Cursor {
+      CursorImpl* impl;
+      Cursor() : impl(new CursorImpl) {}
+      Cursor(const Cursor& other) : impl(other.impl) { impl->duplicate(); }
+      ~Cursor() { impl->release(); }
+    };`));

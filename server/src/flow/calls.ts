@@ -3,6 +3,7 @@ import { movedOperand, type CallTarget } from '../model/calls';
 import { lineageOf, overlappedIn } from '../model/classes';
 import type { Fn, Variable } from '../model/entities';
 import { isLvalue } from '../model/expression-types';
+import { NON_COPYABLE } from '../model/library';
 import { isOpaque, isReference, type Type } from '../model/types';
 import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
 import { callFunction, callUnknown } from './apply-summary';
@@ -209,6 +210,9 @@ export function passToUnknown(run: Run, args: readonly Expr[], step: Step, keeps
     const reach =
       value.kind === 'element' && (type.kind === 'iterator' || type.kind === 'pointer') ? value.base! : value;
     if (type.kind !== 'builtin' && type.kind !== 'library') escape(run, reach, step);
+    // What cannot be copied is passed by reference.
+    else if (address?.kind === 'fresh' && type.kind === 'library' && NON_COPYABLE.has(type.name))
+      escape(run, address, step);
     if (address && !type.const && (macro || pointless || type.kind === 'library'))
       forget(run, address, type.kind === 'library' ? undefined : step);
   }

@@ -37,6 +37,8 @@ export function harmOf(program: Program, dangling: Dangling): Harm | undefined {
   if (reads?.length === 0) return undefined;
   const outside = reads?.filter(({ body }) => body !== step.body);
   const telling = outside?.find(({ body, node }) => isNullTest(body, node) || body.fn?.role === 'destructor');
+  // After a set-up that failed, code that never asks for null does not go on.
+  if (dangling.made && reads && !telling) return undefined;
   const read = telling ?? outside?.[0] ?? reads?.[0];
   const harm = { read: read?.body.place(read.node), call: undefined };
   if (fn.role === 'destructor') {

@@ -3,7 +3,7 @@ import { innermost, type Step } from '../flow/facts';
 import type { Value } from '../flow/values';
 import type { Body } from '../model/body';
 import type { Fn, Variable } from '../model/entities';
-import { isPointer, pointersIn } from '../model/types';
+import { describeType, isPointer, pointersIn } from '../model/types';
 import { cached } from '../source/maps';
 import type { Expr } from '../syntax/ast';
 import { aliasesOfErased } from './erased-elements';
@@ -33,6 +33,8 @@ export interface Dangling {
   /** It is a member of `this`, a global or a parameter itself, and no part of something that these lead to. */
   readonly plain: boolean;
   readonly element?: boolean;
+  /** The function made the object itself, and gave it up again. */
+  readonly made?: boolean;
   /** The freed node links to no other, so null can take its place. */
   readonly leaf?: boolean;
   /** What the path changed besides, by which other code may know not to use the pointer. */
@@ -92,11 +94,12 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   if (!pointersIn(variable.valueType).every((each) => isPointer(each, 'raw'))) return undefined;
   if (pointersIn(variable.valueType).length === 0 || isUnlinkedUnseen(heap, address, variable)) return undefined;
   const through = parameterBehind(address);
-  // A field of an unknown class has no known readers, and what takes a `const` object apart is there to end it.
   if ((address.kind === 'field' && !address.variable && variable === through) || isConstView(through)) return undefined;
   if (through?.type.kind === 'class' && parameterOf(address.root) && !address.container) return undefined;
   // Nulling a field of an object that was passed by value would change only the copy.
   if (through?.type.kind === 'class' && parameterOf(address.root)) return undefined;
+  // A callback frees the context that it was registered with.
+  if (through && through !== variable && describeType(variable.type) === 'void*') return undefined;
   const element = !!address.container || address.root.base?.container !== undefined;
   // Looking a key up may change a map's size, which says nothing about this entry.
   const isMap = variable.valueType.kind === 'container' && variable.valueType.shape === 'map';
@@ -119,7 +122,7 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   const links =
     targetOf(variable)?.fields.filter((field) => isSelfLink(field) && !soundsLikeBackLink(field.name)) ?? [];
   const leaf = links.length > 0 && links.every((link) => heap.initial(value, link) === state.values.null);
-  return { kind: 'held', variable, step, named, through, plain, element, leaf, guards };
+  return { kind: 'held', variable, step, named, through, plain, element, made: value.kind === 'fresh', leaf, guards };
 }
 
 function isConstView(parameter: Variable | undefined): boolean {

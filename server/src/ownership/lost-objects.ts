@@ -15,6 +15,7 @@ import { calleeOf } from './classes/reach';
 import { soundsLikeObserver } from './names';
 import type { Ownership } from './ownership';
 import { isAlwaysFreed, isSelfLinked, isSurelySet } from './owned-fields';
+import { formsRing } from './rings';
 import { isSelfLink, targetOf } from './roles';
 
 export interface LostObject {
@@ -151,7 +152,18 @@ function isLost(ownership: Ownership, facts: FunctionFacts, { address, field, ol
     if (!state.cells.has(holder) && keeps(holder) && !same) return false;
   }
   if (facts.frees.some(({ value, step }) => value === old && freesItself(step))) return false;
-  return ownership.roleOf(field) === 'owning' && !mayBeAliased(ownership, exit, field, old);
+  if (ownership.roleOf(field) !== 'owning' || turnsRing(ownership, state, field)) return false;
+  return !mayBeAliased(ownership, exit, field, old);
+}
+
+/** The entry to a ring moves on, and the node that it leaves stays linked. */
+function turnsRing(ownership: Ownership, state: State, field: Variable): boolean {
+  const links = isSelfLink(field) ? [] : (targetOf(field)?.fields.filter(isSelfLink) ?? []);
+  const relinks = [...state.cells.keys()].some(({ variable }) => links.includes(variable!));
+  const movesOn = [...state.cells].some(
+    ([{ variable }, { value }]) => variable === field && links.includes(value.origin!),
+  );
+  return movesOn && !relinks && links.some((link) => formsRing(ownership, link));
 }
 
 /** `delete this`: the object counts its references, so dropping a pointer after `unref()` loses nothing. */

@@ -123,8 +123,17 @@ function fieldAlwaysFreedAt(site: FreeSite): Variable | undefined {
   return asksFirst(site) ? undefined : field;
 }
 
+/** A path may also take a pointer for a literal because it was compared with one. */
+export function mayFreeLiteral({ provenance }: Ownership, site: FreeSite): boolean {
+  const origins = provenance.originsOf(site.body, site.pointer);
+  const stored = origins.flatMap((origin) =>
+    origin.kind === 'member' ? provenance.receivedBy(origin.variable) : origin,
+  );
+  return !asksFirst(site) && stored.some(({ kind, node }) => kind === 'address' && node.kind === 'literal');
+}
+
 /** Whether the free waits for a test that is more than one for null. */
-export function asksFirst({ body, node, pointer }: FreeSite): boolean {
+function asksFirst({ body, node, pointer }: FreeSite): boolean {
   const variable = body.variableOf(pointer);
   return body.ancestorsOf(node).some((each) => each.kind === 'if' && !(variable && testsForNull(body, each, variable)));
 }

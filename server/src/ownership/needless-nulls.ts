@@ -8,6 +8,7 @@ import type { Node } from '../syntax/walk';
 import { nodesAfter } from './execution-order';
 import { bare, isFollowed, isNull, smartReceiver } from './mentions';
 import type { Ownership } from './ownership';
+import { formsRing } from './rings';
 import { isSelfLink } from './roles';
 
 export interface NeedlessNull {
@@ -75,7 +76,8 @@ function isNulling(body: Body, node: Node): boolean {
 }
 
 /** Another `shared_ptr` could keep the node alive, and then the null matters. */
-function isLastOwner({ program, slots }: Ownership, { body, statement, node, link }: NeedlessNull): boolean {
+function isLastOwner(ownership: Ownership, { body, statement, node, link }: NeedlessNull): boolean {
+  const { program, slots } = ownership;
   const cls = link.owner!;
   const strong = cls.fields.filter((field) => isSelfLink(field) && isPointer(field.type, 'shared'));
   if (strong.length !== 1 || enablesSharedFromThis(cls)) return false;
@@ -85,13 +87,6 @@ function isLastOwner({ program, slots }: Ownership, { body, statement, node, lin
     const from = bare(body, value);
     const passes = from.kind === 'member' && body.variableOf(from) === next && body.variableOf(from.object) === node;
     return how === 'assign' && passes && variable?.storage === 'field' && site.end <= statement.start;
-  });
-  const ring = slots.storesTo(next).some(({ body: other, transfer: { target, value } }) => {
-    if (target?.kind !== 'member') return false;
-    const [object, given] = [target.object, value].map((each) => other.variableOf(each));
-    return (
-      !!object && (object === given || (object.storage === 'field' && given?.storage === 'field' && given !== next))
-    );
   });
   const handedOut = program
     .bodiesMentioning(next.name, cls.unit)
@@ -109,5 +104,5 @@ function isLastOwner({ program, slots }: Ownership, { body, statement, node, lin
   const copied = slots
     .readsOf(node)
     .some(({ transfer }) => isPointer(transfer.type, 'shared') || transfer.how === 'escape');
-  return source?.storage === 'field' && skipped && !ring && !handedOut && !copied;
+  return source?.storage === 'field' && skipped && !formsRing(ownership, next) && !handedOut && !copied;
 }

@@ -13,7 +13,7 @@ const MAX_EXPANSION_TOKENS = 160;
 const MAX_EXPANSION_DEPTH = 8;
 /** The analysis knows what these mean better than their definitions tell. */
 const KEPT =
-  /^(NULL|assert|free|malloc|emit|signals|slots|foreach|Q_[A-Z_]+|(TYPED_)?TEST(_[FP])?|(EXPECT|ASSERT)_[A-Z_]+|wxASSERT(_MSG)?)$/;
+  /^(NULL|assert|free|malloc|emit|signals|slots|foreach|Q_[A-Z_]+|(TYPED_)?TEST(_[FP])?|(EXPECT|ASSERT)_[A-Z_]+|wxASSERT(_MSG)?|[A-Z\d]+(?<!STATIC)_ASSERT)$/;
 
 const bodies = new WeakMap<Macro, Token[]>();
 

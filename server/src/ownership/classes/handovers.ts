@@ -62,6 +62,15 @@ function leavesUntracked({ program }: Ownership, carrier: Variable): boolean {
     const parent = body.parentOf(node);
     const collects = (list: Expr): boolean =>
       !!targetOf(carrier) && /^(?:class|unknown|container)$/.test(body.typeOf(list).kind);
+    // An intrusive list or tree is given a member, and gets back to the object by arithmetic.
+    const address =
+      parent?.kind === 'member' && /^(?:class|unknown)$/.test(body.typeOf(parent).kind)
+        ? body.parentOf(parent)
+        : undefined;
+    if (address?.kind === 'unary' && address.op === '&') {
+      const user = body.parentOf(address)!;
+      return user.kind === 'call' && body.callOf(user).kind !== 'library' && !calleeOf(body, user)?.definition;
+    }
     if (parent?.kind === 'assign') return parent.op === '+=' && parent.value === node && collects(parent.target);
     const call = body.ancestorsOf(node).find((each) => each.kind === 'call' && libraryCallName(body, each));
     if (call?.kind !== 'call') return false;
@@ -101,7 +110,8 @@ function isOtherOwner(ownership: Ownership, other: Variable, field: Variable): b
   if (depthOf(other.type) === 0) return true;
   if (other.owner === field.owner && other.storage === 'field')
     return destroyedFields(ownership, field.owner!).some((each) => each.field === other);
-  if (!isSelfLink(other)) return ownership.frees.sitesOf(other).length > 0;
+  if (!isSelfLink(other))
+    return ownership.frees.sitesOf(other).length > 0 || (!!other.owner && isDisposedUnseen(ownership, other));
   // A node that hangs on the links of another field's structure goes with that structure.
   const siblings = field.owner!.fields.filter((each) => each !== field && targetOf(each) === targetOf(field));
   return (
@@ -147,7 +157,8 @@ function isDisposedUnseen({ program }: Ownership, field: Variable): boolean {
         const callee = calleeOf(body, node);
         if (callee) return !callee.definition && callee.owner === field.owner;
         const { kind } = body.callOf(node);
-        const unseen = kind === 'unknown' || kind === 'invoke';
+        // `Policy::dispose(p)` reads like the making of a dependent type.
+        const unseen = kind === 'unknown' || kind === 'invoke' || (kind === 'construct' && isOpaque(body.typeOf(node)));
         return (
           unseen &&
           someNode(

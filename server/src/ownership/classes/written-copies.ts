@@ -142,6 +142,8 @@ export function isStoreToOwn(body: Body, { target, variable, site }: Transfer, f
 function allocatedDepths(ownership: Ownership, cls: ClassInfo, field: Variable): Set<number> {
   if (isSelfLink(field) || (cls.destructor && !cls.destructor.definition && cls.destructor.form === 'plain'))
     return new Set();
+  // The destructor lets go of it in some way, such as a `release()` that is out of view.
+  if (cls.destructor?.definition?.decl.words.has(field.name)) return new Set();
   // Only code that knows the type can free or copy what a `void*` holds.
   if (describeType(innermostOf(field.type)) === 'void') return new Set();
   const origins = ownership.provenance.receivedBy(field);

@@ -4,7 +4,7 @@ import { MATCHING_FREE } from '../../flow/lifetime';
 import { isStringLiteral } from '../../flow/values';
 import { classOf } from '../../model/types';
 import { freeSitesIn, type FreeSite } from '../../ownership/frees';
-import { asksFirst, formOf, literalAt, mismatchesAt, straysAt, type Source } from '../../ownership/mismatches';
+import { mayFreeLiteral, formOf, literalAt, mismatchesAt, straysAt, type Source } from '../../ownership/mismatches';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink } from '../../ownership/roles';
 import { matchFree, removeFree } from '../../rewrite/match-free';
@@ -64,7 +64,8 @@ export const badDelete: Rule = {
       const { step, allocation } = fault;
       const { body, node } = innermost(step);
       const site = freeSitesIn(body).find((each) => each.node === node);
-      if (site && isStringLiteral(fault.value) && (asksFirst(site) || literalAt(ownership, site))) continue;
+      if (site && isStringLiteral(fault.value) && (!mayFreeLiteral(ownership, site) || literalAt(ownership, site)))
+        continue;
       if (mayBeGuessedSentinel(fault)) continue;
       if (!allocation) yield freedVariable(ownership, fault, site);
       else if (

@@ -1,6 +1,7 @@
 /** Reports the place where the last pointer to an allocation is lost. */
 import { chainOf, innermost, placeOf, type FaultOf, type Step } from '../../flow/facts';
 import type { Fn } from '../../model/entities';
+import { classOf } from '../../model/types';
 import { fillsEmptySlot, followsFailure } from '../../ownership/excused-leaks';
 import { incompleteTeardownsIn, walkOf, type IncompleteTeardown } from '../../ownership/incomplete-teardowns';
 import { isLentAndReleased } from '../../ownership/lending';
@@ -77,6 +78,9 @@ function isExcused(ownership: Ownership, fault: FaultOf<'leak'>): boolean {
   const { dropped, holderFreed, step, thrown, released, value } = fault;
   const { fn } = step.body;
   if (followsFailure(fault) || fillsEmptySlot(fault)) return true;
+  // An object that nobody may delete counts its own references.
+  const destructor = fault.allocation && classOf(fault.allocation.type)?.destructor;
+  if (destructor && destructor.access !== 'public') return true;
   if (released && isLentAndReleased(ownership, value.origin)) return true;
   // An exception that leaves `main` ends the program.
   if (thrown && fn?.name === 'main') return true;
