@@ -218,3 +218,19 @@ test('a method with many outcomes frees its field on all of them', () => {
   expectLifetimes(program('rebuild(mask); } // finds: double-free'));
   expectLifetimes(program('cells = nullptr; rebuild(mask); }'));
 });
+
+test('a move assignment that hands its work to a member, each asking for self-assignment', () =>
+  expectLifetimes(`
+    struct Block {
+      int* data = new int();
+      ~Block() { delete data; }
+      Block& operator=(Block&& other) {
+        if (&other != this) { delete data; data = other.data; other.data = nullptr; }
+        return *this;
+      }
+    };
+    struct Text {
+      Block block;
+      Text& operator=(Text&& other) { if (&other != this) block = std::move(other.block); return *this; }
+    };
+    void move() { Text from; Text to; to = std::move(from); }`));

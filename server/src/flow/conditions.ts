@@ -36,13 +36,14 @@ function linear(value: Value): [Value, number] {
   return amount?.kind === 'constant' ? [term!, amount.number] : [value, 0];
 }
 
-/** Moves constants to one side, and compares two elements of one array by their indexes. */
+/** Moves constants to one side, and compares elements of one array by their indexes and like fields by their objects. */
 function simplify(state: State, left: Value, right: Value): { a: Value; b: Value } {
   const a = state.canonical(left);
   const b = state.canonical(right);
   if (a.kind === 'element' && b.kind === 'element' && a.base === b.base) {
     return simplify(state, a.key as Value, b.key as Value);
   }
+  if (a.kind === 'field' && b.kind === 'field' && a.key === b.key) return simplify(state, a.base!, b.base!);
   if (!a.operands && !b.operands) return { a, b };
   const { values } = state;
   const [x, i] = linear(a);
@@ -87,7 +88,8 @@ export function decide(state: State, relation: Condition['relation'], left: Valu
 /** An object's address is no constant, and one that was made here is neither another such nor the caller's. */
 function isApart(one: Value, other: Value): boolean {
   if (other.kind === 'constant' && (isObject(one.root) || one.kind === 'this' || one.kind === 'field')) return true;
-  return isObject(one) ? isObject(other) || (other.input && !one.input) : isListedApart(one, other);
+  if (!isObject(one.root)) return isListedApart(one, other);
+  return isObject(other.root) ? one.root !== other.root : other.input && !one.root.input;
 }
 
 /** No path guesses that an array holds one pointer twice. */
