@@ -822,3 +822,16 @@ test('a stream that unknown code is given, and an object that nobody may delete'
     class Counted { protected: ~Counted() {} public: int users = 0; };
     Source* open() { auto* stream = new std::istringstream("a"); return makeSource(*stream); }
     void count() { Counted* counted = new Counted; counted->users++; }`));
+
+test.each([
+  ['void setTitle(const char* text) { title = strdup(text); }', ' // finds: leak'],
+  ['void setTitle(const char* text) { free(title); title = strdup(text); }', ''],
+  ['void setUp(const char* text) { title = strdup(text); }', ''],
+])('a field that starts as null, and %s', (method, mark) =>
+  expectLifetimes(`
+    struct Window {
+      char* title = nullptr;
+      ~Window() { free(title); }
+      ${method}${mark}
+    };`),
+);

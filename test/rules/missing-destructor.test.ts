@@ -340,3 +340,19 @@ test.each([
     { select: ['missing-destructor'] },
   ),
 );
+
+test('a factory that others call too', () =>
+  expectMarked(
+    `struct Brush { Brush* clone() const { return new Brush(*this); } };
+    struct Tidy { std::unique_ptr<Brush> brush; explicit Tidy(const Brush& model) : brush(model.clone()) {} };
+    struct Careless {
+      Brush* brush; // finds: missing-destructor
+      explicit Careless(const Brush& model) : brush(model.clone()) {}
+    };
+    struct Sharing {
+      Brush* brush;
+      std::unique_ptr<Brush> keeper;
+      explicit Sharing(const Brush& model) { Brush* made = model.clone(); keeper.reset(made); brush = made; }
+    };`,
+    { select: ['missing-destructor'] },
+  ));

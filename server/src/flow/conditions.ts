@@ -36,14 +36,13 @@ function linear(value: Value): [Value, number] {
   return amount?.kind === 'constant' ? [term!, amount.number] : [value, 0];
 }
 
-/** Moves constants to one side, and compares elements of one array by their indexes and like fields by their objects. */
+/** Moves constants to one side, and compares two elements of one array by their indexes. */
 function simplify(state: State, left: Value, right: Value): { a: Value; b: Value } {
   const a = state.canonical(left);
   const b = state.canonical(right);
   if (a.kind === 'element' && b.kind === 'element' && a.base === b.base) {
     return simplify(state, a.key as Value, b.key as Value);
   }
-  if (a.kind === 'field' && b.kind === 'field' && a.key === b.key) return simplify(state, a.base!, b.base!);
   if (!a.operands && !b.operands) return { a, b };
   const { values } = state;
   const [x, i] = linear(a);
@@ -71,6 +70,9 @@ function isObject({ kind }: Value): boolean {
 export function decide(state: State, relation: Condition['relation'], left: Value, right: Value): boolean | undefined {
   const { a, b } = simplify(state, left, right);
   if (a === b) return relation === '==';
+  // A member's test for self-assignment is no reason to guess that two whole objects are one.
+  if (relation === '==' && a.kind === 'field' && b.kind === 'field' && a.key === b.key)
+    return decide(state, relation, a.base!, b.base!) ?? false;
   const lowA = lowestOf(state, a);
   const lowB = lowestOf(state, b);
   const highA = highestOf(state, a);

@@ -1,7 +1,10 @@
 /** Which of several variables that receive one allocation owns it. */
+import type { Body } from '../model/body';
 import { areRelated, lineageOf } from '../model/classes';
 import type { ClassInfo, Variable } from '../model/entities';
 import { classOf, pointeeOf, pointersIn } from '../model/types';
+import { calleeOf, reachOf } from './classes/reach';
+import { isNull } from './mentions';
 import { soundsLikeObserver } from './names';
 import type { Ownership } from './ownership';
 import type { Origin } from './provenance';
@@ -27,16 +30,19 @@ export function otherKeeper(ownership: Ownership, variable: Variable, origin: Or
   const { frees, provenance } = ownership;
   const made = classOf(pointeeOf(origin.body.typeOf(origin.node)));
   const place = origin.body.place(origin.node);
+  const factory = factoryFor(ownership, variable, origin);
   const other = peersOf(ownership, variable).find((peer) => {
     const received = provenance.receivedBy(peer);
     const registers = !!made && received.some((each) => joinsItself(each, made, peer));
     if (registers && frees.sitesOf(peer).length > 0 && !soundsLikeObserver(peer.name)) return true;
+    if (factory && !ownership.slots.storesTo(peer).some(({ body }) => factory.includes(body))) return false;
     return received.some(({ node }) => node === origin.node) && outranks(ownership, peer, variable, origin);
   });
   if (other) return { reason: 'kept-elsewhere', place, other };
   const storesHere = ownership.slots.storesTo(variable).some(({ body }) => body === origin.body);
   const byMaker = frees
     .sitesOfAllocation(variable, origin.node)
+    .filter(({ body }) => !factory || factory.includes(body))
     .find(
       ({ body, node }) =>
         node.kind !== 'delete' ||
@@ -47,6 +53,23 @@ export function otherKeeper(ownership: Ownership, variable: Variable, origin: Or
   return byMaker && frees.sitesOf(variable).length === 0
     ? { reason: 'kept-elsewhere', place: byMaker.body.place(byMaker.node) }
     : undefined;
+}
+
+/**
+ * The code that an allocation passes through, where the variable only takes results straight from calls. The other
+ * callers of such a factory get objects of their own.
+ */
+function factoryFor({ program, slots }: Ownership, variable: Variable, origin: Origin): Body[] | undefined {
+  const stores = slots.storesTo(variable).filter(({ transfer }) => !isNull(transfer.value));
+  const callees = stores.flatMap(({ body, transfer }) => calleeOf(body, transfer.value) ?? []);
+  if (callees.length < stores.length || callees.some(({ parameters }) => parameters.some(holdsPointer)))
+    return undefined;
+  const reach = reachOf(program, ...callees);
+  return reach.includes(origin.body) ? reach : undefined;
+}
+
+function holdsPointer({ valueType }: Variable): boolean {
+  return pointersIn(valueType).some(({ to }) => to.kind !== 'builtin');
 }
 
 /** An object enters itself in the peer: as it is made, or by a method that adds it to a parent's list. */

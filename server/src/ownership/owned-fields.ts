@@ -3,6 +3,7 @@ import type { Exit, FunctionFacts } from '../flow/facts';
 import type { Value } from '../flow/values';
 import { allFieldsOf, specialKindOf } from '../model/classes';
 import type { Variable } from '../model/entities';
+import { wordsOf } from './names';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
 
@@ -40,6 +41,18 @@ export function isSurelySet(ownership: Ownership, facts: FunctionFacts, address:
     return exits.map(({ state }) => state.cells.get(state.values.field(state.values.this, field))?.value.kind);
   });
   if (initial.length > 0 && initial.every((kind) => kind === 'fresh')) return true;
+  // A setter is there to be called again.
+  const [verb, noun] = wordsOf(fn.name);
+  const stored = exit.state.cells.get(address)!.value;
+  if (
+    verb === 'set' &&
+    noun &&
+    noun !== 'up' &&
+    fn.access === 'public' &&
+    stored.kind === 'fresh' &&
+    !exit.state.path.conditions
+  )
+    return true;
   // A `clear` that only forgets the nodes.
   const cleared = exit.state.cells.get(address)!.value.kind === 'constant' && !exit.state.path.conditions;
   const set = !!field.decl.init || (initial.length > 0 && initial.every((kind) => kind === 'constant'));

@@ -24,9 +24,25 @@ export function isHandedOn(ownership: Ownership, field: Variable, allocations: r
     const transfer = transferOf(body, node);
     return transfer ? [{ body, transfer }] : [];
   });
-  stores.push(...ownership.slots.readsOf(field));
-  const carriers = new Set([field]);
   if (leavesUntracked(ownership, field)) return true;
+  // A factory's other callers get objects of their own.
+  const callers = new Set(ownership.slots.storesTo(field).flatMap(({ body }) => body.fn ?? []));
+  const reach = reachOf(ownership.program, ...callers);
+  return (
+    reachesOthers(ownership, field, allocations, stores, (body) => reach.includes(body) || !body.fn) ||
+    reachesOthers(ownership, field, allocations, ownership.slots.readsOf(field), () => true)
+  );
+}
+
+/** Follows the stores from one variable to the next. A function's result is followed into the callers that `matter`. */
+function reachesOthers(
+  ownership: Ownership,
+  field: Variable,
+  allocations: readonly Origin[],
+  stores: Store[],
+  matters: (caller: Body) => boolean,
+): boolean {
+  const carriers = new Set([field]);
   for (const { body, transfer } of stores) {
     if (pointersIn(body.typeOf(transfer.value)).length === 0 && body.typeOf(transfer.value).kind !== 'iterator')
       continue;
@@ -43,7 +59,7 @@ export function isHandedOn(ownership: Ownership, field: Variable, allocations: r
     if (giver && (isDetachedBy(ownership, giver, field) || isFactoryCalledUnseen(ownership, giver, allocations)))
       return true;
     if (leavesUntracked(ownership, carrier)) return true;
-    stores.push(...ownership.slots.readsOf(carrier));
+    stores.push(...ownership.slots.readsOf(carrier).filter((store) => !giver || matters(store.body)));
   }
   return false;
 }
