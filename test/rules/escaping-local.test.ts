@@ -172,3 +172,37 @@ test('the data of a local container', () =>
     const char* letters() { std::string text = "abc"; return text.data(); } // finds: escaping-local
     int* lent(std::vector<int>& all) { return all.data(); }
     int* kept(Store& store) { std::vector<int> all(3); int* start = all.data(); store.take(std::move(all)); return start; }`));
+
+test('an address that serves the next calls, and that a caller reads afterwards', () => {
+  const program = (end: string, mark: string): string => `
+    struct Meter { int hits = 0; };
+    struct Feed {
+      std::vector<Meter*> meters;
+      void attach(Meter* meter) { meters.push_back(meter); }
+      void send() { for (Meter* meter : meters) meter->hits++; }
+    };
+    int sample(Feed& feed) {
+      Meter meter;
+      feed.attach(&meter); ${mark}
+      feed.send();
+      return meter.hits;
+    }
+    void twice(Feed& feed) { sample(feed); ${end} }
+  `;
+  expectLifetimes(program('feed.send();', '// finds: escaping-local'));
+  expectLifetimes(program('feed.meters.clear(); feed.send();', ''));
+  expectLifetimes(program('', ''));
+});
+
+test('an old address that the next call only saves and restores', () => {
+  expectLifetimes(`
+    struct Style { int width; };
+    struct Printer {
+      Style* style = nullptr;
+      int width() { return style->width; }
+      int plain() { Style own{1}; style = &own; return width(); }
+      int wide() { Style* old = style; Style own{2}; style = &own; int result = width(); style = old; return result; }
+      int both() { int first = plain(); return first + wide(); }
+    };
+  `);
+});

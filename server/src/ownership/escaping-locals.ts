@@ -7,7 +7,9 @@ import type { Fn, Variable } from '../model/entities';
 import { isReference } from '../model/types';
 import { contains } from '../source/span';
 import { lastPart } from '../syntax/ast';
+import { nodesAfter } from './execution-order';
 import { wordsOf } from './names';
+import { anchorsOf, nextUse } from './next-use';
 import type { Ownership } from './ownership';
 import { detachedLocalsIn } from './threads';
 
@@ -92,7 +94,8 @@ function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, resul
       return [];
     const captured = address.variable === local;
     const holder = captured ? undefined : (address.variable ?? address.root.origin);
-    if (holder ? isOnlyLent(ownership, facts, step, holder) : waitsAfter(step)) return [];
+    const lent = holder ? isOnlyLent(ownership, facts, step, holder) : waitsAfter(step);
+    if (lent && !(holder && isReadByCaller(ownership, facts.body.fn!, address))) return [];
     return [{ local, step, holder, returned: !!result && address.root === state.canonical(result).root }];
   });
 }
@@ -115,6 +118,24 @@ function isOnlyLent({ flow }: Ownership, { body }: FunctionFacts, step: Step, ho
     if (readers.size < 200) for (const callee of flow.calls.calleesOf(fn)) readers.add(callee);
   }
   return false;
+}
+
+/** Whether a caller goes on to read the field or global at the address, before anything sets it anew. */
+function isReadByCaller({ program, flow }: Ownership, fn: Fn, address: Value): boolean {
+  const { variable: holder, root } = address;
+  if (!holder || (holder.type.kind === 'container' && holder.type.shape === 'atomic')) return false;
+  const position = root.origin && isLocal(root.base!) ? fn.parameters.indexOf(root.origin) : -1;
+  if (holder.storage !== 'global' && root.kind !== 'this' && position < 0) return false;
+  return program.callsTo(fn).some(({ body, node, args }) => {
+    const target = node.kind === 'call' ? body.callOf(node) : undefined;
+    if (target?.kind !== 'function' || body.fn === fn || body.broken) return false;
+    const object = position < 0 ? target.receiver?.object : args[position];
+    const anchor = object ? anchorsOf(body, object)[0] : 'this';
+    const use = nextUse(body, nodesAfter(body, node, false), holder, anchor);
+    // A function that sets the holder too may read the old address only to put it back.
+    const next = use?.site.kind === 'call' ? body.callOf(use.site) : undefined;
+    return use?.kind === 'read' && next?.kind === 'function' && !flow.factsOf(next.fn)?.written.has(holder);
+  });
 }
 
 /** A function that waits for its callback to run may let it capture by reference. */

@@ -32,7 +32,7 @@ std::unique_ptr<Node> makeNode(int value) {
     silentOn: [
       'A holder that dies first, or is never followed after the variable died.',
       'A holder that is reset before the function returns.',
-      'An address that is stored for the functions that are called next.',
+      'An address that is stored for the functions that are called next, unless a caller reads it afterwards.',
       'A detached thread, where the function goes on to call or loop, and so may wait for it.',
       'The locals of `main` that live until it ends.',
     ],
