@@ -74,3 +74,15 @@ test('get() goes into a field that a destructor frees', () => {
   expectMarked(program('canvas.use(pen.get()); flush(); canvas.use(nullptr);'), options);
   expectMarked(program('canvas.use(pen.get());', 'if (owns) delete pen;'), options);
 });
+
+test('an element of an array that is a member', () => {
+  expectLifetimes(`
+    struct Tile { int kind; };
+    struct Row { Tile tiles[8]; Tile* spares[8]; };
+    std::shared_ptr<Tile> second(std::shared_ptr<Row> row, int at) {
+      return std::shared_ptr<Tile>(&row->tiles[at]); // finds: double-owner
+    }
+    std::shared_ptr<Tile> aliased(std::shared_ptr<Row> row, int at) { return std::shared_ptr<Tile>(row, &row->tiles[at]); }
+    std::shared_ptr<Tile> taken(Row& row, int at) { return std::shared_ptr<Tile>(row.spares[at]); }
+  `);
+});

@@ -64,8 +64,9 @@ export function adopt(run: Run, value: Value, type: TypeOf<'pointer'>, step: Ste
   state.record({ kind: 'adopt', value, type, step });
 }
 
-function isMember({ kind, key }: Value): boolean {
-  return kind === 'field' && typeof key !== 'string';
+/** Whether the address is that of a field, or of an element of one. */
+function isMember({ kind, key, base }: Value): boolean {
+  return kind === 'element' ? isMember(base!) : kind === 'field' && typeof key !== 'string';
 }
 
 /** `release()`: from now on the function answers for the object. */
