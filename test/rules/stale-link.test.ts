@@ -162,3 +162,22 @@ struct Crate {
   expect(lint(program(''), { select: ['stale-link'] })).toHaveLength(1);
   expect(lint(program('crate->within = nullptr;'), { select: ['stale-link'] })).toEqual([]);
 });
+
+test('the move out of the container is part of the story', () => {
+  const findings = lint(
+    `struct Pane {
+      Pane* parent = nullptr;
+      std::vector<std::unique_ptr<Pane>> panes;
+      void add(std::unique_ptr<Pane> pane) { pane->parent = this; panes.push_back(std::move(pane)); }
+      int depth() const { return parent ? parent->depth() + 1 : 0; }
+      std::unique_ptr<Pane> takeLast() {
+        auto last = std::move(panes.back());
+        panes.pop_back();
+        return last;
+      }
+    };`,
+    only,
+  );
+  expect(findings).toHaveLength(1);
+  expect(findings[0].related.filter(({ message }) => message === 'Taken out here.')).toHaveLength(2);
+});

@@ -85,7 +85,8 @@ function removalsOf(body: Body, holder: Anchor, upward: readonly Variable[], ret
   );
   return body.nodes.flatMap((node) => {
     const from = removedFrom(body, node);
-    const field = from && body.variableOf(from);
+    const field =
+      from && (node.kind === 'call' && movedOperand(body, node) ? slotOf(body, from) : body.variableOf(from));
     const held = field?.storage === 'field' ? targetOf(field) : undefined;
     if (!from || !field || !held || !areRelated(held, upward[0]!.owner!) || soundsLikeBackLink(field.name)) return [];
     if (local) return sources.some((each) => each === field || each.type.kind === 'iterator') ? [{ node, field }] : [];
