@@ -372,3 +372,18 @@ test('a count that lies in a class out of view', () =>
       Cursor(const Cursor& other) : impl(other.impl) { impl->duplicate(); }
       ~Cursor() { impl->release(); }
     };`));
+
+test('explains a free by the destructor that follows one by a method of the copy', () => {
+  expectMarked(`
+    struct Sink {
+      int* out = nullptr;
+      bool mine = true;
+      Sink() : out(new int(0)) {}
+      Sink(Sink&& other) : out(other.out), mine(other.mine) {} // finds: shallow-copy
+      ~Sink() { if (mine) delete out; }
+      void borrow(int& target) { if (mine) delete out; out = &target; mine = false; }
+    };
+    int shared;
+    int main() { Sink first; Sink second(std::move(first)); second.borrow(shared); }
+  `);
+});

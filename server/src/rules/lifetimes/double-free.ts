@@ -48,7 +48,7 @@ void drop(Node* head) {
           ...freeTrail(first),
           ...trail(step, 'It is freed again here.').slice(1),
         ],
-        consequenceOf: causesOf(first),
+        consequenceOf: [...causesOf(first), ...(endsTwin(step, first.step) ? causesOf({ how, step }) : [])],
       };
     }
     for (const { step, owner, value } of faultsIn(context, 'free-of-owned')) {
@@ -79,6 +79,12 @@ function freedThroughBoth({ first, second, joined }: TwinFields): Finding {
       { place: placeOf(first), message: 'It is freed here first.' },
     ],
   };
+}
+
+/** A destructor frees what a method of its class has freed, as happens to the copy of an object. */
+function endsTwin(second: Step, first: Step): boolean {
+  const { fn, owner } = innermost(second).body;
+  return fn?.role === 'destructor' && owner === innermost(first).body.owner;
 }
 
 function secondFree(step: Step): string {
