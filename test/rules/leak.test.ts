@@ -835,3 +835,20 @@ test.each([
       ${method}${mark}
     };`),
 );
+
+test('the last element, moved over another and popped, is not lost', () => {
+  expectLifetimes(`
+    struct Spark { int life; };
+    struct Sparks {
+      std::vector<Spark*> all;
+      ~Sparks() { for (Spark* each : all) delete each; }
+      void add() { all.push_back(new Spark()); }
+      Spark* take(int at) { Spark* out = all[at]; all[at] = all.back(); all.pop_back(); return out; }
+      void reap(int at) {
+        if (all[at]->life > 0) return;
+        all[at] = all.back(); // finds: leak
+        all.pop_back();
+      }
+    };
+  `);
+});

@@ -1,7 +1,7 @@
 /** Replays a callee's summary at a call. */
 import type { Fn } from '../model/entities';
 import { assume, decide } from './conditions';
-import { within, type Cell, type Event, type Step } from './facts';
+import { isLoan, within, type Cell, type Event, type Step } from './facts';
 import { doubtedValues, type Candidate } from './doubts';
 import {
   adopt,
@@ -67,8 +67,11 @@ export function applySummary(run: Run, summary: Summary, binding: Binding, step:
   run.spend(outcome.events.length + outcome.stores.size + routes[0]!.conditions.length);
   const doubted = candidates.length > 1 ? doubtedValues(run, names, chosen, candidates, step) : [];
 
+  // Where the callee may have gone another way, it may not have moved anything, and an object that it
+  // was lent may have decided the way.
+  const certain = candidates.length === 1;
   // Everything is translated before anything is changed, since the callee's inputs are the values before the call.
-  const events = outcome.events.map((event) => translateEvent(names, event, within(step, event.step)));
+  const events = outcome.events.map((event) => translateEvent(names, event, within(step, event.step), certain));
   const stores: { address: Value; cell: Cell; value: Value }[] = [];
   outcome.stores.forEach((cell, address) =>
     stores.push({ address: names.of(address), cell, value: names.of(cell.value) }),
@@ -77,8 +80,6 @@ export function applySummary(run: Run, summary: Summary, binding: Binding, step:
   const uses = usesOn(routes).map((each) => ({ value: names.of(each.value), step: within(step, each.step) }));
   const conditions = sharedConditions(routes).map((condition) => translate(names, condition));
 
-  // Where the callee may have gone another way, it may not have moved anything.
-  const certain = candidates.length === 1;
   for (const condition of conditions) run.require(condition);
   for (const each of uses) if (each.value.kind !== 'constant') use(run, each.value, each.step);
   for (const event of events) replay(run, event, doubted);
@@ -171,7 +172,7 @@ function translate(names: Translation, { relation, left, right, holds }: Conditi
   return { relation, left: names.of(left), right: names.of(right), holds };
 }
 
-function translateEvent(names: Translation, event: Event, step: Step): Event {
+function translateEvent(names: Translation, event: Event, step: Step, certain: boolean): Event {
   const value = names.of(event.value);
   const { kind } = event;
   switch (kind) {
@@ -181,6 +182,8 @@ function translateEvent(names: Translation, event: Event, step: Step): Event {
       return { kind, value, how: event.how, step, unknownType: event.unknownType };
     case 'adopt':
       return { kind, value, type: event.type, step };
+    case 'escape':
+      return { kind, value, loan: certain && isLoan(event), step };
     case 'remove':
       return { kind, value, from: names.of(event.from), step };
     default:
@@ -229,7 +232,7 @@ function replay(run: Run, event: Event, doubted: readonly Value[]): void {
       release(run, value, step);
       break;
     case 'escape':
-      escape(run, value, step);
+      escape(run, value, step, event.loan);
       break;
     case 'shuffle':
       giveUpSmartElements(run, value, step);

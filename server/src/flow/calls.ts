@@ -16,6 +16,7 @@ import { libraryCall } from './library-calls';
 import { destroy } from './lifetime';
 import { disturb, escape, follow, forget, isCompound } from './memory';
 import { convert, temporary } from './objects';
+import { mayKeepReceiver } from './receivers';
 import type { Run } from './run';
 import { smartPointerMethod } from './smart-pointers';
 import type { Value } from './values';
@@ -116,7 +117,8 @@ function callKnown(run: Run, expr: ExprOf<'call'>, target: CallTarget & { kind: 
     run.body.parentOf(expr)?.kind === 'expression'
   )
     run.terminate();
-  return callUnknown(run, self && !observes ? [self, ...given] : given, step);
+  if (self && !observes) escape(run, self, step, !mayKeepReceiver(run, target.fn, target.virtual));
+  return callUnknown(run, given, step);
 }
 
 /** Two searches for different keys are not taken to find one object, although a path cannot rule that out. */

@@ -71,14 +71,18 @@ export type Event = { readonly value: Value; readonly step: Step } & (
   | { readonly kind: 'adopt'; readonly type: Adoption['type'] }
   /** `release()` on its `unique_ptr`. */
   | { readonly kind: 'release' }
-  /** Unknown code may keep, change or free it. */
-  | { readonly kind: 'escape' }
+  /** Unknown code may keep, change or free it. With `loan`, it may do that only to what the object holds. */
+  | { readonly kind: 'escape'; readonly loan?: boolean }
   /** The container's elements changed places. */
   | { readonly kind: 'shuffle' }
   /** The raw pointer was erased from the container that `from` lies in. */
   | { readonly kind: 'remove'; readonly from: Value }
   | { readonly kind: 'shared-from-this' }
 );
+
+export function isLoan(event: Event): boolean {
+  return event.kind === 'escape' && !!event.loan;
+}
 
 /** Something that goes wrong at `step`, on a path that the code shows. */
 export type Fault = { readonly value: Value; readonly step: Step } & (

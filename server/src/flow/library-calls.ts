@@ -8,7 +8,9 @@ import {
   POINTER_CASTS,
   RANGE_WRITERS,
   TERMINATORS,
+  TEXT_SEARCHES,
 } from '../model/library';
+import { transferOf } from '../model/transfers';
 import { innermostOf, isPointer, pointeeOf, UNKNOWN, type Type } from '../model/types';
 import type { Expr, ExprOf } from '../syntax/ast';
 import { make } from './allocations';
@@ -18,7 +20,7 @@ import { add } from './conditions';
 import { addressOf, objectOf, truthOf, valueOf } from './expressions';
 import type { Step } from './facts';
 import { allocate, assign, free } from './lifetime';
-import { escape, forget, isCompound, shuffle, store, use } from './memory';
+import { escape, follow, forget, isArray, isCompound, shuffle, store, use } from './memory';
 import { convert, temporary } from './objects';
 import { DEAD_END, type Run } from './run';
 import { sharedFromThis } from './smart-pointers';
@@ -64,6 +66,7 @@ export function libraryCall(
       ? values.null
       : value;
   }
+  if (TEXT_SEARCHES.has(name) && (isPointer(type, 'raw') || isArray(type))) return searchText(run, expr, first);
   if (name === 'bind') return bindFunction(run, expr) ?? bindReferences(run, expr);
   if (!second) {
     if (/^(?:move|forward|as_const|ref|cref|addressof)$/.test(name)) return addressOf(run, first);
@@ -145,6 +148,22 @@ function borrow(run: Run, args: readonly Expr[]): Value {
     if (filled) forget(run, filled, type.kind === 'library' ? undefined : run.at(arg));
   }
   return run.values.opaque();
+}
+
+/** The result lies at an unknown place in the text, so whatever keeps the result keeps the text. */
+function searchText(run: Run, search: ExprOf<'call'>, haystack: Expr): Value {
+  const { values } = run;
+  const text = valueOf(run, haystack);
+  borrow(run, search.args.slice(1));
+  if (text.kind === 'constant') return values.opaque();
+  use(run, text, run.at(haystack));
+  const whole = text.container ?? text;
+  // The same search of the same text gets the same answer.
+  const found = values.operation(run.body.text(search), [text]);
+  if (!run.test('==', found, values.null)) return follow(run, values.element(whole, values.opaque()), run.at(search));
+  // Code that keeps the result in place of the text may know that the search succeeds.
+  if (whole.root.kind === 'fresh' && transferOf(run.body, search)) escape(run, whole, run.at(search));
+  return values.null;
 }
 
 function writeRanges(run: Run, expr: ExprOf<'call'>, name: string): Value {

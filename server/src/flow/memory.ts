@@ -117,12 +117,17 @@ export function drain(run: Run, value: Value): void {
   if (container) run.drained.add(container);
 }
 
-/** Unknown code gets the object: it may keep it, free it, and change all that can be reached from it. */
-export function escape(run: Run, address: Value, step: Step): void {
+/**
+ * Unknown code gets the object: it may keep it, free it, and change all that can be reached from it. As a `loan`, the
+ * object itself stays with its owner, unless something in it leads back to it.
+ */
+export function escape(run: Run, address: Value, step: Step, loan = false): void {
   const { state } = run;
   const start = state.canonical(address);
   if (start.kind === 'constant' || start.kind === 'operation' || start.kind === 'unset') return;
-  state.record({ kind: 'escape', value: start, step });
+  state.record({ kind: 'escape', value: start, step, loan });
+  const stays = loan && start.root === start && !state.traitsOf(start).escaped;
+  let leadsBack = false;
   const epoch = run.values.nextEpoch();
   const seen = new Set([start]);
   for (const object of seen) {
@@ -132,6 +137,7 @@ export function escape(run: Run, address: Value, step: Step): void {
     for (const part of addressesIn(object)) {
       const held = state.peek(part);
       if (held && held.kind !== 'constant' && !state.traitsOf(held).freed) seen.add(held);
+      leadsBack ||= held?.root === start;
       const cell = state.cells.get(part);
       // Callers know nothing of this write, or of a parameter's own address, so they must hear what went along.
       if (held?.input && held.kind !== 'constant' && (cell ? cell.holding : isLocal(part)) && seen.has(held))
@@ -144,6 +150,7 @@ export function escape(run: Run, address: Value, step: Step): void {
     // The address of a first member or an element may be all that is kept of an allocation.
     if (object.root.kind === 'fresh' && object.root !== object) state.change(object.root).escaped = true;
   }
+  if (stays && !leadsBack) state.change(start).escaped = false;
 }
 
 /** Unknown code ran: it may have changed any global, and anything that it was given before. */

@@ -1,7 +1,8 @@
 /** What a function does, as its callers see it: a few outcomes, each with the conditions that lead to it. */
 import type { Variable } from '../model/entities';
 import { isPointer } from '../model/types';
-import type { Cell, Event, Exit, Freeing, Step } from './facts';
+import { isLoan, type Cell, type Event, type Exit, type Freeing, type Step } from './facts';
+import { givesThisAway } from './receivers';
 import type { Run } from './run';
 import { itemsOf, type Condition, type Use } from './state';
 import { isLocal, type Value } from './values';
@@ -36,6 +37,8 @@ export interface Summary {
   readonly follows: readonly Use[];
   readonly written: ReadonlySet<Variable>;
   readonly hasEffects: boolean;
+  /** It may keep or free the object that it is called on. */
+  readonly keepsThis: boolean;
   /** It ends the program. */
   readonly neverReturns: boolean;
   /** It stands in for a recursive function that is not analysed yet, so a path that calls it is left for later. */
@@ -50,6 +53,7 @@ export const PENDING: Summary = {
   follows: [],
   written: new Set(),
   hasEffects: false,
+  keepsThis: true,
   neverReturns: false,
   pending: true,
 };
@@ -82,6 +86,7 @@ export function summarize(run: Run, parameters: readonly Variable[], exits: read
     frees,
     written: run.written,
     hasEffects: run.hasEffects,
+    keepsThis: givesThisAway(run),
     neverReturns:
       exits.length === 0 && run.terminates && !run.body.nodes.some(({ kind }) => kind === 'loop' || kind === 'goto'),
   };
@@ -145,7 +150,7 @@ function keyOf({ events, stores, result, thrown }: Outcome): string {
     if (!made.has(value)) made.set(value, made.size);
     return `#${made.get(value)}`;
   };
-  const parts = events.map(({ kind, value }) => kind + name(value));
+  const parts = events.map((event) => (isLoan(event) ? 'loan' : event.kind) + name(event.value));
   for (const [address, { value, holding }] of stores) if (holding) parts.push(`${name(address)}=${name(value)}`);
   const telling =
     result &&

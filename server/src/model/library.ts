@@ -98,7 +98,10 @@ export const BYTE_COPIERS = words('memcpy memmove');
 export const BORROWERS =
   words(`printf fprintf sprintf snprintf puts fputs putchar perror scanf fscanf sscanf fgets gets fread fwrite
   strlen strcmp strncmp strcasecmp strcpy strncpy strcat strncat strcpy_s strcat_s memcmp atoi atol atof stoi stol stod
-  read write getline to_string accumulate count equal abs`);
+  read write getline to_string accumulate count equal abs strnlen strncasecmp strspn strcspn strcoll atoll`);
+
+/** Functions that keep nothing, and return null or a pointer into their first argument. */
+export const TEXT_SEARCHES = words('strchr strrchr strstr strpbrk strtok memchr');
 
 /** Functions that may write and reorder the elements of the ranges that they are given, and keep no pointer to them. */
 export const RANGE_WRITERS = words('memset fill fill_n copy copy_n iota sort stable_sort reverse qsort rotate');
@@ -107,9 +110,17 @@ const OTHER_FUNCTIONS = words(`free move forward swap exchange tie ref cref addr
   shared_from_this weak_from_this min max begin end next prev find find_if remove remove_if erase erase_if as_const`);
 
 const FUNCTIONS = new Set(
-  [ALLOCATORS, MAKERS, POINTER_CASTS, TERMINATORS, BYTE_COPIERS, BORROWERS, RANGE_WRITERS, OTHER_FUNCTIONS].flatMap(
-    (set) => [...set],
-  ),
+  [
+    ALLOCATORS,
+    MAKERS,
+    POINTER_CASTS,
+    TERMINATORS,
+    BYTE_COPIERS,
+    BORROWERS,
+    TEXT_SEARCHES,
+    RANGE_WRITERS,
+    OTHER_FUNCTIONS,
+  ].flatMap((set) => [...set]),
 );
 
 export function isLibraryFunction(name: string): boolean {

@@ -7,7 +7,7 @@ import { libraryCallName } from './calls';
 import { bindingsFor } from './classes';
 import type { Fn, Variable } from './entities';
 import { objectTypeOf } from './expression-types';
-import { CONTAINER_OPERATIONS } from './library';
+import { CONTAINER_OPERATIONS, TEXT_SEARCHES } from './library';
 import { NO_BINDINGS, pointeeOf, substitute, UNKNOWN, withoutReference, type Type } from './types';
 
 export interface Transfer {
@@ -200,6 +200,7 @@ function callTransfers(body: Body, site: ExprOf<'call'>): Transfer[] {
         variable: body.variableOf(to),
         target: to,
       });
+      if (TEXT_SEARCHES.has(target.name)) return escapes(site, args);
       if (args.length !== 2) return [];
       if (target.name === 'swap') return [assign(args[0]!, args[1]!), assign(args[1]!, args[0]!)];
       return target.name === 'exchange' ? [assign(args[0]!, args[1]!)] : [];

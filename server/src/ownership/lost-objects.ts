@@ -3,7 +3,7 @@
  * the leaks of objects that it saw allocated; these rest on the role of the field instead.
  */
 import { decide } from '../flow/conditions';
-import { innermost, type Exit, type FunctionFacts, type Step } from '../flow/facts';
+import { innermost, isLoan, type Exit, type FunctionFacts, type Step } from '../flow/facts';
 import { isInUnion } from '../flow/memory';
 import type { State } from '../flow/state';
 import { isLocal, type Value } from '../flow/values';
@@ -41,7 +41,9 @@ export function lostObjectsIn(ownership: Ownership, fn: Fn): LostObject[] {
   return cached(ownership.once(known), fn, () => {
     const facts = fn.role === 'function' ? ownership.flow.factsOf(fn) : undefined;
     if (!facts || facts.exits.length === 0) return [];
-    const lost = [...overwritten(ownership, facts), ...erased(ownership, facts)];
+    const dropped = overwritten(ownership, facts);
+    const isNew = ({ field }: LostObject): boolean => dropped.every((each) => each.field !== field);
+    const lost = [...dropped, ...erased(ownership, facts).filter(isNew)];
     return lost.filter((each) => !isLeftToCallers(ownership, fn, each));
   });
 }
@@ -199,7 +201,7 @@ function mayBeAliased(ownership: Ownership, { state, result }: Exit, field: Vari
     if (!origin || !value.input) return true;
     return origin.storage !== 'parameter' && ownership.roleOf(origin) !== 'owning';
   };
-  for (const { kind, value } of state.events) {
+  for (const { kind, value } of state.events.filter((event) => !isLoan(event) || event.value.kind === 'this')) {
     // A method that ownlint cannot see, or one that counts references, may have disposed of it.
     if (kind === 'escape' && (value.kind === 'this' || isAlike(value))) return true;
     if ((kind === 'free' || kind === 'adopt') && (isAlike(value) || value.kind === 'opaque')) return true;
@@ -221,6 +223,9 @@ function erased(ownership: Ownership, facts: FunctionFacts): LostObject[] {
       const field = ownerAt(from);
       if (!field || !from.root.input || facts.drained.has(from.container!) || isAccountedFor(exit, value)) continue;
       if (exit.state.traitsOf(from.container!).escaped) continue;
+      // `items[i] = items.back(); items.pop_back();` keeps the last element.
+      const stays = [...exit.state.cells].some(([at, cell]) => at.container === from.container && cell.value === value);
+      if (stays) continue;
       const target = targetOf(field);
       const given = fn.parameters.some(({ type }) => {
         const cls = classOf(innermostOf(type));
