@@ -152,3 +152,16 @@ describe('a signature', () => {
       },
     ));
 });
+
+test('the iterator of a ring with a sentinel observes, although it is given new nodes', () => {
+  const found = roles(`
+    struct Link { Link* after; Link* before; };
+    struct Place { Link* link; void advance() { link = link->after; } };
+    struct Ring {
+      Link end{&end, &end};
+      Place last() { return {&end}; }
+      Place add() { Link* made = new Link{end.after, &end}; end.after = made; return {made}; }
+      void erase(Place place) { place.link->before->after = place.link->after; delete place.link; }
+    };`);
+  expect(found['Place::link']).toBe('observing');
+});

@@ -244,3 +244,17 @@ test.each([
     { select: ['missing-null'] },
   ),
 );
+
+test('a node that a path takes for the sentinel', () =>
+  expectMarked(
+    `struct Knot { Knot* low; Knot* high; int key; };
+    class Tree {
+      Knot* none;
+      Knot* top;
+    public:
+      Tree() { top = none = new Knot(); }
+      int first() { return none->key; }
+      void drop(Knot* knot) { if (knot == none) report(); delete knot; }
+    };`,
+    { select: ['missing-null'] },
+  ));

@@ -319,3 +319,25 @@ test.each([
 
 test('a macro is no member of the freed object', () =>
   expectLifetimes('struct Job { void finish() { delete this; report(LEVEL_INFO); } };'));
+
+test.each([
+  ['heir', ''],
+  ['gone', ' // finds: use-after-free'],
+])('a tree with parent links that is rebalanced from %s', (start, mark) =>
+  expectLifetimes(
+    `struct Knot { Knot* up; Knot* low; Knot* high; bool red; };
+    struct Tree {
+      Knot* top;
+      void rebalance(Knot* at) { while (at != top && !at->red) at = at->up; at->red = false; }
+      void eraseNext() {
+        Knot* gone = top->high;
+        Knot* heir = gone->high;
+        if (gone == top) top = heir;
+        else gone->up->high = heir;
+        delete gone;
+        rebalance(${start});${mark}
+      }
+    };`,
+    { select: ['use-after-free'] },
+  ),
+);

@@ -1,7 +1,8 @@
 /** The objects that are left in doubt, because paths that the analysis cannot tell apart disagree about them. */
+import { classOf, isOpaque, pointeeOf } from '../model/types';
 import type { Step } from './facts';
 import type { Run } from './run';
-import type { State } from './state';
+import { itemsOf, type State } from './state';
 import type { Outcome, Route } from './summary';
 import type { Translation } from './translation';
 import type { Value } from './values';
@@ -77,4 +78,25 @@ export function excuseRest(state: State): void {
   const begun = elements.flatMap(([{ container }, { value }]) => (state.traitsOf(value).freed ? container! : []));
   for (const [{ container }, { value }] of elements)
     if (begun.includes(container!) && !state.traitsOf(value).freed) state.change(value).escaped = true;
+}
+
+/**
+ * Whether the value is a node of a tree with parent links, on a path that took two nodes for one. Such a tree's code
+ * compares nodes at every step, and its shape rules most of those paths out.
+ */
+export function isGuessedNode(state: State, { kind, type, parts }: Value): boolean {
+  const node = pointeeOf(type);
+  const links = isOpaque(node)
+    ? [...(parts?.keys() ?? [])].filter((key) => typeof key === 'string' && /left|right|parent/i.test(key))
+    : (classOf(node)?.fields.filter((field) => classOf(pointeeOf(field.type)) === field.owner) ?? []);
+  return (
+    kind === 'content' &&
+    links.length > 2 &&
+    itemsOf(state.path.conditions).some(
+      ({ relation, holds, left, right }) =>
+        relation === '==' &&
+        holds &&
+        [left, right].every((side) => side.kind === 'content' && side.type.kind === 'pointer'),
+    )
+  );
 }

@@ -1,8 +1,9 @@
 /** Reading and writing through pointers, and giving objects up to unknown code. */
 import { classOf, isOpaque, UNKNOWN, type Holding, type Type } from '../model/types';
 import { append } from '../source/maps';
+import { isGuessedNode } from './doubts';
 import type { Cell, Step } from './facts';
-import type { Run } from './run';
+import { DEAD_END, type Run } from './run';
 import { addressesIn, isLocal, type Value } from './values';
 
 export function holdingOf(type: Type): Holding | undefined {
@@ -43,6 +44,7 @@ export function use(run: Run, address: Value, step: Step): void {
   const { freed, spoiled, allocation, used, lent } = state.traitsOf(value);
   if (spoiled) return;
   if (value.kind === 'unset') run.report({ kind: 'unset-read', value, step });
+  else if (freed && step.inner && isGuessedNode(state, value)) throw DEAD_END;
   else if (freed) run.report({ kind: 'use-after-free', value, step, free: freed, allocation, lent });
   else if (!used && value.input && value.kind !== 'variable') {
     state.change(value).used = true;

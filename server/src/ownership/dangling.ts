@@ -1,5 +1,5 @@
 /** Pointers that still hold a freed object when a function returns. Whether that does harm is another question. */
-import { innermost, type Step } from '../flow/facts';
+import { chainOf, innermost, type Step } from '../flow/facts';
 import type { Value } from '../flow/values';
 import type { Body } from '../model/body';
 import type { Fn, Variable } from '../model/entities';
@@ -76,7 +76,10 @@ function allDangling(ownership: Ownership, fn: Fn): Dangling[] {
         // A use inside the function is a fault of its own, which nulling would not mend.
         if (how === 'scope' || step.body !== facts.body || exit.state.traitsOf(value).spoiled) return [];
         const freed = { heap: heap!, value: exit.state.canonical(value), step };
-        const held = heap!.holdersOf(freed.value).flatMap((address) => heldAt(freed, address, facts.written) ?? []);
+        const holders = heap!.holdersOf(freed.value);
+        // A path may guess that a node is the sentinel, which the code rules out in its own way.
+        if (holders.some(({ variable }) => isGuessedSentinel(ownership, variable, step))) return [];
+        const held = holders.flatMap((address) => heldAt(freed, address, facts.written) ?? []);
         return [...held, ...aliasesLeft(ownership, freed, facts.written)];
       });
     });
@@ -123,6 +126,19 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
     targetOf(variable)?.fields.filter((field) => isSelfLink(field) && !soundsLikeBackLink(field.name)) ?? [];
   const leaf = links.length > 0 && links.every((link) => heap.initial(value, link) === state.values.null);
   return { kind: 'held', variable, step, named, through, plain, element, made: value.kind === 'fresh', leaf, guards };
+}
+
+/** A field for a node that only constructors set, and that the free does not name. */
+function isGuessedSentinel({ slots }: Ownership, field: Variable | undefined, step: Step): boolean {
+  if (field?.storage !== 'field' || isSelfLink(field) || !isSelfLinked(field) || field.type.kind !== 'pointer')
+    return false;
+  const stores = slots.storesTo(field);
+  const fixed =
+    stores.some(({ transfer }) => transfer.value.kind === 'new') &&
+    stores.every(({ body }) => body.fn?.role !== 'function');
+  return (
+    fixed && !chainOf(step).some((each) => freedOperands(each).some((operand) => slotOf(each.body, operand) === field))
+  );
 }
 
 function isConstView(parameter: Variable | undefined): boolean {

@@ -22,13 +22,13 @@ export function inferRole(ownership: Ownership, variable: Variable): Verdict {
   const origins = provenance.receivedBy(variable).filter(({ kind }) => kind !== 'null');
   const fresh = origins.filter(({ kind }) => kind === 'allocation' || kind === 'released');
   const keepers = fresh.map((origin) => otherKeeper(ownership, variable, origin));
-  const own = fresh.filter((_, index) => !keepers[index]);
+  const cursor = isCursor(ownership, variable, origins);
+  const own = cursor ? [] : fresh.filter((_, index) => !keepers[index]);
   const sites = frees
     .sitesOf(variable)
     .map(({ body, node }): Evidence => ({ reason: 'freed', place: body.place(node) }));
-  const borrows = (): boolean =>
-    isSecondPointer(ownership, variable, origins) || isCursor(ownership, variable, origins);
-  if (sites.length > 0 && (own.length > 0 || !borrows())) return verdict('owning', sites);
+  if (sites.length > 0 && !cursor && (own.length > 0 || !isSecondPointer(ownership, variable, origins)))
+    return verdict('owning', sites);
   if (own.length > 0) {
     const handedOn = own.some((origin) => isAdoptedUnseen(origin)) || reachesUnknownCode(ownership, variable);
     return handedOn
@@ -51,7 +51,8 @@ export function inferRole(ownership: Ownership, variable: Variable): Verdict {
       return [{ reason: origin.kind, place }];
     if (origin.kind === 'member')
       return origin.variable === variable ? [] : [{ reason: 'copied', place, other: origin.variable }];
-    return fresh.includes(origin) ? [keepers[fresh.indexOf(origin)]!] : [];
+    const keeper = keepers[fresh.indexOf(origin)];
+    return keeper ? [keeper] : [];
   });
   const unclear = origins.some(({ kind }) => kind === 'unknown' || kind === 'caller');
   const settled = seen.some(({ other }) => !other || ownership.baseRoleOf(other) !== 'unknown');
@@ -121,13 +122,21 @@ function isSecondPointer(ownership: Ownership, variable: Variable, origins: read
 
 /** An iterator's node: it starts in another class's structure and moves along links, and only others free through it. */
 function isCursor({ frees }: Ownership, variable: Variable, origins: readonly Origin[]): boolean {
-  const sources = origins.flatMap((origin) => (origin.kind === 'member' ? origin.variable : []));
+  const { owner } = variable;
+  const advances = (origin: Origin): boolean =>
+    origin.kind === 'member' && isSelfLink(origin.variable) && origin.body.owner === owner;
+  const startsElsewhere = (origin: Origin): boolean =>
+    origin.kind === 'member'
+      ? !isSelfLink(origin.variable) && origin.variable.owner !== owner
+      : origin.kind === 'address' && origin.body.owner !== owner;
   return (
-    !!variable.owner &&
+    !!owner &&
     !isSelfLink(variable) &&
-    sources.some(isSelfLink) &&
-    sources.some((source) => !isSelfLink(source) && source.owner !== variable.owner) &&
-    frees.sitesOf(variable).every(({ body }) => body.owner !== variable.owner)
+    origins.some(advances) &&
+    origins.some(startsElsewhere) &&
+    [...origins.filter(({ kind }) => kind === 'allocation'), ...frees.sitesOf(variable)].every(
+      ({ body }) => body.owner !== owner,
+    )
   );
 }
 
