@@ -85,12 +85,12 @@ export function excuseRest(state: State): void {
  * compares nodes at every step, and its shape rules most of those paths out.
  */
 export function isGuessedNode(state: State, { kind, type, parts }: Value): boolean {
+  if (kind !== 'content') return false;
   const node = pointeeOf(type);
   const links = isOpaque(node)
     ? [...(parts?.keys() ?? [])].filter((key) => typeof key === 'string' && /left|right|parent/i.test(key))
     : (classOf(node)?.fields.filter((field) => classOf(pointeeOf(field.type)) === field.owner) ?? []);
   return (
-    kind === 'content' &&
     links.length > 2 &&
     itemsOf(state.path.conditions).some(
       ({ relation, holds, left, right }) =>

@@ -97,8 +97,8 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   if (!pointersIn(variable.valueType).every((each) => isPointer(each, 'raw'))) return undefined;
   if (pointersIn(variable.valueType).length === 0 || isUnlinkedUnseen(heap, address, variable)) return undefined;
   const through = parameterBehind(address);
+  // A field of an unknown class has no known readers, and what takes a `const` object apart is there to end it.
   if ((address.kind === 'field' && !address.variable && variable === through) || isConstView(through)) return undefined;
-  if (through?.type.kind === 'class' && parameterOf(address.root) && !address.container) return undefined;
   // Nulling a field of an object that was passed by value would change only the copy.
   if (through?.type.kind === 'class' && parameterOf(address.root)) return undefined;
   // A callback frees the context that it was registered with.

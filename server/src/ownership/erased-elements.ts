@@ -75,13 +75,15 @@ function deletion(
       return !!assignment && isNull(assignment.value);
     });
   const clears = body.nodesNamed(container.name).some((node) => methodCallOn(body, node)?.name === 'clear');
-  const isMeant = (free: Node): boolean =>
-    aliases.filter(nulls).length > 1 ||
-    (clears && body.ancestorsOf(free).some(isLoop) && !body.ancestorsOf(free).some(({ kind }) => kind === 'if'));
+  const nullsOthers = aliases.filter(nulls).length > 1;
+  const freesAll = (free: Node): boolean => {
+    const around = body.ancestorsOf(free);
+    return clears && around.some(isLoop) && !around.some(({ kind }) => kind === 'if');
+  };
   return body.nodes.find(
     (node) =>
       node.kind === 'delete' &&
-      isMeant(node) &&
+      (nullsOthers || freesAll(node)) &&
       provenance
         .originsOf(body, node.operand)
         .some((origin) => origin.kind === 'member' && origin.variable === container),

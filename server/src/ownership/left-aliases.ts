@@ -166,10 +166,10 @@ function mayBeOn(
 /** Whether a loop may come back to the free. A search that leaves at its first match does not. */
 function mayRepeat({ body, node }: Step): boolean {
   const around = body.ancestorsOf(node);
-  const loops = around.filter(isLoop);
   const block = around.find((each) => each.kind === 'block');
   const last = block?.kind === 'block' ? block.body.at(-1)?.kind : undefined;
-  return loops.length > (last === 'return' ? Infinity : last === 'break' ? 1 : 0);
+  if (last === 'return') return false;
+  return around.filter(isLoop).length > (last === 'break' ? 1 : 0);
 }
 
 /** The neighbour that takes the freed node's place, while its own link in the other direction still leads to it. */

@@ -12,6 +12,7 @@ import type { Fn, Variable } from '../model/entities';
 import { classOf, innermostOf, isPointer, pointersIn } from '../model/types';
 import { cached, grouped } from '../source/maps';
 import { calleeOf } from './classes/reach';
+import { isDeleteThis } from './mentions';
 import { soundsLikeObserver } from './names';
 import type { Ownership } from './ownership';
 import { isAlwaysFreed, isSelfLinked, isSurelySet } from './owned-fields';
@@ -170,8 +171,7 @@ function turnsRing(ownership: Ownership, state: State, field: Variable): boolean
 
 /** `delete this`: the object counts its references, so dropping a pointer after `unref()` loses nothing. */
 function freesItself(step: Step): boolean {
-  const { node } = innermost(step);
-  return node.kind === 'delete' && node.operand.kind === 'this';
+  return isDeleteThis(innermost(step).node);
 }
 
 /** A list whose `tail` is null has no head either, although a path may assume so. */

@@ -13,6 +13,10 @@ export function isNull(expr: Expr): boolean {
   return expr.kind === 'null' || (expr.kind === 'literal' && expr.value === 0);
 }
 
+export function isDeleteThis(node: Node): boolean {
+  return node.kind === 'delete' && node.operand.kind === 'this';
+}
+
 /** The pointer under casts, `std::move` and `get()`. */
 export function bare(body: Body, expr: Expr): Expr {
   const inner = expr.kind === 'cast' ? expr.operand : (movedOperand(body, expr) ?? smartReceiver(body, expr, 'get'));

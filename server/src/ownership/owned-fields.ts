@@ -54,7 +54,7 @@ export function isSurelySet(ownership: Ownership, facts: FunctionFacts, address:
   )
     return true;
   // A `clear` that only forgets the nodes.
-  const cleared = exit.state.cells.get(address)!.value.kind === 'constant' && !exit.state.path.conditions;
+  const cleared = stored.kind === 'constant' && !exit.state.path.conditions;
   const set = !!field.decl.init || (initial.length > 0 && initial.every((kind) => kind === 'constant'));
   return cleared && set && isSelfLinked(field) && !isSelfLink(field) && fn.access === 'public';
 }

@@ -8,6 +8,7 @@ import type { Node } from '../syntax/walk';
 import { objectOf } from './classes/reach';
 import type { Dangling } from './dangling';
 import { isLoop, nodesAfter } from './execution-order';
+import { isDeleteThis } from './mentions';
 import { nextUse } from './next-use';
 import type { Ownership } from './ownership';
 
@@ -36,11 +37,12 @@ export function freedByCallees({ flow }: Ownership, { body, frees, written }: Fu
     const after = nodesAfter(body, call);
     const vague = after.some((node) => node.kind === 'call' && body.callOf(node).kind === 'unknown');
     if (vague || nextUse(body, after, variable, 'this') || !alwaysFrees(flow.factsOf(target.fn)!, parameter)) return [];
-    const guards = body.transfers.flatMap((each) =>
-      each.how === 'assign' && each.variable?.owner ? each.variable : [],
-    );
-    return [{ kind: 'held', variable, step, named: call.args[index], plain: true, guards }];
+    return [{ kind: 'held', variable, step, named: call.args[index], plain: true, guards: membersAssignedIn(body) }];
   });
+}
+
+function membersAssignedIn(body: Body): Variable[] {
+  return body.transfers.flatMap((each) => (each.how === 'assign' && each.variable?.owner ? each.variable : []));
 }
 
 function alwaysFrees({ exits, values }: FunctionFacts, parameter: Variable): boolean {
@@ -63,9 +65,7 @@ export function freedInLoops({ body, frees, written }: FunctionFacts): Dangling[
       return [];
     const does = body.nodes.some((node) => {
       const changed = node.kind === 'assign' ? node.target : node.kind === 'update' ? node.operand : undefined;
-      return changed
-        ? body.variableOf(changed)?.storage !== 'local'
-        : node.kind === 'call' || (node.kind === 'delete' && node.operand.kind === 'this');
+      return changed ? body.variableOf(changed)?.storage !== 'local' : node.kind === 'call' || isDeleteThis(node);
     });
     return does ? [] : [{ kind: 'held', variable, step, named, plain: false, element: true, guards: [] }];
   });
@@ -86,10 +86,7 @@ export function freedOffPaths({ body, frees, exits, written }: FunctionFacts): D
     if (written.has(variable) || exits.length === 0 || isShown(node)) return [];
     const after = nodesAfter(body, node);
     if (after.some((each) => mayEndOrMend(body, each)) || nextUse(body, after, variable, 'this')) return [];
-    const guards = body.transfers.flatMap((each) =>
-      each.how === 'assign' && each.variable?.owner ? each.variable : [],
-    );
-    return [{ kind: 'held', variable, step: { body, node }, named, plain: true, guards }];
+    return [{ kind: 'held', variable, step: { body, node }, named, plain: true, guards: membersAssignedIn(body) }];
   });
 }
 

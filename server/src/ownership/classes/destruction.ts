@@ -9,6 +9,7 @@ import { cached } from '../../source/maps';
 import type { Expr } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { freeSitesIn } from '../frees';
+import { isDeleteThis } from '../mentions';
 import type { Ownership } from '../ownership';
 import { calleeOf, depthOf, objectOf, reachOf } from './reach';
 
@@ -102,7 +103,7 @@ function isReturn({ kind }: Node): boolean {
 /** Whether a flag or a count of users decides on the free, so that two objects may rightly hold one pointer. */
 export function isFreedByLastUser(destroyed: Destroyed): boolean {
   const { body: freer, node } = firstFreeOf(destroyed);
-  const freesItself = node.kind === 'delete' && node.operand.kind === 'this';
+  const freesItself = isDeleteThis(node);
   return testsBefore(destroyed).some(
     ({ body, test, loops }) => !loops && ((freesItself && body === freer) || !asksForEmptiness(body, test, 0)),
   );

@@ -3,6 +3,7 @@ import { lineageOf } from '../../model/classes';
 import type { Fn, Variable } from '../../model/entities';
 import type { Program } from '../../model/program';
 import { peersOf } from '../keepers';
+import { isDeleteThis } from '../mentions';
 import { soundsLikeBackLink } from '../names';
 import type { Ownership } from '../ownership';
 import { isSelfLink, targetOf } from '../roles';
@@ -15,10 +16,7 @@ export function alsoBorrows({ provenance }: Ownership, field: Variable): boolean
 }
 
 export function deletesThis(program: Program, fn: Fn): boolean {
-  return (
-    !!fn.definition?.decl.words.has('delete') &&
-    program.bodyOf(fn)!.nodes.some((node) => node.kind === 'delete' && node.operand.kind === 'this')
-  );
+  return !!fn.definition?.decl.words.has('delete') && program.bodyOf(fn)!.nodes.some(isDeleteThis);
 }
 
 export function isPlainOwner(ownership: Ownership, field: Variable): boolean {

@@ -59,7 +59,3 @@ export function depthOf(type: Type): number {
   const pointer = pointersIn(type).findLast((each) => each.kind === 'pointer' && each.holding === 'raw');
   return pointer ? 1 + depthOf(pointer.to) : 0;
 }
-
-export function isLoop({ kind }: Node): boolean {
-  return kind === 'loop' || kind === 'range-for';
-}

@@ -7,6 +7,7 @@ import { objectTypeOf } from '../../model/expression-types';
 import type { Program } from '../../model/program';
 import { classOf, describeType, isOpaque, isPointer, pointersIn } from '../../model/types';
 import { reachOf } from '../../ownership/classes/reach';
+import { isDeleteThis } from '../../ownership/mentions';
 import { isSelfLink, targetOf } from '../../ownership/roles';
 import { checkTemporaries } from '../classes/temporaries';
 import { refuse } from '../plan';
@@ -48,7 +49,7 @@ function checkDestructible({ program }: Structure, field: Variable): void {
     refuse(`the destructor of \`${target.name}\` is not public`, target.destructor.place);
   for (const fn of lineageOf(target).flatMap((cls) => cls.methods)) {
     const body = fn.definition?.decl.words.has('delete') ? program.bodyOf(fn) : undefined;
-    const suicide = body?.nodes.find((node) => node.kind === 'delete' && node.operand.kind === 'this');
+    const suicide = body?.nodes.find(isDeleteThis);
     if (suicide) refuse('the object deletes itself', body!.place(suicide));
   }
   const sees = (from: Unit): boolean =>
