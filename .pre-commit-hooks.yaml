@@ -3,5 +3,5 @@
   description: Finds leaks, dangling pointers and shared_ptr cycles in C++.
   entry: ownlint
   language: node
-  files: (?i)\.(cpp|cc|cxx|c\+\+|hpp|hh|hxx|h\+\+|h|ipp|tpp|inl|ino|cu|cuh)$
+  files: (?i)\.(cpp|cc|cp|cxx|c\+\+|cu|ino|mm|h|hh|hp|hpp|hxx|h\+\+|cuh|ipp|tpp|tcc|txx|icc|inl|cppm|ccm|cxxm|c\+\+m|ixx|mpp|mxx)$
   require_serial: true

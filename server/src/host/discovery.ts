@@ -3,15 +3,15 @@ import { existsSync, readdirSync, readFileSync, realpathSync, statSync, type Dir
 import { posix } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 import { isMarkdown } from '../source/fences';
+import { CPP_FILE } from '../source/file-kinds';
 import { causeOf } from './errors';
 import { foldersAbove, isFile, isInside } from './paths';
 
-const CPP = /\.(?:cpp|cc|cxx|c\+\+|hpp|hh|hxx|h\+\+|h|ipp|tpp|inl|ino|cu|cuh)$/i;
 const NEVER_ENTERED = new Set(['.git', 'node_modules']);
 const ROOT_MARKS = ['.git', '.ownlint.json', 'compile_commands.json'];
 
 export function isLintable(path: string): boolean {
-  return CPP.test(path) || isMarkdown(path);
+  return CPP_FILE.test(path) || isMarkdown(path);
 }
 
 export interface WalkOptions {

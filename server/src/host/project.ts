@@ -1,8 +1,9 @@
 /** Brings files from the disk into the core, with the headers and sibling sources that explain them. */
 import type { Skipped } from '../service/analysis';
-import { HEADER, IncludeResolver, isSystemHeader } from '../service/include-paths';
+import { IncludeResolver, isSystemHeader } from '../service/include-paths';
 import type { Sources } from '../service/sources';
 import { isMarkdown } from '../source/fences';
+import { HEADER } from '../source/file-kinds';
 import { cached } from '../source/maps';
 import { findFiles, projectRootOf } from './discovery';
 import { causeOf } from './errors';

@@ -1,9 +1,8 @@
 /** Finds the file that an `#include` means, without a build system. */
 import { posix } from 'node:path';
+import { HEADER, SOURCE_EXTENSIONS } from '../source/file-kinds';
 import { append } from '../source/maps';
 import type { Include } from '../syntax/directives';
-
-export const HEADER = /\.(?:h|hh|hpp|hxx|h\+\+|cuh|ipp|tpp|inl)$/i;
 
 export class IncludeResolver {
   private readonly byName = new Map<string, string[]>();
@@ -40,10 +39,11 @@ export class IncludeResolver {
   siblingsOf(header: string): string[] {
     if (!HEADER.test(header)) return [];
     const stem = header.replace(/\.[^./]+$/, '');
-    const extensions = ['cpp', 'cc', 'cxx', 'c++', 'cu', 'ino'];
-    const beside = extensions.map((extension) => `${stem}.${extension}`).filter(this.exists);
+    const beside = SOURCE_EXTENSIONS.map((extension) => `${stem}.${extension}`).filter(this.exists);
     if (beside.length > 0) return beside;
-    const named = extensions.flatMap((extension) => this.byName.get(`${posix.basename(stem)}.${extension}`) ?? []);
+    const named = SOURCE_EXTENSIONS.flatMap(
+      (extension) => this.byName.get(`${posix.basename(stem)}.${extension}`) ?? [],
+    );
     const nearest = Math.max(...named.map((path) => sharedFolders(header, path)));
     return named.filter((path) => sharedFolders(header, path) === nearest);
   }

@@ -22,7 +22,7 @@ export function repairMacro(c: RepairContext): boolean {
   // `ASF::File` starts with a namespace; in `API ::std::string` the space tells the macro.
   if (c.textAt(c.index + 1) === '::' && c.input[c.index + 1]!.start === c.token.end) return false;
   if (c.scope.kind === 'enum') return isWord(c.written()) && c.replace(end, '');
-  if (isClassAttribute(c, end)) return c.replace(end, '');
+  if (CLASS_KEYS.has(c.written()) && c.parentheses === 0) return false;
   if (c.scope.kind === 'code') return repairInCode(c, end);
   if (c.atStatementStart && end > c.index + 1) return repairDeclaringCall(c, end);
   if (!isLeadingAttribute(c, end) && !isTrailingAttribute(c, end)) return false;
@@ -54,15 +54,6 @@ function repairForeach(c: RepairContext): boolean {
   c.replace(c.index + 1, 'for');
   if (variable.length === 1) return c.keep(c.index + 1) && c.insert('auto') && c.keep() && c.replace(c.index + 1, ':');
   return c.keep(c.index + 1 + variable.length) && c.replace(c.index + 1, ':');
-}
-
-/** `class API Node {` */
-function isClassAttribute(c: RepairContext, end: number): boolean {
-  if (!CLASS_KEYS.has(c.written()) || c.parentheses > 0) return false;
-  let next = end;
-  while (MACRO_NAME.test(c.textAt(next)) && c.isName(c.afterCall(next))) next = c.afterCall(next);
-  const after = c.textAt(c.afterName(next));
-  return after === '{' || after === ':' || after === 'final' || (after === ';' && c.written() === 'class');
 }
 
 /** `TEST(a, b) {`, `DISALLOW_COPY(Node);`, `DEPRECATED("why") void f();` */

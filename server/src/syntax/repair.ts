@@ -5,6 +5,7 @@ import { MAX_NESTING, UnreadableError } from './limits';
 import { ARRAY_OPERAND, ELIDED, EMPTY_BRACES, RepairContext, UNREADABLE, WRAPPED_TYPE } from './repair-context';
 import { repairMacro } from './repair-macros';
 import { closingIndex, type Token } from './tokens';
+import { UnseenMacros } from './unseen-macros';
 
 const DECORATION =
   /^(?:__attribute__|__declspec|alignas|_Pragma|__pragma|__(?:forceinline|inline|inline__|cdecl|stdcall|fastcall|restrict|restrict__|extension__|global__|device__|host__|shared__|constant__|forceinline__)|PROGMEM)$/;
@@ -15,11 +16,13 @@ const RESERVED = /^(?:_|(?:alignas|PROGMEM|typeof|typeid|va_arg|offsetof)$)/;
 export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<string>): Token[] {
   const c = new RepairContext(tokens, hiddenNames);
   const layout = new BraceLayout(tokens, text);
+  const macros = new UnseenMacros(c);
   while (c.index < tokens.length) {
     if (c.depth > MAX_NESTING) throw new UnreadableError(`it nests more than ${MAX_NESTING} levels deep`);
     if (c.closed === 'class' && lacksSemicolon(c)) c.insert(';');
     if (!layout.balanced && breakUnbalancedBody(c, layout)) continue;
     const { kind } = c.token;
+    if (kind === 'word' && macros.repair()) continue;
     const repaired = kind === 'word' ? repairWord(c) : kind === 'number' ? repairZero(c) : repairPunctuation(c);
     if (!repaired) c.keep();
   }
