@@ -8,7 +8,7 @@ import { replaceFiles, withText, type DiskFile } from '../host/files';
 import { isInside } from '../host/paths';
 import type { Project } from '../host/project';
 import type { Analysis, Report } from '../service/analysis';
-import { fixAll, type FixOptions } from '../service/fix-all';
+import { fixAll, type Proposal } from '../service/fix-all';
 import { findingOf } from '../service/results';
 import type { Input } from './input';
 import type { LintOptions } from './options';
@@ -81,11 +81,11 @@ function write({ files }: Project, texts: ReadonlyMap<string, string>): void {
 function acceptor(
   { project, configuration, targets, stdin }: Input,
   { verifyWith, quiet, diff }: LintOptions,
-): FixOptions['accept'] {
+): (proposal: Proposal) => boolean {
   const roots = [...new Set(targets.map((path) => project.rootOf(path)))];
   const isForeign = (path: string): boolean =>
     stdin && !diff ? path !== stdin : configuration.isExcluded(path) || !roots.some((root) => isInside(root, path));
-  return (texts, { place }, { title }) => {
+  return ({ texts, report: { place }, fix: { title } }) => {
     const decline = (reason: string): false => {
       if (!quiet)
         complain(

@@ -1,7 +1,7 @@
 /** Quick fixes, suppressions, and the action that applies all safe fixes. */
 import type { CodeAction, CodeActionParams } from 'vscode-languageserver';
 import type { Analysis, Report } from '../service/analysis';
-import { fixAll } from '../service/fix-all';
+import { fixAll, type Proposal } from '../service/fix-all';
 import { isOffered, planFix, verifyFix, type ResolvedFix } from '../service/fixes';
 import { UNUSED_SUPPRESSION } from '../service/suppressions';
 import type { FileEdit } from '../source/edits';
@@ -142,7 +142,7 @@ export class CodeActions {
     const { sources, paths } = this.workspace.analysisOf(path);
     if (this.workspace.check(path).reports.length === 0) return [];
     const copy = sources.with(new Map());
-    const accept = (texts: ReadonlyMap<string, string>): boolean => texts.size === 1 && texts.has(path);
+    const accept = ({ texts }: Proposal): boolean => texts.size === 1 && texts.has(path);
     fixAll(copy, paths, { unsafe: false, reportsOf: (analysis: Analysis) => analysis.check(path).reports, accept });
     const file = sources.fileAt(path)!;
     const [before, after] = [file.text, copy.fileAt(path)!.text].map((text) => text.split(/(?<=\n)/)) as [

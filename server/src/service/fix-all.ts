@@ -12,18 +12,39 @@ export interface FixOptions {
   readonly unsafe: boolean;
   /** The findings to mend. */
   readonly reportsOf: (analysis: Analysis) => readonly Report[];
-  /** Has the last word on a fix, given the new text of each file that it changes. */
-  readonly accept?: ((texts: ReadonlyMap<string, string>, report: Report, fix: OfferedFix) => boolean) | undefined;
-  /** At most one fix a round changes a file, so that `accept` is given its whole new text. */
+  /** At most one fix a round changes a file, so that a proposal holds its whole new text. */
   readonly oneByOne?: boolean;
 }
 
+export interface Proposal {
+  /** The new text of each file that the fix changes. */
+  readonly texts: ReadonlyMap<string, string>;
+  readonly report: Report;
+  readonly fix: OfferedFix;
+}
+
 /** Changes `sources`, and returns the number of fixes. `paths` are files that are read together. */
-export function fixAll(sources: Sources, paths: readonly string[], options: FixOptions): number {
+export function fixAll(
+  sources: Sources,
+  paths: readonly string[],
+  options: FixOptions & { readonly accept?: (proposal: Proposal) => boolean },
+): number {
+  const proposals = proposeFixes(sources, paths, options);
+  let step = proposals.next();
+  while (!step.done) step = proposals.next(options.accept?.(step.value) ?? true);
+  return step.value;
+}
+
+/** `fixAll` for a caller who needs time to decide: it answers each proposal with whether the fix is to be made. */
+export function* proposeFixes(
+  sources: Sources,
+  paths: readonly string[],
+  options: FixOptions,
+): Generator<Proposal, number, boolean> {
   const declined = new Set<string>();
   let count = 0;
   for (let round = 0, made = 1; made > 0 && round < MAX_ROUNDS; round++) {
-    const batch = nextBatch(new Analysis(sources, paths), options, declined);
+    const batch = yield* nextBatch(new Analysis(sources, paths), options, declined);
     for (const [path, text] of editedTexts(batch.flatMap(({ edits }) => edits))) sources.set(path, text);
     count += made = batch.length;
   }
@@ -31,11 +52,11 @@ export function fixAll(sources: Sources, paths: readonly string[], options: FixO
 }
 
 /** A fix is planned on the code as it stands, so it waits a round for any other that it could meet. */
-function nextBatch(
+function* nextBatch(
   analysis: Analysis,
-  { unsafe, reportsOf, accept, oneByOne }: FixOptions,
+  { unsafe, reportsOf, oneByOne }: FixOptions,
   declined: Set<string>,
-): OfferedFix[] {
+): Generator<Proposal, OfferedFix[], boolean> {
   const { sources } = analysis;
   const reports = reportsOf(analysis).filter(({ fixes }) => fixes.some(({ safety }) => unsafe || safety === 'safe'));
   const batch: OfferedFix[] = [];
@@ -57,7 +78,7 @@ function nextBatch(
       closed.has(a.file.path) || edits.some((b) => a.file === b.file && (alone || areClose(a, b)));
     if (fix.edits.some(meets)) {
       if (alone) closed.add(file.path);
-    } else if (accept && !accept(editedTexts(fix.edits), report, fix)) {
+    } else if (!(yield { texts: editedTexts(fix.edits), report, fix })) {
       declined.add(key);
     } else {
       batch.push(fix);
