@@ -27,9 +27,15 @@ export function isOffered(fix: ResolvedFix): fix is OfferedFix {
 /** The edits alone, which is quick and enough to say that a fix exists. */
 export function planFix(sources: Sources, report: Report, fix: Fix): ResolvedFix {
   return attempt(fix, () => {
-    const plan = new Plan(sources.settingsOf(report.place.file.path).std);
-    fix.build(plan);
-    return plan.finish();
+    const planUnder = (std: number): FileEdit[] => {
+      const plan = new Plan(std);
+      fix.build(plan);
+      return plan.finish();
+    };
+    const own = sources.standardOf([report.place.file.path]);
+    const edits = planUnder(own);
+    const oldest = sources.standardOf(edits.map(({ file }) => file.path));
+    return oldest < own ? planUnder(oldest) : edits;
   });
 }
 

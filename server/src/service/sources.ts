@@ -34,6 +34,7 @@ interface Links {
   readonly resolver: IncludeResolver;
   readonly macros: ReadonlyMap<string, readonly { readonly path: string; readonly macro: Macro }[]>;
   readonly keys: Map<string, string>;
+  readonly standards: Map<string, number>;
 }
 
 const outlineIds = new WeakMap<Entry, number>();
@@ -67,6 +68,14 @@ export class Sources {
   /** The files that this one includes directly. */
   includesOf(path: string): readonly string[] {
     return this.links.edges.get(path) ?? [];
+  }
+
+  /** The oldest standard under which one of these files is compiled, alone or through an include. */
+  standardOf(paths: readonly string[]): number {
+    const { graph, standards } = this.links;
+    const oldestFor = (path: string): number =>
+      graph.filesSeeing(path).reduce((oldest, user) => Math.min(oldest, this.settingsOf(user).std), Infinity);
+    return Math.min(...[...new Set(paths)].map((path) => cached(standards, path, () => oldestFor(path))));
   }
 
   /** Returns whether the text is new. */
@@ -188,7 +197,7 @@ export class Sources {
       );
       for (const macro of directives.macros) if (macro.until === Infinity) append(macros, macro.name, { path, macro });
     }
-    return { edges, graph: new IncludeGraph(edges), resolver, macros, keys: new Map() };
+    return { edges, graph: new IncludeGraph(edges), resolver, macros, keys: new Map(), standards: new Map() };
   }
 
   private parse({ file, directives }: Entry, settings: Settings): Unit | string {

@@ -31,6 +31,9 @@ export interface Directives {
   guardEnd: number | undefined;
 }
 
+/** What the build says of macros, as with `-D` and `-U`: a name's value, or null where it is not defined. */
+export type Predefined = ReadonlyMap<string, string | null>;
+
 export interface Branches {
   readonly active: Token[];
   /** Code of the branches not taken, which another build may compile. */
@@ -64,10 +67,10 @@ export function noDirectives(): Directives {
 }
 
 /** Adds what the tokens declare to `found`, and sorts the code into taken and other branches. */
-export function readDirectives(tokens: readonly Token[], found: Directives): Branches {
+export function readDirectives(tokens: readonly Token[], found: Directives, predefined?: Predefined): Branches {
   const branches: Branches = { active: [], inactive: [] };
   const directives = tokens.filter((token) => token.kind === 'directive').map(splitDirective);
-  const chooser = new BranchChooser(directives);
+  const chooser = new BranchChooser(directives, predefined);
   const groups: Group[] = [];
   let index = 0;
   let code: Token[] | undefined = branches.active;
@@ -91,8 +94,10 @@ export function readDirectives(tokens: readonly Token[], found: Directives): Bra
       group.never = !!groups.at(-2)?.never;
     } else if (name === 'endif') {
       groups.pop();
-    } else if (name === 'include' && !group?.never) {
-      const match = /^(?:"([^"]+)"|<([^>]+)>)/.exec(rest);
+    } else if (/^(?:include|include_next|import)$/.test(name) && !group?.never) {
+      const named = /^\w+/.exec(rest)?.[0];
+      const written = named ? (found.macros.findLast((macro) => macro.name === named)?.body ?? '') : rest;
+      const match = /^(?:"([^"]+)"|<([^>]+)>)/.exec(written);
       const conditional = groups.some(({ guard }) => !guard);
       const { start, end } = token;
       if (match) found.includes.push({ path: match[1] ?? match[2]!, angled: !match[1], conditional, start, end });
@@ -131,13 +136,16 @@ function isNever(condition: string): boolean {
   return /^(0|false)\s*($|\/[/*])/.test(condition);
 }
 
-/** Decides conditions from what the file itself defines, and stays consistent with its own earlier guesses. */
+/** Decides conditions from what the build and the file define, and stays consistent with its own earlier guesses. */
 class BranchChooser {
-  private readonly defined = new Map<string, Macro>();
+  private readonly defined = new Map<string, Macro | undefined>();
   private readonly guessed = new Map<string, boolean>();
   private readonly withElse = new Set<number>();
 
-  constructor(private readonly directives: readonly Directive[]) {
+  constructor(
+    private readonly directives: readonly Directive[],
+    private readonly predefined: Predefined | undefined,
+  ) {
     const open: number[] = [];
     directives.forEach(({ name }, index) => {
       if (name.startsWith('if')) open.push(index);
@@ -150,6 +158,7 @@ class BranchChooser {
   define(macro: Macro, defining: boolean): Macro | undefined {
     const earlier = this.defined.get(macro.name);
     if (defining) this.defined.set(macro.name, macro);
+    else if (this.predefined?.has(macro.name)) this.defined.set(macro.name, undefined);
     else this.defined.delete(macro.name);
     return earlier;
   }
@@ -160,8 +169,9 @@ class BranchChooser {
     const prefix = name.endsWith('ndef') ? '!defined ' : name.endsWith('def') ? 'defined ' : '';
     const unknown: string[] = [];
     const holds = conditionHolds(tokenizeLine(prefix + rest), (macro) => {
-      const definition = this.defined.get(macro);
-      if (definition) return parseInt(definition.body) || Number(!/^0/.test(definition.body));
+      const body = this.defined.has(macro) ? (this.defined.get(macro)?.body ?? null) : this.predefined?.get(macro);
+      if (body === null) return undefined;
+      if (body !== undefined) return parseInt(body) || Number(!/^(?:0|false\b)/.test(body));
       if (Object.hasOwn(PREDEFINED, macro)) return PREDEFINED[macro];
       if (!this.guessed.has(macro) && macro !== 'false') unknown.push(macro);
       return this.guessed.get(macro) ? 1 : undefined;

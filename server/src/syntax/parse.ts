@@ -5,7 +5,7 @@ import type { SourceFile } from '../source/source-file';
 import type { Span } from '../source/span';
 import type { Decl, SyntaxTree } from './ast';
 import { field, type Cst } from './cst';
-import { noDirectives, readDirectives, type Directives, type Macro } from './directives';
+import { noDirectives, readDirectives, type Directives, type Macro, type Predefined } from './directives';
 import type { Engine } from './engine';
 import { MAX_NESTING, UnreadableError } from './limits';
 import { lowerFile } from './lower-declarations';
@@ -19,15 +19,21 @@ import { tokenize } from './tokens';
 export type OuterMacros = (name: string) => Macro | undefined;
 
 /** The cheap first pass, which tells what a file includes and so which macros its parse needs. */
-export function scanDirectives(file: SourceFile): Directives {
+export function scanDirectives(file: SourceFile, predefined?: Predefined): Directives {
   const directives = noDirectives();
   if (!file.text.includes('#')) return directives;
-  for (const region of codeRegions(file)) readDirectives(tokenize(file.text, region, 'directives').tokens, directives);
+  for (const region of codeRegions(file))
+    readDirectives(tokenize(file.text, region, 'directives').tokens, directives, predefined);
   return directives;
 }
 
 /** Throws `UnreadableError` for a file beyond the limits. */
-export function parseFile(engine: Engine, file: SourceFile, outerMacros: OuterMacros): SyntaxTree {
+export function parseFile(
+  engine: Engine,
+  file: SourceFile,
+  outerMacros: OuterMacros,
+  predefined?: Predefined,
+): SyntaxTree {
   const directives = noDirectives();
   const hiddenNames = new Set<string>();
   let own = new Map<string, Macro[]>();
@@ -40,7 +46,7 @@ export function parseFile(engine: Engine, file: SourceFile, outerMacros: OuterMa
   let errors: Span[] = [];
   for (const region of codeRegions(file)) {
     const lexed = tokenize(file.text, region);
-    const { active, inactive } = readDirectives(lexed.tokens, directives);
+    const { active, inactive } = readDirectives(lexed.tokens, directives, predefined);
     comments = comments.concat(lexed.comments);
     for (const token of inactive) if (token.kind === 'word') hiddenNames.add(token.text);
     own = new Map();
