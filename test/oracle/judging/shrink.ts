@@ -1,0 +1,55 @@
+/** Shrinks failing programs with fast-check. All shrink in step, so that each round is one lint and one build. */
+import fc from 'fast-check';
+import { programOf, recipes, type Program, type Sample } from '../programs';
+import { judge, type Bench, type Outcome, type Problem } from './judge';
+
+export interface Failure {
+  /** The program's place in its sample. */
+  index: number;
+  outcome: Outcome;
+  problem: Problem;
+}
+
+/** Returns for each failure the smallest program found that has the same kind of problem. */
+export function shrink(bench: Bench, { seed, only }: Sample, failures: Failure[]) {
+  const needsRuns = failures.some(({ problem }) => problem.mode || problem.type === 'generator-bug');
+  const modes = bench.modes.filter((mode) => failures.some(({ problem }) => problem.mode === mode));
+  const judgeSoon = inRounds({ ...bench, modes, sanitizer: needsRuns ? bench.sanitizer : undefined });
+  return Promise.all(
+    failures.map(async (failure) => {
+      const { type, kind } = failure.problem;
+      const seen = new Map([[JSON.stringify(failure.outcome.program.files), failure.outcome]]);
+      let smallest = failure;
+      let error: unknown;
+      const isFree = fc.asyncProperty(recipes(only), async (recipe) => {
+        const program = programOf(recipe);
+        const text = JSON.stringify(program.files);
+        const outcome = seen.get(text) ?? (await judgeSoon(program).catch((cause) => void (error = cause)));
+        if (!outcome) return true;
+        seen.set(text, outcome);
+        const problem = outcome.problems.find((each) => each.type === type && each.kind === kind);
+        if (problem) smallest = { ...failure, outcome, problem };
+        return !problem;
+      });
+      await fc.check(isFree, { seed, path: `${failure.index}`, numRuns: 1, unbiased: true });
+      if (error) throw error;
+      return smallest;
+    }),
+  );
+}
+
+/** Gathers the programs that are asked for in one turn of the event loop, and judges them together. */
+function inRounds(bench: Bench) {
+  let waiting: Program[] = [];
+  let round: Promise<Outcome[]>;
+  return async (program: Program) => {
+    if (waiting.length === 0)
+      round = new Promise(setImmediate).then(() => {
+        const programs = waiting;
+        waiting = [];
+        return judge(bench, programs);
+      });
+    const index = waiting.push(program) - 1;
+    return (await round)[index];
+  };
+}
