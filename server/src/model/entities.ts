@@ -290,6 +290,7 @@ function resultDeclaration(decl: FunctionDecl): VariableDecl {
     bindings: undefined,
     static: false,
     extern: false,
+    lifetimeBound: false,
     access: decl.access,
     specifiers: { start: decl.start, end: decl.name.start },
     declarator: span,

@@ -148,6 +148,8 @@ export interface VariableDecl extends Span {
   readonly bindings: readonly VariableDecl[] | undefined;
   readonly static: boolean;
   readonly extern: boolean;
+  /** A parameter with `[[clang::lifetimebound]]`: the function's result may refer to its argument. */
+  readonly lifetimeBound: boolean;
   readonly access: Access;
   /** `static const Node` */
   readonly specifiers: Span;
@@ -187,6 +189,10 @@ export interface FunctionDecl extends Span {
   /** Written with `&&` after its parameters, so it is called on an object that is about to end. */
   readonly consuming: boolean;
   readonly explicit: boolean;
+  /** `[[noreturn]]`, in any compiler's spelling. It may stand on only one of a function's declarations. */
+  readonly noReturn: boolean;
+  /** `[[clang::lifetimebound]]` after its parameters: its result may refer to the object that it is called on. */
+  readonly lifetimeBound: boolean;
   readonly friend: boolean;
   readonly access: Access;
   /** Part of it did not parse, so its statements cannot be trusted. */
@@ -220,6 +226,8 @@ export interface ClassDecl extends Span {
   /** With its braces; absent for a forward declaration. */
   readonly body: Span | undefined;
   readonly final: boolean;
+  /** `[[gsl::Owner]]` or `[[gsl::Pointer]]`: whether it owns what it gives access to, or only refers to it. */
+  readonly gsl: 'Owner' | 'Pointer' | undefined;
   readonly hasFriends: boolean;
   /** A `...` line, an unknown macro or a syntax error may hide some of its members. */
   readonly partial: boolean;

@@ -1,6 +1,8 @@
 /** The parser's concrete tree as plain objects, and ways to pick a node's children. */
 import type { Span } from '../source/span';
 
+export type Attribute = 'noreturn' | 'lifetimebound' | 'Owner' | 'Pointer';
+
 export interface Cst extends Span {
   readonly type: string;
   /** The name by which its parent knows it. */
@@ -13,6 +15,11 @@ export interface Cst extends Span {
   /** The tokens that it covers: from `first` up to, but without, `last`. */
   readonly first: number;
   readonly last: number;
+  attributes?: readonly Attribute[];
+}
+
+export function hasAttribute(node: Cst, name: Attribute): boolean {
+  return !!node.attributes?.includes(name);
 }
 
 export function field(node: Cst, name: string): Cst | undefined {

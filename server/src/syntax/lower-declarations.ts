@@ -225,6 +225,7 @@ function lowerClass(node: Cst, outer: Context, name: Name, anonymous: boolean): 
     labels,
     body: body && spanOf(body),
     final: !!childOfType(node, 'virtual_specifier'),
+    gsl: node.attributes?.find((name) => name === 'Owner' || name === 'Pointer'),
     hasFriends: !!body && !!childOfType(body, 'friend_declaration'),
     partial: partial || node.children.some((child) => child !== body && child.broken),
     start: node.start,

@@ -1,7 +1,7 @@
 /** Lowers function declarations and definitions. */
 import { spanOf, type Span } from '../source/span';
 import { FRAGMENT_NAME, type Access, type FunctionDecl, type MemberInit, type Stmt } from './ast';
-import { childOfType, field, hasKeyword, operands, type Cst } from './cst';
+import { childOfType, field, hasAttribute, hasKeyword, operands, type Cst } from './cst';
 import { lowerInitializer } from './lower-expressions';
 import { lowerBlock } from './lower-statements';
 import { lowerDeclarator, lowerDescriptor, lowerName, lowerSpecifiers, simpleName } from './lower-types';
@@ -40,6 +40,8 @@ export function lowerFunction(node: Cst, declarator: Cst, around: Surroundings):
     const: hasKeyword(signature, 'const'),
     consuming: hasKeyword(signature, '&&'),
     explicit: hasKeyword(node, 'explicit'),
+    noReturn: hasAttribute(node, 'noreturn'),
+    lifetimeBound: hasAttribute(node, 'lifetimebound'),
     friend: around.friend,
     access: around.access,
     broken: node.broken,
@@ -71,6 +73,8 @@ export function fragmentFunction(nodes: readonly Cst[], body: readonly Stmt[]): 
     const: false,
     consuming: false,
     explicit: false,
+    noReturn: false,
+    lifetimeBound: false,
     friend: false,
     access: 'public',
     broken: nodes.some((node) => node.broken),

@@ -1,7 +1,7 @@
 /** Lowers variables and parameters, and rereads `T a(b);`, which the grammar takes for a function. */
 import { spanOf, type Span } from '../source/span';
 import { lastPart, type Access, type Expr, type Initializer, type TypeRef, type VariableDecl } from './ast';
-import { field, hasKeyword, operands, type Cst } from './cst';
+import { field, hasAttribute, hasKeyword, operands, type Cst } from './cst';
 import { lowerExpression, lowerInitializer } from './lower-expressions';
 import { lowerDeclarator, lowerName, lowerSpecifiers } from './lower-types';
 
@@ -35,6 +35,7 @@ export function lowerVariable(
     bindings: binds ? operands(core).map((each) => inferredVariable(each, false)) : undefined,
     static: hasKeyword(declaration, 'static') || hasKeyword(declaration, 'thread_local'),
     extern: hasKeyword(declaration, 'extern'),
+    lifetimeBound: hasAttribute(declaration, 'lifetimebound'),
     access,
     specifiers,
     declarator: { start: own.start, end: parens && core ? core.end : own.end },
@@ -58,6 +59,7 @@ export function inferredVariable(name: Cst, byReference: boolean, value?: Expr):
     bindings: undefined,
     static: false,
     extern: false,
+    lifetimeBound: false,
     access: 'public',
     specifiers: { start: span.start, end: span.start },
     declarator: span,

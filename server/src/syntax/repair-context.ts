@@ -1,5 +1,6 @@
 /** The token stream under repair: what has been written out, what lies ahead, and which scope both are in. */
 import type { Span } from '../source/span';
+import { attributesIn, type PlacedAttribute } from './attributes';
 import { ACCESS_LEVELS, CLASS_KEYS, KEYWORDS } from './keywords';
 import { closingIndex, madeTokens, type Token } from './tokens';
 
@@ -23,6 +24,7 @@ interface Scope {
 
 export class RepairContext {
   readonly output: Token[] = [];
+  readonly attributes: PlacedAttribute[] = [];
   index = 0;
   parentheses = 0;
   /** The kind of scope that the last token closed. */
@@ -135,6 +137,14 @@ export class RepairContext {
     this.index = end;
     for (const token of madeTokens(text, span)) this.write(token);
     return true;
+  }
+
+  /** Drops the attributes up to `end`, and notes those that matter. */
+  dropAttributes(end: number): true {
+    const leads = /^[(,]?$/.test(this.written()) || this.afterTemplateHead;
+    const token = this.output.length - Number(!leads);
+    for (const name of attributesIn(this.input.slice(this.index, end))) this.attributes.push({ name, token });
+    return this.replace(end, '');
   }
 
   /** Like `replace`, for input that may name variables which the analysis will now not see. */

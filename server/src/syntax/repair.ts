@@ -1,4 +1,5 @@
 /** Rewrites the tokens that the grammar cannot read into ones that it can. Every token keeps its source span. */
+import type { PlacedAttribute } from './attributes';
 import { BraceLayout } from './brace-layout';
 import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS, KEYWORDS } from './keywords';
 import { MAX_NESTING, UnreadableError } from './limits';
@@ -8,12 +9,17 @@ import { closingIndex, type Token } from './tokens';
 import { UnseenMacros } from './unseen-macros';
 
 const DECORATION =
-  /^(?:__attribute__|__declspec|alignas|_Pragma|__pragma|__(?:forceinline|inline|inline__|cdecl|stdcall|fastcall|restrict|restrict__|extension__|global__|device__|host__|shared__|constant__|forceinline__)|PROGMEM)$/;
+  /^(?:__attribute__|__declspec|alignas|_Noreturn|_Pragma|__pragma|__(?:forceinline|inline|inline__|cdecl|stdcall|fastcall|restrict|restrict__|extension__|global__|device__|host__|shared__|constant__|forceinline__)|PROGMEM)$/;
 
 /** The words besides keywords that a compiler may give a meaning of its own. */
 const RESERVED = /^(?:_|(?:alignas|PROGMEM|typeof|typeid|va_arg|offsetof)$)/;
 
-export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<string>): Token[] {
+export interface Repaired {
+  readonly tokens: readonly Token[];
+  readonly attributes: readonly PlacedAttribute[];
+}
+
+export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<string>): Repaired {
   const c = new RepairContext(tokens, hiddenNames);
   const layout = new BraceLayout(tokens, text);
   const macros = new UnseenMacros(c);
@@ -29,7 +35,7 @@ export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<
   if (c.closed === 'class') c.insert(';');
   // A pasted class may simply stop, and then may have more members.
   if (c.scope.kind === 'class' && c.atStatementStart) c.insert(`static_assert(${ELIDED}); };`);
-  return c.output;
+  return { tokens: c.output, attributes: c.attributes };
 }
 
 /** A stray or missing brace would give other code a wrong shape, so its function becomes one syntax error. */
@@ -54,7 +60,7 @@ function repairWord(c: RepairContext): boolean {
 function repairReserved(c: RepairContext): boolean {
   const { text } = c.token;
   const next = c.textAt(c.index + 1);
-  if (DECORATION.test(text)) return c.replace(c.afterCall(c.index), '');
+  if (DECORATION.test(text)) return c.dropAttributes(c.afterCall(c.index));
   if (text === 'new') return repairNew(c);
   if (text === 'delete' && next === '[' && /^[*(]$/.test(c.textAt(c.index + 3)))
     return c.keep(c.index + 3) && c.insert(ARRAY_OPERAND);
@@ -153,7 +159,7 @@ function repairPunctuation(c: RepairContext): boolean {
   const next = c.textAt(c.index + 1);
   if (text === '[' && next === '[' && c.written() !== 'operator') {
     const close = closingIndex(c.input, c.index);
-    return c.textAt(close - 1) === ']' && c.replace(close + 1, '');
+    return c.textAt(close - 1) === ']' && c.dropAttributes(close + 1);
   }
   if (text === '{' && c.written() === '=' && c.parentheses > 0 && c.declaring) {
     const close = closingIndex(c.input, c.index);

@@ -42,7 +42,7 @@ export class UnseenMacros {
     }
     const end = ahead.size > 0 ? ahead.get(c.index) : undefined;
     for (const start of ahead.keys()) if (start <= c.index) ahead.delete(start);
-    return end !== undefined && c.replace(end, '');
+    return end !== undefined && c.dropAttributes(end);
   }
 
   private mark(words: readonly Word[]): void {
