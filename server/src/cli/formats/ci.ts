@@ -42,13 +42,14 @@ export function gitlab(run: Run): string {
 /** A suite for each file and a failed test for each finding. A clean file is one test that passed. */
 export function junit({ findings, files, skipped }: Run): string {
   const cases = new Map<string, string[]>();
-  const testCase = (path: string, name: string, content: string): void => {
+  const seen = new Map<string, number>();
+  // Services merge or drop tests of one name, and some look at nothing but the name.
+  const testCase = (path: string, title: string, content: string): void => {
+    const key = escapeXml(`${shown(path)}: ${title}`);
+    seen.set(key, (seen.get(key) ?? 0) + 1);
+    const name = seen.get(key) === 1 ? key : `${key} (${seen.get(key)})`;
     const file = escapeXml(shown(path));
-    append(
-      cases,
-      path,
-      `    <testcase name="${escapeXml(name)}" classname="${file}" file="${file}">${content}</testcase>`,
-    );
+    append(cases, path, `    <testcase name="${name}" classname="${file}" file="${file}">${content}</testcase>`);
   };
   for (const finding of findings) {
     const { file, rule, line, column, severity, message } = finding;
