@@ -68,6 +68,7 @@ export async function lint(paths: string[], options: LintOptions): Promise<void>
     lines,
     fixed: fixes.fixed,
     sources: project.sources,
+    bytesOf: (path: string) => project.files.get(path)!.bytes,
     colour: wantsColour(options.output),
   };
   const threshold = options.failOn === 'never' ? -1 : SEVERITIES.indexOf(options.failOn);

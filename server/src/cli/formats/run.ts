@@ -13,6 +13,7 @@ export interface Run {
   readonly lines: number;
   readonly fixed: number;
   readonly sources: Sources;
+  readonly bytesOf: (path: string) => Buffer;
   readonly colour: boolean;
 }
 

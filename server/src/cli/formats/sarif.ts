@@ -4,7 +4,9 @@ import { RULES } from '../../rules/catalogue';
 import type { FixResult, Location } from '../../service/results';
 import { rulePage } from '../../service/rule-pages';
 import { ruleIds, UNUSED_SUPPRESSION } from '../../service/suppressions';
+import { cached } from '../../source/maps';
 import { json, shown } from '../output';
+import { lineHashesOf } from './line-hashes';
 import { fingerprintsOf, reasonOf, type Run } from './run';
 
 const LEVELS = { error: 'error', warning: 'warning', info: 'note', hint: 'note' };
@@ -12,6 +14,9 @@ const MAX_DESCRIPTION = 1024;
 
 export function sarif(run: Run): string {
   const fingerprints = fingerprintsOf(run);
+  const hashes = new Map<string, string[]>();
+  const lineHashAt = ({ file, line }: Location): string | undefined =>
+    cached(hashes, file, () => lineHashesOf(run.bytesOf(file).toString()))[line - 1];
   const results = run.findings.map((finding, index) => ({
     ruleId: finding.rule,
     ruleIndex: ruleIds().indexOf(finding.rule),
@@ -23,7 +28,7 @@ export function sarif(run: Run): string {
       ...physical(note),
       message: plain(note.message),
     })),
-    partialFingerprints: { 'ownlint/v1': fingerprints[index] },
+    partialFingerprints: { primaryLocationLineHash: lineHashAt(finding), 'ownlint/v1': fingerprints[index] },
     fixes: finding.fixes.map(fixOf),
   }));
   const toolExecutionNotifications = run.skipped.map((each) => ({
