@@ -10,6 +10,7 @@ import { diskPathOf, isOnDisk } from './convert';
 import { Publisher } from './diagnostics';
 import { readEditorSettings } from './editor-settings';
 import { pictureOf } from './graph';
+import { connect } from './lifecycle';
 import { GRAPH_REQUEST, SETTLED_NOTIFICATION, type GraphParams, type InitializationOptions } from './protocol';
 import { hoverAt, inlayHintsIn } from './roles';
 import { Workspace } from './workspace';
@@ -17,7 +18,8 @@ import { Workspace } from './workspace';
 const CONFIG_FILES = [CONFIG_NAME, 'compile_commands.json'];
 
 export async function startServer(): Promise<void> {
-  const connection = lsp.createConnection(lsp.ProposedFeatures.all, process.stdin, process.stdout);
+  const connection = connect();
+  process.on('unhandledRejection', (error) => connection.console.error(`internal error: ${(error as Error).stack}`));
   const workspace = new Workspace(await loadParser(), (error) => complain(connection, error));
   connection.onInitialize((params) => {
     new Session(connection, workspace, params).listen();
@@ -138,6 +140,16 @@ class Session {
     );
   }
 
+  /** The server can do without the answer to any request of its own. */
+  private async optional<T>(answer: Promise<T>): Promise<T | undefined> {
+    try {
+      return await answer;
+    } catch (error) {
+      this.connection.console.warn(`The editor refused a request: ${(error as Error).message}`);
+      return undefined;
+    }
+  }
+
   private actionSupport(): ActionSupport {
     const { textDocument, workspace } = this.client;
     const annotations = !!workspace?.workspaceEdit?.changeAnnotationSupport;
@@ -155,12 +167,16 @@ class Session {
     const { connection, workspace, client } = this;
     if (client.workspace?.didChangeWatchedFiles?.dynamicRegistration) {
       // Every name is watched, since a folder that is renamed or deleted is reported under its own name alone.
-      void connection.client.register(lsp.DidChangeWatchedFilesNotification.type, {
-        watchers: [{ globPattern: '**/*' }],
-      });
+      void this.optional(
+        connection.client.register(lsp.DidChangeWatchedFilesNotification.type, {
+          watchers: [{ globPattern: '**/*' }],
+        }),
+      );
     }
     if (client.workspace?.didChangeConfiguration?.dynamicRegistration) {
-      void connection.client.register(lsp.DidChangeConfigurationNotification.type, { section: 'ownlint' });
+      void this.optional(
+        connection.client.register(lsp.DidChangeConfigurationNotification.type, { section: 'ownlint' }),
+      );
     }
     if (client.workspace?.workspaceFolders) {
       connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
@@ -180,19 +196,19 @@ class Session {
 
   private async index(): Promise<void> {
     if (this.workspace.folders.length === 0) return;
-    const progress = await this.connection.window.createWorkDoneProgress();
-    progress.begin('ownlint', 0, 'reading the workspace');
+    const progress = await this.optional(this.connection.window.createWorkDoneProgress());
+    progress?.begin('ownlint', 0, 'reading the workspace');
     await this.workspace.index((done, total) =>
-      progress.report(Math.floor((100 * done) / total), `read ${done} of ${total} files`),
+      progress?.report(Math.floor((100 * done) / total), `read ${done} of ${total} files`),
     );
-    progress.done();
+    progress?.done();
     this.connection.console.info(`Read ${this.workspace.sources.paths.length} files.`);
     this.publisher.refreshAll();
   }
 
   private async readSettings(pushed: unknown): Promise<void> {
     const asked: unknown = this.client.workspace?.configuration
-      ? await this.connection.workspace.getConfiguration('ownlint')
+      ? await this.optional(this.connection.workspace.getConfiguration('ownlint'))
       : undefined;
     this.apply(asked ?? pushed ?? this.options.settings);
     this.publisher.refreshAll();
@@ -206,7 +222,7 @@ class Session {
 
   private settled(): void {
     const { connection, client, options } = this;
-    if (client.workspace?.inlayHint?.refreshSupport) connection.languages.inlayHint.refresh().catch(() => {});
+    if (client.workspace?.inlayHint?.refreshSupport) void this.optional(connection.languages.inlayHint.refresh());
     if (options.extension) void connection.sendNotification(SETTLED_NOTIFICATION);
   }
 }
