@@ -5,7 +5,7 @@ import { subtractBaseline, type BaselineEntry } from '../host/baseline';
 import { jobsFor } from '../host/batch';
 import { UserError } from '../host/errors';
 import { replaceFiles, withText, type DiskFile } from '../host/files';
-import { isInside } from '../host/paths';
+import { isInside } from '../service/paths';
 import type { Project } from '../host/project';
 import type { Analysis, Report } from '../service/analysis';
 import { fixAll, type Proposal } from '../service/fix-all';

@@ -1,5 +1,5 @@
 /** Standard output for reports, standard error for everything else. */
-import { statSync, writeFileSync } from 'node:fs';
+import { disk, statOf } from '../host/disk';
 import { replaceFiles } from '../host/files';
 import { absolute, relativeTo } from '../host/paths';
 import type { Location } from '../service/results';
@@ -28,10 +28,10 @@ export function json(value: unknown): string {
 }
 
 export function emit(content: string | Buffer, file: string | undefined): void {
-  if (!file || file === '-') process.stdout.write(content);
+  if (!file || file === '-') return void process.stdout.write(content);
+  const stats = statOf(absolute(file));
   // A device or a pipe cannot be replaced by a rename.
-  else if (statSync(file, { throwIfNoEntry: false })?.isFile() === false && !statSync(file).isDirectory())
-    writeFileSync(file, content);
+  if (stats && !stats.isFile() && !stats.isDirectory()) disk.fs.writeFileSync(file, content);
   else replaceFiles([{ path: absolute(file), after: Buffer.from(content) }]);
 }
 

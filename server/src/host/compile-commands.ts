@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { yearOf } from './config-schema';
-import { absolute, isFile } from './paths';
+import { absolute } from './paths';
+import { isFile } from './disk';
 
 export interface CompileFlags {
   readonly includePaths: readonly string[];

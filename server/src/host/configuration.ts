@@ -7,7 +7,9 @@ import { cached } from '../source/maps';
 import { compileFlagsIn, type CompileFlags } from './compile-commands';
 import { readConfig } from './config-file';
 import { yearOf, type Config } from './config-schema';
-import { absolute, foldersAbove, isFile, isInside } from './paths';
+import { absolute } from './paths';
+import { foldersAbove, isInside } from '../service/paths';
+import { isFile } from './disk';
 
 export const CONFIG_NAME = '.ownlint.json';
 

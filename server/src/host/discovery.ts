@@ -5,7 +5,8 @@ import ignore, { type Ignore } from 'ignore';
 import { isMarkdown } from '../source/fences';
 import { CPP_FILE } from '../source/file-kinds';
 import { causeOf } from './errors';
-import { foldersAbove, isFile, isInside } from './paths';
+import { foldersAbove, isInside } from '../service/paths';
+import { isFile } from './disk';
 
 const NEVER_ENTERED = new Set(['.git', 'node_modules']);
 const ROOT_MARKS = ['.git', '.ownlint.json', 'compile_commands.json'];

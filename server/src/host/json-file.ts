@@ -1,8 +1,8 @@
 /** Reads the JSON files that users write or merge, where comments and trailing commas are welcome. */
-import { readFileSync } from 'node:fs';
 import type * as Jsonc from 'jsonc-parser';
 import { SourceFile } from '../source/source-file';
 import { decode } from './decoding';
+import { disk } from './disk';
 import { causeOf, UserError } from './errors';
 import { relativeTo } from './paths';
 
@@ -11,7 +11,7 @@ export function readJsonFile(path: string): unknown {
   const name = relativeTo('.', path);
   let text: string;
   try {
-    text = decode(readFileSync(path)).text;
+    text = decode(disk.fs.readFileSync(path)).text;
   } catch (error) {
     throw new UserError(`${name} cannot be read because ${causeOf(error)}`);
   }

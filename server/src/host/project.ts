@@ -8,7 +8,7 @@ import { cached } from '../source/maps';
 import { findFiles, projectRootOf } from './discovery';
 import { causeOf } from './errors';
 import { readSource, type DiskFile } from './files';
-import { isFile } from './paths';
+import { isFile } from './disk';
 
 /** A file outside any project must not make ownlint walk a whole home folder. */
 const MAX_CONTEXT_FOLDERS = 3000;

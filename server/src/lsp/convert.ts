@@ -2,8 +2,9 @@
 import { pathToFileURL } from 'node:url';
 import type { Diagnostic, DiagnosticSeverity, DiagnosticTag, Location, Position, Range } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
+import { disk } from '../host/disk';
 import { rulePagePath } from '../host/installation';
-import { absolute } from '../host/paths';
+import { spelledAsOnDisk } from '../host/paths';
 import { ruleById } from '../rules/catalogue';
 import { SEVERITIES } from '../rules/rule';
 import type { Report } from '../service/analysis';
@@ -13,12 +14,22 @@ const UNNECESSARY: DiagnosticTag = 1;
 
 export type UriOf = (path: string) => string;
 
+/** Only Windows reaches another host's files by a path. */
 export function isOnDisk(uri: string): boolean {
-  return uri.startsWith('file:');
+  return /^file:/i.test(uri) && (disk.path.sep === '\\' || !hostOf(URI.parse(uri)));
 }
 
 export function diskPathOf(uri: string): string {
-  return absolute(URI.parse(uri).fsPath);
+  const parsed = URI.parse(uri);
+  const { path } = parsed;
+  const host = hostOf(parsed);
+  return spelledAsOnDisk(
+    host ? `//${host}${path}` : disk.path.sep === '\\' ? path.replace(/^\/(?=[a-z]:)/i, '') : path,
+  );
+}
+
+function hostOf({ authority }: URI): string {
+  return /^localhost$/i.test(authority) ? '' : authority;
 }
 
 export function rangeOf({ file, start, end }: Place): Range {
