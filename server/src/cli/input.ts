@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { Configuration } from '../host/configuration';
-import { findFiles } from '../host/discovery';
+import { listFiles } from '../host/discovery';
 import { causeOf, UserError } from '../host/errors';
 import { fromBytes } from '../host/files';
 import { loadParser } from '../host/installation';
@@ -52,7 +52,7 @@ export async function readInput(paths: readonly string[], options: InputOptions)
           if (where === path) throw new Error(reason);
           skipped.push({ path: where, reason });
         };
-        for (const each of findFiles(path, { isExcluded: configuration.isExcluded, onUnreadable })) found.add(each);
+        for (const each of listFiles(path, { isExcluded: configuration.isExcluded, onUnreadable }).files) found.add(each);
       } else if (configuration.isExcluded(path)) {
         excluded = true;
         if (!options.quiet) complain(`${shown(path)} is excluded, so it is not linted`);

@@ -1,12 +1,12 @@
-/** Finds the C++ files under a folder. */
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync, type Dirent } from 'node:fs';
-import { posix } from 'node:path';
-import ignore, { type Ignore } from 'ignore';
+/** Finds the files under a folder. */
+import type { Dirent } from 'node:fs';
+import { baseNameOf, foldersAbove, isInside, joinPath, pathBelow } from '../service/paths';
 import { isMarkdown } from '../source/fences';
 import { CPP_FILE } from '../source/file-kinds';
+import { disk, statOf } from './disk';
 import { causeOf } from './errors';
-import { foldersAbove, isInside } from '../service/paths';
-import { isFile } from './disk';
+import { IgnoreRules } from './ignore-rules';
+import { realPathOf } from './paths';
 
 const NEVER_ENTERED = new Set(['.git', 'node_modules']);
 const ROOT_MARKS = ['.git', '.ownlint.json', 'compile_commands.json'];
@@ -16,101 +16,89 @@ export function isLintable(path: string): boolean {
 }
 
 export interface WalkOptions {
+  /** The files that are wanted. The default is `isLintable`. */
+  readonly takes?: (path: string) => boolean;
   readonly isExcluded?: (path: string) => boolean;
   readonly onUnreadable?: (path: string, reason: string) => void;
   /** The walk stops after this many folders. */
   readonly maxFolders?: number;
+  /** Where git cannot say which of the ignored files it tracks, all are taken. */
+  readonly generous?: boolean;
 }
 
-interface IgnoreFile {
-  readonly folder: string;
-  readonly patterns: Ignore;
+export interface Listing {
+  /** Sorted. A file that links reach twice is listed once. */
+  readonly files: readonly string[];
+  /** The further names that links give to those files. */
+  readonly aliases: readonly string[];
+  /** The walk did not stop early. */
+  readonly complete: boolean;
 }
 
-/** Sorted. Honours `.gitignore` files, those above the folder too. A file that links reach twice is listed once. */
-export function findFiles(
-  root: string,
-  { isExcluded, onUnreadable, maxFolders = Infinity }: WalkOptions = {},
-): string[] {
-  const found: string[] = [];
-  const seen = new Set<string>();
-  const links: { path: string; ignores: readonly IgnoreFile[] }[] = [];
-  let folders = 0;
-  const visit = (path: string, real: string, isFolder: boolean, outer: readonly IgnoreFile[]): void => {
-    if (seen.has(real) || (path !== root && (isIgnored(outer, path, isFolder) || isExcluded?.(path)))) return;
-    seen.add(real);
-    if (!isFolder) return void found.push(path);
-    if (++folders > maxFolders) return;
-    const entries = list(path, onUnreadable);
-    const ignores = entries.some(({ name }) => name === '.gitignore') ? [...outer, ...ignoreFileIn(path)] : outer;
-    for (const entry of entries) {
-      const child = posix.join(path, entry.name);
-      if (NEVER_ENTERED.has(entry.name)) continue;
-      if (entry.isSymbolicLink()) links.push({ path: child, ignores });
-      else if (entry.isDirectory() || (entry.isFile() && isLintable(child)))
-        visit(child, posix.join(real, entry.name), entry.isDirectory(), ignores);
+/** Leaves out what git ignores, by the rules above the folder too. */
+export function listFiles(root: string, options: WalkOptions = {}): Listing {
+  const { takes = isLintable, isExcluded, onUnreadable, maxFolders = Infinity, generous } = options;
+  const found = new Map<string, string>();
+  const entered = new Set<string>();
+  const links: { path: string; rules: IgnoreRules }[] = [];
+  const aliases: string[] = [];
+  const isLeftOut = (path: string, isFolder: boolean, rules: IgnoreRules): boolean =>
+    (rules.ignores(path, isFolder) ?? !generous) || !!isExcluded?.(path);
+  const take = (path: string, real: string): void => {
+    if (found.has(real)) aliases.push(path);
+    else found.set(real, path);
+  };
+  const enter = (folder: string, real: string, outer: IgnoreRules): void => {
+    if (entered.has(real)) {
+      for (const each of found.keys()) if (isInside(real, each)) aliases.push(joinPath(folder, pathBelow(real, each)));
+      return;
+    }
+    if (entered.add(real).size > maxFolders) return;
+    const entries = entriesOf(folder, onUnreadable);
+    const rules = outer.inside(
+      folder,
+      entries.some(({ name }) => name === '.git'),
+      entries.some((entry) => entry.name === '.gitignore' && entry.isFile()),
+    );
+    for (const entry of entries.filter(({ name }) => !NEVER_ENTERED.has(name))) {
+      const path = joinPath(folder, entry.name);
+      if (entry.isSymbolicLink()) links.push({ path, rules });
+      else if (entry.isDirectory() && !isLeftOut(path, true, rules)) enter(path, joinPath(real, entry.name), rules);
+      else if (entry.isFile() && takes(path) && !isLeftOut(path, false, rules)) take(path, joinPath(real, entry.name));
     }
   };
-  visit(root, realPathOf(root), true, ignoreFilesAbove(root));
+  const realRoot = realPathOf(root);
+  enter(root, realRoot, IgnoreRules.above(root));
   // Links come last, so that a file is known by its own name where it has one.
-  for (const { path, ignores } of links) {
+  for (const { path, rules } of links) {
     try {
-      const stats = statSync(path);
+      if (isLeftOut(path, !!statOf(path)?.isDirectory(), rules)) continue;
+      const stats = disk.fs.statSync(path);
       const real = realPathOf(path);
-      const loops = stats.isDirectory() && isInside(real, realPathOf(root));
-      if (!loops && (stats.isDirectory() || (stats.isFile() && isLintable(path))))
-        visit(path, real, stats.isDirectory(), ignores);
+      if (stats.isDirectory() && (real === realRoot || !isInside(real, realRoot))) enter(path, real, rules);
+      else if (stats.isFile() && takes(path)) take(path, real);
     } catch (error) {
-      if (isLintable(path)) onUnreadable?.(path, causeOf(error));
+      if (takes(path)) onUnreadable?.(path, causeOf(error));
     }
   }
-  return found.sort();
+  return { files: [...found.values()].sort(), aliases, complete: entered.size <= maxFolders };
 }
 
-/** The folder in which a file's headers and users are looked for. */
+/** The folder in which a file's headers are looked for, and which its fixes do not leave. */
 export function projectRootOf(path: string, workingFolder: string): string {
   const above = foldersAbove(path);
-  const marked = above.find((folder) => ROOT_MARKS.some((mark) => existsSync(posix.join(folder, mark))));
-  const own = /^(?:src|source|include|inc|lib|tests?)$/i.test(posix.basename(above[0]!)) ? above[1]! : above[0]!;
+  const marked = above.find((folder) => ROOT_MARKS.some((mark) => statOf(joinPath(folder, mark))));
+  const isPart = /^(?:src|source|include|inc|lib|tests?)$/i.test(baseNameOf(above[0]!));
+  const own = (isPart && above[1]) || above[0]!;
   const working = isInside(workingFolder, own) && foldersAbove(workingFolder).length > 0;
   return marked ?? (working ? workingFolder : own);
 }
 
-function realPathOf(path: string): string {
-  return realpathSync(path).replaceAll('\\', '/');
-}
-
-function list(folder: string, onUnreadable: WalkOptions['onUnreadable']): Dirent[] {
+function entriesOf(folder: string, onUnreadable: WalkOptions['onUnreadable']): Dirent[] {
   try {
-    return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+    return disk.fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
   } catch (error) {
     onUnreadable?.(folder, causeOf(error));
     return [];
   }
-}
-
-function ignoreFileIn(folder: string): IgnoreFile[] {
-  const path = posix.join(folder, '.gitignore');
-  return isFile(path)
-    ? [{ folder, patterns: ignore({ ignorecase: false, allowRelativePaths: true }).add(readFileSync(path, 'utf8')) }]
-    : [];
-}
-
-/** Those of the repository around the folder. A folder that is named outright is linted even if they ignore it. */
-function ignoreFilesAbove(root: string): IgnoreFile[] {
-  const above = [root, ...foldersAbove(root)];
-  const top = above.findIndex((folder) => existsSync(posix.join(folder, '.git')));
-  return above
-    .slice(1, top + 1)
-    .reverse()
-    .flatMap(ignoreFileIn)
-    .filter((file) => !isIgnored([file], root, true));
-}
-
-function isIgnored(ignores: readonly IgnoreFile[], path: string, isFolder: boolean): boolean {
-  for (const { folder, patterns } of ignores.toReversed()) {
-    const { ignored, unignored } = patterns.test(posix.relative(folder, path) + (isFolder ? '/' : ''));
-    if (ignored || unignored) return ignored;
-  }
-  return false;
 }

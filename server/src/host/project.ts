@@ -5,7 +5,7 @@ import type { Sources } from '../service/sources';
 import { isMarkdown } from '../source/fences';
 import { HEADER } from '../source/file-kinds';
 import { cached } from '../source/maps';
-import { findFiles, projectRootOf } from './discovery';
+import { listFiles, projectRootOf } from './discovery';
 import { causeOf } from './errors';
 import { readSource, type DiskFile } from './files';
 import { isFile } from './disk';
@@ -94,7 +94,7 @@ export class Project {
 
   private listingOf(root: string): string[] {
     return cached(this.listings, root, () =>
-      findFiles(root, { maxFolders: MAX_CONTEXT_FOLDERS }).filter((path) => !isMarkdown(path)),
+      listFiles(root, { maxFolders: MAX_CONTEXT_FOLDERS }).files.filter((path) => !isMarkdown(path)),
     );
   }
 

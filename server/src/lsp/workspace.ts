@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { URI } from 'vscode-uri';
 import type { Config } from '../host/config-schema';
 import { Configuration } from '../host/configuration';
-import { findFiles, isLintable } from '../host/discovery';
+import { listFiles, isLintable } from '../host/discovery';
 import { checkSize } from '../host/files';
 import { isFile } from '../host/disk';
 import { isInside } from '../service/paths';
@@ -139,9 +139,9 @@ export class Workspace {
     this.analyses = [];
   }
 
-  private filesIn(folder: string): string[] {
+  private filesIn(folder: string): readonly string[] {
     try {
-      return findFiles(folder, { maxFolders: MAX_INDEXED_FOLDERS });
+      return listFiles(folder, { maxFolders: MAX_INDEXED_FOLDERS }).files;
     } catch {
       // It is gone, which is how a deletion shows.
       return [];
