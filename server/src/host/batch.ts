@@ -36,6 +36,7 @@ export interface Job {
 
 interface Assignment {
   readonly files: ReadonlyMap<string, { readonly text: string; readonly settings: Settings }>;
+  readonly aliases: ReadonlyMap<string, string>;
   readonly jobs: readonly Job[];
   readonly detail: FixDetail;
 }
@@ -120,8 +121,11 @@ function keyOf(sources: Sources, { paths, targets }: Job): string {
     sources.fileAt(path)!.text,
     String(settings.indexOf(sources.settingsOf(path))),
     sources.includesOf(path).join('\n'),
+    `${sources.buildMacrosOf(path).key} ${sources.standardOf([path])}`,
   ]);
-  return hashOf(JSON.stringify([settings, targets]), ...files);
+  // The build's flags count through the includes and macros above.
+  const chosen = settings.map((each) => ({ ...each, build: undefined }));
+  return hashOf(JSON.stringify([chosen, targets]), ...files);
 }
 
 async function runJobs(
@@ -169,7 +173,7 @@ function inWorker(sources: Sources, jobs: readonly Job[], detail: FixDetail): Pr
   const files = new Map(
     sources.paths.map((path) => [path, { text: sources.fileAt(path)!.text, settings: sources.settingsOf(path) }]),
   );
-  const assignment: Assignment = { files, jobs, detail };
+  const assignment: Assignment = { files, aliases: sources.aliases, jobs, detail };
   return new Promise((resolve, reject) => {
     new Worker(__filename, { workerData: assignment, resourceLimits: { stackSizeMb: 1.2 } })
       .once('message', resolve)
@@ -179,8 +183,9 @@ function inWorker(sources: Sources, jobs: readonly Job[], detail: FixDetail): Pr
 
 /** The work of a thread that `lintBatch` started. */
 export async function serveBatch(): Promise<void> {
-  const { files, jobs, detail } = workerData as Assignment;
+  const { files, aliases, jobs, detail } = workerData as Assignment;
   const sources = new Sources(await loadParser(), (path) => files.get(path)!.settings);
   for (const [path, { text }] of files) sources.set(path, text);
+  for (const [other, path] of aliases) sources.alias(other, path);
   parentPort!.postMessage(await runJobs(sources, jobs, detail));
 }

@@ -1,15 +1,15 @@
-/** Gives each file its settings: the nearest `.ownlint.json`, a compile database, and the front end's own options. */
-import { posix } from 'node:path';
+/** Gives each file its settings: the nearest `.ownlint.json`, the build's files, and the front end's own options. */
 import type Picomatch from 'picomatch';
+import { folderOf, foldersAbove, isInside, joinPath, pathBelow, volumeOf } from '../service/paths';
 import { DEFAULT_SETTINGS, type Settings } from '../service/settings';
 import { ruleIds } from '../service/suppressions';
 import { cached } from '../source/maps';
-import { compileFlagsIn, type CompileFlags } from './compile-commands';
+import { standardIn } from './build-files';
+import { CompileDatabase, type Build } from './compile-commands';
 import { readConfig } from './config-file';
 import { yearOf, type Config } from './config-schema';
+import { isFile, statOf } from './disk';
 import { absolute } from './paths';
-import { foldersAbove, isInside } from '../service/paths';
-import { isFile } from './disk';
 
 export const CONFIG_NAME = '.ownlint.json';
 
@@ -28,15 +28,23 @@ interface Layer {
   readonly folder: string;
 }
 
+/** What the files of a folder have in common. */
 interface Chosen {
-  readonly settings: Settings;
+  readonly layers: readonly Layer[];
+  readonly database: CompileDatabase | undefined;
+  /** From the build's own files. */
+  readonly std: number | undefined;
+  readonly settings: Map<Build | undefined, Settings>;
   readonly excludes: (path: string) => boolean;
 }
 
 export class Configuration {
   private readonly byFolder = new Map<string, Chosen>();
   private readonly byOrigin = new Map<string, Chosen>();
-  private readonly flags = new Map<string, CompileFlags | undefined>();
+  private readonly byFile = new Map<string, Settings>();
+  private readonly configs = new Map<string, Config>();
+  private readonly databases = new Map<string, CompileDatabase | undefined>();
+  private readonly standards = new Map<string, number | undefined>();
 
   /** `onError` is told of a bad file, which then counts as empty. Without it, the error is thrown. */
   constructor(
@@ -44,21 +52,35 @@ export class Configuration {
     private readonly onError?: (error: Error) => void,
   ) {}
 
-  readonly settingsOf = (path: string): Settings => this.chosenFor(path).settings;
+  readonly settingsOf = (path: string): Settings =>
+    cached(this.byFile, path, () => {
+      const chosen = this.chosenFor(path);
+      const build = chosen.database?.buildOf(path);
+      return cached(chosen.settings, build, () => this.merge(chosen, build));
+    });
 
   readonly isExcluded = (path: string): boolean => this.chosenFor(path).excludes(path);
 
   private chosenFor(path: string): Chosen {
-    return cached(this.byFolder, posix.dirname(path), () => {
-      const above = foldersAbove(
-        path.startsWith('/') || /^\w:\//.test(path) ? path : `${this.overrides.folder}/untitled`,
-      );
-      const file = this.overrides.configFile ?? above.map((folder) => posix.join(folder, CONFIG_NAME)).find(isFile);
-      const built = above.find((folder) => cached(this.flags, folder, () => compileFlagsIn(folder)));
-      return cached(this.byOrigin, `${file}\n${built}`, () => {
-        const layers = [...(file ? [{ config: this.read(file), folder: posix.dirname(file) }] : []), this.overrides];
-        return { settings: this.merge(layers, this.flags.get(built ?? '')), excludes: excluder(layers) };
+    return cached(this.byFolder, folderOf(path), () => {
+      const above = foldersAbove(volumeOf(path) ? path : joinPath(this.overrides.folder, 'untitled'));
+      const file = this.overrides.configFile ?? above.map((folder) => joinPath(folder, CONFIG_NAME)).find(isFile);
+      const built = above.find((folder) => cached(this.databases, folder, () => CompileDatabase.in(folder)));
+      const std = this.standardFor(above[0]!);
+      return cached(this.byOrigin, `${file}\n${built}\n${std}`, () => {
+        const own = file ? [{ config: cached(this.configs, file, () => this.read(file)), folder: folderOf(file) }] : [];
+        const layers = [...own, this.overrides];
+        const database = this.databases.get(built ?? '');
+        return { layers, database, std, settings: new Map(), excludes: excluder(layers) };
       });
+    });
+  }
+
+  /** From the nearest folder of the repository whose build files name one. */
+  private standardFor(folder: string): number | undefined {
+    return cached(this.standards, folder, () => {
+      const isTop = folderOf(folder) === folder || statOf(joinPath(folder, '.git'));
+      return standardIn(folder) ?? (isTop ? undefined : this.standardFor(folderOf(folder)));
     });
   }
 
@@ -72,7 +94,7 @@ export class Configuration {
     }
   }
 
-  private merge(layers: readonly Layer[], flags: CompileFlags | undefined): Settings {
+  private merge({ layers, std }: Chosen, build: Build | undefined): Settings {
     const { select, ignore } = this.overrides;
     const configs = layers.map(({ config }) => config);
     const rules = Object.fromEntries(configs.flatMap((config) => Object.entries(config.rules ?? {})));
@@ -85,8 +107,9 @@ export class Configuration {
       .flatMap(({ config, folder }) => config.includePaths?.map((path) => absolute(folder, path)) ?? []);
     return {
       rules,
-      includePaths: [...written, ...(flags?.includePaths ?? [])],
-      std: yearOf(configs.findLast(({ std }) => std)?.std ?? '') ?? flags?.std ?? DEFAULT_SETTINGS.std,
+      includePaths: written,
+      build: build?.flags,
+      std: yearOf(configs.findLast((config) => config.std)?.std ?? '') ?? build?.std ?? std ?? DEFAULT_SETTINGS.std,
       pointers: Object.fromEntries(configs.flatMap(({ pointers }) => Object.entries(pointers ?? {}))),
       macros: Object.fromEntries(configs.flatMap(({ macros }) => macroEntries(macros ?? []))),
       takesOwnership: configs.flatMap(({ takesOwnership }) => takesOwnership ?? []),
@@ -107,10 +130,10 @@ function excluder(layers: readonly Layer[]): (path: string) => boolean {
       // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, to keep the start quick
       const picomatch = require('picomatch') as typeof Picomatch;
       const glob = written.replace(/\/+$/, '');
-      const local = isInside(folder, glob) ? posix.relative(folder, glob) : glob.replace(/^\.?\//, '');
+      const local = isInside(folder, glob) ? pathBelow(folder, glob) : glob.replace(/^\.?\//, '');
       const matches = picomatch(glob.includes('/') ? local || '**' : `**/${glob}`, { dot: true });
       return (path: string): boolean => {
-        const parts = (isInside(folder, path) ? posix.relative(folder, path) : path.slice(1)).split('/');
+        const parts = (isInside(folder, path) ? pathBelow(folder, path) : path.replace(/^\/+/, '')).split('/');
         return parts.some((_, index) => matches(parts.slice(0, index + 1).join('/')));
       };
     }),

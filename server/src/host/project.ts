@@ -1,24 +1,39 @@
-/** Brings files from the disk into the core, with the headers and sibling sources that explain them. */
+/** Brings files from the disk into the core, each under one name, with the headers and sources that explain them. */
 import type { Skipped } from '../service/analysis';
-import { IncludeResolver, isSystemHeader } from '../service/include-paths';
+import { IncludeResolver, includesWith, isSystemHeader, type Search } from '../service/include-paths';
+import { folderOf, isInside, joinPath, pathBelow } from '../service/paths';
 import type { Sources } from '../service/sources';
-import { isMarkdown } from '../source/fences';
-import { HEADER } from '../source/file-kinds';
+import { CPP_FILE, HEADER } from '../source/file-kinds';
 import { cached } from '../source/maps';
-import { listFiles, projectRootOf } from './discovery';
+import { listFiles, projectRootOf, type Listing } from './discovery';
+import { isFile, statOf } from './disk';
 import { causeOf } from './errors';
-import { readSource, type DiskFile } from './files';
-import { isFile } from './disk';
+import { readSource, stampOf, type DiskFile } from './files';
+import { realPathOf } from './paths';
 
 /** A file outside any project must not make ownlint walk a whole home folder. */
-const MAX_CONTEXT_FOLDERS = 3000;
+const MAX_LOOSE_FOLDERS = 3000;
+const MAX_REPOSITORY_FOLDERS = 100_000;
+/** A library outside the project is read this many includes deep: enough for its interface, and not all of Boost. */
+const MAX_LIBRARY_DEPTH = 2;
+
+/** How a file came to be loaded. */
+interface Origin {
+  readonly root: string;
+  /** That of the compiled file that leads to it. */
+  readonly search: Search;
+  readonly libraryDepth: number;
+}
 
 export class Project {
   readonly files = new Map<string, DiskFile>();
   readonly unreadable = new Map<string, Skipped>();
-  private readonly listings = new Map<string, string[]>();
+  /** By real path: the name that the file goes by. */
+  private readonly names = new Map<string, string>();
+  private readonly stamps = new Map<string, string | undefined>();
+  private readonly listings = new Map<string, Listing>();
   private readonly resolvers = new Map<string, IncludeResolver>();
-  private readonly existing = new Map<string, boolean>();
+  private readonly found = new Map<string, string | undefined>();
   private readonly roots = new Map<string, string>();
 
   constructor(
@@ -27,57 +42,99 @@ export class Project {
     private readonly encoding?: string,
   ) {}
 
+  /** Links and disks that ignore case give a file several names. It goes by the first that was claimed. */
+  claim(path: string): string {
+    if (this.sources.fileAt(path)) return path;
+    const name = cached(this.names, realPathOf(path), () => path);
+    if (name !== path) this.sources.alias(path, name);
+    return name;
+  }
+
   add(file: DiskFile): void {
     this.files.set(file.path, file);
     this.sources.set(file.path, file.text);
   }
 
   /** Throws if the file cannot be read. */
-  read(path: string): void {
-    this.add(readSource(path, this.encoding));
+  read(name: string): void {
+    this.stamps.set(name, stampOf(name));
+    this.add(readSource(name, this.encoding));
   }
 
-  /** Returns whether the file is there now. If not, `unreadable` says why. */
-  load(path: string): boolean {
-    if (this.sources.fileAt(path) || this.unreadable.has(path)) return !this.unreadable.has(path);
-    try {
-      this.read(path);
-    } catch (error) {
-      this.unreadable.set(path, { path, reason: causeOf(error) });
-    }
-    return !this.unreadable.has(path);
+  /** Returns the name under which the file is there. Without one, `unreadable` says why. */
+  load(path: string): string | undefined {
+    const name = this.claim(path);
+    if (!this.sources.fileAt(name) && !this.unreadable.has(name)) this.tryReading(name);
+    return this.unreadable.has(name) ? undefined : name;
+  }
+
+  /** The disk has no more say in this file's text, until it is forgotten. */
+  detach(name: string): void {
+    for (const table of [this.files, this.unreadable, this.stamps]) table.delete(name);
   }
 
   /** To be called when a file was created, changed or deleted on disk. */
-  forget(path: string): void {
-    this.files.delete(path);
-    this.unreadable.delete(path);
-    this.sources.delete(path);
-    for (const cache of [this.listings, this.resolvers, this.existing]) cache.clear();
+  forget(name: string): void {
+    this.detach(name);
+    this.sources.delete(name);
+    for (const [real, each] of this.names) if (each === name) this.names.delete(real);
+    this.forgetFolders();
+  }
+
+  /** Makes the next search see the files that were created or deleted. */
+  forgetFolders(): void {
+    for (const cache of [this.listings, this.resolvers, this.found]) cache.clear();
+  }
+
+  /** Reads again those of the files that changed on disk. Returns whether any did. */
+  refresh(names: readonly string[]): boolean {
+    const { sources } = this;
+    const redirected = [...sources.aliases].filter(([alias, name]) => realPathOf(alias) !== realPathOf(name));
+    for (const [alias] of redirected) this.forget(alias);
+    const changed = names.filter((name) => {
+      const stamp = this.stamps.get(name);
+      if (!this.stamps.has(name) || (stamp !== undefined && stamp === stampOf(name))) return false;
+      const before = sources.fileAt(name);
+      this.unreadable.delete(name);
+      if (isFile(name)) this.tryReading(name);
+      else this.forget(name);
+      return sources.fileAt(name) !== before;
+    });
+    return redirected.length + changed.length > 0;
   }
 
   rootOf(path: string): string {
-    return cached(this.roots, path.slice(0, path.lastIndexOf('/')), () => projectRootOf(path, this.workingFolder));
+    return cached(this.roots, folderOf(path), () => projectRootOf(path, this.workingFolder));
+  }
+
+  /** The files of every kind under a folder. */
+  listingOf(root: string): Listing {
+    return cached(this.listings, root, () => {
+      const maxFolders = statOf(joinPath(root, '.git')) ? MAX_REPOSITORY_FOLDERS : MAX_LOOSE_FOLDERS;
+      return listFiles(root, { takes: () => true, generous: true, maxFolders });
+    });
   }
 
   /** Loads what the files include, at any depth, and the sources beside those headers. */
   loadContext(paths: readonly string[]): void {
     const { sources } = this;
-    const near = new IncludeResolver([], (path) => this.exists(path));
-    const roots = new Map(paths.map((path) => [path, this.rootOf(path)]));
-    for (const [path, root] of roots) {
-      const { includePaths } = sources.settingsOf(path);
-      const wanted = (sources.directivesOf(path)?.includes ?? []).flatMap((include) => {
-        const direct = near.resolve(path, include, includePaths);
-        return (
-          direct ??
-          (isSystemHeader(include) ? undefined : this.resolverFor(root).resolve(path, include, includePaths)) ??
-          []
-        );
-      });
-      const beside = near.siblingsOf(path);
-      const siblings = beside.length > 0 || !HEADER.test(path) ? beside : this.resolverFor(root).siblingsOf(path);
-      for (const each of [...wanted, ...siblings]) if (!roots.has(each) && this.load(each)) roots.set(each, root);
+    const pending = paths.map((path): [string, Origin] => [
+      path,
+      { root: this.rootOf(path), search: sources.settingsOf(path), libraryDepth: 0 },
+    ]);
+    const depths = new Map(paths.map((path) => [path, 0]));
+    for (const [path, origin] of pending) {
+      const own = sources.settingsOf(path);
+      const search = own.build?.own ? own : origin.search;
+      for (const each of this.neighboursOf(path, origin.root, [...new Set([own, search])])) {
+        const isLibrary =
+          !isInside(origin.root, each) && search.build?.systemPaths.some((folder) => isInside(folder, each));
+        const libraryDepth = isLibrary ? origin.libraryDepth + 1 : 0;
+        if (libraryDepth > MAX_LIBRARY_DEPTH || libraryDepth >= (depths.get(each) ?? Infinity) || !this.load(each))
+          continue;
+        depths.set(each, libraryDepth);
+        pending.push([each, { root: origin.root, search, libraryDepth }]);
+      }
     }
   }
 
@@ -85,20 +142,52 @@ export class Project {
   loadUsersOfHeaders(paths: readonly string[]): void {
     const shared = paths.filter((path) => HEADER.test(path) || this.sources.includes.filesSeenFrom(path).length > 1);
     for (const root of new Set(shared.map((path) => this.rootOf(path))))
-      for (const path of this.listingOf(root)) this.load(path);
+      for (const path of this.listingOf(root).files) if (CPP_FILE.test(path)) this.load(path);
   }
 
-  private exists(path: string): boolean {
-    return !!this.sources.fileAt(path) || cached(this.existing, path, () => isFile(path));
+  /** The folders are listed only where the search paths do not lead to a file. */
+  private neighboursOf(path: string, root: string, searches: readonly Search[]): string[] {
+    const near = new IncludeResolver([], (each) => this.find(each, root));
+    const includes = includesWith(searches[0]!, this.sources.directivesOf(path)?.includes ?? []);
+    const included = includes.flatMap((include) => {
+      const direct = searches.flatMap((search) => near.onSearchPath(path, include, search));
+      return direct.length > 0 || isSystemHeader(include)
+        ? direct
+        : this.resolverFor(root).resolve(path, include, searches[0]!);
+    });
+    const beside = near.siblingsOf(path);
+    return [
+      ...included,
+      ...(beside.length > 0 || !HEADER.test(path) ? beside : this.resolverFor(root).siblingsOf(path)),
+    ];
   }
 
-  private listingOf(root: string): string[] {
-    return cached(this.listings, root, () =>
-      listFiles(root, { maxFolders: MAX_CONTEXT_FOLDERS }).files.filter((path) => !isMarkdown(path)),
-    );
+  /** The name of the file at a path. One that lies in the project goes by its own name, not by a link's. */
+  private find(path: string, root: string): string | undefined {
+    if (this.sources.fileAt(path)) return path;
+    return cached(this.found, path, () => {
+      if (!isFile(path)) return undefined;
+      const [real, realRoot] = [realPathOf(path), realPathOf(root)];
+      if (isInside(realRoot, real)) this.claim(joinPath(root, pathBelow(realRoot, real)));
+      return this.claim(path);
+    });
+  }
+
+  private tryReading(name: string): void {
+    try {
+      this.read(name);
+    } catch (error) {
+      this.files.delete(name);
+      this.sources.delete(name);
+      this.unreadable.set(name, { path: name, reason: causeOf(error) });
+    }
   }
 
   private resolverFor(root: string): IncludeResolver {
-    return cached(this.resolvers, root, () => new IncludeResolver(this.listingOf(root), (path) => this.exists(path)));
+    return cached(this.resolvers, root, () => {
+      const { files, aliases } = this.listingOf(root);
+      const known = [...files, ...aliases].filter((path) => CPP_FILE.test(path));
+      return new IncludeResolver(known, (path) => this.find(path, root));
+    });
   }
 }

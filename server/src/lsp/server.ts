@@ -1,6 +1,8 @@
 /** The language server: wires the protocol's messages to the workspace. */
 import * as lsp from 'vscode-languageserver/node';
 import { TextDocument } from 'vscode-languageserver-textdocument';
+import { BUILD_FILES } from '../host/build-files';
+import { DATABASE_NAME } from '../host/compile-commands';
 import { CONFIG_NAME } from '../host/configuration';
 import { loadParser, VERSION } from '../host/installation';
 import type { Unit } from '../model/entities';
@@ -15,7 +17,7 @@ import { GRAPH_REQUEST, SETTLED_NOTIFICATION, type GraphParams, type Initializat
 import { hoverAt, inlayHintsIn } from './roles';
 import { Workspace } from './workspace';
 
-const CONFIG_FILES = [CONFIG_NAME, 'compile_commands.json'];
+const CONFIG_FILES = [CONFIG_NAME, DATABASE_NAME, ...BUILD_FILES];
 
 export async function startServer(): Promise<void> {
   const connection = connect();

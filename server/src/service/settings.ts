@@ -2,10 +2,26 @@
 import type { CustomPointers } from '../model/library';
 import type { Severity } from '../rules/rule';
 
+/** From a compile database. Paths are absolute. */
+export interface BuildFlags {
+  /** They are this file's own, and not those of all the database's files together. */
+  readonly own: boolean;
+  /** Searched for `#include "…"` alone. */
+  readonly quotePaths: readonly string[];
+  readonly includePaths: readonly string[];
+  readonly systemPaths: readonly string[];
+  readonly forcedIncludes: readonly string[];
+  /** By name: what would follow `#define`. */
+  readonly defines: ReadonlyMap<string, string>;
+  /** The macros that the build sets for some file. One that is not among `defines` is known to be undefined. */
+  readonly decided: ReadonlySet<string>;
+}
+
 export interface Settings {
   readonly rules: Readonly<Record<string, Severity | 'off'>>;
   /** Absolute, with forward slashes. */
   readonly includePaths: readonly string[];
+  readonly build?: BuildFlags | undefined;
   /** The year of the C++ standard. */
   readonly std: number;
   readonly pointers: CustomPointers;

@@ -1,6 +1,6 @@
 /** The files of a project: their texts, who includes whom, and their syntax trees, parsed when first needed. */
 import type { Unit } from '../model/entities';
-import { IncludeGraph } from '../model/includes';
+import type { IncludeGraph } from '../model/includes';
 import { append, cached } from '../source/maps';
 import { SourceFile } from '../source/source-file';
 import { parseMacro, type Directives, type Macro } from '../syntax/directives';
@@ -8,6 +8,8 @@ import type { Engine } from '../syntax/engine';
 import { graft } from '../syntax/graft';
 import { UnreadableError } from '../syntax/limits';
 import { parseFile, scanDirectives } from '../syntax/parse';
+import { agreedMacros, NO_BUILD_MACROS, type BuildMacros } from './build-macros';
+import { linkIncludes, type IncludeLinks } from './include-links';
 import { IncludeResolver } from './include-paths';
 import type { Settings, SettingsSource } from './settings';
 
@@ -16,6 +18,8 @@ interface Entry {
   readonly directives: Directives;
   /** Its directives without their offsets: while they stay the same, an edit concerns no other file's parse. */
   readonly outline: string;
+  /** Its `#if` and `#elif` lines. */
+  readonly conditions: string;
   parsed?: Parsed | undefined;
   /** The parse before an edit, whose tree may be brought up to date. */
   earlier?: Parsed | undefined;
@@ -28,20 +32,25 @@ interface Parsed {
   readonly result: Unit | string;
 }
 
-interface Links {
-  readonly edges: ReadonlyMap<string, readonly string[]>;
-  readonly graph: IncludeGraph;
+interface Links extends IncludeLinks {
   readonly resolver: IncludeResolver;
-  readonly macros: ReadonlyMap<string, readonly { readonly path: string; readonly macro: Macro }[]>;
+  readonly macros: Map<string, { readonly path: string; readonly macro: Macro }[]>;
+  /** The files that define macros, each with what those depend on. */
+  readonly definers: Map<string, string>;
+  readonly builds: Map<string, BuildMacros>;
   readonly keys: Map<string, string>;
   readonly standards: Map<string, number>;
 }
+
+const CONDITION = /^[ \t]*#[ \t]*(?:el)?if(?:.*\\\r?\n)*.*/gm;
+const DEFINITION = /^[ \t]*#[ \t]*define(?:.*\\\r?\n)*.*/gm;
 
 const outlineIds = new WeakMap<Entry, number>();
 let outlineCount = 0;
 
 export class Sources {
   private entries = new Map<string, Entry>();
+  private otherNames = new Map<string, string>();
   private currentLinks: Links | undefined;
 
   constructor(
@@ -57,6 +66,11 @@ export class Sources {
     return this.links.graph;
   }
 
+  /** Further paths that lead to the files, as through a link. */
+  get aliases(): ReadonlyMap<string, string> {
+    return this.otherNames;
+  }
+
   fileAt(path: string): SourceFile | undefined {
     return this.entries.get(path)?.file;
   }
@@ -68,6 +82,25 @@ export class Sources {
   /** The files that this one includes directly. */
   includesOf(path: string): readonly string[] {
     return this.links.edges.get(path) ?? [];
+  }
+
+  /** The files with an include that may mean this one, or may mean another. */
+  possibleIncludersOf(path: string): readonly string[] {
+    return this.links.doubts.get(path) ?? [];
+  }
+
+  /** A file that is not compiled by itself has the macros on which the files that include it agree. */
+  buildMacrosOf(path: string): BuildMacros {
+    const { graph, builds } = this.links;
+    return cached(builds, path, () => {
+      const { build } = this.settingsOf(path);
+      const users = build?.own || !this.links.compiled ? [] : graph.filesSeeing(path);
+      const inherited = [...new Set(users.flatMap((user) => this.settingsOf(user).build ?? []))].filter(
+        ({ own }) => own,
+      );
+      const flags = inherited.length > 0 ? inherited : build && [build];
+      return flags ? agreedMacros(flags, this.entries.get(path)!.conditions) : NO_BUILD_MACROS;
+    });
   }
 
   /** The oldest standard under which one of these files is compiled, alone or through an include. */
@@ -84,11 +117,14 @@ export class Sources {
     if (old?.file.text === text) return false;
     const file = new SourceFile(path, text);
     const directives = scanDirectives(file);
+    const conditions = text.match(CONDITION)?.join('\n') ?? '';
     const outline = JSON.stringify([
       directives.includes.map((each) => each.path),
       directives.macros.map((each) => [each.name, each.parameters, each.body]),
+      // The build may choose other branches than this scan did.
+      conditions && [conditions, text.match(DEFINITION)],
     ]);
-    const entry = { file, directives, outline };
+    const entry = { file, directives, outline, conditions };
     this.entries.set(path, entry);
     outlineIds.set(entry, old?.outline === outline ? outlineIds.get(old)! : ++outlineCount);
     if (old?.outline !== outline) this.currentLinks = undefined;
@@ -101,8 +137,14 @@ export class Sources {
     if (this.set(path, text)) this.entries.get(path)!.earlier = old?.parsed ?? old?.earlier;
   }
 
+  alias(other: string, path: string): void {
+    if (this.otherNames.get(other) !== path) this.currentLinks = undefined;
+    this.otherNames.set(other, path);
+  }
+
   delete(path: string): boolean {
     this.currentLinks = undefined;
+    this.otherNames.delete(path);
     return this.entries.delete(path);
   }
 
@@ -115,6 +157,7 @@ export class Sources {
   with(texts: ReadonlyMap<string, string>): Sources {
     const copy = new Sources(this.engine, this.settingsOf);
     copy.entries = new Map(this.entries);
+    copy.otherNames = new Map(this.otherNames);
     copy.currentLinks = this.currentLinks;
     for (const [path, text] of texts) copy.set(path, text);
     return copy;
@@ -123,14 +166,11 @@ export class Sources {
   /** The parsed file, or the reason why it is skipped. */
   unitAt(path: string): Unit | string {
     const entry = this.entries.get(path)!;
-    const { graph, keys } = this.links;
+    const { graph, keys, definers } = this.links;
     const settings = this.settingsOf(path);
     const key = cached(keys, path, () => {
-      const defining = graph
-        .filesSeenFrom(path)
-        .map((each) => this.entries.get(each)!)
-        .filter((each) => each !== entry && each.directives.macros.length > 0);
-      return defining.map((each) => outlineIds.get(each)).join();
+      const defining = graph.filesSeenFrom(path).flatMap((each) => (each !== path && definers.get(each)) || []);
+      return [this.buildMacrosOf(path).key, ...defining].join();
     });
     if (entry.parsed?.key === key && entry.parsed.settings === settings) return entry.parsed.result;
     const result = revised(entry.earlier?.result, this.parse(entry, settings));
@@ -180,28 +220,37 @@ export class Sources {
   }
 
   private get links(): Links {
-    return (this.currentLinks ??= this.link());
+    if (!this.currentLinks) this.link();
+    return this.currentLinks!;
   }
 
-  private link(): Links {
-    const { paths } = this;
-    const resolver = new IncludeResolver(paths, (path) => this.entries.has(path));
-    const edges = new Map<string, string[]>();
-    const macros = new Map<string, { path: string; macro: Macro }[]>();
+  private link(): void {
+    const { paths, entries, otherNames } = this;
+    const resolver = new IncludeResolver([...paths, ...otherNames.keys()], (path) =>
+      [path, otherNames.get(path)!].find((each) => entries.has(each)),
+    );
+    const written = new Map(paths.map((path) => [path, entries.get(path)!.directives.includes]));
+    const links: Links = (this.currentLinks = {
+      ...linkIncludes(written, resolver, this.settingsOf),
+      resolver,
+      macros: new Map(),
+      definers: new Map(),
+      builds: new Map(),
+      keys: new Map(),
+      standards: new Map(),
+    });
     for (const path of paths) {
-      const { directives } = this.entries.get(path)!;
-      const { includePaths } = this.settingsOf(path);
-      edges.set(
-        path,
-        directives.includes.flatMap((include) => resolver.resolve(path, include, includePaths) ?? []),
-      );
-      for (const macro of directives.macros) if (macro.until === Infinity) append(macros, macro.name, { path, macro });
+      const entry = entries.get(path)!;
+      const { predefined } = entry.conditions ? this.buildMacrosOf(path) : NO_BUILD_MACROS;
+      const { macros } = predefined.size > 0 ? scanDirectives(entry.file, predefined) : entry.directives;
+      for (const macro of macros) if (macro.until === Infinity) append(links.macros, macro.name, { path, macro });
+      if (macros.length > 0) links.definers.set(path, `${outlineIds.get(entry)} ${[...predefined].join()}`);
     }
-    return { edges, graph: new IncludeGraph(edges), resolver, macros, keys: new Map(), standards: new Map() };
   }
 
   private parse({ file, directives }: Entry, settings: Settings): Unit | string {
     const { graph, macros } = this.links;
+    const { defines, predefined } = this.buildMacrosOf(file.path);
     const configured = new Map(
       Object.entries(settings.macros)
         .flatMap(([head, body]) => parseMacro(`${head} ${body}`) ?? [])
@@ -209,9 +258,10 @@ export class Sources {
     );
     const outer = (name: string): Macro | undefined =>
       configured.get(name) ??
-      macros.get(name)?.find(({ path }) => path !== file.path && graph.sees(file.path, path))?.macro;
+      macros.get(name)?.find(({ path }) => path !== file.path && graph.sees(file.path, path))?.macro ??
+      (defines.has(name) ? parseMacro(defines.get(name)!) : undefined);
     try {
-      return { file, directives, tree: parseFile(this.engine, file, outer) };
+      return { file, directives, tree: parseFile(this.engine, file, outer, predefined) };
     } catch (error) {
       return error instanceof UnreadableError ? error.message : `of an internal error: ${(error as Error).message}`;
     }
