@@ -14,6 +14,7 @@ import { codeRegions } from '../source/fences';
 import { UnreadableError } from '../syntax/limits';
 import type { InputOptions } from './options';
 import { complain, shown } from './output';
+import { refuseToOverwrite } from './overwriting';
 
 export interface Input {
   readonly project: Project;
@@ -78,6 +79,7 @@ export async function readInput(paths: readonly string[], options: InputOptions)
   if (targets.length + skipped.length === 0 && !excluded)
     throw new UserError(`no C++ file found in ${named.map(shown).join(', ')}`);
   project.loadContext(targets);
+  refuseToOverwrite(project, named, options);
   const homes = named.map((path) => project.rootOf(statOf(path)?.isDirectory() ? joinPath(path, 'any') : path));
   return { project, configuration, targets, named, homes: [...new Set(homes)], stdin, skipped };
 }
