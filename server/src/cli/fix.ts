@@ -1,54 +1,36 @@
 /** `--fix`, `--diff` and `--verify-with`. */
-import { spawnSync } from 'node:child_process';
-import type * as Diff from 'diff';
 import { subtractBaseline, type BaselineEntry } from '../host/baseline';
-import { jobsFor } from '../host/batch';
+import { jobsFor, type Job } from '../host/batch';
 import { UserError } from '../host/errors';
-import { replaceFiles, withText, type DiskFile } from '../host/files';
-import { isInside } from '../service/paths';
+import { replaceFiles, withText, type Replacement } from '../host/files';
+import { obstacleTo, type Bounds } from '../host/fix-bounds';
+import { HeaderUsers } from '../host/header-users';
 import type { Project } from '../host/project';
+import { pendingSignals } from '../host/signals';
 import type { Analysis, Report } from '../service/analysis';
-import { fixAll, type Proposal } from '../service/fix-all';
+import { proposeFixes, type Proposal } from '../service/fix-all';
 import { findingOf } from '../service/results';
 import type { Input } from './input';
 import type { LintOptions } from './options';
 import { complain, emit, plural, shown } from './output';
+import { patchOf, type Change } from './patch';
+import { passesTrial } from './trial';
 
-export function applyFixes(
+export async function applyFixes(
   input: Input,
   options: LintOptions,
   baseline: readonly BaselineEntry[],
-): { fixed: number; failed: boolean } {
+): Promise<{ fixed: number; failed: boolean }> {
   const { project, targets, stdin } = input;
   const { sources, files } = project;
   if (stdin && options.verifyWith !== undefined)
     throw new UserError('--verify-with needs files on disk, not standard input');
-  project.loadUsersOfHeaders(targets);
-  const accept = acceptor(input, options);
-  const patches: Buffer[] = [];
-  let fixed = 0;
+  const fixer = new Fixer(input, options, baseline);
+  const changes: Change[] = [];
   let failed = false;
   for (const job of jobsFor(sources, targets)) {
-    const reportsOf = (analysis: Analysis): Report[] => {
-      const findings = job.targets
-        .flatMap((path) => analysis.check(path).reports)
-        .map((report) => ({ ...findingOf(analysis, report, 'none'), report }));
-      return subtractBaseline(findings, baseline).fresh.map(({ report }) => report);
-    };
     try {
-      const count = fixAll(sources, job.paths, {
-        unsafe: !!options.unsafeFixes,
-        reportsOf,
-        accept,
-        oneByOne: options.verifyWith !== undefined,
-      });
-      const changed = job.paths
-        .map((path) => files.get(path)!)
-        .filter(({ path, text }) => sources.fileAt(path)!.text !== text);
-      const texts = new Map(changed.map(({ path }) => [path, sources.fileAt(path)!.text]));
-      if (options.diff) patches.push(...changed.map((file) => patchOf(file, withText(file, texts.get(file.path)!))));
-      else if (!stdin) write(project, texts);
-      fixed += count;
+      changes.push(...(await fixer.fix(job)));
     } catch (error) {
       if (process.env.OWNLINT_DEBUG && !(error instanceof UserError)) throw error;
       complain(
@@ -61,72 +43,94 @@ export function applyFixes(
     }
   }
   if (options.diff) {
-    emit(Buffer.concat(patches), options.output);
+    const { patch, folder } = patchOf(changes, input.homes);
+    emit(patch, options.output);
     const hint = options.unsafeFixes
       ? ''
       : ' Add --unsafe-fixes for those that change a type, a signature or a lifetime.';
-    if (!options.quiet) complain(`${plural(fixed, 'finding')} would be fixed.${hint}`);
+    const where = folder ? ` Apply the patch in ${shown(folder)}` : '';
+    if (!options.quiet) complain(`${plural(fixer.fixed, 'finding')} would be fixed.${hint}${where}`);
   } else if (stdin && files.has(stdin)) {
     process.stdout.write(withText(files.get(stdin)!, sources.fileAt(stdin)!.text).bytes);
   }
-  return { fixed, failed };
+  return { fixed: fixer.fixed, failed };
 }
 
-function write({ files }: Project, texts: ReadonlyMap<string, string>): void {
-  const changed = [...texts].map(([path, text]) => withText(files.get(path)!, text));
-  replaceFiles(changed.map(({ path, bytes }) => ({ path, before: files.get(path)!.bytes, after: bytes })));
-  for (const file of changed) files.set(file.path, file);
-}
+class Fixer {
+  fixed = 0;
+  private readonly project: Project;
+  private readonly bounds: Bounds;
 
-function acceptor(
-  { project, configuration, targets, stdin }: Input,
-  { verifyWith, quiet, diff }: LintOptions,
-): (proposal: Proposal) => boolean {
-  const roots = [...new Set(targets.map((path) => project.rootOf(path)))];
-  const isForeign = (path: string): boolean =>
-    stdin && !diff ? path !== stdin : configuration.isExcluded(path) || !roots.some((root) => isInside(root, path));
-  return ({ texts, report: { place }, fix: { title } }) => {
+  constructor(
+    { project, configuration, targets, homes, stdin }: Input,
+    private readonly options: LintOptions,
+    private readonly baseline: readonly BaselineEntry[],
+  ) {
+    const users = new HeaderUsers(project);
+    // Even a source file may be included by another, which matters once its declarations change.
+    users.load(options.unsafeFixes ? targets : targets.filter((path) => users.isShared(path)));
+    this.project = project;
+    this.bounds = { homes, isExcluded: configuration.isExcluded, inMemory: stdin, users };
+  }
+
+  /** Returns the changes that are not yet on disk. */
+  async fix(job: Job): Promise<Change[]> {
+    const { project, options, bounds } = this;
+    const { sources } = project;
+    const reportsOf = (analysis: Analysis): Report[] => {
+      const findings = job.targets
+        .flatMap((path) => analysis.check(path).reports)
+        .map((report) => ({ ...findingOf(analysis, report, 'none'), report }));
+      return subtractBaseline(findings, this.baseline).fresh.map(({ report }) => report);
+    };
+    const oneByOne = options.verifyWith !== undefined;
+    const proposals = proposeFixes(sources, job.paths, { unsafe: !!options.unsafeFixes, reportsOf, oneByOne });
+    let step = proposals.next();
+    while (!step.done) step = proposals.next(await this.accepts(step.value));
+    const changes = changesOf(
+      project,
+      job.paths.map((path) => [path, sources.fileAt(path)!.text]),
+    );
+    if (!options.diff && !bounds.inMemory && changes.length > 0) {
+      replaceFiles(changes.map(replacementOf));
+      this.record(changes);
+      await pendingSignals();
+    }
+    this.fixed += step.value;
+    return changes;
+  }
+
+  private async accepts({ texts, report: { place }, fix }: Proposal): Promise<boolean> {
+    const { project, bounds } = this;
+    const { verifyWith, quiet, diff } = this.options;
     const decline = (reason: string): false => {
-      if (!quiet)
-        complain(
-          `${shown(place.file.path)}:${place.file.positionAt(place.start).line}: "${title}" is not applied because ${reason}`,
-        );
+      const { line } = place.file.positionAt(place.start);
+      if (!quiet) complain(`${shown(place.file.path)}:${line}: "${fix.title}" is not applied because ${reason}`);
       return false;
     };
-    const foreign = [...texts.keys()].find(isForeign);
-    if (foreign) return decline(`it would change ${shown(foreign)}, which is excluded or outside the project`);
+    const other = bounds.inMemory && !diff && [...texts.keys()].find((path) => path !== bounds.inMemory);
+    if (other) return decline(`it would change ${shown(other)}, which is not standard input`);
+    const obstacle = obstacleTo(fix, bounds);
+    if (obstacle) return decline(obstacle);
     if (verifyWith === undefined) return true;
-    const originals = new Map([...texts.keys()].map((path) => [path, project.files.get(path)!.text]));
-    write(project, texts);
-    const { status, signal } = spawnSync(verifyWith, { shell: true, stdio: 'ignore' });
-    if (status === 0) return true;
-    write(project, originals);
-    if (signal === 'SIGINT' || status === 130) process.exit(130);
-    if (status === 127) throw new UserError(`the command "${verifyWith}" was not found`);
-    return decline(`"${verifyWith}" fails with it`);
-  };
+    const changes = changesOf(project, [...texts]);
+    if (!(await passesTrial(changes.map(replacementOf), verifyWith))) return decline(`"${verifyWith}" fails with it`);
+    this.record(changes);
+    return true;
+  }
+
+  private record(written: readonly Change[]): void {
+    for (const { after } of written) this.project.files.set(after.path, after);
+  }
 }
 
-/** Made from the bytes, so that it applies whatever the encoding and the line ends. */
-function patchOf(before: DiskFile, after: DiskFile): Buffer {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, to keep the start quick
-  const { structuredPatch } = require('diff') as typeof Diff;
-  const { hunks } = structuredPatch('', '', before.bytes.toString('latin1'), after.bytes.toString('latin1'), '', '', {
-    context: 3,
+function changesOf({ files }: Project, texts: readonly (readonly [string, string])[]): Change[] {
+  return texts.flatMap(([path, text]) => {
+    const before = files.get(path)!;
+    return before.text === text ? [] : [{ before, after: withText(before, text) }];
   });
-  const name = (side: string): string => {
-    const path = `${side}/${shown(before.path)}`;
-    const quoted = path
-      .replace(/["\\]/g, '\\$&')
-      .replace(/\p{Cc}/gu, (char) => `\\${char.charCodeAt(0).toString(8).padStart(3, '0')}`);
-    return quoted === path ? path + (path.includes(' ') ? '\t' : '') : `"${quoted}"`;
-  };
-  const lines = hunks.flatMap((hunk) => [
-    `@@ -${hunk.oldStart},${hunk.oldLines} +${hunk.newStart},${hunk.newLines} @@`,
-    ...hunk.lines,
-  ]);
-  return Buffer.concat([
-    Buffer.from(`--- ${name('a')}\n+++ ${name('b')}\n`),
-    Buffer.from(`${lines.join('\n')}\n`, 'latin1'),
-  ]);
+}
+
+function replacementOf({ before, after }: Change): Required<Replacement> {
+  return { path: before.path, before: before.bytes, after: after.bytes };
 }

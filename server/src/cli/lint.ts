@@ -1,13 +1,12 @@
 /** `ownlint [PATH…]` */
-import { statSync } from 'node:fs';
 import { readBaseline, subtractBaseline, writeBaseline, type BaselineEntry } from '../host/baseline';
 import { lintBatch } from '../host/batch';
+import { statOf } from '../host/disk';
 import { UserError } from '../host/errors';
-import { absolute } from '../host/paths';
-import { isFile } from '../host/disk';
-import { isInside } from '../service/paths';
+import { spelledAsOnDisk } from '../host/paths';
 import { SEVERITIES } from '../rules/rule';
 import type { Skipped } from '../service/analysis';
+import { isInside } from '../service/paths';
 import type { FindingResult, FixDetail } from '../service/results';
 import { applyFixes } from './fix';
 import { FORMATS } from './formats';
@@ -26,10 +25,11 @@ const DETAILS: Readonly<Record<string, FixDetail>> = {
 export async function lint(paths: string[], options: LintOptions): Promise<void> {
   const { format = 'text', quiet = false } = options;
   if (options.verifyWith !== undefined && !options.fix) throw new UserError('--verify-with needs --fix');
-  const baseline = options.baseline === undefined ? [] : readBaseline(absolute(options.baseline));
+  const stored = options.baseline === undefined ? [] : readBaseline(spelledAsOnDisk(options.baseline));
   const input = await readInput(paths, options);
   const { project, targets, stdin } = input;
-  const fixes = options.fix || options.diff ? applyFixes(input, options, baseline) : { fixed: 0, failed: false };
+  const baseline = stored.map((entry) => ({ ...entry, file: project.claim(entry.file) }));
+  const fixes = options.fix || options.diff ? await applyFixes(input, options, baseline) : { fixed: 0, failed: false };
   if (options.diff) {
     process.exitCode = fixes.failed ? 2 : Number(fixes.fixed > 0 && options.failOn !== 'never');
     return;
@@ -59,7 +59,7 @@ export async function lint(paths: string[], options: LintOptions): Promise<void>
     project.sources.settingsOf(file).rules[rule] !== 'off';
   if (options.writeBaseline !== undefined) {
     process.exitCode = failed ? 2 : 0;
-    return acceptFindings(absolute(options.writeBaseline), results.findings, isCovered, quiet);
+    return acceptFindings(spelledAsOnDisk(options.writeBaseline), results.findings, isCovered, quiet);
   }
 
   const lines = targets.reduce((sum, path) => sum + project.sources.fileAt(path)!.lineCount, 0);
@@ -96,7 +96,8 @@ function acceptFindings(
   isCovered: (entry: BaselineEntry) => boolean,
   quiet: boolean,
 ): void {
-  const kept = isFile(path) && statSync(path).size > 0 ? readBaseline(path).filter((entry) => !isCovered(entry)) : [];
+  const kept =
+    statOf(path)?.isFile() && statOf(path)!.size > 0 ? readBaseline(path).filter((entry) => !isCovered(entry)) : [];
   writeBaseline(path, [...kept, ...subtractBaseline(findings, kept).fresh]);
   if (!quiet) complain(`wrote ${plural(findings.length, 'finding')} to ${shown(path)}`);
 }

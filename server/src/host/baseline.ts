@@ -1,5 +1,5 @@
 /** The findings that a team has accepted for now. An entry has no line number, so it survives edits around it. */
-import { posix } from 'node:path';
+import { folderOf } from '../service/paths';
 import type { FindingResult } from '../service/results';
 import { UserError } from './errors';
 import { replaceFiles } from './files';
@@ -25,7 +25,7 @@ export function readBaseline(path: string): BaselineEntry[] {
   return (findings as BaselineEntry[]).map((entry, index) => {
     const missing = KEYS.find((key) => typeof entry?.[key] !== 'string');
     if (missing) throw new UserError(`${name}: entry ${index + 1} has no "${missing}"`);
-    return { ...entry, file: absolute(posix.dirname(path), entry.file) };
+    return { ...entry, file: absolute(folderOf(path), entry.file) };
   });
 }
 
@@ -33,7 +33,7 @@ export function readBaseline(path: string): BaselineEntry[] {
 export function writeBaseline(path: string, entries: readonly BaselineEntry[]): void {
   const lines = entries.map(
     ({ file, rule, scope, code }) =>
-      `    ${JSON.stringify({ file: relativeTo(posix.dirname(path), file), rule, scope, code })}`,
+      `    ${JSON.stringify({ file: relativeTo(folderOf(path), file), rule, scope, code })}`,
   );
   const text = `{\n  "version": ${VERSION},\n  "findings": [\n${lines.sort().join(',\n')}${lines.length > 0 ? '\n' : ''}  ]\n}\n`;
   replaceFiles([{ path, after: Buffer.from(text) }]);
