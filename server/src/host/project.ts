@@ -138,13 +138,6 @@ export class Project {
     }
   }
 
-  /** Loads the rest of the files' projects, since a fix in a header must reach every file that uses it. */
-  loadUsersOfHeaders(paths: readonly string[]): void {
-    const shared = paths.filter((path) => HEADER.test(path) || this.sources.includes.filesSeenFrom(path).length > 1);
-    for (const root of new Set(shared.map((path) => this.rootOf(path))))
-      for (const path of this.listingOf(root).files) if (CPP_FILE.test(path)) this.load(path);
-  }
-
   /** The folders are listed only where the search paths do not lead to a file. */
   private neighboursOf(path: string, root: string, searches: readonly Search[]): string[] {
     const near = new IncludeResolver([], (each) => this.find(each, root));

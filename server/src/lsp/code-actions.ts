@@ -24,7 +24,8 @@ interface Ticket {
   readonly version: number;
   readonly rule?: string;
   readonly start?: number;
-  readonly fix?: number;
+  /** Its title. */
+  readonly fix?: string;
 }
 
 export class CodeActions {
@@ -43,6 +44,7 @@ export class CodeActions {
       !context.only || wants('quickfix')
         ? workspace.check(path).reports.filter(({ place }) => place.start <= end && start <= place.end)
         : [];
+    if (!support.lazy) workspace.distrustDisk();
     const actions = [
       ...reports.flatMap((report) => this.fixesFor(report, version)),
       ...reports.flatMap((report) => this.suppressionsFor(report)),
@@ -62,10 +64,14 @@ export class CodeActions {
     const { path, version, rule, start, fix } = ticket;
     if (workspace.buffers.get(path)?.version !== version)
       throw new Error('The file has changed since this fix was offered.');
+    workspace.catchUp(path);
     if (!rule) return { ...action, edit: workspaceEditOf(workspace, this.safeEdits(path), action.title, support) };
     const report = workspace.check(path).reports.find((each) => each.rule === rule && each.place.start === start);
     if (!report) throw new Error('The finding is gone.');
-    const resolved = verifyFix(workspace.sources, this.plan(report, fix!));
+    const index = report.fixes.findIndex(({ title }) => title === fix);
+    if (index < 0) throw new Error('Other files have changed since this fix was offered.');
+    workspace.distrustDisk();
+    const resolved = verifyFix(workspace.sources, this.plan(report, index));
     if (!isOffered(resolved)) throw new Error(whyWithheld(resolved));
     return { ...action, edit: workspaceEditOf(workspace, resolved.edits, action.title, support) };
   }
@@ -75,14 +81,14 @@ export class CodeActions {
     const diagnostics = [diagnosticOf(report, workspace.uriOf)];
     const planned = report.fixes.map((_, index) => this.plan(report, index));
     const fixes = support.lazy ? planned : planned.map((fix) => verifyFix(workspace.sources, fix));
-    const offered = fixes.flatMap((fix, index): CodeAction[] => {
+    const offered = fixes.flatMap((fix): CodeAction[] => {
       if (!isOffered(fix)) return [];
       const ticket: Ticket = {
         path: report.place.file.path,
         version,
         rule: report.rule,
         start: report.place.start,
-        fix: index,
+        fix: fix.title,
       };
       const work = support.lazy
         ? { data: ticket }
@@ -102,13 +108,16 @@ export class CodeActions {
     const { workspace } = this;
     const { path } = report.place.file;
     const near = planFix(workspace.sources, report, report.fixes[index]!);
-    if (!isOffered(near) || near.edits.every(({ file }) => file.path === path && !HEADER.test(path))) return near;
+    if (!isOffered(near)) return near;
+    const isIncluded = HEADER.test(path) || workspace.sources.includes.filesSeeing(path).length > 1;
+    if (!isIncluded && near.edits.every(({ file }) => file.path === path)) return near;
     const { reports } = workspace.wideAnalysisOf(path).check(path);
     const same = reports.find(({ rule, place }) => rule === report.rule && place.start === report.place.start);
     const fix = same?.fixes.find(({ title }) => title === near.title);
-    return same && fix
-      ? planFix(workspace.sources, same, fix)
-      : { title: near.title, safety: near.safety, reason: 'other files show that it is not needed', place: undefined };
+    const wide = same && fix && planFix(workspace.sources, same, fix);
+    if (wide && !isOffered(wide)) return wide;
+    const reason = wide ? workspace.obstacleTo(wide, path) : 'other files show that it is not needed';
+    return reason ? { title: near.title, safety: near.safety, reason, place: undefined } : wide!;
   }
 
   private suppressionsFor(report: Report): CodeAction[] {

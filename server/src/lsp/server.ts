@@ -93,7 +93,9 @@ class Session {
     const documents = new lsp.TextDocuments(TextDocument);
     documents.onDidChangeContent(({ document }) => {
       const opened = workspace.pathOf(document.uri) === undefined;
-      publisher.edited(workspace.update(document), opened ? 0 : undefined);
+      const path = workspace.update(document);
+      if (opened) this.catchUp(path);
+      publisher.edited(path, opened ? 0 : undefined);
     });
     documents.onDidClose(({ document: { uri } }) => {
       const path = workspace.pathOf(uri)!;
@@ -119,9 +121,11 @@ class Session {
       const unit = analysis?.unitAt(path!);
       return analysis && unit ? answer(analysis, unit) : null;
     };
-    connection.onCodeAction((params, token) =>
-      about(params.textDocument.uri, token, (_, { file }) => actions.list(file.path, params)),
-    );
+    connection.onCodeAction((params, token) => {
+      const path = workspace.pathOf(params.textDocument.uri);
+      if (path !== undefined && !token.isCancellationRequested) this.catchUp(path);
+      return about(params.textDocument.uri, token, (_, { file }) => actions.list(file.path, params));
+    });
     connection.onCodeActionResolve((action) => {
       try {
         return actions.resolve(action);
@@ -140,6 +144,10 @@ class Session {
     connection.onRequest(GRAPH_REQUEST, ({ textDocument, nonce }: GraphParams, token: lsp.CancellationToken) =>
       about(textDocument.uri, token, (_, { file }) => pictureOf(workspace, file.path, nonce)),
     );
+  }
+
+  private catchUp(path: string): void {
+    if (this.workspace.catchUp(path)) this.publisher.refreshAll();
   }
 
   /** The server can do without the answer to any request of its own. */

@@ -3,12 +3,15 @@ import { setImmediate } from 'node:timers/promises';
 import { URI } from 'vscode-uri';
 import type { Config } from '../host/config-schema';
 import { Configuration } from '../host/configuration';
-import { listFiles, isLintable } from '../host/discovery';
-import { checkSize } from '../host/files';
+import { isLintable, listFiles } from '../host/discovery';
 import { isFile } from '../host/disk';
-import { isInside } from '../service/paths';
+import { checkSize } from '../host/files';
+import { obstacleTo } from '../host/fix-bounds';
+import { HeaderUsers } from '../host/header-users';
 import { Project } from '../host/project';
 import { Analysis, type FileResult } from '../service/analysis';
+import type { OfferedFix } from '../service/fixes';
+import { isInside } from '../service/paths';
 import { Sources } from '../service/sources';
 import { isMarkdown } from '../source/fences';
 import type { Engine } from '../syntax/engine';
@@ -31,6 +34,9 @@ export class Workspace {
   readonly buffers = new Map<string, Buffer>();
   folders: string[] = [];
   private readonly project: Project;
+  private readonly users: HeaderUsers;
+  /** The next fix that reaches other files looks at the whole project on disk first. */
+  private distrusted = false;
   private readonly tooLarge = new Map<string, string>();
   private configuration!: Configuration;
   private analyses: Analysis[] = [];
@@ -41,6 +47,7 @@ export class Workspace {
   ) {
     this.sources = new Sources(engine, (path) => this.configuration.settingsOf(path));
     this.project = new Project(this.sources, '/');
+    this.users = new HeaderUsers(this.project);
     this.configure({});
   }
 
@@ -54,14 +61,13 @@ export class Workspace {
   configure(config: Config): void {
     this.configuration = new Configuration({ config, folder: this.folders[0] ?? '/' }, this.onBadConfiguration);
     this.sources.reconfigure();
-    this.analyses = [];
-    this.project.loadContext([...this.buffers].filter(([, { uri }]) => isOnDisk(uri)).map(([path]) => path));
+    this.reloadContext([...this.buffers.keys()]);
   }
 
   /** Takes in a buffer that was opened or edited, and returns its path. */
   update(buffer: Buffer): string {
-    const { uri, languageId } = buffer;
-    const path = isOnDisk(uri) ? diskPathOf(uri) : languageId === 'markdown' && !isMarkdown(uri) ? `${uri}.md` : uri;
+    const { uri } = buffer;
+    const path = this.pathOf(uri) ?? this.pathForNew(buffer);
     const includes = (): string => JSON.stringify(this.sources.directivesOf(path)?.includes.map((each) => each.path));
     const before = this.buffers.has(path) ? includes() : undefined;
     let text = buffer.getText();
@@ -73,6 +79,7 @@ export class Workspace {
       this.tooLarge.set(path, (error as Error).message);
       text = '';
     }
+    this.project.detach(path);
     this.sources.edit(path, text);
     if (isOnDisk(uri) && includes() !== before) this.project.loadContext([path]);
     return path;
@@ -87,10 +94,32 @@ export class Workspace {
 
   /** A file or a folder was created, changed or deleted on disk. */
   changedOnDisk(path: string): void {
-    const known = this.sources.paths.filter((each) => isInside(path, each));
+    const known = [...this.sources.paths, ...this.sources.aliases.keys()].filter((each) => isInside(path, each));
     for (const each of new Set([path, ...known])) if (!this.buffers.has(each)) this.forget(each);
     const present = isFile(path) ? [path].filter(isLintable) : this.filesIn(path);
     for (const each of present) if (!isMarkdown(each)) this.project.load(each);
+  }
+
+  /** A client need not say what changed on disk, so this looks at the closed files around one. Returns whether any did. */
+  catchUp(path: string): boolean {
+    const changed = this.project.refresh(this.sources.surroundingsOf([path]));
+    if (changed) this.reloadContext([path]);
+    return changed;
+  }
+
+  /** To be called before edits are sent out, which must rest on the disk as it is. */
+  distrustDisk(): void {
+    this.distrusted = true;
+  }
+
+  /** Why a fix for a finding in this buffer cannot be made. Completes "because …". */
+  obstacleTo(fix: OfferedFix, path: string): string | undefined {
+    const isHeld = this.folders.some((folder) => isInside(folder, path)) || !isOnDisk(this.uriOf(path));
+    const around = this.folders
+      .filter((folder) => isInside(folder, path))
+      .map((folder) => this.project.rootOf(`${folder}/any`));
+    const homes = [...this.folders, ...(isHeld ? around : [this.project.rootOf(path)])];
+    return obstacleTo(fix, { homes, isExcluded: this.configuration.isExcluded, inMemory: path, users: this.users });
   }
 
   /** Reads the folders' files a slice at a time, so that requests are answered meanwhile. Nothing is parsed yet. */
@@ -120,8 +149,29 @@ export class Workspace {
 
   /** The same, with every user of the headers that it sees: what a fix in one of those headers must reach. */
   wideAnalysisOf(path: string): Analysis {
-    if (isOnDisk(this.uriOf(path))) this.project.loadUsersOfHeaders([path]);
-    return this.analysisAround(this.sources.includes.filesSeenFrom(path));
+    const { project, sources } = this;
+    if (this.distrusted) {
+      this.distrusted = false;
+      project.forgetFolders();
+      if (project.refresh([...sources.paths, ...project.unreadable.keys()])) this.reloadContext([path]);
+    }
+    const before = sources.includes;
+    if (isOnDisk(this.uriOf(path))) this.users.load([path]);
+    if (sources.includes !== before) this.analyses = [];
+    return this.analysisAround(sources.includes.filesSeenFrom(path));
+  }
+
+  /** A file that is opened through a link takes the place of the one that was read under its own name. */
+  private pathForNew({ uri, languageId }: Buffer): string {
+    if (!isOnDisk(uri)) return languageId === 'markdown' && !isMarkdown(uri) ? `${uri}.md` : uri;
+    const path = diskPathOf(uri);
+    return [this.project.claim(path), path].find((each) => !this.buffers.has(each)) ?? uri;
+  }
+
+  private reloadContext(paths: readonly string[]): void {
+    this.analyses = [];
+    this.project.forgetFolders();
+    this.project.loadContext(paths.filter((path) => isOnDisk(this.uriOf(path))));
   }
 
   private analysisAround(centre: readonly string[]): Analysis {
@@ -140,11 +190,7 @@ export class Workspace {
   }
 
   private filesIn(folder: string): readonly string[] {
-    try {
-      return listFiles(folder, { maxFolders: MAX_INDEXED_FOLDERS }).files;
-    } catch {
-      // It is gone, which is how a deletion shows.
-      return [];
-    }
+    const { files, aliases } = listFiles(folder, { maxFolders: MAX_INDEXED_FOLDERS });
+    return [...files, ...aliases];
   }
 }
