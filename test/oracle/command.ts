@@ -8,7 +8,7 @@ import { FAULTS } from './faults';
 import { judge, type Bench, type Outcome } from './judging/judge';
 import { spawn } from './judging/machine';
 import { Sanitizer } from './judging/sanitizer';
-import { shrink } from './judging/shrink';
+import { shrink, type Failure } from './judging/shrink';
 import { generate, type Program } from './programs';
 import { failuresByKind, summary, writeFailure } from './report';
 
@@ -63,14 +63,11 @@ export async function main() {
 
   if (options.out) {
     const kinds = [...failuresByKind(outcomes).values()].filter(([{ problem }]) => options.keep.includes(problem.type));
-    const failures = options.shrink
-      ? await shrink(
-          bench,
-          sample,
-          kinds.map(([shortest]) => shortest),
-        )
-      : kinds.flat();
-    for (const failure of failures) writeFailure(options.out, sample.seed, failure);
+    const failures = options.shrink ? kinds.map(([shortest]) => shortest) : kinds.flat();
+    const write = (failure: Failure) => writeFailure(options.out, sample.seed, failure);
+    // Shrinking is slow, so each step is written: a run that is stopped leaves the smallest so far.
+    failures.forEach(write);
+    if (options.shrink) await shrink(bench, sample, failures, write);
     console.log(`\nWritten to ${options.out}: ${failures.length}`);
   }
   return outcomes.some(({ problems }) => problems.some(({ type }) => type !== 'miss')) ? 1 : 0;

@@ -68,9 +68,12 @@ export function faultIf(shows: unknown, ...mark: Parameters<typeof fault>) {
   return shows ? fault(...mark) : mark[1];
 }
 
+/** Notes a harmless habit that this rule may fairly report: no false alarm then, though its fix must still do no harm. */
+export const tolerate = (rule: string) => `«tolerated¦${rule}¦¦»`;
+
 const INNERMOST_MARK = /«([^«»¦]*)¦([^«»¦]*)¦([^«»¦]*)¦([^«»¦]*)»/g;
 
-export function placesFor(name: Fault, draft: string) {
+export function placesFor(name: Fault | 'tolerated', draft: string) {
   return [...new Set([...draft.matchAll(new RegExp(`«${name}¦([^¦]*)¦`, 'g'))].map((mark) => mark[1]))];
 }
 

@@ -2,18 +2,43 @@
 import fc from 'fast-check';
 import { FAULTS, placesFor, resolveMarks, type Fault } from './faults';
 import { composition } from './shapes/composition';
+import { exercises } from './shapes/exercises';
 import { graph } from './shapes/graph';
 import { handlers } from './shapes/handlers';
 import { hierarchy } from './shapes/hierarchy';
+import { idioms } from './shapes/idioms';
 import { list } from './shapes/list';
 import { ring } from './shapes/ring';
 import { searchTree } from './shapes/search-tree';
+import { trie } from './shapes/trie';
 import { Author, type Step } from './writing/author';
 import { layOut, type Files } from './writing/layout';
 
 /** Each writes a draft: declarations and a `main`, with placeholders for names and marks for faults. */
-const SHAPES = { list, ring, 'search-tree': searchTree, hierarchy, graph, composition, handlers };
-const SHAPE_WEIGHTS = { list: 5, ring: 1, 'search-tree': 4, hierarchy: 3, graph: 2, composition: 4, handlers: 3 };
+const SHAPES = {
+  list,
+  ring,
+  'search-tree': searchTree,
+  hierarchy,
+  graph,
+  composition,
+  handlers,
+  exercises,
+  trie,
+  idioms,
+};
+const SHAPE_WEIGHTS = {
+  list: 5,
+  ring: 1,
+  'search-tree': 4,
+  hierarchy: 3,
+  graph: 2,
+  composition: 4,
+  handlers: 3,
+  exercises: 3,
+  trie: 1,
+  idioms: 3,
+};
 const RIGHT_SHARE = 0.4;
 const DIALS = 64;
 
@@ -30,15 +55,18 @@ export interface Program {
   files: Files;
   /** The same program without its fault. */
   twin: Files;
+  /** Rules whose findings are no false alarm here. */
+  tolerated: string[];
 }
 
 export function programOf({ shape, fault, dials, steps }: Recipe): Program {
   const author = new Author(dials, steps);
   const draft = SHAPES[shape](author);
   const twin = layOut(author, resolveMarks(draft));
-  if (!fault) return { shape, files: twin, twin };
+  const tolerated = placesFor('tolerated', draft);
+  if (!fault) return { shape, files: twin, twin, tolerated };
   const place = author.pick('place of the fault', placesFor(fault, draft));
-  return { shape, fault, files: layOut(author, resolveMarks(draft, fault, place)), twin };
+  return { shape, fault, files: layOut(author, resolveMarks(draft, fault, place)), twin, tolerated };
 }
 
 function weighted<T>(entries: [T, number][]) {

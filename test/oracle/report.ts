@@ -1,4 +1,5 @@
 /** Sums up the outcomes of a sample, and writes failing programs to a folder. */
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { FAULTS } from './faults';
 import { cite, type FixMode, type Outcome, type Problem } from './judging/judge';
@@ -86,6 +87,7 @@ export function writeFailure(root: string, seed: number, { index, outcome, probl
     (finding) => cite(finding) + finding.fixes.map(({ title, safety }) => `\n  ${safety} fix: ${title}`).join(''),
   );
   const heading = `Program ${index} of seed ${seed}: ${program.shape}, ${program.fault ?? 'right'}`;
+  rmSync(folder, { recursive: true, force: true });
   writeFiles(folder, { 'problem.txt': [heading, problem.kind, problem.detail, '', ...cited, ''].join('\n') });
   writeFiles(join(folder, 'program'), program.files);
   if (program.fault) writeFiles(join(folder, 'twin'), program.twin);

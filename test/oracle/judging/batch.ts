@@ -8,7 +8,8 @@ import type { Files } from '../writing/layout';
 const HEADER_OF = new Map(Object.entries(HEADERS).flatMap(([header, names]) => names.map((name) => [name, header])));
 /** These come with any header of the C++ library. */
 const EVERYWHERE = new Set(['move', 'swap', 'size_t']);
-const LIBRARY_NAME = /\bstd::(\w+)|(?<![\w.>])(\w+)(?=[<(])|\b(cout)\b/g;
+/** An unqualified `find` is the program's own, unless it is given a range. */
+const LIBRARY_NAME = /\bstd::(\w+)|(?<![\w.>])(?!find\((?!.*begin\())(\w+)(?=[<(])|\b(cout)\b/g;
 
 export const sourcesOf = (files: Files) => Object.keys(files).filter((name) => name.endsWith('.cpp'));
 

@@ -53,8 +53,8 @@ export async function judge(bench: Bench, programs: Program[]) {
 
 const failed = (detail: string, mode?: FixMode): Problem => ({ type: 'failure', kind: 'ownlint failed', detail, mode });
 
-function detectionProblems({ fault }: Program, { findings, failure }: Linted): Problem[] {
-  const loud = findings.filter(isLoud);
+function detectionProblems({ fault, tolerated }: Program, { findings, failure }: Linted): Problem[] {
+  const loud = findings.filter(isLoud).filter(({ rule }) => fault || !tolerated.includes(rule));
   const problems = failure ? [failed(failure)] : [];
   if (!fault)
     for (const finding of new Map(loud.map((each) => [each.rule, each])).values())

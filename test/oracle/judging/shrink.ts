@@ -10,16 +10,20 @@ export interface Failure {
   problem: Problem;
 }
 
-/** Returns for each failure the smallest program found that has the same kind of problem. */
-export function shrink(bench: Bench, { seed, only }: Sample, failures: Failure[]) {
+/** Calls `onSmaller` with each smaller program that has the same kind of problem as one of the failures. */
+export async function shrink(
+  bench: Bench,
+  { seed, only }: Sample,
+  failures: Failure[],
+  onSmaller: (failure: Failure) => void,
+) {
   const needsRuns = failures.some(({ problem }) => problem.mode || problem.type === 'generator-bug');
   const modes = bench.modes.filter((mode) => failures.some(({ problem }) => problem.mode === mode));
   const judgeSoon = inRounds({ ...bench, modes, sanitizer: needsRuns ? bench.sanitizer : undefined });
-  return Promise.all(
+  await Promise.all(
     failures.map(async (failure) => {
       const { type, kind } = failure.problem;
       const seen = new Map([[JSON.stringify(failure.outcome.program.files), failure.outcome]]);
-      let smallest = failure;
       let error: unknown;
       const isFree = fc.asyncProperty(recipes(only), async (recipe) => {
         const program = programOf(recipe);
@@ -28,12 +32,11 @@ export function shrink(bench: Bench, { seed, only }: Sample, failures: Failure[]
         if (!outcome) return true;
         seen.set(text, outcome);
         const problem = outcome.problems.find((each) => each.type === type && each.kind === kind);
-        if (problem) smallest = { ...failure, outcome, problem };
+        if (problem) onSmaller({ ...failure, outcome, problem });
         return !problem;
       });
       await fc.check(isFree, { seed, path: `${failure.index}`, numRuns: 1, unbiased: true });
       if (error) throw error;
-      return smallest;
     }),
   );
 }

@@ -5,7 +5,9 @@ import type { Run } from './sanitizer';
 export const finished = ({ verdict }: Run) => verdict === 'clean' || verdict === 'leak';
 export const describe = ({ verdict, detail }: Run) => (detail ? `${verdict} (${detail})` : verdict);
 
-const withoutDestructors = ({ output }: Run) => output.replace(/^~.*\n/gm, '');
+// A destructor may print in the middle of another line: `std::cout << "sum " << sum()`.
+const withoutDestructors = ({ output }: Run) => output.replace(/~.*\n/g, '');
+const linesOf = ({ output }: Run) => output.replace(/^([^~\n]+)((?:~.*\n)+)/gm, '$2$1').split('\n');
 const printsAlike = (one: Run, other: Run) => withoutDestructors(one) === withoutDestructors(other);
 
 /** Whether the faulty program's own output may be wrong, so that only its twin says what was meant. */
@@ -20,9 +22,9 @@ export function generatorBug(fault: Fault | undefined, run: Run, meant: Run | un
 }
 
 function keepsLines(before: Run, after: Run) {
-  const lines = before.output.split('\n');
+  const lines = linesOf(before);
   let kept = 0;
-  for (const line of after.output.split('\n')) if (line === lines[kept]) kept++;
+  for (const line of linesOf(after)) if (line === lines[kept]) kept++;
   return kept === lines.length;
 }
 

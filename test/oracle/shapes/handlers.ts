@@ -1,14 +1,14 @@
 /** Objects that pass between functions and classes: factories, sinks, early exits, views, partners and callbacks. */
 import { fault, faultIf } from '../faults';
 import { when, type Author } from '../writing/author';
+import { play, type Episode } from '../writing/episodes';
 import { Pointers } from '../writing/pointers';
 
-/** The declarations that one step needs, and its statements in `main`. */
-type Episode = (author: Author, own: Pointers) => [declarations: string, statements: string];
+type Handler = Episode<Pointers>;
 
 const free = (own: Pointers, job: string) => when(own.raw, `delete ${job};`);
 
-const validate: Episode = (author, own) => {
+const validate: Handler = (author, own) => {
   const throws = author.likes('throws', 3);
   const leave = throws ? 'throw std::runtime_error("too large");' : 'return -1;';
   const call = author.say('checked', '$check(500)');
@@ -27,21 +27,21 @@ const validate: Episode = (author, own) => {
   ];
 };
 
-const filter: Episode = (author, own) => [
+const filter: Handler = (author, own) => [
   `int $sumOfEven(int limit) { int $sum = 0; for (int i = 0; i < limit; i++) { ${own.create('$Job', '$job', 'i')}
     if (i % 2 == 1) { ${faultIf(own.raw, 'leak-early-exit', free(own, '$job'), '', 'filter')} ${author.pick('leaves the loop', ['continue', 'break'])}; }
     $sum += $inspect(*$job); ${free(own, '$job')} } return $sum; }`,
   author.say('sum', '$sumOfEven(4)'),
 ];
 
-const retry: Episode = (author, own) => [
+const retry: Handler = (author, own) => [
   `int $retry(int times) { ${own.owner('$Job')} $job = $make(0);
     for (int i = 1; i < times; i++) { ${faultIf(own.raw, 'leak-overwrite', free(own, '$job'), '')} $job = $make(i); }
     int $result = $job->@value; ${free(own, '$job')} return $result; }`,
   author.say('tried', '$retry(3)'),
 ];
 
-const sink: Episode = (author, own) => {
+const sink: Handler = (author, own) => {
   const read = author.say('sent', '$job->@value');
   const hand = `$consume(${own.raw ? '$job' : 'std::move($job)'});`;
   const right = read + hand + when(own.raw, fault('double-free', '', 'delete $job;', 'sink'));
@@ -53,7 +53,7 @@ const sink: Episode = (author, own) => {
   ];
 };
 
-const outParameter: Episode = (author, own) => {
+const outParameter: Handler = (author, own) => {
   const reference = (place: string) => faultIf(!own.unique, 'lost-assignment', '&', '', place);
   const report = `if (${author.isSet('$job')}) { ${author.say('loaded', '$job->@value')} }`;
   return [
@@ -63,7 +63,7 @@ const outParameter: Episode = (author, own) => {
   ];
 };
 
-const view: Episode = (author, own) => {
+const view: Handler = (author, own) => {
   const inMain = `$Job $draft(11); $attach($monitor, $draft);`;
   return [
     `struct $Monitor { const $Job* @watched = nullptr; int $read() const { return @watched ? @watched->@value : 0; } };
@@ -73,7 +73,7 @@ const view: Episode = (author, own) => {
   ];
 };
 
-const choose: Episode = (author) => {
+const choose: Handler = (author) => {
   const right = 'return a.@value > b.@value ? &a : &b;';
   const wrong = author.pick('escape', [
     '$Job $best = a.@value > b.@value ? a : b; const $Job* $result = &$best; return $result;',
@@ -85,7 +85,7 @@ const choose: Episode = (author) => {
   ];
 };
 
-const handOver: Episode = (author, own) => {
+const handOver: Handler = (author, own) => {
   const Owner = own.owner('$Job');
   const second = own.unique
     ? fault('double-owner', '$job.release()', '$job.get()')
@@ -98,7 +98,7 @@ const handOver: Episode = (author, own) => {
   ];
 };
 
-const partners: Episode = (author, own) => {
+const partners: Handler = (author, own) => {
   const three = author.likes('loop of three');
   const kind = three ? 'shared-loop' : 'shared-back-link';
   const strong = (right: string, wrong: string) => fault(kind, right, wrong, 'partners');
@@ -113,7 +113,7 @@ const partners: Episode = (author, own) => {
   ];
 };
 
-const callback: Episode = (author, own) => {
+const callback: Handler = (author, own) => {
   const report = (of: string) => author.say('done', `${of}@state`);
   const right = author.pick('capture', [
     `std::weak_ptr<$Session> $weak = shared_from_this(); @onDone = [$weak]() { if (auto $self = $weak.lock()) { ${report('$self->')} } };`,
@@ -134,21 +134,11 @@ export function handlers(author: Author) {
   const episodes = [validate, filter, retry, sink, outParameter, view, choose];
   if (!own.raw) episodes.push(handOver);
   if (own.shared) episodes.push(partners, callback, partners, callback);
-  const declarations = new Map<Episode, string>();
-  const play = (episode: Episode) => {
-    const [declared, statements] = episode(author, own);
-    declarations.set(episode, declared);
-    return `{ ${statements} }`;
-  };
-  const script =
-    play(author.pick('first episode', episodes)) +
-    author.script({ play: (detail) => play(episodes[detail % episodes.length]) });
   const factory = author.likes('factory names its result')
     ? `${own.create('$Job', '$job', 'v')} return $job;`
     : `return ${own.make('$Job', 'v')};`;
   return `struct $Job { int @value; explicit $Job(int v) : @value(v) {} ${author.destructor('$Job', author.farewell('job', '@value'))} };
     ${own.owner('$Job')} $make(int v) { ${factory} }
     int $inspect(const $Job& $job) { return $job.@value; }
-    ${[...declarations.values()].join(' ')}
-    int main() { ${script} return 0; }`;
+    ${play(author, own, episodes)}`;
 }
