@@ -31,8 +31,8 @@ export function analyze(body: Body, callees: Callees, lambda?: ExprOf<'lambda'>)
   try {
     const exits = runToExits(run, parameters);
     const dangling = danglingResults(run, exits);
-    if (ownsByHand(body)) return { facts: { ...nothing, faults: dangling }, summary: undefined };
-    const faults = run.faults.filter((fault) => isCertain(run, fault));
+    const byHand = ownsByHand(body);
+    const faults = run.faults.filter((fault) => isCertain(run, fault) && !(byHand && assumesOneOwner(fault)));
     // A caller that follows the result shows the fault better.
     if (dangling.length > 0 && !callees.isCalled(body.fn!)) faults.push(...dangling);
     const facts = { ...nothing, faults, frees: [...run.frees.values()], exits: run.movesPointers ? exits : [] };
@@ -50,6 +50,10 @@ export function ownsByHand(body: Body): boolean {
     const cast = body.ancestorsOf(callee)[1];
     return cast?.kind === 'cast' && cast.type.kind === 'builtin' && cast.type.text === 'void';
   });
+}
+
+function assumesOneOwner(fault: Fault): boolean {
+  return fault.kind === 'second-owner' || (fault.kind === 'free-of-owned' && !fault.owner);
 }
 
 function runToExits(run: Run, parameters: readonly Variable[]): Exit[] {

@@ -41,7 +41,8 @@ export function smartPointerMethod(
     case 'release':
       store(run, address, values.null, type, step);
       if (!type.customDeleter) release(run, held, step);
-      if (confirmsHandOver(run, expr, receiver.object)) escape(run, held, step);
+      // `(void)p.release()` says that something else has the object.
+      if (discards(run.body, expr) || confirmsHandOver(run, expr, receiver.object)) escape(run, held, step);
       return held;
     case 'lock':
       return isExpired() ? values.null : held;
@@ -53,6 +54,11 @@ export function smartPointerMethod(
     default:
       return passToUnknown(run, expr.args, step, false);
   }
+}
+
+function discards(body: Run['body'], call: Expr): boolean {
+  const cast = body.parentOf(call);
+  return cast?.kind === 'cast' && cast.type.kind === 'builtin' && cast.type.text === 'void';
 }
 
 /** `if (take(p.get())) p.release();` lets go because the callee said that it took the object. */
