@@ -1,6 +1,7 @@
 /** Adding an `#include` of a standard header. */
 import type { Unit } from '../model/entities';
 import { codeRegions } from '../source/fences';
+import { bracesAround } from './conditions/linkage';
 import type { Plan } from './plan';
 
 /** Does nothing where the file includes the header before `offset` already. Sorted includes stay sorted. */
@@ -10,7 +11,10 @@ export function addInclude(plan: Plan, unit: Unit, header: string, offset: numbe
   const firstCode = tree.declarations.find(({ start }) => start >= region.start)?.start ?? offset;
   const earlier = directives.includes.filter(({ end, conditional }) => end <= offset && !conditional);
   if (earlier.some(({ path }) => path === header || path === 'bits/stdc++.h')) return;
-  const top = earlier.filter(({ start }) => start >= region.start && start < firstCode);
+  // An include inside `extern "C" { … }` or a namespace is no place for a standard header to go beside.
+  const top = earlier.filter(
+    ({ start }) => start >= region.start && start < firstCode && bracesAround(unit, region.start, start).length === 0,
+  );
   const standard = top.filter(({ angled, path }) => angled && !path.includes('/'));
   const modern = standard.filter(({ path }) => !path.endsWith('.h'));
   const group = modern.length > 0 ? modern : standard.length > 0 ? standard : top;

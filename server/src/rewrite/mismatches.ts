@@ -1,6 +1,8 @@
-/** Finds pointers of kinds that do not go together, which is how a rewrite that missed a use fails to compile. */
+/** Finds pointers of kinds that do not go together, and names out of their scope: the ways a rewrite fails to compile. */
 import type { Body } from '../model/body';
-import { isReference, withoutReference, type Holding, type Type } from '../model/types';
+import type { Unit } from '../model/entities';
+import type { Program } from '../model/program';
+import { innermostOf, isReference, pointeeOf, withoutReference, type Holding, type Type } from '../model/types';
 import type { Node } from '../syntax/walk';
 
 /** The kinds that convert to each kind by themselves. */
@@ -18,10 +20,23 @@ function holdingOf(type: Type): Holding | undefined {
     : undefined;
 }
 
+/** Nothing converts the pointers inside a container, or behind another pointer. */
+function differsInside(wanted: Type, given: Type): boolean {
+  const nested = wanted.kind === given.kind && (wanted.kind === 'pointer' || wanted.kind === 'container');
+  const [a, b] = [wanted, given].map((type) => {
+    const inner = pointeeOf(type);
+    return inner.kind === 'pair' ? inner.second : inner;
+  });
+  const [left, right] = [holdingOf(a!), holdingOf(b!)];
+  return nested && ((!!left && !!right && left !== right) || differsInside(a!, b!));
+}
+
 export function mismatchesIn(body: Body): Node[] {
   const passed = body.transfers.filter(({ value, how, type, site }) => {
     const [wanted, given] = [holdingOf(withoutReference(type)), holdingOf(body.typeOf(value))];
-    if (!wanted || !given || how === 'iterate' || how === 'escape') return false;
+    if (how === 'iterate' || how === 'escape') return false;
+    if (differsInside(withoutReference(type), body.typeOf(value))) return true;
+    if (!wanted || !given) return false;
     if (isReference(type) && !type.to.const && !type.rvalue) return wanted !== given;
     const explicit =
       how === 'adopt' ||
@@ -37,4 +52,19 @@ export function mismatchesIn(body: Body): Node[] {
     return left === 'weak' || right === 'weak' || (!!left && !!right && left !== right);
   });
   return [...passed.map(({ site }) => site), ...used];
+}
+
+/** The names of the types in a file's fields and signatures that lead to no declaration, though the program has one so named. */
+export function unknownTypesIn(program: Program, unit: Unit): string[] {
+  const { classes, functions, globals } = program.declaredIn(unit);
+  const variables = [
+    ...classes.flatMap(({ fields }) => fields),
+    ...globals,
+    ...functions.flatMap((fn) => [fn.result, ...fn.parameters]),
+  ];
+  const declared = new Set(program.classes.map(({ name }) => name));
+  return variables.flatMap(({ type }) => {
+    const inner = innermostOf(type);
+    return inner.kind === 'unknown' && inner.name && declared.has(inner.name) ? inner.name : [];
+  });
 }

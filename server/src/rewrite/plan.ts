@@ -3,6 +3,7 @@ import type { Unit } from '../model/entities';
 import type { FileEdit } from '../source/edits';
 import type { Place } from '../source/source-file';
 import { contains, overlaps, type Span } from '../source/span';
+import { featureBeyond } from './conditions/standard';
 
 /** The reason completes "The fix is withheld because …". The place is the use that blocks it. */
 export class Refusal extends Error {
@@ -28,11 +29,18 @@ interface Change extends Span {
 }
 
 export class Plan {
+  /** Whether every side condition of a safe fix has been shown so far. */
+  proven = true;
   private changes: Change[] = [];
   private readonly deleted: (Span & { readonly unit: Unit })[] = [];
 
   /** `std` is the year of the C++ standard that the result must compile under, such as 2017. */
   constructor(readonly std: number) {}
+
+  /** States a side condition. Where it is not shown, the fix is still offered, but as an unsafe one. */
+  safeOnlyIf(shown: boolean): void {
+    this.proven &&= shown;
+  }
 
   /** Line breaks in any text are written as `\n`, and become the file's own. */
   replace(unit: Unit, span: Span, text: string): void {
@@ -89,6 +97,8 @@ export class Plan {
       else edits.push({ file, start, end, text });
     }
     if (edits.length === 0) refuse('there is nothing to change');
+    const tooNew = featureBeyond(this.std, edits);
+    if (tooNew) refuse(tooNew);
     return edits;
   }
 

@@ -68,6 +68,7 @@ export interface Finding {
 
 export interface Fix {
   readonly title: string;
+  /** The best that it can be: a safe fix becomes unsafe where its plan cannot show a side condition. */
   readonly safety: 'safe' | 'unsafe';
   /** Runs only when the fix is asked for. Adds its edits to the plan, or calls `refuse`. */
   build(plan: Plan): void;

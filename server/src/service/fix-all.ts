@@ -75,7 +75,10 @@ function* nextBatch(
     }
     const alone = oneByOne || fix.safety === 'unsafe';
     const meets = (a: FileEdit): boolean =>
-      closed.has(a.file.path) || edits.some((b) => a.file === b.file && (alone || areClose(a, b)));
+      closed.has(a.file.path) ||
+      edits.some((b) =>
+        alone ? sources.includes.sees(b.file.path, a.file.path) : a.file === b.file && areClose(a, b),
+      );
     if (fix.edits.some(meets)) {
       if (alone) closed.add(file.path);
     } else if (!(yield { texts: editedTexts(fix.edits), report, fix })) {
