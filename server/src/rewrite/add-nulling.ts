@@ -9,11 +9,15 @@ import { bare, isNull, isPure, isReadOnly, names, smartReceiver } from '../owner
 import { isSelfLink, targetOf } from '../ownership/roles';
 import type { Expr, Stmt } from '../syntax/ast';
 import { someNode, type Node } from '../syntax/walk';
+import { checkClearing, checkNotRefilled, checkNulling, checkNullingAhead, isFreedNext } from './conditions/nulling';
 import { refuse, type Plan } from './plan';
 import { nullWord } from './spelling';
 import { addAround } from './statements';
 
-/** `left` lists what one free leaves dangling, on all paths. */
+/**
+ * `left` lists what one free leaves dangling, on all paths. A store is safe where the value that it overwrites is
+ * freed on every path, and nothing has put another in its place.
+ */
 export function addNulling(plan: Plan, left: readonly Dangling[]): void {
   const { body } = left[0]!.step;
   const additions = new Map<Stmt, { before: Set<string>; after: Set<string> }>();
@@ -31,17 +35,32 @@ export function addNulling(plan: Plan, left: readonly Dangling[]): void {
       refuse(`\`${body.fn!.name}\` is const, so it cannot change \`${variable.name}\``, body.fn!.place);
     if (kind === 'held') {
       const loop = rangeLoopOver(each);
-      if (loop) add(loop, 'after', `${body.text(loop.range)}.clear();`);
-      else if (isLoneLeaf(each, left)) add(statementOf(body, step.node), 'before', nullIfFreed(each, nothing));
-      else add(statementToFollow(each), 'after', `${spell(each)} = ${nothing};`);
+      if (loop) {
+        checkClearing(plan, body, loop, variable);
+        add(loop, 'after', `${body.text(loop.range)}.clear();`);
+      } else if (
+        isLoneLeaf(each, left) ||
+        !checkNulling(plan, body, statementToFollow(each), step.node, variable, spell(each))
+      ) {
+        add(statementOf(body, step.node), 'before', nullIfFreed(plan, each, nothing));
+      } else {
+        add(statementToFollow(each), 'after', `${spell(each)} = ${nothing};`);
+      }
     } else if (kind === 'neighbour') {
+      // Which node comes before the freed one is read off the shape of the code.
+      plan.safeOnlyIf(false);
       add(statementOf(body, unlinkOf(each).site), 'after', mendNeighbour(each, nothing));
-    } else if (whole && !isLoneLeaf(whole, left)) {
+    } else if (whole && !isLoneLeaf(whole, left) && !(kind === 'alias' && freesOneObject(whole))) {
       if (kind === 'tail' && !whole.plain) refuse(`the new last node is not at hand`, body.place(step.node));
-      add(statementToFollow(whole), 'after', `${spell(each)} = ${nothing};`);
-    } else if ((kind === 'alias' && step.node.kind === 'delete') || (whole && isLoneLeaf(whole, left))) {
-      add(statementOf(body, step.node), 'before', nullIfFreed(each, nothing));
+      const stmt = statementToFollow(whole);
+      checkNotRefilled(plan, body, stmt, variable);
+      // That it points into what was freed, and not elsewhere, is not shown.
+      plan.safeOnlyIf(false);
+      add(stmt, 'after', `${spell(each)} = ${nothing};`);
+    } else if ((kind === 'alias' && step.node.kind === 'delete') || whole) {
+      add(statementOf(body, step.node), 'before', nullIfFreed(plan, each, nothing));
     } else if (clearsContainer(step)) {
+      plan.safeOnlyIf(false);
       add(statementOf(body, step.node), 'after', `${spell(each)} = ${nothing};`);
     } else {
       const { site, target, empties } = unlinkOf(each);
@@ -52,7 +71,9 @@ export function addNulling(plan: Plan, left: readonly Dangling[]): void {
       // A link that was moved from already no longer shows which node it held.
       const taker = movedFrom(body, target);
       const test = `${spell(each)} == ${taker ? `${taker}.get()` : rawText(body, target)}`;
-      if (!link && empties && kind !== 'alias') add(statementOf(body, site), 'after', `${spell(each)} = ${nothing};`);
+      const blindly = !link && empties && kind !== 'alias';
+      plan.safeOnlyIf(!blindly && isFreedNext(body, statementOf(body, site), target, step.node, variable));
+      if (blindly) add(statementOf(body, site), 'after', `${spell(each)} = ${nothing};`);
       else add(statementOf(body, site), 'before', `if (${test}) ${spell(each)} = ${heir};`);
     }
   }
@@ -67,10 +88,15 @@ function isLoneLeaf({ step, named, plain, variable }: Dangling, left: readonly D
   return !named && plain && always && !inLoop && step.node.kind === 'delete';
 }
 
-function nullIfFreed(dangling: Dangling, nothing: string): string {
+function freesOneObject({ step: { body, node }, variable }: Dangling): boolean {
+  return node.kind === 'delete' && !body.ancestorsOf(node).some(isLoop) && !targetOf(variable)?.fields.some(isSelfLink);
+}
+
+function nullIfFreed(plan: Plan, dangling: Dangling, nothing: string): string {
   const { body, node } = dangling.step;
   if (node.kind !== 'delete' || !isPure(body, node.operand))
     refuse('the freed pointer cannot be evaluated a second time', body.place(node));
+  checkNullingAhead(plan, body, node, dangling.variable);
   return `if (${spell(dangling)} == ${body.text(node.operand)}) ${spell(dangling)} = ${nothing};`;
 }
 
@@ -141,7 +167,7 @@ function freesAll(body: Body, loop: Stmt, free: Node): boolean {
   const inside = body.ancestorsOf(free).filter((each) => each.start >= loop.start);
   return (
     !inside.some(({ kind }) => kind === 'if' || kind === 'switch') &&
-    !someNode(loop, ({ kind }) => kind === 'return' || kind === 'break')
+    !someNode(loop, ({ kind }) => /^(?:return|break|continue|goto)$/.test(kind))
   );
 }
 

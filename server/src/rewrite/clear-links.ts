@@ -6,10 +6,12 @@ import type { StaleNode } from '../ownership/stale-links';
 import { contains } from '../source/span';
 import type { Stmt } from '../syntax/ast';
 import { someNode, type Node } from '../syntax/walk';
+import { checkLinksBelong, checkLinksUnneeded } from './conditions/unlinked-nodes';
 import { refuse, type Plan } from './plan';
 import { nullWord } from './spelling';
 import { addAround } from './statements';
 
+/** Never safe: reading a stale link is defined behaviour, and the finding rests on code that reads or keeps it. */
 export function clearLinks(plan: Plan, stale: StaleNode): void {
   const { body, holder, links } = stale;
   const hidden = links.find(
@@ -24,6 +26,8 @@ export function clearLinks(plan: Plan, stale: StaleNode): void {
   if (later) refuse('the link is still used after the node is taken out', body.place(later));
   if (holder !== 'this' && holder.decl.end > last.end)
     refuse(`\`${holder.name}\` is not yet declared where the node is taken out`, holder.place);
+  checkLinksUnneeded(body, holder, links);
+  for (const detach of stale.detaches) checkLinksBelong(body, detach, links);
   const object = holder === 'this' ? '' : holder.name + (holder.valueType.kind === 'pointer' ? '->' : '.');
   const lines = links.map(
     ({ name, type }) => object + name + (isPointer(type, 'weak') ? '.reset();' : ` = ${nullWord(plan, body.unit)};`),

@@ -1,27 +1,42 @@
 /** Giving a pointer field a null to start with. */
+import type { Variable } from '../model/entities';
 import type { Program } from '../model/program';
-import { classOf } from '../model/types';
 import type { UnsetField } from '../ownership/unset-fields';
-import { checkNotJumpedOver } from './classes/jumps';
+import { refillIn } from './conditions/changes';
+import { bracedConstructionOf, checkMayConstruct, hasStaticObject } from './conditions/plain-classes';
 import { refuse, type Plan } from './plan';
 import { nullWord } from './spelling';
 
+/** Safe, since the field held garbage, provided that the class may gain a constructor and nothing sets the field sooner. */
 export function initializeField(plan: Plan, program: Program, unset: UnsetField): void {
   const { field } = unset;
   const { unit, decl, type } = field;
   const cls = field.owner!;
+  checkNotSetSooner(program, field);
+  plan.safeOnlyIf(cls.constructors.length === 0 || !hasStaticObject(program, cls));
   if (plan.std < 2011) return initializeInConstructors(plan, unset);
-  const listed =
-    plan.std < 2014 &&
-    program.constructionsOf(cls).find(({ body, node }) => body.constructionOf(node)!.style === 'aggregate');
-  if (listed)
-    refuse(`in C++11 a default value would forbid this braced \`${cls.name}\``, listed.body.place(listed.node));
-  const overlaid = program.classes
-    .flatMap(({ fields }) => fields)
-    .find((other) => other.inUnion && classOf(other.type) === cls);
-  if (overlaid) refuse(`a union holds a \`${cls.name}\`, which must stay trivial to construct`, overlaid.place);
-  checkNotJumpedOver(program, cls);
+  const listed = plan.std < 2014 && bracedConstructionOf(program, cls);
+  if (listed) refuse(`in C++11 a default value would forbid this braced \`${cls.name}\``, listed);
+  checkMayConstruct(program, cls);
   plan.insert(unit, decl.declarator.end, ` = ${type.kind === 'container' ? '{}' : nullWord(plan, unit)}`);
+}
+
+/** A base's constructor or an earlier initialiser runs first, and the null would wipe out what it stored. */
+function checkNotSetSooner(program: Program, field: Variable): void {
+  const { fields, constructors } = field.owner!;
+  const earlier = fields.slice(0, fields.indexOf(field));
+  const starts = [
+    ...constructors.map((fn) => program.bodyOf(fn)),
+    ...earlier.map((each) => program.initializerOf(each)),
+  ];
+  for (const body of starts.filter((each) => each !== undefined)) {
+    for (const root of body.roots.filter(({ kind }) => kind !== 'block')) {
+      const member = body.variableOf(root);
+      const sooner = member ? earlier.includes(member) : body.constructionOf(root)?.cls !== field.owner;
+      const store = sooner && refillIn(body, root, field);
+      if (store) refuse(`\`${field.name}\` is set before its own initialiser would run`, store);
+    }
+  }
 }
 
 /** Before C++11 only a constructor can do it. The initialisers stay in the order of the fields. */

@@ -3,11 +3,14 @@ import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
 import { isLvalue } from '../model/expression-types';
 import type { Program } from '../model/program';
-import { describeType, innermostOf, isOpaque, isReference, type Type } from '../model/types';
+import { describeType, innermostOf, isOpaque, isPointer, isReference, type Type } from '../model/types';
 import { isLoop, nodesAfter, repeats } from '../ownership/execution-order';
 import { freeSitesIn } from '../ownership/frees';
-import { assignmentTo, isNull, isReadOnly, names } from '../ownership/mentions';
+import { assignmentTo, isFollowed, isNull, isNullTest, isReadOnly, names } from '../ownership/mentions';
 import type { Expr } from '../syntax/ast';
+import { alwaysFrees } from './conditions/freed-pointers';
+import { usesAfter } from './conditions/later-uses';
+import { bodiesFrom } from './conditions/runs';
 import { refuse, type Plan } from './plan';
 import { addReference, allCallsTo, declarationsOf } from './signatures';
 
@@ -32,6 +35,31 @@ export function passByReference(plan: Plan, program: Program, first: Variable): 
       addReference(plan, unit, decl);
     }
   }
+}
+
+/** Null may reach the caller only where the object is freed, or the caller does no more than test its pointer. */
+export function checkCallersLetGo(program: Program, first: Variable): void {
+  const raw = isPointer(first.type, 'raw');
+  if (raw && alwaysFrees(program.bodyOf(first.fn!)!, first.name)) return;
+  const parameters = new Set([first]);
+  for (const { fn, name } of parameters) {
+    for (const { body, node, args } of program.callsTo(fn!)) {
+      const arg = args[fn!.parameters.findIndex((each) => each.name === name)];
+      const passed = arg && body.variableOf(arg);
+      if (!passed) continue;
+      if (passed.storage === 'parameter') parameters.add(passed);
+      const lasting = !passed.fn && program.usesOf(passed).find((use) => isFollowed(use.body, use.node));
+      const [use] = usesAfter(body, node, passed).filter((each) => !isNullTest(body, each));
+      const place = use
+        ? body.place(use)
+        : lasting && !freesAtTimes(program, first) && lasting.body.place(lasting.node);
+      if (place) refuse(`\`${passed.name}\` would become null while its object is alive and still used`, place);
+    }
+  }
+}
+
+function freesAtTimes(program: Program, { fn, type }: Variable): boolean {
+  return !isPointer(type, 'raw') || bodiesFrom(program, [fn!]).some((body) => freeSitesIn(body).length > 0);
 }
 
 function checkNoCursor(body: Body, parameter: Variable): void {

@@ -10,11 +10,26 @@ import { refuse, type Plan } from './plan';
 export function allCallsTo(program: Program, fn: Fn): readonly CallSite[] {
   if (isVirtual(fn)) refuse(`\`${fn.name}\` is virtual, so its signature is not its own`, fn.place);
   if (fn.ownerMissing) refuse(`the class that declares \`${fn.name}\` is not in view`, fn.place);
+  const unseen = unseenCallOf(program, fn);
+  if (unseen) refuse(`\`${fn.name}\` can be called without being named, so its calls cannot all be changed`, unseen);
   const hidden = program.hiddenUseOf(fn);
   if (hidden) refuse(`\`${fn.name}\` may be called from code that could not be read`, hidden);
   const indirect = fn.role === 'function' ? indirectUseOf(program, fn) : undefined;
   if (indirect) refuse(`this use of \`${fn.name}\` is not a plain call`, indirect);
   return program.callsTo(fn);
+}
+
+/** An operator is called by its symbol, and a constructor by the classes that inherit it. No call site shows those. */
+export function unseenCallOf(program: Program, fn: Fn): Place | undefined {
+  if (/^operator\b/.test(fn.name) && fn.name !== 'operator()') return fn.place;
+  for (const { decl, unit } of fn.role === 'constructor' && fn.owner ? program.derivedFrom(fn.owner) : []) {
+    const inheriting = decl.members.find((member) => {
+      const [base, name] = member.kind === 'using' ? member.name.parts.slice(-2) : [];
+      return !!name && (name.text === base!.text || name.text === fn.name);
+    });
+    if (inheriting) return unit.file.place(inheriting);
+  }
+  return undefined;
 }
 
 /** A place that takes the function's address, or calls it among overloads that cannot be told apart. */

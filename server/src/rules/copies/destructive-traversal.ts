@@ -31,7 +31,9 @@ export const destructiveTraversal: Rule = {
       'Deliberate unlinking: a destructor, a `pop` or `erase`, a loop that frees the nodes that it passes.',
       "A reference to another cursor, such as a parser's position.",
     ],
-    fixes: ['Walk with a copy of the pointer or, where links are changed too, with a pointer to the link.'],
+    fixes: [
+      'Walk with a copy of the pointer or, where links are changed too, with a pointer to the link (unsafe: the nodes live on, and only the author knows that this was meant).',
+    ],
   },
   *check({ functions, ownership }) {
     for (const found of functions.flatMap((fn) => referenceCursorsIn(ownership, fn))) {
@@ -46,7 +48,7 @@ export const destructiveTraversal: Rule = {
           ...(owner === cursor ? [] : [{ place: owner.place, message: `${bound} holds the structure.` }]),
           ...steps.slice(1).map((step) => ({ place: body.place(step), message: 'This step overwrites it too.' })),
         ],
-        fixes: [{ title: 'Walk with a pointer', safety: 'safe', build: (plan) => walkWithPointer(plan, found) }],
+        fixes: [{ title: 'Walk with a pointer', safety: 'unsafe', build: (plan) => walkWithPointer(plan, found) }],
         explains: steps.map((step) => body.place(step)),
       };
     }

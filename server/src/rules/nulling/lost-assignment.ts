@@ -1,8 +1,10 @@
 /** An assignment to a copy of the caller's pointer. */
 import { innermost, placeOf } from '../../flow/facts';
+import { isPointer } from '../../model/types';
 import { lostAssignmentsIn, type LostAssignment } from '../../ownership/lost-assignments';
 import { bare, isPure } from '../../ownership/mentions';
-import { passByReference } from '../../rewrite/pass-by-reference';
+import { endOf } from '../../rewrite/conditions/destruction';
+import { checkCallersLetGo, passByReference } from '../../rewrite/pass-by-reference';
 import { refuse, type Plan } from '../../rewrite/plan';
 import { removeStatement } from '../../rewrite/statements';
 import type { Rule } from '../rule';
@@ -40,8 +42,8 @@ void discard(Node*& node) {
       'A smart pointer that is dropped early, before other work.',
     ],
     fixes: [
-      'Take the pointer by reference, in every declaration, and in callers that only pass their own parameter on (unsafe).',
-      'Remove the assignment, where it has no side effect.',
+      'Take the pointer by reference, in every declaration, and in callers that only pass their own parameter on (unsafe). It is withheld where a caller would lose an object that it goes on to use.',
+      'Remove the assignment, where it has no side effect (unsafe: its author meant something by it).',
     ],
   },
   *check({ functions, program, flow }) {
@@ -64,10 +66,11 @@ void discard(Node*& node) {
             safety: 'unsafe',
             build: (plan) => {
               checkNotAField(lost);
+              if (gives === 'null') checkCallersLetGo(program, parameter);
               passByReference(plan, program, parameter);
             },
           },
-          { title: 'Remove the assignment', safety: 'safe', build: (plan) => remove(plan, lost) },
+          { title: 'Remove the assignment', safety: 'unsafe', build: (plan) => remove(plan, lost) },
         ],
         explains: [...freed, ...made],
       };
@@ -82,10 +85,12 @@ function checkNotAField({ body, parameter }: LostAssignment): void {
 }
 
 function remove(plan: Plan, lost: LostAssignment): void {
-  const { body, node, value, gives } = lost;
+  const { body, parameter, node, value, gives } = lost;
   const statement = body.parentOf(node)!;
   checkNotAField(lost);
   if (value && !isPure(body, value)) refuse('the assigned value has an effect of its own', body.place(value));
+  if (!isPointer(parameter.type, 'raw') && endOf(body.program, parameter.type, body.unit) === 'visible')
+    refuse('the assignment may destroy an object, whose destructor would then run later', body.place(node));
   if (gives !== 'null' && body.program.callsTo(body.fn!).length > 0)
     refuse('the callers seem to count on it, so removing it would only hide the fault', body.place(node));
   if (statement.kind !== 'expression') refuse('the assignment is part of a larger expression', body.place(node));

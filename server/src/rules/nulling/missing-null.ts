@@ -38,7 +38,11 @@ public:
       'A pointer that is only read under a flag or a count which the function changes too.',
       'A `tail` that is only used after a test of the head.',
     ],
-    fixes: ['Set the pointer to null after the free. A `tail` or `prev` is moved to the node before.'],
+    fixes: [
+      'Set the pointer to null after the free. A `tail` or `prev` is moved to the node before.',
+      'It is safe where the overwritten pointer is freed on every path, and unsafe where that is not shown, as for most tails and for `clear()`.',
+      'It is withheld where the pointer may have got a new value meanwhile, from a destructor or a callback too, or a call frees it only at times.',
+    ],
   },
   *check({ functions, program, ownership }) {
     for (const fn of functions) {

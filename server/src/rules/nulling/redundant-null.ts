@@ -1,6 +1,6 @@
 /** Nulling that a smart pointer's destructor does anyway. */
 import { needlessNullsIn } from '../../ownership/needless-nulls';
-import { removeStatement } from '../../rewrite/statements';
+import { removeNulling } from '../../rewrite/remove-nulling';
 import type { Rule } from '../rule';
 
 const example = (nulling: string): string => `#include <memory>
@@ -27,7 +27,10 @@ export const redundantNull: Rule = {
       'Links that form a cycle or a ring, where the null is what lets the node die.',
       'A node whose destructor uses the link.',
     ],
-    fixes: ['Remove the statement.'],
+    fixes: [
+      'Remove the statement. It is safe where the link is empty already, or the node has one owner and what it links to only frees memory as it dies.',
+      'It is withheld where a destructor that does something would run later.',
+    ],
   },
   *check({ functions, ownership }) {
     for (const { body, statement, node, link } of functions.flatMap((fn) => needlessNullsIn(ownership, fn))) {
@@ -37,7 +40,11 @@ export const redundantNull: Rule = {
         related: [{ place: link.place, message: `\`${link.displayName}\` is a smart pointer.` }],
         redundant: true,
         fixes: [
-          { title: 'Remove the nulling', safety: 'safe', build: (plan) => removeStatement(plan, body, statement) },
+          {
+            title: 'Remove the nulling',
+            safety: 'safe',
+            build: (plan) => removeNulling(plan, body, statement, node, link),
+          },
         ],
       };
     }

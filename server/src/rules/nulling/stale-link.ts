@@ -32,7 +32,10 @@ Job* take(Job* before) {
       'Blocks that come off a free list or out of a pool.',
       'Atomic links, which other threads may still be following.',
     ],
-    fixes: ['Set the links to null once the node is out.'],
+    fixes: [
+      'Set the links to null once the node is out (unsafe, since code that follows them then sees something else).',
+      'It is withheld where a caller reads the old link, as a loop does that goes on from the node, or puts the node back by it.',
+    ],
   },
   *check({ functions, program, ownership }) {
     for (const stale of functions.flatMap((fn) => staleNodesIn(ownership, fn))) {
@@ -52,7 +55,7 @@ Job* take(Job* before) {
           ...links.map(({ place, displayName }) => ({ place, message: `\`${displayName}\` keeps its old value.` })),
           ...(harm.read ? [{ place: harm.read, message: 'The old link is used here.' }] : []),
         ],
-        fixes: [{ title: `Set ${listed} to null`, safety: 'safe', build: (plan) => clearLinks(plan, stale) }],
+        fixes: [{ title: `Set ${listed} to null`, safety: 'unsafe', build: (plan) => clearLinks(plan, stale) }],
         explains: [...links.map(({ place }) => place), ...(harm.site ? [harm.site] : [])],
       };
     }

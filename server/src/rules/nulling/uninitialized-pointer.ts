@@ -36,7 +36,10 @@ bool isLast(const Node& node) { return node.next == nullptr; }`,
       'A field that every creation sets before the object is handed on.',
       'A field that is always assigned before it is read, or is only read under a flag that is set with it.',
     ],
-    fixes: ['Add `= nullptr` to the field. Before C++11, add it to the initialisers of each constructor.'],
+    fixes: [
+      'Add `= nullptr` to the field. Before C++11, add it to the initialisers of each constructor. It is safe unless a global of the class could be filled before its constructor runs.',
+      'It is withheld where the class must stay plain data, for a union, a jump, a trait or C code, and where an earlier initialiser sets the field.',
+    ],
   },
   *check({ classes, program, ownership }) {
     const unsetFields = classes.flatMap((cls) => unsetFieldsOf(ownership, cls));
