@@ -1,12 +1,16 @@
 /** Frees a node after the statement that unlinks it. */
 import type { Body } from '../model/body';
-import { allFieldsOf } from '../model/classes';
+import { allFieldsOf, specialKindOf, specialMember } from '../model/classes';
+import type { Variable } from '../model/entities';
 import { isPointer } from '../model/types';
+import { copySitesOf } from '../ownership/classes/copy-sites';
+import { objectOf } from '../ownership/classes/reach';
 import type { LostObject } from '../ownership/lost-objects';
 import type { Ownership } from '../ownership/ownership';
 import { isSelfLink, targetOf } from '../ownership/roles';
 import type { Expr, Stmt } from '../syntax/ast';
 import { someNode } from '../syntax/walk';
+import { borrowerOf } from './conditions/borrowers';
 import { refuse, type Plan } from './plan';
 import { addAround } from './statements';
 
@@ -19,7 +23,7 @@ export function freeUnlinked(plan: Plan, ownership: Ownership, { step, field, al
     refuse('the node is not unlinked by a plain assignment', here);
   if (
     !always ||
-    node.value.kind === 'call' ||
+    someNode(node.value, ({ kind }) => kind === 'call' || kind === 'new') ||
     someNode(node.target, ({ kind }) => kind === 'update' || kind === 'assign')
   )
     refuse('the statement does not always unlink a node', here);
@@ -38,6 +42,9 @@ export function freeUnlinked(plan: Plan, ownership: Ownership, { step, field, al
     ({ kind, node: made }) => kind === 'address' || (kind === 'allocation' && (made.kind !== 'new' || made.length)),
   );
   if (odd) refuse('not every node is made with `new`', odd.body.place(odd.node));
+  const borrower = borrowerOf(body.program, cls, body.fn!, (each) => !pointers.includes(each));
+  if (borrower) refuse(`\`${borrower.variable.displayName}\` may still lead to the node`, borrower.place);
+  checkNodesNotShared(ownership, body, pointers);
   const name =
     ['unlinked', 'unlinkedNode', 'removed'].find((each) => !body.fn!.site.decl.words.has(each)) ??
     refuse('no name is free for it');
@@ -49,6 +56,24 @@ export function freeUnlinked(plan: Plan, ownership: Ownership, { step, field, al
   if (last === statement) return addAround(plan, body, statement, { before, after });
   addAround(plan, body, statement, { before });
   addAround(plan, body, last, { after });
+}
+
+/** Copies of a structure that share its nodes, as a persistent list does, still use a node that one of them drops. */
+function checkNodesNotShared(ownership: Ownership, { owner }: Body, pointers: readonly Variable[]): void {
+  if (!owner) return;
+  const [copy] = specialMember(owner, 'copy-constructor')
+    ? []
+    : copySitesOf(ownership, owner).filter(({ moves }) => !moves);
+  if (copy) refuse(`a copy of the \`${owner.name}\` shares its nodes`, copy.place);
+  for (const head of pointers.filter((each) => each.owner === owner && !isSelfLink(each))) {
+    for (const { body, transfer } of ownership.slots.directStoresTo(head)) {
+      const { value, target } = transfer;
+      const objects = [value, target].map((each) => (each ? objectOf(body, each) : 'this'));
+      const moves = !!body.fn && !!specialKindOf(body.fn)?.startsWith('move');
+      if (body.variableOf(value) === head && objects[0] !== objects[1] && !moves)
+        refuse(`another \`${owner.name}\` shares its nodes`, body.place(value));
+    }
+  }
 }
 
 /** A local that points to the node, or into it, must not be used after the place of the new `delete`. */

@@ -8,8 +8,11 @@ import { BORROWERS, BYTE_COPIERS, RANGE_WRITERS } from '../model/library';
 import { transferOf } from '../model/transfers';
 import { classOf, isPointer, isReference, pointeeOf } from '../model/types';
 import type { Ownership } from '../ownership/ownership';
+import { contains } from '../source/span';
 import type { Expr, ExprOf, Stmt } from '../syntax/ast';
-import { isExpression } from '../syntax/walk';
+import { isExpression, type Node } from '../syntax/walk';
+import { endOf } from './conditions/destruction';
+import { escapeFrom } from './conditions/escapes';
 import { addInclude } from './includes';
 import { canMakeUnique, typeAfterNew } from './new-expressions';
 import { refuse, type Plan } from './plan';
@@ -40,6 +43,8 @@ export function holdLocal(plan: Plan, ownership: Ownership, local: Variable): vo
   if (body.lambdaAround(decl) || unit.tree.hiddenNames.has(local.name))
     refuse(`\`${local.name}\` may be used where ownlint cannot follow it`, local.place);
   const array = checkFate(ownership, flow.factsOf(local.fn!)!, local, made);
+  const escape = escapeFrom(body, local);
+  if (escape) refuse(`a pointer into the object may outlive \`${local.name}\``, escape);
   for (const { node } of program.usesOf(local))
     if (isExpression(node)) translate(plan, ownership, body, node, array, statement);
   plan.replace(unit, { start: statement.start, end: decl.init!.end }, declaration(plan, body, local, made, array));
@@ -143,14 +148,33 @@ function isKeptByReference(body: Body, use: Expr): boolean {
   return type?.kind === 'reference' && (how === 'insert' || (how !== 'argument' && variable?.storage !== 'local'));
 }
 
-/** The `delete` goes where the scope ends right after it, and becomes `reset()` elsewhere. */
+/** The `delete` goes where the scope ends right after it and nothing can tell, and becomes `reset()` elsewhere. */
 function dropDelete(plan: Plan, body: Body, node: ExprOf<'delete'>, declared: Stmt): void {
   const statement = body.parentOf(node)!;
   const block = body.parentOf(statement);
   const next = block?.kind === 'block' ? block.body[block.body.indexOf(statement as Stmt) + 1] : undefined;
   const leaves = next ? next.kind === 'return' && next.value?.kind !== 'call' : block === body.parentOf(declared);
-  if (statement.kind === 'expression' && leaves) removeStatement(plan, body, statement);
+  const quiet = endOf(body.program, pointeeOf(body.typeOf(node.operand)), body.unit) === 'quiet';
+  const acts = (each: Node): boolean =>
+    each.kind === 'variable'
+      ? each.start > declared.end &&
+        each.end < node.start &&
+        endOf(body.program, body.variableOf(each)!.type, body.unit) !== 'quiet'
+      : !!next && contains(next, each) && each !== next && !isPlainValue(body, each);
+  if (statement.kind === 'expression' && leaves && (quiet || !body.nodes.some(acts)))
+    removeStatement(plan, body, statement);
   else plan.overwrite(body.unit, node, `${body.text(node.operand)}.reset()`);
+}
+
+/** A literal, or a number of the function's own whose address no destructor can have. */
+function isPlainValue(body: Body, node: Node): boolean {
+  const variable = body.variableOf(node);
+  if (!variable?.fn || variable.storage === 'global' || variable.type.kind !== 'builtin')
+    return node.kind === 'literal';
+  return body.nodesNamed(variable.name).every((use) => {
+    const parent = body.parentOf(use);
+    return !(parent?.kind === 'unary' && parent.op === '&') && transferOf(body, use as Expr)?.type.kind !== 'reference';
+  });
 }
 
 function declaration(plan: Plan, body: Body, local: Variable, made: Expr, array: boolean): string {

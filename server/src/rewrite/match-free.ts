@@ -1,7 +1,7 @@
 /** Makes a free match the allocations that reach it. */
 import { MATCHING_FREE } from '../flow/lifetime';
 import { transferOf } from '../model/transfers';
-import { pointeeOf } from '../model/types';
+import { classOf, describeType, pointeeOf } from '../model/types';
 import type { FreeSite } from '../ownership/frees';
 import { sourcesOf, type FreeForm } from '../ownership/mismatches';
 import type { Ownership } from '../ownership/ownership';
@@ -11,10 +11,12 @@ import { addInclude } from './includes';
 import { refuse, type Plan } from './plan';
 import { removeStatement } from './statements';
 
+/** Safe where every allocation that reaches the free is known, since each of them was freed wrongly. */
 export function matchFree(plan: Plan, ownership: Ownership, site: FreeSite, wanted: FreeForm): void {
   const { body, node, pointer } = site;
   const { unit } = body;
-  const { allocations } = sourcesOf(ownership, site);
+  const { allocations, complete } = sourcesOf(ownership, site);
+  plan.safeOnlyIf(complete);
   const other = allocations.find(({ how }) => MATCHING_FREE[how] !== wanted);
   if (other) refuse('an allocation of another kind is freed here too', other.body.place(other.node));
   if (node === pointer) return holdAsArray(plan, ownership, site, wanted);
@@ -23,6 +25,10 @@ export function matchFree(plan: Plan, ownership: Ownership, site: FreeSite, want
   if (wanted === 'free') {
     if (freed.kind === 'class' && freed.cls.destructor)
       refuse(`\`free\` would not run \`~${freed.cls.name}\``, body.place(node));
+    const name = { parts: [{ text: 'free', start: node.start, end: node.start }], global: false, start: 0, end: 0 };
+    const [rival] = body.program.lookup.find(name, body.contextOf(node));
+    if (rival && (rival.kind !== 'function' || rival.definition))
+      refuse('`free` means something else here', body.place(node));
     if (freed.const) refuse('`free` does not take a pointer to `const`', body.place(node));
     plan.replace(unit, { start: node.start, end: pointer.start }, 'free(');
     plan.replace(unit, { start: pointer.end, end: node.end }, ')');
@@ -31,6 +37,12 @@ export function matchFree(plan: Plan, ownership: Ownership, site: FreeSite, want
     plan.replace(unit, { start: node.start, end: operand.start }, `${wanted} `);
   } else {
     if (freed.kind === 'builtin' && freed.name === 'void') refuse('a `void*` cannot be deleted', body.place(node));
+    const destructor = classOf(freed)?.destructor;
+    if (
+      destructor &&
+      (destructor.form === 'delete' || (destructor.access !== 'public' && destructor.owner !== body.owner))
+    )
+      refuse(`\`${destructor.name}\` cannot be called here`, destructor.place);
     const simple = pointer.kind !== 'binary' && pointer.kind !== 'conditional' && pointer.kind !== 'assign';
     plan.replace(unit, { start: node.start, end: operand.start }, simple ? `${wanted} ` : `${wanted} (`);
     plan.replace(unit, { start: operand.end, end: node.end }, simple ? '' : ')');
@@ -41,12 +53,19 @@ export function matchFree(plan: Plan, ownership: Ownership, site: FreeSite, want
 function holdAsArray(plan: Plan, { program }: Ownership, { body, pointer }: FreeSite, wanted: FreeForm): void {
   const { variable, type } = transferOf(body, pointer) ?? {};
   const written = variable?.decl.type;
-  const arg = written?.kind === 'named' ? lastPart(written.name).args?.[0] : undefined;
+  // Behind an alias, or as a template's parameter, the argument need not be the pointer's element type.
+  const spelled = written?.kind === 'named' && /^(?:unique|shared)_ptr$/.test(lastPart(written.name).text);
+  const [first] = spelled ? (lastPart(written.name).args ?? []) : [];
+  const element = first && program.resolveType(first, variable!.context);
+  const made = pointeeOf(body.typeOf(pointer));
+  const arg = element && describeType({ ...element, const: false }) === describeType({ ...made, const: false });
   const template = type?.kind === 'pointer' ? type.template : undefined;
   const supported = template === 'unique_ptr' || (template === 'shared_ptr' && plan.std >= 2017);
   const declared = variable?.storage === 'local' || variable?.storage === 'field';
   if (wanted !== 'delete[]' || !variable || !arg || !supported || !declared || variable.type.kind !== 'pointer')
     refuse('this smart pointer needs a deleter or a type that must be chosen by hand', body.place(pointer));
+  // Code that is out of view may name the type of a field that it can reach.
+  plan.safeOnlyIf(variable.storage === 'local' || variable.decl.access === 'private');
   const hidden = variable.storage === 'field' && program.hiddenUseOf(variable);
   if (hidden) refuse(`\`${variable.name}\` is used in code that ownlint cannot read`, hidden);
   for (const use of program.usesOf(variable)) {
@@ -69,6 +88,7 @@ function holdAsArray(plan: Plan, { program }: Ownership, { body, pointer }: Free
   plan.insert(variable.unit, variable.unit.file.text.lastIndexOf('>', written!.end - 1), '[]');
 }
 
+/** Safe where the pointer only ever holds the address of a variable, so that each run of the free was a fault. */
 export function removeFree(plan: Plan, ownership: Ownership, site: FreeSite): void {
   const { body, node, pointer } = site;
   const { allocations, complete } = sourcesOf(ownership, site);

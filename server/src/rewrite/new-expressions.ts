@@ -4,6 +4,7 @@ import { isBitField } from '../model/classes';
 import type { Variable } from '../model/entities';
 import { pointeeOf } from '../model/types';
 import type { ExprOf } from '../syntax/ast';
+import { argumentChangedByForwarding } from './conditions/forwarding';
 
 /** The type as it is written, with `[]` for an array. */
 export function typeAfterNew(body: Body, made: ExprOf<'new'>): string {
@@ -27,6 +28,7 @@ export function canMakeUnique(
   const [constructor, cls] = [construction?.constructor, construction?.cls];
   if (std < 2014 || made.nothrow || (made.length && args.length > 0)) return false;
   if (made.init?.style === 'braces' && args.length > 0 && construction?.style !== 'call') return false;
+  if (argumentChangedByForwarding(body, made)) return false;
   const candidates = constructor ? [constructor] : (cls?.constructors ?? []);
   if (candidates.some(({ access, form }) => access !== 'public' && form !== 'delete')) return false;
   return args.every((arg, index) => {

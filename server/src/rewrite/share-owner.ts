@@ -1,14 +1,17 @@
 /** Makes a second `shared_ptr` a copy of the first, instead of an owner of its own. */
 import type { FaultOf } from '../flow/facts';
 import type { Body } from '../model/body';
-import { movedOperand } from '../model/calls';
+import { libraryCallName, movedOperand } from '../model/calls';
 import { isOrDerivesFrom, lineageOf } from '../model/classes';
 import type { Variable } from '../model/entities';
 import { isLvalue } from '../model/expression-types';
-import { classOf, describeType, isPointer, type Type, type TypeOf } from '../model/types';
+import { transferOf } from '../model/transfers';
+import { classOf, describeType, isPointer, UNKNOWN, type Type, type TypeOf } from '../model/types';
+import { argumentsAt } from '../ownership/mentions';
 import { contains } from '../source/span';
 import type { Expr } from '../syntax/ast';
 import { isExpression, type Node } from '../syntax/walk';
+import { refillsIn } from './conditions/changes';
 import { refuse, type Plan } from './plan';
 
 interface Owner {
@@ -16,6 +19,7 @@ interface Owner {
   readonly to: Type;
 }
 
+/** Safe where both owners would have freed the object, and the second is a local, which cannot close a loop. */
 export function shareFirstOwner(plan: Plan, fault: FaultOf<'second-owner'>): void {
   const { body, node, inner } = fault.step;
   if (inner || !isExpression(node))
@@ -25,6 +29,10 @@ export function shareFirstOwner(plan: Plan, fault: FaultOf<'second-owner'>): voi
     node.kind === 'this' ? ownerOfThis(body, node) : (ownerBehindGet(body, node) ?? firstOwner(fault, node));
   if (!converts(owner.to, type)) refuse('the two owners point to different types', body.place(node));
   const parent = body.parentOf(node)!;
+  if (argumentsAt(parent).length > 1) refuse('the second owner has a deleter of its own', body.place(parent));
+  const adoption = transferOf(body, node);
+  const receiver = adoption?.variable ?? (isExpression(parent) ? transferOf(body, parent)?.variable : undefined);
+  plan.safeOnlyIf(receiver?.storage === 'local');
   const target = parent.kind === 'call' ? body.callOf(parent) : undefined;
   if (target?.kind === 'method' && parent.kind === 'call' && !target.receiver.arrow) {
     if (body.parentOf(parent)?.kind !== 'expression')
@@ -58,6 +66,15 @@ function ownerOfThis(body: Body, node: Expr): Owner {
     );
   if (fn?.role !== 'function')
     refuse('`shared_from_this()` does not work in a constructor or destructor', body.place(node));
+  const made = [owner!, ...body.program.derivedFrom(owner!)].flatMap((cls) => body.program.constructionsOf(cls));
+  const unshared = made.find(({ body: home, node: site }) =>
+    site.kind === 'new' ? isPointer(transferOf(home, site)?.type ?? UNKNOWN, 'raw', 'unique') : false,
+  );
+  const shared = made.some(
+    ({ body: home, node: site }) => isExpression(site) && libraryCallName(home, site) === 'make_shared',
+  );
+  if (unshared && !shared)
+    refuse('no `shared_ptr` owns this object, so `shared_from_this()` would throw', unshared.body.place(unshared.node));
   const text = `${owner!.templateParameters.length > 0 ? 'this->' : ''}shared_from_this()`;
   return { text, to: { ...base.type.args[0]!, const: fn.site.decl.const } };
 }
@@ -86,6 +103,7 @@ function firstOwner({ first, step }: FaultOf<'second-owner'>, node: Expr): Owner
       'the first owner is not a `shared_ptr` variable that is in scope here',
       body.place(first?.step.node ?? node),
     );
+  if ((variable.decl.init?.args.length ?? 0) > 1) refuse('the first owner has a deleter of its own', variable.place);
   const raw = body.variableOf(node);
   const change = [variable, ...(raw ? [raw] : [])].flatMap((each) => changesOf(body, each))[0];
   if (change || raw?.storage === 'field' || raw?.storage === 'global' || !raw)
@@ -99,7 +117,7 @@ function isInScope(body: Body, { decl }: Variable, node: Expr): boolean {
 }
 
 function changesOf(body: Body, variable: Variable): Node[] {
-  return body.program.usesOf(variable).flatMap(({ node }) => {
+  const direct = body.program.usesOf(variable).flatMap(({ node }) => {
     const parent = body.parentOf(node)!;
     const changes =
       (parent.kind === 'assign' && parent.target === node) ||
@@ -107,4 +125,5 @@ function changesOf(body: Body, variable: Variable): Node[] {
       (parent.kind === 'call' && !!movedOperand(body, parent) && !isLvalue(body, parent));
     return changes ? [parent] : [];
   });
+  return [...direct, ...refillsIn(body, variable)];
 }

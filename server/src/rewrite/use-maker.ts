@@ -1,14 +1,22 @@
 /** Replacing a `new` inside a smart pointer by `make_unique` or `make_shared`. */
+import type { Body } from '../model/body';
+import { movedOperand } from '../model/calls';
+import type { Variable } from '../model/entities';
 import { transferOf } from '../model/transfers';
-import { describeType, pointeeOf } from '../model/types';
+import { classOf, describeType, pointeeOf } from '../model/types';
 import { unforwardableArgument, type AdoptedNew } from '../ownership/adopted-news';
+import { isPure } from '../ownership/mentions';
 import type { Span } from '../source/span';
-import type { Name } from '../syntax/ast';
+import type { Expr, Name } from '../syntax/ast';
+import { childrenOf, isExpression, someNode, type Node } from '../syntax/walk';
+import { refillIn } from './conditions/changes';
+import { checkMakerBuildsTheSame } from './conditions/forwarding';
 import { addInclude } from './includes';
 import { typeAfterNew } from './new-expressions';
 import { refuse, type Plan } from './plan';
 import { stdPrefix } from './spelling';
 
+/** Safe where the maker runs the same constructor with the same arguments, in the same order, and allocates unseen. */
 export function useMaker(plan: Plan, adopted: AdoptedNew): void {
   const { body, node, transfer, pointer, maker } = adopted;
   const { unit } = body;
@@ -18,7 +26,10 @@ export function useMaker(plan: Plan, adopted: AdoptedNew): void {
     refuse(`this standard has no \`${maker}\``, body.place(node));
   const awkward = unforwardableArgument(adopted);
   if (awkward) refuse(`\`${body.text(awkward)}\` cannot be forwarded through \`${maker}\``, body.place(awkward));
-  const same = describeType(pointeeOf(body.typeOf(node))) === describeType(pointer.to);
+  checkMakerBuildsTheSame(plan, body, node, maker);
+  if (transfer.target) checkOrder(body, transfer.target, node);
+  const made = pointeeOf(body.typeOf(node));
+  const same = describeType(made) === describeType(pointer.to) && classOf(made) === classOf(pointer.to);
   const [outer, lead] = spanToReplace(adopted, same);
   const comment = unit.tree.comments.find(
     ({ start, end }) =>
@@ -40,6 +51,21 @@ export function useMaker(plan: Plan, adopted: AdoptedNew): void {
   if (!args) return plan.replace(unit, outer, `${opening})`);
   plan.replace(unit, { start: outer.start, end: args.start }, opening);
   plan.replace(unit, { start: args.end, end: outer.end }, ')');
+}
+
+/** `a.reset(b)` evaluates `a` first, and `a = b` evaluates it last. */
+function checkOrder(body: Body, target: Expr, made: Expr): void {
+  const inner = childrenOf(target).filter(isExpression);
+  const changed = (node: Node): boolean => {
+    const variable = body.variableOf(node);
+    return !!variable && (!!refillIn(body, made, variable) || someNode(made, (each) => isMoveOf(each, variable)));
+  };
+  const isMoveOf = (node: Node, variable: Variable): boolean => {
+    const moved = isExpression(node) ? movedOperand(body, node) : undefined;
+    return !!moved && body.variableOf(moved) === variable;
+  };
+  if (!isPure(body, target) || inner.some((each) => someNode(each, changed)))
+    refuse(`\`${body.text(target)}\` would be evaluated after the new object is made`, body.place(target));
 }
 
 function isSoleLocal({ body, transfer: { site, variable } }: AdoptedNew): boolean {
@@ -91,5 +117,5 @@ function prefixOf(plan: Plan, { body, node, transfer: { site, variable }, maker 
   );
   if (space || (foreign && maker === 'make_shared'))
     refuse(`it is not clear which library's \`${maker}\` fits`, body.place(site));
-  return stdPrefix(unit, node.start);
+  return program.functions.some(({ name }) => name === maker) ? 'std::' : stdPrefix(unit, node.start);
 }

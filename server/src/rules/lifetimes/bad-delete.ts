@@ -36,7 +36,7 @@ export const badDelete: Rule = {
       'A pointer that receives allocations of several kinds, unless a path shows the wrong one being freed, or it is a field that is only ever freed in one way.',
     ],
     fixes: [
-      '**Use the matching form** (safe): `delete[]`, `delete`, `free` or `unique_ptr<T[]>`.',
+      '**Use the matching form**: `delete[]`, `delete`, `free` or `unique_ptr<T[]>`. It is safe where every allocation that reaches the free is in view.',
       "**Remove the free** (safe), where the pointer only ever holds a variable's address.",
     ],
   },

@@ -5,6 +5,7 @@ import type { ClassInfo } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
 import type { Program } from '../../model/program';
 import { classOf } from '../../model/types';
+import { makeBasePublic } from '../../rewrite/classes/public-base';
 import type { Finding, Related, Rule, RuleContext } from '../rule';
 import { allocationTrail, faultsIn, trail } from '../stories';
 
@@ -27,7 +28,9 @@ export const badSharedFromThis: Rule = {
     bad: example(''),
     good: example('public '),
     silentOn: ['A call inside a `try` block.', 'A non-public base whose `shared_from_this()` is never called.'],
-    fixes: ['**Make the base public** (safe).'],
+    fixes: [
+      '**Make the base public**. It is safe where nothing could catch the exception or call `weak_from_this()`, and withheld where the program names `bad_weak_ptr`.',
+    ],
   },
   *check(context) {
     for (const cls of context.classes) yield* hiddenBase(context.program, cls);
@@ -87,10 +90,7 @@ function hiddenBase(program: Program, cls: ClassInfo): Finding[] {
         {
           title: 'Make the base public',
           safety: 'safe',
-          build: (plan) =>
-            clause.accessSpan
-              ? plan.replace(cls.unit, clause.accessSpan, 'public')
-              : plan.insert(cls.unit, clause.start, 'public '),
+          build: (plan) => makeBasePublic(plan, program, cls, clause),
         },
       ],
     },

@@ -38,7 +38,7 @@ export const doubleOwner: Rule = {
       'A local `unique_ptr` with which an object deletes itself.',
     ],
     fixes: [
-      '**Share the first owner** (safe): copies the `shared_ptr` that owns the object.',
+      '**Share the first owner**: copies the `shared_ptr` that owns the object. It is safe where the copy is a local, and unsafe where it is kept, since it may close a cycle.',
       '**Use `shared_from_this()`** (unsafe), where the pointer is `this`: a `shared_ptr` must own the object by then.',
     ],
   },

@@ -48,8 +48,8 @@ bool allPositive(const int* values, int count) {
       'An output parameter, on the branch that the status of the call selects and that never names it.',
     ],
     fixes: [
-      '**Hold the local in a `unique_ptr`** (unsafe): it is then freed on every way out.',
-      '**Free the unlinked node** (unsafe).',
+      '**Hold the local in a `unique_ptr`** (unsafe): it is then freed on every way out. It is withheld where a pointer into the object may outlive the local.',
+      '**Free the unlinked node** (unsafe). It is withheld where another pointer may still lead to the node.',
     ],
   },
   *check(context) {

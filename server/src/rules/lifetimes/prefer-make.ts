@@ -26,7 +26,10 @@ export const preferMake: Rule = {
       'Custom deleters, placement and `nothrow` forms, and classes with their own `operator new`.',
       'Aggregates and containers that are filled from a braced list.',
     ],
-    fixes: ['Call `make_unique` (C++14) or `make_shared`.'],
+    fixes: [
+      'Call `make_unique` (C++14) or `make_shared`. It is safe where the constructor is in view.',
+      'It is withheld where forwarding would change or copy an argument, or the order of evaluation would show.',
+    ],
   },
   *check({ functions, program }) {
     for (const fn of functions.filter(({ definition }) => definition?.decl.words.has('new'))) {
