@@ -56,6 +56,7 @@ export function lint(program, options) {
         resolved()
           .filter(isOffered)
           .map(({ title }) => title),
+      safeties: () => resolved().map((fix) => (isOffered(fix) ? fix.safety : 'withheld')),
       withheld: () => resolved().flatMap((fix) => (isOffered(fix) ? [] : [fix.reason])),
     };
   });

@@ -17,6 +17,20 @@ import { copyArray } from './plain-copies';
 import type { Elements, Nodes, Shape } from './shapes';
 import { block, type Writer } from './writer';
 
+/** The classes whose copies run when a value of this type is copied by the compiler's own operations. */
+export function valuePartsOf(whole: Type): ClassInfo[] {
+  const classes = new Set<ClassInfo>();
+  const add = (type: Type): void => {
+    if (type.kind === 'container') add(type.element);
+    if (type.kind === 'pair') [type.first, type.second].forEach(add);
+    if (type.kind !== 'class' || classes.has(type.cls)) return;
+    classes.add(type.cls);
+    for (const part of [...type.cls.bases, ...type.cls.fields]) add(part.type);
+  };
+  add(whole);
+  return [...classes];
+}
+
 export class CopyCode {
   constructor(
     private readonly writer: Writer,
@@ -180,7 +194,7 @@ export class CopyCode {
     if (!copyable)
       refuse(`\`${describeType(type)}\` ${copyable === false ? 'cannot' : 'is not known to'} be copied`, place);
     if (!cls) return;
-    this.mendPart(cls);
+    valuePartsOf(type).forEach(this.mendPart);
     const back = allFieldsOf(cls).find((each) => {
       const target = depthOf(each.type) > 0 || each.type.kind === 'reference' ? targetOf(each) : undefined;
       return !!target && isOrDerivesFrom(writer.cls, target);

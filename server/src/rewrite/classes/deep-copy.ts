@@ -5,9 +5,10 @@ import { implicitShallowCopy, type ImplicitCopy } from '../../ownership/classes/
 import { objectOf, reachOf } from '../../ownership/classes/reach';
 import { writtenShallowCopy } from '../../ownership/classes/written-copies';
 import type { Ownership } from '../../ownership/ownership';
+import { useAfterMoveOf } from '../conditions/moved-from';
 import { refuse, type Plan } from '../plan';
-import { CopyCode } from './copy-code';
-import { fieldsIn } from './lengths';
+import { CopyCode, valuePartsOf } from './copy-code';
+import { countsOf, fieldsIn } from './lengths';
 import { mendCopy } from './mend-copy';
 import { ownedAmong, type Owned } from './owned-fields';
 import { copyPlainField, isArray } from './plain-copies';
@@ -36,6 +37,7 @@ function writeOperations(
   mendPart: (part: ClassInfo) => void,
 ): void {
   const writer = memberWriter(plan, ownership.program, cls);
+  for (const { type } of [...cls.bases, ...cls.fields]) valuePartsOf(type).forEach(mendPart);
   checkFields(cls, sites.length > 0);
   const members: Member[] = [];
   const constructs = kinds.includes('copy-constructor');
@@ -54,7 +56,11 @@ function writeOperations(
   const wantsMove =
     writer.modern &&
     (kinds.includes('move-constructor') || (constructs && assigns && !specialMember(cls, 'move-constructor')));
-  const mover = wantsMove ? moveConstructor(writer, owned) : undefined;
+  const reused = wantsMove && useAfterMoveOf(ownership.program, cls);
+  if (reused && kinds.includes('move-constructor'))
+    refuse(`a \`${cls.name}\` is still used after it has been moved from`, reused);
+  // Without moves, such a source goes on being copied and keeps its value.
+  const mover = wantsMove && !reused ? moveConstructor(writer, owned) : undefined;
   if (!mover && kinds.includes('move-constructor'))
     refuse(`it is not known what an empty \`${cls.name}\` looks like`, cls.place);
   if (assigns) members.push(assignment(writer, 'copy'));
@@ -161,7 +167,13 @@ function moveConstructor(writer: Writer, owned: readonly Owned[]): Member | unde
     field.type.kind === 'builtin' || (field.type.kind === 'pointer' && field.type.holding === 'raw')
       ? `${other}.${field.name}`
       : `${writer.std('move', 'utility')}(${other}.${field.name})`;
-  const lengths = new Set(owned.flatMap(({ shape }) => (shape.kind === 'array' ? fieldsIn(shape.length ?? '') : [])));
+  const lengths = new Set(
+    owned.flatMap(({ field, shape }) =>
+      shape.kind === 'array'
+        ? [...fieldsIn(shape.length ?? ''), ...countsOf(writer.program, field).map(({ name }) => name)]
+        : [],
+    ),
+  );
   const lines = [
     ...owned.map(({ field }) => `${other}.${field.name} = ${writer.null};`),
     ...[...lengths].map((name) => `${other}.${name} = 0;`),

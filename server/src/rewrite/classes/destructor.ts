@@ -11,12 +11,12 @@ import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink } from '../../ownership/roles';
 import { someNode } from '../../syntax/walk';
 import { addAtEnd, addAtStart } from '../blocks';
+import { checkNotOutlived } from '../conditions/lasting-objects';
 import { refuse, type Plan } from '../plan';
 import { removeCode, removeStatement } from '../statements';
 import { disposeLines } from './dispose-code';
 import { shapeOf } from './shapes';
 import { forbiddingDeclarations } from './special-members';
-import { checkTemporaries } from './temporaries';
 import { addMembers, memberWriter, Writer } from './writer';
 
 export function freeInDestructor(plan: Plan, ownership: Ownership, unfreed: Unfreed): void {
@@ -29,7 +29,7 @@ export function freeInDestructor(plan: Plan, ownership: Ownership, unfreed: Unfr
     ? new Writer(plan, program, cls, body.unit, body.decl.start, destructor)
     : memberWriter(plan, program, cls);
   checkCopiesAreDeep(ownership, cls, field);
-  checkTemporaries(ownership, field);
+  checkNotOutlived(ownership, field);
   const lines = (isSelfLink(field) ? [field, ...links] : [field]).flatMap((each) => {
     checkAlwaysOwns(ownership, each);
     const shape = shapeOf(ownership, each);

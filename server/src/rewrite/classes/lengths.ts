@@ -2,12 +2,13 @@
 import { innermost } from '../../flow/facts';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
+import type { Program } from '../../model/program';
 import { testsBefore, type Destroyed } from '../../ownership/classes/destruction';
 import { depthOf, isInside, objectOf } from '../../ownership/classes/reach';
 import type { Ownership } from '../../ownership/ownership';
 import type { Origin } from '../../ownership/provenance';
 import type { Expr } from '../../syntax/ast';
-import { someNode, type Node } from '../../syntax/walk';
+import { someNode, walk, type Node } from '../../syntax/walk';
 
 /** C++ text with `@` before each field, where the object's name goes. */
 export type Length = string;
@@ -18,6 +19,31 @@ export function lengthFor(length: Length, object: string): string {
 
 export function fieldsIn(length: Length): string[] {
   return [...length.matchAll(/@(\w+)/g)].map(([, name]) => name!);
+}
+
+/** The numbers in the class that index the array, or bound a loop over it. An empty object has them all at zero. */
+export function countsOf(program: Program, array: Variable): Variable[] {
+  const counts = new Set<Variable>();
+  for (const { body, node } of program.usesOf(array)) {
+    const element = body.parentOf(node);
+    if (element?.kind !== 'index' || element.object !== node) continue;
+    const tests = body
+      .ancestorsOf(element)
+      .flatMap((each) => (each.kind === 'loop' ? (each.condition?.test ?? []) : []));
+    for (const root of [element.index, ...tests])
+      walk(root, (each) => {
+        const count = body.variableOf(each);
+        if (
+          count?.storage === 'field' &&
+          count.owner === array.owner &&
+          count.type.kind === 'builtin' &&
+          !count.type.const &&
+          /int|long|short|unsigned/.test(count.type.name)
+        )
+          counts.add(count);
+      });
+  }
+  return [...counts];
 }
 
 /** A length that holds after each of the allocations, and that nothing changes while the array stays. */

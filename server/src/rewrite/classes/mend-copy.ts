@@ -6,16 +6,20 @@ import { destroyedFields } from '../../ownership/classes/destruction';
 import { calleeOf, depthOf, objectOf, reachOf } from '../../ownership/classes/reach';
 import { isStoreToOwn, type WrittenCopy } from '../../ownership/classes/written-copies';
 import { freeSitesIn } from '../../ownership/frees';
+import { isFollowed } from '../../ownership/mentions';
 import type { Ownership } from '../../ownership/ownership';
 import { targetOf } from '../../ownership/roles';
 import type { Stmt, StmtOf } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { addAtEnd, addAtStart } from '../blocks';
+import { useAfterMoveOf } from '../conditions/moved-from';
+import { bodiesFrom, destructorsOf } from '../conditions/runs';
 import { refuse, type Plan } from '../plan';
 import { layOut } from '../spelling';
 import { addAround, isBare, removeStatement } from '../statements';
 import { CopyCode } from './copy-code';
 import { disposeLines } from './dispose-code';
+import { countsOf } from './lengths';
 import { ownedAmong, type Owned } from './owned-fields';
 import { copyPlainField } from './plain-copies';
 import { Writer } from './writer';
@@ -28,11 +32,24 @@ function blockOf({ fn }: Body): StmtOf<'block'> {
   return fn!.site.decl.body!;
 }
 
-/** Leaves the source of a move without the pointers that were taken from it. */
+/**
+ * Leaves the source of a move without the pointers that were taken from it. Safe where both objects would have freed
+ * them, and the destructor does nothing with a null pointer but test and delete it.
+ */
 export function emptySource(plan: Plan, { body, source, sharings }: WrittenCopy): void {
   const writer = writerFor(plan, body);
   if (source.valueType.const) refuse(`\`${source.name}\` is const`, source.place);
   const taken = sharings.map(({ field }) => field);
+  const { program } = body;
+  const dying = bodiesFrom(program, destructorsOf(program, body.owner!.type));
+  const followed = taken
+    .flatMap((field) => program.usesOf(field))
+    .find((use) => dying.includes(use.body) && isFollowed(use.body, use.node));
+  const reused = useAfterMoveOf(program, body.owner!);
+  if (reused && sharings.some(({ destroyed }) => !destroyed))
+    refuse('an object is still used after it has been moved from, and would be empty', reused);
+  plan.safeOnlyIf(!followed && !reused && sharings.every(({ destroyed }) => destroyed));
+  const counts = followed ? taken.flatMap((field) => countsOf(program, field)) : [];
   const ends = body.owner!.fields.filter(
     (field) =>
       !taken.includes(field) &&
@@ -50,7 +67,11 @@ export function emptySource(plan: Plan, { body, source, sharings }: WrittenCopy)
     return refuse(`it is not known what an empty \`${name}\` looks like`, field.place);
   });
   const block = body.ancestorsOf(sharings.at(-1)!.node).find((each) => each.kind === 'block') ?? blockOf(body);
-  addAtEnd(plan, body, block, lines);
+  const unset = counts.filter(
+    (count) =>
+      !body.transfers.some(({ variable, target }) => variable === count && target && objectOf(body, target) === source),
+  );
+  addAtEnd(plan, body, block, [...lines, ...new Set(unset.map(({ name }) => `${source.name}.${name} = 0;`))]);
 }
 
 export function mendCopy(

@@ -3,7 +3,7 @@ import { innermost } from '../../flow/facts';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, isPointer, pointeeOf, type Type } from '../../model/types';
 import { destroyedFields } from '../../ownership/classes/destruction';
-import { depthOf } from '../../ownership/classes/reach';
+import { depthOf, isInside } from '../../ownership/classes/reach';
 import { linksBehind } from '../../ownership/classes/unfreed';
 import { isLoop } from '../../ownership/execution-order';
 import type { Ownership } from '../../ownership/ownership';
@@ -127,7 +127,19 @@ function elementsOf(
   const depth = depthOf(type);
   const destroyed = destroyedFields(ownership, field.owner!).find((each) => each.field === field);
   const freed = !!destroyed?.depths.has(depth);
-  if (depth === 0 || (!freed && allocationsAt(ownership, field, depth).length === 0)) return undefined;
+  if (depth === 0) return undefined;
+  if (!freed) {
+    // Elements that the class neither frees nor makes for the array belong to others.
+    const allocations = allocationsAt(ownership, field, depth);
+    const own = allocations.filter(({ body }) => isInside(body, field.owner!));
+    if (own.length === 0) return undefined;
+    const foreign = allocations.find((each) => !own.includes(each));
+    if (foreign)
+      refuse(
+        `\`${field.name}\` also holds objects that \`${field.owner!.name}\` does not make`,
+        foreign.body.place(foreign.node),
+      );
+  }
   const filled = ownership.slots
     .directStoresTo(field)
     .some(({ body, transfer }) =>

@@ -1,46 +1,55 @@
 /** Turns the recursive destruction of a list into a loop. */
 import type { Body } from '../../model/body';
-import type { ClassInfo, Variable } from '../../model/entities';
-import { isPointer, type Type } from '../../model/types';
+import type { Variable } from '../../model/entities';
+import { isPointer } from '../../model/types';
 import type { RecursiveChain } from '../../ownership/classes/chains';
 import { copySitesOf } from '../../ownership/classes/copy-sites';
+import { assignmentTo, isNull } from '../../ownership/mentions';
 import type { Ownership } from '../../ownership/ownership';
+import { isSelfLink } from '../../ownership/roles';
+import { contains } from '../../source/span';
 import type { Expr, Stmt } from '../../syntax/ast';
-import { someNode } from '../../syntax/walk';
+import { someNode, type Node } from '../../syntax/walk';
 import { addAtEnd } from '../blocks';
+import { endOfMembers } from '../conditions/destruction';
+import { bodiesFrom, destructorsOf, partsOf } from '../conditions/runs';
 import { refuse, type Plan } from '../plan';
 import { layOut } from '../spelling';
 import { opensLine } from '../statements';
 import { addMembers, block, Writer } from './writer';
 
-/** Whether the nodes hold nothing whose end a program could notice. */
-export function diesQuietly({ link }: RecursiveChain): boolean {
-  return link.owner!.fields.every((field) => field === link || isQuiet(field.type, [link.owner!]));
-}
-
-function isQuiet(type: Type, open: readonly ClassInfo[]): boolean {
-  if (type.kind === 'pointer') return type.holding === 'raw' || type.holding === 'weak' || isQuiet(type.to, open);
-  if (type.kind === 'container') return isQuiet(type.element, open);
-  if (type.kind === 'pair') return isQuiet(type.first, open) && isQuiet(type.second, open);
-  if (type.kind !== 'class')
-    return (
-      type.kind === 'builtin' || type.kind === 'reference' || (type.kind === 'library' && type.name.endsWith('string'))
-    );
-  const { cls } = type;
-  return (
-    open.includes(cls) ||
-    (!cls.destructor && [...cls.bases, ...cls.fields].every((part) => isQuiet(part.type, [...open, cls])))
-  );
-}
-
+/**
+ * A loop destroys the members of the nodes in another order, and empties each link before its node dies. It is safe
+ * where the members only free memory, and no destructor looks at a link.
+ */
 export function destroyInLoop(plan: Plan, ownership: Ownership, { link, recursion }: RecursiveChain): void {
-  const noisy = link.owner!.fields.find(({ type }) => type.kind === 'class' && type.cls.destructor?.definition);
-  if (noisy) refuse(`the order in which each \`${noisy.name}\` dies could change`, noisy.place);
+  const { program } = ownership;
+  const cls = link.owner!;
+  const ending = endOfMembers(program, cls);
+  if (ending === 'visible') refuse(`the order in which the parts of each \`${cls.name}\` die would change`, cls.place);
+  const generic = partsOf(program, cls.type).others.some(({ kind }) => kind === 'parameter');
+  plan.safeOnlyIf(ending === 'quiet' && !generic);
+  const dying = bodiesFrom(program, destructorsOf(program, cls.type));
+  const replaced = recursion?.node.kind === 'delete' ? guardedStatement(recursion.body, recursion.node) : undefined;
+  const look = cls.fields
+    .filter(isSelfLink)
+    .flatMap((each) => program.usesOf(each))
+    .find(
+      ({ body, node }) =>
+        dying.includes(body) &&
+        !(body === recursion?.body && replaced && (contains(replaced, node) || isNulled(body, node))),
+    );
+  if (look) refuse('a destructor uses a link, which the loop would have changed by then', look.body.place(look.node));
   if (!recursion) return unlinkSmart(plan, ownership, link);
   const { body, node } = recursion;
   const writer = new Writer(plan, ownership.program, link.owner!, body.unit, body.decl.start, body.fn);
   if (node.kind === 'delete') unlinkRaw(writer, link, body, node);
   else loopInFunction(writer, link, body, node);
+}
+
+function isNulled(body: Body, link: Node): boolean {
+  const assignment = assignmentTo(body, link);
+  return !!assignment && isNull(assignment.value);
 }
 
 function unlinkSmart(plan: Plan, ownership: Ownership, link: Variable): void {
@@ -52,7 +61,8 @@ function unlinkSmart(plan: Plan, ownership: Ownership, link: Variable): void {
     refuse(`\`${name}\` cannot be moved from`, link.place);
   const body = cls.destructor && program.bodyOf(cls.destructor);
   if (cls.destructor && !body) refuse('its destructor has no body to add to', cls.destructor.place);
-  const moved = !body && !shared && copySitesOf(ownership, cls).find(({ moves }) => moves);
+  // A copy in place of a move would leave its source linked.
+  const moved = !body && copySitesOf(ownership, cls).find(({ moves, certain }) => moves && (certain || !shared));
   if (moved) refuse(`a destructor would stop \`${cls.name}\` from being moved`, moved.place);
 
   // `<memory>` declares `std::move`, since the pointer's own members take it.

@@ -1,4 +1,5 @@
 /** Compares, at the end of a path, what the original code did with what the `unique_ptr`s would have done. */
+import { innermostOf } from '../../model/types';
 import { isSelfLink } from '../../ownership/roles';
 import type { Expr } from '../../syntax/ast';
 import type { Choice } from './choices';
@@ -24,8 +25,7 @@ function destroyMembers(run: Run): void {
   const others = body.owner!.fields.filter(
     (field) =>
       field.type.kind !== 'builtin' &&
-      setting.teardown.shows(field.type, []) &&
-      !(field.type.kind === 'pointer' && field.type.holding === 'raw' && !setting.structure.fields.includes(field)),
+      setting.teardown.shows(setting.structure.fields.includes(field) ? innermostOf(field.type) : field.type),
   );
   const slots = heap.slotsIn(heap.this);
   if (others.length > 1 || others[0]?.type.kind === 'container') heap.effects++;
@@ -183,6 +183,11 @@ function checkLoss(run: Run, sym: Sym, syms: readonly Sym[]): void {
     return;
   }
   if (strict) fail('the old object may live on elsewhere');
+  // Hanging a new node on the object shows that it is meant to stay, and that the pointer only moves on.
+  const extended = heap
+    .slotsIn(sym)
+    .some((slot) => slot.written && slot.value?.kind === 'fresh' && !slot.value.destroyed);
+  if (extended && site.kind === 'assign') fail('moving this pointer on would destroy the node that it leaves');
   const above = sym.home && heap.objectOf(sym.home);
   if (sym.null === undefined && above?.destroyed) return;
   run.drops = true;

@@ -80,8 +80,16 @@ export function construct(run: Run, node: Node): Sym {
   }
   if (constructor) enter(run, site, constructor, passed, undefined);
   if (constructor && tracked) made.escaped = setting.effects.registers(constructor);
+  noteAdoption(passed, [made]);
   heap.effects++;
   return made;
+}
+
+/** What a callee takes over may end up below its result, its object or another argument. */
+function noteAdoption(passed: readonly Passed[], holders: readonly Sym[]): void {
+  const taken = passed.filter((each) => each.taken).map(({ value }) => value);
+  const lent = passed.filter((each) => !each.taken).map(({ value, slot }) => slot?.value ?? value);
+  for (const holder of [...holders, ...lent]) if (holder.kind !== 'constant') holder.adopted.push(...taken);
 }
 
 /** The field that a constructor does nothing with its parameter but to initialise. */
@@ -134,6 +142,7 @@ export function call(run: Run, site: ExprOf<'call'>): Sym {
   if (target.kind !== 'function') return result;
   enter(run, site, target.fn, passed, target.fn.hasThis ? receiver : undefined);
   result.result = target.fn.result;
+  noteAdoption(passed, [result, receiver]);
   return result;
 }
 

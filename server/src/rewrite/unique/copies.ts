@@ -15,7 +15,6 @@ import { impliedCopiesAt, impliedMovesAt } from '../../ownership/classes/implied
 import { targetOf } from '../../ownership/roles';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import { checkNotJumpedOver } from '../classes/jumps';
 import { addPublicMembers } from '../members';
 import { refuse, type Plan } from '../plan';
 import { listLinkOf } from './destructors';
@@ -55,7 +54,6 @@ export class Copies {
       addPublicMembers(plan, cls, `${plain}${cls.name}(${cls.name}&&) = default;`);
     }
     for (const cls of affected) {
-      checkNotJumpedOver(program, cls);
       const hidden = program.units.find(
         (unit) => unit.tree.hiddenNames.has(cls.name) && program.canMeet(unit, cls.unit),
       );

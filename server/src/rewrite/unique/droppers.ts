@@ -7,7 +7,7 @@ import { indirectUseOf } from '../signatures';
 import { calleesOf, type Effects } from './effects';
 
 export class Droppers {
-  private readonly functions = new Set<Fn>();
+  readonly functions = new Set<Fn>();
   /** One of them can be reached from a lambda or a function pointer, and so from any call of a callback. */
   private calledBack = false;
 

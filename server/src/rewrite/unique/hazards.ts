@@ -9,7 +9,8 @@ import { classOf, describeType, isOpaque, isPointer, pointersIn } from '../../mo
 import { reachOf } from '../../ownership/classes/reach';
 import { isDeleteThis } from '../../ownership/mentions';
 import { isSelfLink, targetOf } from '../../ownership/roles';
-import { checkTemporaries } from '../classes/temporaries';
+import { checkNotOutlived } from '../conditions/lasting-objects';
+import { checkMayConstruct, checkMayDestroy } from '../conditions/plain-classes';
 import { refuse } from '../plan';
 import type { Structure } from './structure';
 
@@ -19,7 +20,8 @@ export function checkHazards(structure: Structure, observable: boolean): void {
     const copier = field.owner?.methods.find((fn) => fn.form === 'default' && specialKindOf(fn)?.startsWith('copy'));
     if (copier) refuse(`\`${field.owner!.name}\` is declared to be copied as it is`, copier.place);
     checkDestructible(structure, field);
-    if (!structure.shared) checkTemporaries(structure.ownership, field);
+    if (!structure.shared) checkNotOutlived(structure.ownership, field);
+    if (!structure.shared && field.owner) checkMayHoldOwner(structure.program, field.owner);
     if (!structure.shared && observable) checkLookingBack(structure, field);
     if (observable && field.storage === 'global' && !structure.shared)
       refuse(`\`${field.name}\` would destroy its object at exit, which does more than free memory`, field.place);
@@ -30,6 +32,12 @@ export function checkHazards(structure: Structure, observable: boolean): void {
     if (!structure.shared) checkStrayFrees(structure, body);
   }
   if (structure.shared) for (const variable of structure.tracked) checkWatchers(structure, variable);
+}
+
+/** A `unique_ptr` has to be constructed and destroyed, which plain data is not. */
+function checkMayHoldOwner(program: Program, cls: ClassInfo): void {
+  checkMayConstruct(program, cls);
+  checkMayDestroy(program, cls);
 }
 
 /** A header that is read without its source file hides the code that uses the field. */

@@ -22,6 +22,8 @@ export class Sym {
   readonly names = new Set<Variable>();
   /** The declarations and assignments that gave it to a raw pointer. */
   readonly lent: Node[] = [];
+  /** What a call took over and may have put below it. */
+  readonly adopted: Sym[] = [];
   null: boolean | undefined;
   /** The slot that it is the address of. */
   points: Slot | undefined;
@@ -88,6 +90,7 @@ export class Sym {
     this.suspect ??= other.suspect;
     this.lastUse = Math.max(this.lastUse, other.lastUse);
     this.lent.push(...other.lent);
+    this.adopted.push(...other.adopted);
     for (const name of other.names) this.names.add(name);
     for (const each of other.differs) this.differs.add(each);
     for (const [key, slot] of other.slots) {

@@ -102,8 +102,10 @@ export class Paths {
       if (slot.base || slot.variable !== variable || run.rawLogic) continue;
       const object = variable?.type.kind === 'class' && this.isNode(variable) ? slot.value : undefined;
       const dying = slot.owned ?? object;
+      run.letGo(slot, site);
       slot.forgotten = true;
       if (dying) run.destroy(dying, site);
+      else if (variable?.type.kind === 'class' && slot.value) run.suspectAdopted(slot.value);
     }
   }
 

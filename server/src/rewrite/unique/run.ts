@@ -1,6 +1,7 @@
 /** One path through a function under a set of choices: the steps that all kinds of code are made of. */
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
+import { isPointer } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import type { Choice, Choices, Keeper } from './choices';
@@ -110,6 +111,7 @@ export class Run {
     const { heap } = this;
     if (slot.owning) heap.load(slot);
     const old = slot.owned;
+    this.letGo(slot, site);
     slot.value = value;
     slot.emptied = undefined;
     slot.guessed = false;
@@ -123,6 +125,25 @@ export class Run {
     if (this.choices.at(site)?.kind === 'keep') return this.keep('spare', old, site);
     old.displaced = value.kind === 'fresh' || value.kind === 'given';
     this.destroy(old, site);
+  }
+
+  /** A local that was a `shared_ptr`, and becomes a raw pointer, kept its object alive up to here. */
+  letGo({ base, owning, variable, value }: Slot, site: Node): void {
+    const { heap, setting } = this;
+    if (base || owning || !variable || !value || !isPointer(variable.type, 'shared') || !setting.teardown.observable)
+      return;
+    const { destroyed, suspect } = value;
+    const since = (other: Sym): boolean => !!other.destroyed && other.destroyed.time > destroyed!.time;
+    const early =
+      destroyed &&
+      (heap.effects > destroyed.effects ||
+        heap.syms.some((other) => since(other) && !other.destroyedWith && other.null === false));
+    if (early || (suspect && !value.null))
+      this.fail(
+        destroyed?.site ?? site,
+        `the object would be destroyed while \`${variable.name}\` still kept it alive`,
+        this.waysToOwn(value),
+      );
   }
 
   keep(keeper: Keeper, sym: Sym, site: Node): void {
@@ -139,7 +160,7 @@ export class Run {
     const { structure, teardown } = this.setting;
     if (sym.destroyed || sym.null) return;
     sym.destroyed = heap.now(site);
-
+    this.suspectAdopted(sym);
     for (const link of structure.links)
       if (link.type.kind === 'pointer' && !teardown.cascades(link) && sym.kind !== 'object' && !this.isShallow(sym))
         heap.load(heap.slot(sym, link, link, true));
@@ -148,6 +169,17 @@ export class Run {
       if (!owned || owned.destroyed) continue;
       owned.destroyedWith = sym;
       this.destroy(owned, site);
+    }
+  }
+
+  /** An object ends, and with it perhaps all that calls took over for it. */
+  suspectAdopted(holder: Sym): void {
+    const below = new Set(holder.adopted.map(({ self }) => self));
+    for (const sym of below) {
+      if (!sym.null && !this.heap.ownerOf(sym)?.variable?.fn)
+        sym.suspect ??= 'the object may be gone with the one that took it over';
+      for (const each of [...sym.adopted, ...this.heap.slotsIn(sym).flatMap(({ owned }) => owned ?? [])])
+        below.add(each.self);
     }
   }
 

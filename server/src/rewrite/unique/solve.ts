@@ -9,13 +9,14 @@ import { isReference } from '../../model/types';
 import { slotOf } from '../../ownership/slots';
 import type { Node } from '../../syntax/walk';
 import { refuse } from '../plan';
-import { indirectUseOf, twinsOf } from '../signatures';
+import { indirectUseOf, twinsOf, unseenCallOf } from '../signatures';
 import { isBalanced } from './audit';
 import { Choices, type Choice } from './choices';
 import { Droppers } from './droppers';
 import { calleesOf, Effects } from './effects';
 import { allocationOf, isNull } from './expressions';
 import { checkHazards, isBuiltInMaps } from './hazards';
+import { checkOutsiders } from './outsiders';
 import { Paths } from './paths';
 import { checkRawLogic } from './raw-logic-checks';
 import type { Mismatch, Setting } from './run';
@@ -46,7 +47,7 @@ export class Solution {
   cascades = false;
   readonly echoed = new Set<Variable>();
   private readonly pinned = new Set<Variable>();
-  private droppers: Droppers;
+  droppers: Droppers;
   private readonly rawLogic = new Map<Body, Mismatch>();
   private readonly open = new Set<Fn | undefined>();
   private strict = false;
@@ -63,6 +64,7 @@ export class Solution {
     for (let round = 0; !this.attempt(); round++)
       if (round === MAX_ROUNDS) refuse('no consistent translation was found', structure.field.place);
     checkRawLogic(this, this.strict);
+    checkOutsiders(this);
   }
 
   private get setting(): Setting {
@@ -192,6 +194,7 @@ export class Solution {
       return stmt?.kind === 'declaration' && (!!variable.decl.init || body.parentOf(stmt)?.kind !== 'switch');
     }
     if (this.pinned.has(variable) || !this.open.has(fn) || fn.name.startsWith('operator')) return false;
+    if (unseenCallOf(program, fn)) return false;
     if (
       isVirtual(fn) &&
       (storage === 'return' ||

@@ -25,8 +25,10 @@ export function take(run: Run, expr: Expr): Sym {
   if (expr.kind === 'conditional') return take(run, test(run, expr.test) ? expr.whenTrue : expr.whenFalse);
   if (allocationOf(body, expr)) return construct(run, expr);
   if (expr.kind === 'call' && (choices.yieldsOwner(body, expr) || isFactoryCall(run.setting.structure, body, expr))) {
-    call(run, expr);
-    return heap.make('given');
+    const { adopted } = call(run, expr);
+    const given = heap.make('given');
+    given.adopted.push(...adopted);
+    return given;
   }
   const wrapped = wrappedBy(body, expr);
   if (wrapped) return wrapped.length === 0 ? heap.null : take(run, wrapped[0]!);

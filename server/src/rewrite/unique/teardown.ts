@@ -1,21 +1,19 @@
 /** Recognises code that does nothing but free a structure, and objects whose moment of death can be seen. */
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
-import { allFieldsOf, hasUnknownBase, lineageOf } from '../../model/classes';
-import type { ClassInfo, Fn, Variable } from '../../model/entities';
-import { innermostOf, pointersIn, type Type } from '../../model/types';
+import type { Fn, Variable } from '../../model/entities';
+import { innermostOf, type Type } from '../../model/types';
 import { isLoop } from '../../ownership/execution-order';
 import { isNull } from '../../ownership/mentions';
 import { isSelfLink } from '../../ownership/roles';
 import type { Expr, Stmt } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
+import { endOf, QUERIES } from '../conditions/destruction';
 import { refuse } from '../plan';
 import { getterAt } from './accessors';
 import { calleeAt } from './effects';
 import { isMutableReference, type Structure } from './structure';
 import { isVisit } from './views';
-
-const QUERIES = /^(?:size|begin|end|empty|clear|at|back|front|top|pop|pop_back|pop_front)$/;
 
 export class Teardown {
   /** Destroying an object does more than free memory, so its moment and order must stay. */
@@ -26,7 +24,7 @@ export class Teardown {
   readonly dead = new Set<Node>();
 
   constructor(private readonly structure: Structure) {
-    this.observable = structure.fields.some((field) => this.shows(innermostOf(field.type), []));
+    this.observable = structure.fields.some((field) => this.shows(innermostOf(field.type)));
     if (structure.shared) return;
     for (const body of structure.bodies) this.checkUnconditional(body);
     if (this.observable) return;
@@ -63,60 +61,10 @@ export class Teardown {
     );
   }
 
-  shows(type: Type, open: readonly ClassInfo[]): boolean {
+  /** Whether destroying a value of this type may do more than free memory. */
+  shows(type: Type): boolean {
     const { program, field } = this.structure;
-    switch (type.kind) {
-      case 'unknown':
-        return true;
-      case 'library':
-        return !type.name.includes('string');
-      case 'parameter':
-        return program.classes.some((cls) => program.canMeet(cls.unit, field.unit) && this.acts(cls));
-      case 'container':
-        return this.shows(type.element, open);
-      case 'pair':
-        return this.shows(type.first, open) || this.shows(type.second, open);
-      case 'pointer':
-        return this.shows(type.to, open);
-      case 'class': {
-        if (open.includes(type.cls)) return false;
-        const family = [type.cls, ...program.derivedFrom(type.cls)];
-        const owned = (each: Variable): boolean =>
-          each.type.kind !== 'reference' &&
-          (pointersIn(each.type).length === 0 || this.structure.ownership.roleOf(each) !== 'observing');
-        return family.some(
-          (cls) =>
-            hasUnknownBase(cls) ||
-            lineageOf(cls).some((each) => this.acts(each)) ||
-            allFieldsOf(cls).some((each) => owned(each) && this.shows(each.type, [...open, ...family])),
-        );
-      }
-      default:
-        return false;
-    }
-  }
-
-  /** Whether the class's destructor does anything besides freeing. */
-  private acts({ destructor }: ClassInfo): boolean {
-    const seen = new Set<Fn>();
-    const acts = (fn: Fn): boolean => {
-      const body = this.structure.program.bodyOf(fn);
-      if (!body || seen.has(fn)) return !body && fn.form === 'plain';
-      seen.add(fn);
-      return body.nodes.some((node) => {
-        if (node.kind === 'binary') return node.op === '<<';
-        if (node.kind === 'assign' || node.kind === 'update') {
-          const changed = node.kind === 'assign' ? node.target : node.operand;
-          const foreign = changed.kind !== 'name' && body.typeOf(changed).kind !== 'pointer';
-          const variable = body.variableOf(changed);
-          return foreign || variable?.storage === 'global' || variable?.type.kind === 'reference';
-        }
-        const target = node.kind === 'call' ? body.callOf(node) : undefined;
-        if (target?.kind === 'function') return acts(target.fn);
-        return !!target && !(target.kind === 'method' && (QUERIES.test(target.name) || target.name === 'reset'));
-      });
-    };
-    return !!destructor && acts(destructor);
+    return endOf(program, type, field.unit) !== 'quiet';
   }
 
   /** A flag or a count that decides about a `delete` means that the pointer does not always own. */

@@ -1,9 +1,11 @@
 /** Spells a declared type with `unique_ptr` in place of the pointers that own, and `T*` in place of the others. */
 import type { Context, Unit, Variable } from '../../model/entities';
 import { innermostOf, isPointer, pointeeOf } from '../../model/types';
+import type { Span } from '../../source/span';
 import { lastPart, type TypeRef, type TypeRefOf } from '../../syntax/ast';
 import { addInclude } from '../includes';
 import { refuse, type Plan } from '../plan';
+import { respell } from '../qualify';
 import { baseTypeOf } from '../retype';
 import { stdPrefix } from '../spelling';
 import { removeIfUnused, servesOnlyHolders, type Alias } from './aliases';
@@ -77,6 +79,7 @@ export class TypeSpeller {
   spell(ref: TypeRef, context: Context, wanted: Wanted, variable: Variable, site = context): string {
     const { program, shared } = this.structure;
     const inner = (type: TypeRef, want: Wanted): string => this.spell(type, context, want, variable, site);
+    const copy = (span: Span): string => respell(program, ref, span, context, site);
     const elements = { own: wanted.elements, elements: false };
     const resolved = program.resolveType(ref, context);
     const unique = (pointee: string, array: boolean): string =>
@@ -90,7 +93,7 @@ export class TypeSpeller {
       const view = isView(resolved);
       const pointee = view
         ? inner(ref.to, pointeeOf(resolved).kind === 'pointer' ? elements : wanted)
-        : plain(ref.to, context);
+        : plain(ref.to, copy, context);
       return wanted.own
         ? unique(
             this.constant || variable.storage === 'field' ? pointee : pointee.replace(/^const /, ''),
@@ -126,9 +129,9 @@ export class TypeSpeller {
       const [pointee, deleter] = lastPart(ref.name).args ?? [];
       if (!pointee || deleter || resolved.array || !shared || resolved.template !== 'shared_ptr')
         refuse(`\`${variable.name}\` is a kind of pointer that cannot be replaced`, variable.place);
-      return wanted.own ? unique(plain(pointee, context), false) : `${plain(pointee, context)}*`;
+      return wanted.own ? unique(plain(pointee, copy, context), false) : `${plain(pointee, copy, context)}*`;
     }
-    return this.spellContainer(ref, context, variable, (arg) =>
+    return this.spellContainer(ref, context, variable, copy, (arg) =>
       inner(arg, isPointer(program.resolveType(arg, context)) ? elements : wanted),
     );
   }
@@ -137,9 +140,9 @@ export class TypeSpeller {
     ref: TypeRefOf<'named'>,
     context: Context,
     variable: Variable,
+    copy: (span: Span) => string,
     spell: (arg: TypeRef) => string,
   ): string {
-    const { file } = context.unit;
     const arg = ref.name.parts
       .flatMap(({ args }) => args ?? [])
       .findLast((each) => {
@@ -147,21 +150,21 @@ export class TypeSpeller {
         return type.kind === 'pointer' || isView(type);
       });
     if (!arg) return refuse(`the type of \`${variable.name}\` is not written out`, variable.place);
-    const before = file.text.slice(ref.start, baseTypeOf(arg).start).replace(/const\s+$/, '');
-    const after = file.text.slice(Math.max(arg.end, baseTypeOf(arg).end), ref.end).replace(/^\s+>/, '>');
+    const before = copy({ start: ref.start, end: baseTypeOf(arg).start }).replace(/const\s+$/, '');
+    const after = copy({ start: Math.max(arg.end, baseTypeOf(arg).end), end: ref.end }).replace(/^\s+>/, '>');
     return keywordsBefore(ref, context) + before + spell(arg) + after;
   }
 }
 
-function plain(ref: TypeRef, context: Context): string {
+function plain(ref: TypeRef, copy: (span: Span) => string, context: Context): string {
   if (ref.kind === 'array' || ref.kind === 'function')
     refuse('it points to an array of a fixed size', context.unit.file.place(ref));
-  if (ref.kind === 'pointer') return `${plain(ref.to, context)}*`;
+  if (ref.kind === 'pointer') return `${plain(ref.to, copy, context)}*`;
   const { file } = context.unit;
   // `struct Node` may be the first mention of the class, except inside that class.
   const inside =
     ref.kind === 'named' && (lastPart(ref.name).text === context.scope.cls?.name || file.slice(ref).includes('{'));
-  return keywordsBefore(ref, context) + file.slice(inside ? ref.name : ref);
+  return keywordsBefore(ref, context) + copy(inside ? ref.name : ref);
 }
 
 function keywordsBefore(ref: TypeRef, { unit }: Context): string {

@@ -54,8 +54,8 @@ private:
       'A class with a base that is out of view, or one that outside code cannot create, until a copy is seen.',
     ],
     fixes: [
-      'Write a deep copy and moves, or mend the written copy (unsafe). It knows single objects, arrays whose length the class keeps, containers, lists and trees.',
-      'Null the pointer in the source of a move (safe).',
+      'Write a deep copy and moves, or mend the written copy (unsafe). It knows single objects, arrays whose length the class keeps, containers, lists and trees. Where the program uses an object after `std::move`, it writes no moves, so that the source keeps its value.',
+      'Null the pointer in the source of a move. It is safe where the destructor only tests and deletes it, and no object is used after it was moved from.',
       'Delete the copy operations, where nothing copies the class (unsafe).',
     ],
   },

@@ -1,4 +1,3 @@
-import { isVirtual } from '../../model/classes';
 import { deletesThroughBase } from '../../ownership/classes/base-deletes';
 import { makeDestructorVirtual } from '../../rewrite/classes/virtual-destructor';
 import type { Related, Rule } from '../rule';
@@ -37,6 +36,7 @@ void measure() {
     ],
     fixes: [
       'Make the destructor virtual (safe; unsafe where it is the first virtual member, since the layout changes).',
+      'It is withheld where the class must stay plain data, or a derived destructor may throw or cannot be called.',
     ],
   },
   *check({ classes, ownership }) {
@@ -63,7 +63,7 @@ void measure() {
         fixes: [
           {
             title: `Make \`~${cls.name}\` virtual`,
-            safety: cls.methods.some(isVirtual) ? 'safe' : 'unsafe',
+            safety: 'safe',
             build: (plan) => makeDestructorVirtual(plan, ownership, cls),
           },
         ],

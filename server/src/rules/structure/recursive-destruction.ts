@@ -1,5 +1,5 @@
 import { recursiveChain } from '../../ownership/classes/chains';
-import { destroyInLoop, diesQuietly } from '../../rewrite/classes/unchain';
+import { destroyInLoop } from '../../rewrite/classes/unchain';
 import type { Rule } from '../rule';
 
 export const recursiveDestruction: Rule = {
@@ -26,7 +26,10 @@ struct Node {
     }
 };`,
     silentOn: ['A list whose owner or node unlinks it in a loop.', 'Trees, and chains that lead up to a parent.'],
-    fixes: ['Destroy the nodes in a loop (safe; unsafe where the order in which their members die could show).'],
+    fixes: [
+      "Destroy the nodes in a loop. It is safe where their members only free memory as they die, and unsafe where a member's type is not known.",
+      'It is withheld where the new order would show, or a destructor uses a link.',
+    ],
   },
   *check({ classes, ownership }) {
     for (const chain of classes.flatMap((cls) => recursiveChain(ownership, cls) ?? [])) {
@@ -40,7 +43,7 @@ struct Node {
         fixes: [
           {
             title: 'Destroy the nodes in a loop',
-            safety: diesQuietly(chain) ? 'safe' : 'unsafe',
+            safety: 'safe',
             build: (plan) => destroyInLoop(plan, ownership, chain),
           },
         ],
