@@ -1,5 +1,6 @@
 /** `--fix`, `--diff` and `--verify-with`. */
-import { subtractBaseline, type BaselineEntry } from '../host/baseline';
+import type { BaselineEntry } from '../host/baseline';
+import { subtractBaseline } from '../host/baseline-matching';
 import { jobsFor, type Job } from '../host/batch';
 import { UserError } from '../host/errors';
 import { replaceFiles, withText, type Replacement } from '../host/files';
@@ -81,7 +82,7 @@ class Fixer {
       const findings = job.targets
         .flatMap((path) => analysis.check(path).reports)
         .map((report) => ({ ...findingOf(analysis, report, 'none'), report }));
-      return subtractBaseline(findings, this.baseline).fresh.map(({ report }) => report);
+      return subtractBaseline(findings, this.baseline, sources).fresh.map(({ report }) => report);
     };
     const oneByOne = options.verifyWith !== undefined;
     const proposals = proposeFixes(sources, job.paths, { unsafe: !!options.unsafeFixes, reportsOf, oneByOne });

@@ -1,5 +1,6 @@
 /** `ownlint [PATH…]` */
-import { readBaseline, subtractBaseline, writeBaseline, type BaselineEntry } from '../host/baseline';
+import { readBaseline, writeBaseline, type BaselineEntry } from '../host/baseline';
+import { subtractBaseline, subtractExactly } from '../host/baseline-matching';
 import { lintBatch } from '../host/batch';
 import { statOf } from '../host/disk';
 import { UserError } from '../host/errors';
@@ -48,7 +49,7 @@ export async function lint(paths: string[], options: LintOptions): Promise<void>
   const skipped: Skipped[] = [...input.skipped, ...results.skipped].sort((a, b) =>
     a.path < b.path ? -1 : Number(a.path > b.path),
   );
-  const { fresh: findings, unused } = subtractBaseline(sorted(results.findings), baseline);
+  const { fresh: findings, unused } = subtractBaseline(sorted(results.findings), baseline, project.sources);
   const failed = fixes.failed || results.skipped.some(({ internal }) => internal);
   for (const { path, reason, part, internal } of skipped) {
     if (!quiet || internal) complain(`${shown(path)}: skipped${part ? ` ${part}` : ''} because ${reason}`);
@@ -98,7 +99,7 @@ function acceptFindings(
 ): void {
   const kept =
     statOf(path)?.isFile() && statOf(path)!.size > 0 ? readBaseline(path).filter((entry) => !isCovered(entry)) : [];
-  writeBaseline(path, [...kept, ...subtractBaseline(findings, kept).fresh]);
+  writeBaseline(path, [...kept, ...subtractExactly(findings, kept).fresh]);
   if (!quiet) complain(`wrote ${plural(findings.length, 'finding')} to ${shown(path)}`);
 }
 

@@ -38,15 +38,3 @@ export function writeBaseline(path: string, entries: readonly BaselineEntry[]): 
   const text = `{\n  "version": ${VERSION},\n  "findings": [\n${lines.sort().join(',\n')}${lines.length > 0 ? '\n' : ''}  ]\n}\n`;
   replaceFiles([{ path, after: Buffer.from(text) }]);
 }
-
-/** Each entry covers one finding. Returns the findings that are new, and the entries that covered none. */
-export function subtractBaseline<T extends BaselineEntry>(
-  findings: readonly T[],
-  baseline: readonly BaselineEntry[],
-): { fresh: T[]; unused: BaselineEntry[] } {
-  const keyOf = (entry: BaselineEntry): string => KEYS.map((key) => entry[key]).join('\n');
-  const left = new Map<string, BaselineEntry[]>();
-  for (const entry of baseline) left.set(keyOf(entry), [...(left.get(keyOf(entry)) ?? []), entry]);
-  const fresh = findings.filter((finding) => !left.get(keyOf(finding))?.pop());
-  return { fresh, unused: [...left.values()].flat() };
-}

@@ -23,6 +23,14 @@ export interface FixResult {
   readonly edits: readonly (Location & { readonly text: string })[];
 }
 
+/** The function or class around a place. Outside any, the name is empty and the lines are the place's own. */
+export interface Scope extends Pick<Location, 'line' | 'endLine'> {
+  readonly name: string;
+}
+
+/** A finding's `code` is cut off after this many characters. */
+export const CODE_LENGTH = 80;
+
 export interface FindingResult extends Note {
   readonly rule: string;
   readonly severity: Severity;
@@ -33,6 +41,8 @@ export interface FindingResult extends Note {
   /** The function or class around it, and its code without white space: what stays when lines move. */
   readonly scope: string;
   readonly code: string;
+  /** Around its own place, and then around each related one. */
+  readonly scopes: readonly Scope[];
 }
 
 export interface Results {
@@ -79,6 +89,7 @@ export function findingOf(analysis: Analysis, report: Report, detail: FixDetail)
   const { place, rule, severity, message } = report;
   const planned = detail === 'none' ? [] : report.fixes.map((fix) => planFix(sources, report, fix));
   const fixes = detail === 'verified' ? planned.map((fix) => verifyFix(sources, fix)) : planned;
+  const scopes = [report, ...report.related].map((each) => scopeOf(analysis, each.place));
   return {
     ...locate(place),
     rule,
@@ -93,13 +104,16 @@ export function findingOf(analysis: Analysis, report: Report, detail: FixDetail)
     withheld: fixes.flatMap((fix) =>
       isOffered(fix) ? [] : [{ ...(fix.place && locate(fix.place)), title: fix.title, reason: fix.reason }],
     ),
-    scope: scopeOf(analysis, place),
-    code: place.file.slice(place).replace(/\s+/g, '').slice(0, 80),
+    scope: scopes[0]!.name,
+    scopes,
+    code: place.file.slice(place).replace(/\s+/g, '').slice(0, CODE_LENGTH),
   };
 }
 
-function scopeOf(analysis: Analysis, place: Place): string {
+function scopeOf(analysis: Analysis, place: Place): Scope {
   const { classes, functions } = analysis.program.declaredIn(analysis.unitAt(place.file.path)!);
   const fn = functions.findLast(({ site }) => contains(site.decl, place));
-  return fn?.displayName ?? classes.findLast(({ decl }) => contains(decl, place))?.name ?? '';
+  const cls = fn ? undefined : classes.findLast(({ decl }) => contains(decl, place));
+  const { line, endLine } = locate(place.file.place(fn?.site.decl ?? cls?.decl ?? place));
+  return { name: fn?.displayName ?? cls?.name ?? '', line, endLine };
 }
