@@ -80,6 +80,28 @@ test('junit escapes names, and counts a clean file as a pass', () => {
   expect(stdout).toContain('<testsuite name="a%,:&lt;&quot;&apos;&amp;\uFFFD&#10;.cpp" tests="1" failures="1"');
 });
 
+test('junit gives each test a name of its own', () => {
+  const twins = 'void f() {\n    int* a = new int;\n    int* b = new int;\n}\n';
+  const { stdout } = folderWith({ 'a.cpp': twins, 'b.cpp': twins, 'c.cpp': CLEAN, 'd.cpp': CLEAN }).run([
+    '--format',
+    'junit',
+  ]);
+  expect(new Set(stdout.match(/<testcase name="[^"]*"/g)).size).toBe(6);
+});
+
+// The expected values are those that the hash of GitHub's upload-sarif action gives for these files.
+test.each([
+  [FREED, ['8151942c3c0252ee:1']],
+  [`\uFEFF// café 🙂\r\n${FREED.replaceAll('    ', '\t').replaceAll('\n', '\r\n')}`, ['8151942c3c0252ee:1']],
+  [
+    ['take', 'grab'].map((name) => `${FREED.replace('take', name)}// ${'é'.repeat(100)}\n`).join(''),
+    ['1a9c0e65fb61863b:1', '1a9c0e65fb61863b:2'],
+  ],
+])('sarif has the line hashes by which GitHub knows an alert: case %#', (text, hashes) => {
+  const [{ results }] = JSON.parse(folderWith({ 'a.cpp': text }).run(['--format', 'sarif']).stdout).runs;
+  expect(results.map(({ partialFingerprints }) => partialFingerprints.primaryLocationLineHash)).toEqual(hashes);
+});
+
 test('sarif has rule help, related locations, fixes, fingerprints and encoded URIs', () => {
   const { version, runs } = JSON.parse(
     folderWith({ 'my dir/a#1.cpp': CYCLE }).run(['--format', 'sarif', '--select', 'shared-parent']).stdout,
