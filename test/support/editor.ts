@@ -20,7 +20,15 @@ export const FULL_CLIENT = {
   },
 };
 
-export async function startEditor(folders, capabilities) {
+export const SERVER_REQUESTS = [
+  'client/registerCapability',
+  'window/workDoneProgress/create',
+  'workspace/configuration',
+  'workspace/inlayHint/refresh',
+];
+
+/** With `refusing`, every request of the server is answered with an error. */
+export async function startEditor(folders, capabilities, { refusing = false } = {}) {
   const server = spawn(process.execPath, [EXECUTABLE, 'lsp', '--stdio']);
   const connection = createProtocolConnection(
     new StreamMessageReader(server.stdout),
@@ -28,14 +36,18 @@ export async function startEditor(folders, capabilities) {
   );
   const published = new Map();
   const documents = new Map();
-  const editor = { settings: { delay: 0 }, messages: [], log: [] };
+  const editor = { settings: { delay: 0 }, messages: [], log: [], asked: new Set() };
   onTestFinished(() => void (connection.dispose(), server.kill()));
   connection.onNotification('textDocument/publishDiagnostics', (params) => void published.set(params.uri, params));
   connection.onNotification('window/showMessage', ({ message }) => void editor.messages.push(message));
   connection.onNotification('window/logMessage', ({ message }) => void editor.log.push(message));
-  connection.onRequest('workspace/configuration', () => [editor.settings]);
-  for (const method of ['client/registerCapability', 'window/workDoneProgress/create'])
-    connection.onRequest(method, () => null);
+  for (const method of SERVER_REQUESTS) {
+    connection.onRequest(method, () => {
+      editor.asked.add(method);
+      if (refusing) throw new Error('refused');
+      return method === 'workspace/configuration' ? [editor.settings] : null;
+    });
+  }
   connection.listen();
   const uriOf = (name) => (name.includes(':') ? name : pathToFileURL(`${folders[0].path}/${name}`).href);
   const workspaceFolders = folders.map(({ path }) => ({ uri: pathToFileURL(path).href, name: path }));
@@ -46,6 +58,7 @@ export async function startEditor(folders, capabilities) {
     connection.sendRequest(method, { textDocument: { uri: uriOf(name) }, ...params });
   const diagnostics = (name) => published.get(uriOf(name))?.diagnostics;
   return Object.assign(editor, {
+    server,
     connection,
     uriOf,
     until,
