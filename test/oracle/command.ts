@@ -37,6 +37,7 @@ export async function main() {
     .description('Judges ownlint on generated C++ programs, with g++ and AddressSanitizer for the truth.')
     .option('--seed <number>', 'the sample to take (default: a fresh one)', wholeNumber)
     .option('--count <number>', 'how many programs', wholeNumber, 2000)
+    .option('--programs <numbers...>', 'judge only these programs of the sample')
     .option('--detect-only', 'judge finds and false alarms only, which needs no compiler')
     .addOption(new Option('--fault <kind>', 'plant only this kind of fault').choices(['none', ...Object.keys(FAULTS)]))
     .option('--out <folder>', 'write the failing programs here', userPath)
@@ -55,10 +56,13 @@ export async function main() {
   if (options.shrink && !options.out) command.error('error: --shrink needs --out');
 
   const sample = { seed: options.seed ?? randomInt(1, 1e9), count: options.count, only: options.fault };
+  const programs = generate(sample).filter(({ index }) => options.programs?.includes(`${index}`) ?? true);
+  if (options.programs && programs.length < new Set(options.programs).size)
+    command.error(`error: --programs takes numbers from 0 to ${sample.count - 1}; a larger --count has more`);
   const sanitizer = options.detectOnly ? undefined : await Sanitizer.open(resolve('.cache/oracle'));
   const bench: Bench = { ownlint, sanitizer, modes: ['safe', 'all'] };
-  console.log(`Seed ${sample.seed}, ${sample.count} programs\n`);
-  const outcomes = await judgeInParts(bench, generate(sample), options.jobs);
+  console.log(`Seed ${sample.seed}, ${programs.length} programs\n`);
+  const outcomes = await judgeInParts(bench, programs, options.jobs);
   console.log(summary(outcomes, !!sanitizer));
 
   if (options.out) {

@@ -50,6 +50,8 @@ export interface Recipe {
 }
 
 export interface Program {
+  /** Its place in its sample. */
+  index: number;
   shape: string;
   fault?: Fault;
   files: Files;
@@ -59,14 +61,14 @@ export interface Program {
   tolerated: string[];
 }
 
-export function programOf({ shape, fault, dials, steps }: Recipe): Program {
+export function programOf({ shape, fault, dials, steps }: Recipe, index: number): Program {
   const author = new Author(dials, steps);
   const draft = SHAPES[shape](author);
   const twin = layOut(author, resolveMarks(draft));
   const tolerated = placesFor('tolerated', draft);
-  if (!fault) return { shape, files: twin, twin, tolerated };
+  if (!fault) return { index, shape, files: twin, twin, tolerated };
   const place = author.pick('place of the fault', placesFor(fault, draft));
-  return { shape, fault, files: layOut(author, resolveMarks(draft, fault, place)), twin, tolerated };
+  return { index, shape, fault, files: layOut(author, resolveMarks(draft, fault, place)), twin, tolerated };
 }
 
 function weighted<T>(entries: [T, number][]) {

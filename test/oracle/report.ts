@@ -33,12 +33,12 @@ export function tally(outcomes: Outcome[]) {
 /** The failures of each kind, shortest program first. */
 export function failuresByKind(outcomes: Outcome[]) {
   const kinds = new Map<string, Failure[]>();
-  outcomes.forEach((outcome, index) => {
+  for (const outcome of outcomes) {
     for (const problem of outcome.problems) {
       const key = `${problem.type}: ${problem.kind}`;
-      kinds.set(key, [...(kinds.get(key) ?? []), { index, outcome, problem }]);
+      kinds.set(key, [...(kinds.get(key) ?? []), { outcome, problem }]);
     }
-  });
+  }
   const size = ({ outcome }: Failure) => Object.values(outcome.program.files).join('').length;
   for (const failures of kinds.values()) failures.sort((one, other) => size(one) - size(other));
   return new Map([...kinds].sort(([one], [other]) => one.localeCompare(other)));
@@ -56,7 +56,7 @@ export function summary(outcomes: Outcome[], withFixes: boolean) {
   lines.push('');
   for (const [kind, failures] of failuresByKind(outcomes))
     if (failures[0].problem.type !== 'miss')
-      lines.push(`${kind}: ${failures.length}, such as program ${failures[0].index}`);
+      lines.push(`${kind}: ${failures.length}, such as program ${failures[0].outcome.program.index}`);
   const total = tally(outcomes);
   lines.push(
     '',
@@ -80,13 +80,13 @@ export function summary(outcomes: Outcome[], withFixes: boolean) {
 }
 
 /** Writes the program, its right twin, what the fixes made of it, and a note of what went wrong. */
-export function writeFailure(root: string, seed: number, { index, outcome, problem }: Failure) {
+export function writeFailure(root: string, seed: number, { outcome, problem }: Failure) {
   const { program, findings } = outcome;
-  const folder = join(root, problem.type, `${problem.kind.replace(/\W+/g, '-')}-${seed}-${index}`);
+  const folder = join(root, problem.type, `${problem.kind.replace(/\W+/g, '-')}-${seed}-${program.index}`);
   const cited = findings.map(
     (finding) => cite(finding) + finding.fixes.map(({ title, safety }) => `\n  ${safety} fix: ${title}`).join(''),
   );
-  const heading = `Program ${index} of seed ${seed}: ${program.shape}, ${program.fault ?? 'right'}`;
+  const heading = `Program ${program.index} of seed ${seed}: ${program.shape}, ${program.fault ?? 'right'}`;
   rmSync(folder, { recursive: true, force: true });
   writeFiles(folder, { 'problem.txt': [heading, problem.kind, problem.detail, '', ...cited, ''].join('\n') });
   writeFiles(join(folder, 'program'), program.files);

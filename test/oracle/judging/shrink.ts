@@ -4,8 +4,6 @@ import { programOf, recipes, type Program, type Sample } from '../programs';
 import { judge, type Bench, type Outcome, type Problem } from './judge';
 
 export interface Failure {
-  /** The program's place in its sample. */
-  index: number;
   outcome: Outcome;
   problem: Problem;
 }
@@ -22,20 +20,21 @@ export async function shrink(
   const judgeSoon = inRounds({ ...bench, modes, sanitizer: needsRuns ? bench.sanitizer : undefined });
   await Promise.all(
     failures.map(async (failure) => {
+      const { index } = failure.outcome.program;
       const { type, kind } = failure.problem;
       const seen = new Map([[JSON.stringify(failure.outcome.program.files), failure.outcome]]);
       let error: unknown;
       const isFree = fc.asyncProperty(recipes(only), async (recipe) => {
-        const program = programOf(recipe);
+        const program = programOf(recipe, index);
         const text = JSON.stringify(program.files);
         const outcome = seen.get(text) ?? (await judgeSoon(program).catch((cause) => void (error = cause)));
         if (!outcome) return true;
         seen.set(text, outcome);
         const problem = outcome.problems.find((each) => each.type === type && each.kind === kind);
-        if (problem) onSmaller({ ...failure, outcome, problem });
+        if (problem) onSmaller({ outcome, problem });
         return !problem;
       });
-      await fc.check(isFree, { seed, path: `${failure.index}`, numRuns: 1, unbiased: true });
+      await fc.check(isFree, { seed, path: `${index}`, numRuns: 1, unbiased: true });
       if (error) throw error;
     }),
   );

@@ -18,7 +18,7 @@ export function parse(draft: string) {
   let depth = 0;
   for (const [token] of draft.replace(/\s+/g, ' ').matchAll(/"[^"]*"|\w+|./g)) {
     const siblings = open.at(-1)!.body!;
-    if (token === '{' && depth === 0 && /(^|[^=] )$/.test(text)) {
+    if (token === '{' && depth === 0 && /(^ ?|[^=] )$/.test(text)) {
       siblings.push({ head: text.trim(), body: [] });
       open.push(siblings.at(-1)!);
       text = '';
