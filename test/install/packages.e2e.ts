@@ -1,6 +1,8 @@
+import { existsSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith, REPOSITORY } from '../support/cli';
-import { CYCLE } from '../support/samples';
+import { CLEAN, CYCLE } from '../support/samples';
 
 /** A compiler that is called fails the install. */
 const NO_COMPILER = { CC: 'false', CXX: 'false' };
@@ -11,10 +13,9 @@ function succeed(folder, command, args) {
   return stdout;
 }
 
-function expectInstalls(folder, source) {
-  succeed(folder, 'npm', ['install', '--no-audit', '--no-fund', source]);
-  const ownlint = (...args) =>
-    folder.spawn('node_modules/.bin/ownlint', [...args, '--select', 'shared-parent', 'a.cpp']);
+function expectInstalls(folder, source, options = [], executable = 'node_modules/.bin/ownlint') {
+  succeed(folder, 'npm', ['install', '--no-audit', '--no-fund', ...options, source]);
+  const ownlint = (...args) => folder.spawn(executable, [...args, '--select', 'shared-parent', 'a.cpp']);
   expect(ownlint().status).toBe(1);
   expect(ownlint('--fix', '--unsafe-fixes').status).toBe(0);
   expect(folder.read('a.cpp')).toContain('weak_ptr');
@@ -39,6 +40,12 @@ test('it installs from a git URL', () => {
   expectInstalls(folderWith({ 'package.json': '{}', 'a.cpp': CYCLE }), `git+file://${REPOSITORY}`);
 });
 
+test('it installs globally from a git URL', () => {
+  const folder = folderWith({ 'a.cpp': CYCLE });
+  const prefix = `${folder.path}/../global`;
+  expectInstalls(folder, `git+file://${REPOSITORY}`, ['--global', '--prefix', prefix], `${prefix}/bin/ownlint`);
+});
+
 test('the .vsix holds only what it needs', () => {
   const names = succeed(folderWith({}), 'unzip', ['-Z1', `${REPOSITORY}/ownlint.vsix`])
     .trim()
@@ -48,8 +55,13 @@ test('the .vsix holds only what it needs', () => {
   expect(names).toContain('extension/dist/THIRD-PARTY-NOTICES.txt');
 });
 
-test('the pre-commit hook stops a faulty file', () => {
-  const folder = folderWith({ 'a.cpp': CYCLE });
+// From 4.6 on, pre-commit installs a hook globally from a git URL. Debian's is older, and installs a tarball.
+test.for([
+  ['the one on the PATH', 'pre-commit'],
+  ["conda-forge's", `${REPOSITORY}/.cache/pre-commit/bin/pre-commit`],
+])('the pre-commit hook stops a faulty file and passes a clean one, under %s', ([, preCommit], { skip }) => {
+  skip(isAbsolute(preCommit) && !existsSync(preCommit), 'it is not in .cache/pre-commit');
+  const folder = folderWith({ 'a.cpp': CYCLE, 'b.cpp': CLEAN });
   const revision = succeed(folder, 'git', ['-C', REPOSITORY, 'rev-parse', 'HEAD']).trim();
   folder.write(
     '.pre-commit-config.yaml',
@@ -59,9 +71,8 @@ test('the pre-commit hook stops a faulty file', () => {
   );
   succeed(folder, 'git', ['init', '--quiet']);
   succeed(folder, 'git', ['add', '.']);
-  const { status, stdout } = folder.spawn('pre-commit', ['run'], {
-    env: { PRE_COMMIT_HOME: `${folder.path}/../hooks` },
-  });
-  expect(stdout).toContain('warning[shared-parent]');
-  expect(status).toBe(1);
+  const hook = (...args) =>
+    folder.spawn(preCommit, ['run', ...args], { env: { PRE_COMMIT_HOME: `${folder.path}/../hooks` } });
+  expect(hook()).toMatchObject({ stdout: expect.stringContaining('warning[shared-parent]'), status: 1 });
+  expect(hook('--files', 'b.cpp')).toMatchObject({ stdout: expect.stringContaining('Passed'), status: 0 });
 });
