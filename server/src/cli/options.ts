@@ -112,7 +112,7 @@ function readsInput(command: Command, formats: readonly string[]): Command {
     .option('--config <file>', 'use this configuration in place of the nearest .ownlint.json')
     .option('--exclude <glob>', 'leave these files out (repeatable)', collect)
     .option('-I, --include-path <folder>', 'look for includes here too (repeatable)', collect)
-    .option('--std <c++NN>', 'the standard that fixes must compile under (default: c++17)', standard)
+    .option('--std <c++NN>', "the standard that fixes must compile under (default: the build's, or c++17)", standard)
     .option('--encoding <name>', 'the encoding of files without a byte-order mark (default: detected)', encoding)
     .option('--stdin-filename <path>', 'the name of the file on standard input')
     .option('-j, --jobs <count>', 'the number of threads (default: by the size of the project)', count)
