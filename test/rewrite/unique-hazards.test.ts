@@ -126,3 +126,25 @@ int main() { Book book; std::printf("%d\\n", book.rhyme(1, 2)); }
       expect(fixed).toContain('std::map<int, std::unique_ptr<Word>>');
     });
 });
+
+compilingTest('frees a part before the sibling that its destructor reads', () => {
+  expectFixed(
+    `struct Rig;
+struct Part { Rig* rig; int seen; ~Part(); };
+struct Rig { Part* part = new Part{this, 0}; int* log = new int(1); ~Rig() { delete part; delete log; } };
+Part::~Part() { seen = *rig->log; }
+int main() { Rig rig; }`,
+    'owning-raw',
+  );
+});
+
+compilingTest('qualifies the names in an alias that it spells out in another namespace', () => {
+  const fixed = expectFixed(
+    `#include <vector>
+namespace barn { struct Bale { using Stack = std::vector<Bale*>; }; }
+struct Cart { barn::Bale::Stack load; void add() { load.push_back(new barn::Bale); } ~Cart() { for (auto* bale : load) delete bale; } };
+int main() { Cart cart; cart.add(); barn::Bale::Stack seen; }`,
+    'owning-raw',
+  );
+  expect(fixed).toContain('std::vector<std::unique_ptr<barn::Bale>> load;');
+});

@@ -1,6 +1,7 @@
 /** Finds pointers of kinds that do not go together, and names out of their scope: the ways a rewrite fails to compile. */
 import type { Body } from '../model/body';
 import type { Unit } from '../model/entities';
+import { isLvalue } from '../model/expression-types';
 import type { Program } from '../model/program';
 import { innermostOf, isReference, pointeeOf, withoutReference, type Holding, type Type } from '../model/types';
 import type { Node } from '../syntax/walk';
@@ -37,7 +38,10 @@ export function mismatchesIn(body: Body): Node[] {
     if (how === 'iterate' || how === 'escape') return false;
     if (differsInside(withoutReference(type), body.typeOf(value))) return true;
     if (!wanted || !given) return false;
-    if (isReference(type) && !type.to.const && !type.rvalue) return wanted !== given;
+    if (isReference(type) && !type.to.const && !type.rvalue)
+      return (
+        wanted !== given || (value.kind === 'call' && body.callOf(value).kind === 'method' && !isLvalue(body, value))
+      );
     const explicit =
       how === 'adopt' ||
       how === 'insert' ||

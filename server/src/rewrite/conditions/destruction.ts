@@ -4,12 +4,12 @@ import type { ClassInfo, Fn, Unit } from '../../model/entities';
 import type { Program } from '../../model/program';
 import { describeType, isPointer, pointeeOf, type Type } from '../../model/types';
 import { argumentsAt } from '../../ownership/mentions';
-import { isSelfLink } from '../../ownership/roles';
+import { isSelfLink, targetOf } from '../../ownership/roles';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import { partsOf } from './runs';
 
-/** `quiet` only frees memory. `unknown` involves a type whose destructor is out of view. */
+/** `quiet` only frees memory. `unknown` involves a destructor that is out of view, or needs another object alive. */
 export type Ending = 'quiet' | 'unknown' | 'visible';
 
 /** The methods of containers that only look at elements or remove them. */
@@ -97,6 +97,10 @@ class Endings {
   private ofNode(body: Body, node: Node): Ending {
     const visibleIf = (acts: boolean): Ending => (acts ? 'visible' : 'quiet');
     switch (node.kind) {
+      case 'member':
+        return node.arrow && looksAtAnother(body, node.object) ? 'unknown' : 'quiet';
+      case 'unary':
+        return node.op === '*' && looksAtAnother(body, node.operand) ? 'unknown' : 'quiet';
       case 'binary':
         return visibleIf(node.op === '<<');
       case 'assign':
@@ -118,6 +122,20 @@ class Endings {
         return 'quiet';
     }
   }
+}
+
+/** The pointer leads to an object that the dying one does not free, and that must therefore outlive it. */
+function looksAtAnother(body: Body, pointer: Expr): boolean {
+  const variable = body.variableOf(pointer);
+  if (!variable || variable.fn || !isPointer(variable.type, 'raw') || isSelfLink(variable)) return false;
+  // The holder of a list walks it with locals, and frees it through those.
+  if (
+    targetOf(variable)?.fields.some(isSelfLink) &&
+    targetOf(variable) !== body.owner &&
+    body.nodes.some(({ kind }) => kind === 'delete')
+  )
+    return false;
+  return !body.nodes.some((node) => node.kind === 'delete' && body.variableOf(node.operand) === variable);
 }
 
 /** Whether a destructor that changes this changes more than its own object, its locals and the links of its nodes. */

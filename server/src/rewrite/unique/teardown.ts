@@ -133,8 +133,18 @@ export class Teardown {
       someNode(stmt, (node) => structure.tracked.has(body.variableOf(node)!) || callsMethod(body, node));
     const concerned = block.body.filter(concerns);
     const frees = concerned.some((stmt) => someNode(stmt, (node) => !!this.freedBy(body, node)));
-    if (frees && concerned.every((stmt) => this.onlyFrees(body, stmt)))
-      for (const stmt of concerned) this.dead.add(stmt);
+    if (!frees || !concerned.every((stmt) => this.onlyFrees(body, stmt))) return;
+    this.checkStarts(body);
+    for (const stmt of concerned) this.dead.add(stmt);
+  }
+
+  /** One walk may start from either end of a list. Several free several lists, each of which needs its owner. */
+  private checkStarts(body: Body): void {
+    const { tracked, fields } = this.structure;
+    const read = body.transfers.flatMap(({ value }) => body.variableOf(value) ?? []);
+    const starts = new Set(read.filter((each) => each.storage === 'field' && !isSelfLink(each) && tracked.has(each)));
+    const loose = starts.size > 1 && [...starts].find((each) => !fields.includes(each));
+    if (loose) refuse(`the destructor frees what \`${loose.name}\` leads to, which would not own it`, loose.place);
   }
 
   private onlyFrees(body: Body, root: Node): boolean {
