@@ -2,12 +2,13 @@
 import type { Body } from '../model/body';
 import { allFieldsOf, specialKindOf, specialMember } from '../model/classes';
 import type { Variable } from '../model/entities';
-import { isPointer } from '../model/types';
+import { isPointer, isReference } from '../model/types';
 import { copySitesOf } from '../ownership/classes/copy-sites';
 import { objectOf } from '../ownership/classes/reach';
 import type { LostObject } from '../ownership/lost-objects';
 import type { Ownership } from '../ownership/ownership';
 import { isSelfLink, targetOf } from '../ownership/roles';
+import { branchesOf } from '../ownership/slots';
 import type { Expr, Stmt } from '../syntax/ast';
 import { someNode } from '../syntax/walk';
 import { borrowerOf } from './conditions/borrowers';
@@ -45,6 +46,7 @@ export function freeUnlinked(plan: Plan, ownership: Ownership, { step, field, al
   const borrower = borrowerOf(body.program, cls, body.fn!, (each) => !pointers.includes(each));
   if (borrower) refuse(`\`${borrower.variable.displayName}\` may still lead to the node`, borrower.place);
   checkNodesNotShared(ownership, body, pointers);
+  checkNotRelinked(body, node.target);
   const name =
     ['unlinked', 'unlinkedNode', 'removed'].find((each) => !body.fn!.site.decl.words.has(each)) ??
     refuse('no name is free for it');
@@ -73,6 +75,19 @@ function checkNodesNotShared(ownership: Ownership, { owner }: Body, pointers: re
       if (body.variableOf(value) === head && objects[0] !== objects[1] && !moves)
         refuse(`another \`${owner.name}\` shares its nodes`, body.place(value));
     }
+  }
+}
+
+/** A function that stores the node in another link, as a rotation does, has moved it and not dropped it. */
+function checkNotRelinked(body: Body, link: Expr): void {
+  const aliases = new Set<Variable | undefined>();
+  const isNode = (value: Expr): boolean =>
+    (value.end <= link.start && body.text(value) === body.text(link)) || aliases.has(body.variableOf(value));
+  for (const { value, variable, site, how } of body.transfers) {
+    if (!branchesOf(value).some(isNode)) continue;
+    if (variable?.storage === 'local' && !isReference(variable.type) && how !== 'insert') aliases.add(variable);
+    else if (how === 'assign' || how === 'insert' || variable?.storage === 'field')
+      refuse('the node is linked in another place', body.place(site));
   }
 }
 

@@ -8,6 +8,7 @@ import { isLoop, nodesAfter, repeats } from '../ownership/execution-order';
 import { freeSitesIn } from '../ownership/frees';
 import { assignmentTo, isFollowed, isNull, isNullTest, isReadOnly, names } from '../ownership/mentions';
 import type { Expr } from '../syntax/ast';
+import { endOf } from './conditions/destruction';
 import { alwaysFrees } from './conditions/freed-pointers';
 import { usesAfter } from './conditions/later-uses';
 import { bodiesFrom } from './conditions/runs';
@@ -48,6 +49,10 @@ export function checkCallersLetGo(program: Program, first: Variable): void {
       const passed = arg && body.variableOf(arg);
       if (!passed) continue;
       if (passed.storage === 'parameter') parameters.add(passed);
+      // A caller that tests its pointer shows that it expects the object to go here.
+      const expects = usesAfter(body, node, passed).some((each) => isNullTest(body, each));
+      if (!raw && !expects && passed.storage === 'local' && endOf(program, first.type, body.unit) === 'visible')
+        refuse('a destructor that does something would run sooner', body.place(node));
       const lasting = !passed.fn && program.usesOf(passed).find((use) => isFollowed(use.body, use.node));
       const [use] = usesAfter(body, node, passed).filter((each) => !isNullTest(body, each));
       const place = use

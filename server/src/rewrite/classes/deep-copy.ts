@@ -5,7 +5,7 @@ import { implicitShallowCopy, type ImplicitCopy } from '../../ownership/classes/
 import { objectOf, reachOf } from '../../ownership/classes/reach';
 import { writtenShallowCopy } from '../../ownership/classes/written-copies';
 import type { Ownership } from '../../ownership/ownership';
-import { useAfterMoveOf } from '../conditions/moved-from';
+import { checkNotHandedOver, useAfterMoveOf } from '../conditions/moved-from';
 import { refuse, type Plan } from '../plan';
 import { CopyCode, valuePartsOf } from './copy-code';
 import { countsOf, fieldsIn } from './lengths';
@@ -39,6 +39,7 @@ function writeOperations(
   const writer = memberWriter(plan, ownership.program, cls);
   for (const { type } of [...cls.bases, ...cls.fields]) valuePartsOf(type).forEach(mendPart);
   checkFields(cls, sites.length > 0);
+  for (const { field } of destroyed) checkNotHandedOver(ownership.program, field, sites);
   const members: Member[] = [];
   const constructs = kinds.includes('copy-constructor');
   const assigns = kinds.includes('copy-assignment');

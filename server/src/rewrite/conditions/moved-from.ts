@@ -1,10 +1,14 @@
 /** While a class has no moves of its own, `std::move` copies it, and the source stays as it was. */
 import { movedOperand } from '../../model/calls';
-import type { ClassInfo } from '../../model/entities';
+import type { ClassInfo, Variable } from '../../model/entities';
 import type { Program } from '../../model/program';
 import { specialKindOf } from '../../model/classes';
+import type { CopySite } from '../../ownership/classes/copy-sites';
+import { assignmentTo, isNull } from '../../ownership/mentions';
 import type { Place } from '../../source/source-file';
+import { contains } from '../../source/span';
 import { isExpression } from '../../syntax/walk';
+import { refuse } from '../plan';
 import { usesAfter } from './later-uses';
 import { partsOf } from './runs';
 
@@ -24,4 +28,16 @@ export function useAfterMoveOf(program: Program, cls: ClassInfo): Place | undefi
     }
   }
   return undefined;
+}
+
+/** A copy after which the code nulls the source's pointer is a move by hand. A deep one would lose the object. */
+export function checkNotHandedOver(program: Program, field: Variable, copies: readonly CopySite[]): void {
+  for (const { body, node } of program.usesOf(field)) {
+    const store = assignmentTo(body, node);
+    const source = node.kind === 'member' && store && isNull(store.value) ? body.variableOf(node.object) : undefined;
+    const copied = (use: Place): boolean =>
+      copies.some(({ place }) => place.file === use.file && contains(place, use) && use.end <= node.start);
+    if (source && body.nodesNamed(source.name).some((use) => copied(body.place(use))))
+      refuse(`the program hands \`${field.name}\` over by copying and nulling it`, body.place(node));
+  }
 }

@@ -42,7 +42,7 @@ void discard(Node*& node) {
       'A smart pointer that is dropped early, before other work.',
     ],
     fixes: [
-      'Take the pointer by reference, in every declaration, and in callers that only pass their own parameter on (unsafe). It is withheld where a caller would lose an object that it goes on to use.',
+      'Take the pointer by reference, in every declaration, and in callers that only pass their own parameter on (unsafe). It is withheld where a caller would lose an object that it goes on to use, or a destructor that does something would run sooner.',
       'Remove the assignment, where it has no side effect (unsafe: its author meant something by it).',
     ],
   },
