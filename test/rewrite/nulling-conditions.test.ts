@@ -1,0 +1,124 @@
+/** What must hold before a fix stores null, or changes who sees a store. */
+import { testTwins } from '../support/twins';
+
+testTwins([
+  [
+    'a destructor that installs a successor',
+    'missing-null',
+    `struct Mode; Mode* active;
+struct Mode { int id; ~Mode() { %% } };
+void leave() { delete active; }
+int main() { active = new Mode{1}; leave(); return active ? active->id : 0; }`,
+    'if (id == 1) active = new Mode{0};',
+    '',
+    'withheld, safe',
+  ],
+  [
+    'a callback that installs a successor',
+    'missing-null',
+    `struct Mode { int id; std::function<void()> done; ~Mode() { if (done) done(); } };
+struct Game { Mode* mode = nullptr; void leave() { delete mode; } int id() { return mode ? mode->id : 0; } };
+int main() { Game game; game.mode = new Mode{1, [&] { %% }}; game.leave(); return game.id(); }`,
+    'game.mode = new Mode{0, nullptr};',
+    '',
+    'withheld, safe',
+  ],
+  [
+    'a function pointer that installs a successor',
+    'missing-null',
+    `struct Mode { int id; void (*done)(); ~Mode() { if (done) done(); } };
+Mode* mode;
+void follow() { %% }
+void leave() { delete mode; }
+int main() { mode = new Mode{1, follow}; leave(); return mode ? mode->id : 0; }`,
+    'mode = new Mode{0, nullptr};',
+    '',
+    'withheld, safe',
+  ],
+  [
+    'a node that is put back by its old links',
+    'stale-link',
+    `struct Seat { int id; Seat* next = nullptr; Seat* prev = nullptr; };
+struct Row {
+    Seat* head;
+    Seat* take(Seat* s) { if (s->prev) s->prev->next = s->next; else head = s->next; if (s->next) s->next->prev = s->prev; return s; }
+    void restore(Seat* s) { if (s->prev) s->prev->next = s; else head = s; if (s->next) s->next->prev = s; }
+};
+int main() { Seat a{1}, b{2}; a.next = &b; b.prev = &a; Row row{&a}; row.take(&a); %% }`,
+    'row.restore(&a);',
+    'assert(!a.next);',
+    'withheld, unsafe',
+  ],
+  [
+    'a caller that goes on with its object',
+    'lost-assignment',
+    `struct Cup { int ml; };
+void forget(Cup* cup) { %% cup = nullptr; }
+int main() { Cup* cup = new Cup{0}; forget(cup); return cup ? cup->ml : 0; }`,
+    'cup->ml = 0;',
+    'delete cup;',
+    'withheld, unsafe',
+  ],
+  [
+    'a destructor that would run sooner',
+    'lost-assignment',
+    `struct Cup { ~Cup() { %% } };
+void drop(std::shared_ptr<Cup> cup) { cup = nullptr; }
+int main() { auto cup = std::make_shared<Cup>(); drop(cup); std::puts("end"); }`,
+    'std::puts("broken");',
+    '',
+    'withheld, unsafe',
+  ],
+  [
+    'a global that may be filled before its constructor runs',
+    'uninitialized-pointer',
+    `struct Roll { int* first; Roll() {} bool empty() { return !first; } };
+%%
+int main() { Roll mine; return !mine.empty(); }`,
+    'Roll shared;',
+    '',
+    'unsafe, safe',
+  ],
+  [
+    'a thread-local without a constructor',
+    'uninitialized-pointer',
+    `struct Rung { int height; Rung* next; };
+bool isTop() { Rung* rung = new Rung; bool top = !rung->next; delete rung; return top; }
+%% Rung mine;
+int main() { return !isTop(); }`,
+    '__thread',
+    '',
+    'withheld, safe',
+  ],
+  [
+    'a member of an anonymous struct',
+    'uninitialized-pointer',
+    `struct Rung { int height; Rung* next; };
+bool isTop() { Rung* rung = new Rung; bool top = !rung->next; delete rung; return top; }
+struct Wall { struct { Rung rung; } %%; };
+int main() { return !isTop(); }`,
+    '',
+    'part',
+    'withheld, safe',
+  ],
+  [
+    'a jump over an array',
+    'uninitialized-pointer',
+    `struct Rung { int height; Rung* next; };
+bool isTop() { Rung* rung = new Rung; bool top = !rung->next; delete rung; return top; }
+int main(int count, char**) { if (count) goto end; %% end: return !isTop(); }`,
+    'Rung all[2];',
+    '{ Rung all[2]; }',
+    'withheld, safe',
+  ],
+  [
+    'a jump into a block',
+    'uninitialized-pointer',
+    `struct Rung { int height; Rung* next; };
+bool isTop() { Rung* rung = new Rung; bool top = !rung->next; delete rung; return top; }
+int main(int count, char**) { if (count) goto end; { %% if (count) { end: return !isTop(); } } }`,
+    'Rung one;',
+    '',
+    'withheld, safe',
+  ],
+]);
