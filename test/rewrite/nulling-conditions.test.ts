@@ -3,6 +3,23 @@ import { testTwins } from '../support/twins';
 
 testTwins([
   [
+    'a walk that frees by mistake',
+    'missing-null',
+    `struct Page { std::unique_ptr<Page> next; int words = 0; };
+class Book {
+    std::unique_ptr<Page> first;
+    Page* last = nullptr;
+public:
+    void add() { auto page = std::make_unique<Page>(); if (!last) last = page.get(); page->next = std::move(first); first = std::move(page); }
+    void turn() { %% }
+    int words() { return last ? last->words : 0; }
+};
+int main() { Book book; book.add(); book.turn(); return book.words(); }`,
+    'std::unique_ptr<Page>& at = first; while (at) at = std::move(at->next);',
+    'first = std::move(first->next);',
+    'withheld, unsafe',
+  ],
+  [
     'a destructor that installs a successor',
     'missing-null',
     `struct Mode; Mode* active;

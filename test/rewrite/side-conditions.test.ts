@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { lint } from '../support/project';
+import { fix, lint } from '../support/project';
 
 /** Each row is a rule, a program with a gap, what blocks the rule's fixes there, and its harmless twin. */
 test.each([
@@ -134,4 +134,15 @@ struct Album {
 test('an object that its constructor fills is held once', () => {
   const program = 'struct Pen { char* ink; Pen() : ink(new char[2]) {} };\nint main() { Pen pen; }';
   expect(lint(program, { select: ['missing-destructor'] })[0].offered()).toHaveLength(2);
+});
+
+test('the node that a ring moves on from is not freed', () => {
+  const program = `struct Bead { Bead* after = nullptr; };
+class Band {
+    Bead* knot = nullptr;
+public:
+    ~Band() { if (!knot) return; Bead* at = knot->after; while (at != knot) { Bead* rest = at->after; delete at; at = rest; } delete knot; }
+    void add() { Bead* bead = new Bead; if (!knot) bead->after = bead; else { bead->after = knot->after; knot->after = bead; } knot = bead; }
+};`;
+  expect(fix(program, { select: ['leak'] })).toBe(program);
 });

@@ -67,6 +67,9 @@ export function addNulling(plan: Plan, left: readonly Dangling[]): void {
       const link = target.kind === 'member' && isSelfLink(body.variableOf(target)!) ? target : undefined;
       if (names(body, site, variable))
         refuse(`the unlinking itself goes through \`${variable.name}\``, body.place(site));
+      const cursor = body.variableOf(target);
+      if (cursor?.storage === 'local' && cursor.type.kind === 'reference' && body.ancestorsOf(site).some(isLoop))
+        refuse('the loop may be meant only to walk, and null would hide that it frees the nodes', body.place(site));
       const heir = link && kind === 'tail' ? rawText(body, link.object) : nothing;
       // A link that was moved from already no longer shows which node it held.
       const taker = movedFrom(body, target);

@@ -6,7 +6,9 @@ import { isPointer, isReference } from '../model/types';
 import { copySitesOf } from '../ownership/classes/copy-sites';
 import { objectOf } from '../ownership/classes/reach';
 import type { LostObject } from '../ownership/lost-objects';
+import { isNull } from '../ownership/mentions';
 import type { Ownership } from '../ownership/ownership';
+import { formsRing } from '../ownership/rings';
 import { isSelfLink, targetOf } from '../ownership/roles';
 import { branchesOf } from '../ownership/slots';
 import type { Expr, Stmt } from '../syntax/ast';
@@ -34,6 +36,8 @@ export function freeUnlinked(plan: Plan, ownership: Ownership, { step, field, al
     (cls.destructor && ownership.flow.factsOf(cls.destructor)?.frees.length !== 0)
   )
     refuse(`destroying a \`${cls.name}\` may free the nodes that it links to`, cls.destructor?.place ?? cls.place);
+  const ring = links.find((link) => formsRing(ownership, link));
+  if (ring) refuse('the nodes form a ring, which may still hold this one', ring.place);
   const { written } = ownership.flow.factsOf(body.fn!)!;
   const pointers = [...(body.owner?.fields ?? []), ...links].filter((each) => targetOf(each) === cls);
   const stale = pointers.find((each) => !written.has(each) && ownership.roleOf(each) !== 'owning');
@@ -83,7 +87,9 @@ function checkNotRelinked(body: Body, link: Expr): void {
   const aliases = new Set<Variable | undefined>();
   const isNode = (value: Expr): boolean =>
     (value.end <= link.start && body.text(value) === body.text(link)) || aliases.has(body.variableOf(value));
-  for (const { value, variable, site, how } of body.transfers) {
+  for (const { value, variable, site, how, target } of body.transfers) {
+    if (target?.kind === 'member' && isNode(target.object) && variable && isSelfLink(variable) && !isNull(value))
+      refuse('the node gets a new link, so it is meant to stay', body.place(site));
     if (!branchesOf(value).some(isNode)) continue;
     if (variable?.storage === 'local' && !isReference(variable.type) && how !== 'insert') aliases.add(variable);
     else if (how === 'assign' || how === 'insert' || variable?.storage === 'field')

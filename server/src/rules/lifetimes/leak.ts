@@ -49,7 +49,7 @@ bool allPositive(const int* values, int count) {
     ],
     fixes: [
       '**Hold the local in a `unique_ptr`** (unsafe): it is then freed on every way out. It is withheld where a pointer into the object may outlive the local.',
-      '**Free the unlinked node** (unsafe). It is withheld where another pointer may still lead to the node, or the function links it elsewhere.',
+      '**Free the unlinked node** (unsafe). It is withheld where another pointer may still lead to the node, the function links it elsewhere, or the nodes form a ring.',
     ],
   },
   *check(context) {
