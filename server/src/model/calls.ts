@@ -4,9 +4,9 @@ import type { Body } from './body';
 import { isVirtual } from './classes';
 import type { Fn } from './entities';
 import { objectTypeOf } from './expression-types';
-import { isLibraryFunction, LIBRARY_NAMESPACES } from './library';
+import { isCFunction, isLibraryFunction, LIBRARY_NAMESPACES } from './library';
 import { chooseOverload } from './overloads';
-import { isOpaque, type Type } from './types';
+import { innermostOf, isOpaque, type Type } from './types';
 
 /** `object.f()` or `object->f()`. A method called without one is called on `this`. */
 export interface Receiver {
@@ -44,6 +44,7 @@ export function resolveCall(body: Body, call: ExprOf<'call'>): CallTarget {
   }
   const entities = body.entitiesOf(callee);
   const candidates = entities.filter((entity) => entity.kind === 'function');
+  if (candidates.length > 0 && candidates.every(redeclaresC)) return { kind: 'library', name, receiver };
   const fn = chooseOverload(body, candidates, args);
   if (fn) return { kind: 'function', fn, receiver, virtual: !qualified && isVirtual(fn) };
   if (entities[0]?.kind === 'variable') return { kind: 'invoke' };
@@ -64,6 +65,17 @@ export function resolveCall(body: Body, call: ExprOf<'call'>): CallTarget {
     return { kind: 'library', name, receiver };
   }
   return { kind: 'unknown', name, receiver, candidates };
+}
+
+/** `extern "C" void free(void*);` in place of an include. An overload for the program's own types is not that. */
+function redeclaresC(fn: Fn): boolean {
+  if (fn.definition || fn.owner || !isCFunction(fn.name) || fn.site.decl.static || fn.site.context.scope.parent)
+    return false;
+  return fn.parameters.every(({ type }) => {
+    const inner = innermostOf(type);
+    if (type.kind !== 'pointer') return type.kind === 'builtin' || type.kind === 'unknown' || inner.kind === 'callable';
+    return inner.kind === 'builtin' ? /void|char/.test(inner.name) : inner.kind !== 'class' && fn.name !== 'free';
+  });
 }
 
 /** In a method whose class is missing, a plain verb is more likely a sibling method than the algorithm. */

@@ -127,6 +127,13 @@ export function isLibraryFunction(name: string): boolean {
   return FUNCTIONS.has(name);
 }
 
+/** Names that C reserves, so that a program which declares one means the library's function. */
+export function isCFunction(name: string): boolean {
+  const reserved =
+    /^(?:free|abort|_?_?[eE]xit|quick_exit|longjmp|qsort|perror|f(?:read|write))$|^(?:str|mem|ato)|alloc$|(?:printf|scanf|puts|gets)$/;
+  return FUNCTIONS.has(name) && reserved.test(name);
+}
+
 /** What a container's method does with its elements. */
 export type ContainerOperation = 'insert' | 'emplace' | 'element' | 'iterator' | 'remove' | 'clear' | 'query' | 'swap';
 

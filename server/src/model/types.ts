@@ -119,7 +119,12 @@ export function substitute(type: Type, bindings: ReadonlyMap<string, Type>): Typ
       const bound = bindings.get(type.name) ?? type;
       return type.const ? { ...bound, const: true } : bound;
     }
-    case 'pointer':
+    case 'pointer': {
+      const to = each(type.to);
+      // `unique_ptr<T>` with `int[]` for `T` is the array form.
+      const ofArray = type.holding !== 'raw' && !type.array && to.kind === 'container' && to.shape === 'array';
+      return ofArray ? { ...type, to: to.element, array: true } : { ...type, to };
+    }
     case 'reference':
       return { ...type, to: each(type.to) };
     case 'container':
