@@ -1,7 +1,7 @@
 /** The VS Code extension: starts the language server and registers the commands. */
 import * as vscode from 'vscode';
 import { LanguageClient, TransportKind } from 'vscode-languageclient/node';
-import { SETTLED_NOTIFICATION, type InitializationOptions } from '../server/src/lsp/protocol';
+import { SETTLED_NOTIFICATION, type InitializationOptions, type SettledParams } from '../server/src/lsp/protocol';
 import { GraphView } from './graph-view';
 import { LANGUAGES } from './languages';
 import { StatusItem } from './status-item';
@@ -18,11 +18,15 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     initializationOptions,
   });
   const graph = new GraphView(context, started);
+  const status = new StatusItem(started);
   client = started;
   context.subscriptions.push(
     graph,
-    new StatusItem(started),
-    started.onNotification(SETTLED_NOTIFICATION, () => void graph.refresh()),
+    status,
+    started.onNotification(SETTLED_NOTIFICATION, (params: SettledParams) => {
+      status.settle(params);
+      void graph.refresh();
+    }),
     vscode.commands.registerCommand('ownlint.showGraph', () => graph.show()),
     vscode.commands.registerCommand('ownlint.showOutput', () => started.outputChannel.show()),
     vscode.commands.registerCommand('ownlint.restart', () =>

@@ -1,11 +1,14 @@
-/** The status bar item: whether the server runs, and how many faults the current file has. */
+/** The status bar item: whether the server runs, and how many faults and unread regions the current file has. */
 import * as vscode from 'vscode';
 import { State, type LanguageClient } from 'vscode-languageclient/node';
+import { SKIPPED_CODE, type SettledParams } from '../server/src/lsp/protocol';
 import { isLinted } from './languages';
+import { describeStatus } from './status';
 
 export class StatusItem implements vscode.Disposable {
   private readonly item = vscode.window.createStatusBarItem('ownlint', vscode.StatusBarAlignment.Right);
   private readonly listeners: vscode.Disposable[];
+  private documents: SettledParams['documents'] = [];
 
   constructor(private readonly client: LanguageClient) {
     const update = (): void => this.update();
@@ -15,6 +18,11 @@ export class StatusItem implements vscode.Disposable {
       vscode.window.onDidChangeActiveTextEditor(update),
       vscode.languages.onDidChangeDiagnostics(update),
     ];
+  }
+
+  settle({ documents }: SettledParams): void {
+    this.documents = documents;
+    this.update();
   }
 
   dispose(): void {
@@ -29,10 +37,13 @@ export class StatusItem implements vscode.Disposable {
       return item.hide();
     const faults = findings.filter(({ severity }) => severity <= vscode.DiagnosticSeverity.Warning).length;
     if (client.state === State.Running) {
-      item.text = faults > 0 ? `$(warning) ownlint ${faults}` : '$(check) ownlint';
-      item.tooltip = `${faults || 'No'} ownership ${faults === 1 ? 'fault' : 'faults'} in this file. Click for the ownership graph.`;
-      item.command = 'ownlint.showGraph';
+      const skipped = findings.filter(({ code }) => code === SKIPPED_CODE).length;
+      const uri = client.code2ProtocolConverter.asUri(document.uri);
+      const excluded = this.documents.find((each) => each.uri === uri)?.excluded;
+      Object.assign(item, describeStatus({ excluded, faults, skipped }));
+      item.command = skipped > 0 ? 'workbench.actions.view.problems' : 'ownlint.showGraph';
     } else {
+      this.documents = [];
       const starting = client.state === State.Starting;
       item.text = starting ? '$(sync~spin) ownlint' : '$(error) ownlint';
       item.tooltip = starting ? 'ownlint is starting.' : 'ownlint has stopped. Click to restart it.';

@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { loadSource } from './load-source.mjs';
 
-const [{ findFiles }, { Sources }, { DEFAULT_SETTINGS }, { loadEngine }, { readSource }] = await Promise.all(
+const [{ listFiles }, { Sources }, { DEFAULT_SETTINGS }, { loadEngine }, { readSource }] = await Promise.all(
   ['host/discovery', 'service/sources', 'service/settings', 'syntax/engine', 'host/files'].map((name) =>
     loadSource(`server/src/${name}.ts`),
   ),
@@ -18,7 +18,7 @@ function* declarationsIn(members) {
 
 for (const folder of process.argv.slice(2)) {
   const sources = new Sources(engine, () => DEFAULT_SETTINGS);
-  for (const path of findFiles(resolve(folder)).filter((each) => !each.endsWith('.md')))
+  for (const path of listFiles(resolve(folder)).files.filter((each) => !each.endsWith('.md')))
     sources.set(path, readSource(path).text);
   const trees = sources.paths.flatMap((path) => sources.unitAt(path).tree ?? []);
   const defined = trees.flatMap(({ declarations, errors }) =>

@@ -53,8 +53,8 @@ function wideClass(size) {
 
 try {
   cpSync(original, folder, { recursive: true });
-  const { findFiles } = await loadSource('server/src/host/discovery.ts');
-  const files = findFiles(folder).filter((path) => !path.endsWith('.md'));
+  const { listFiles } = await loadSource('server/src/host/discovery.ts');
+  const files = listFiles(folder).files.filter((path) => !path.endsWith('.md'));
   const lines = new Map(files.map((path) => [path, readFileSync(path, 'utf8').split('\n').length]));
   const sources = files.filter((path) => /\.c(?:c|pp|xx)$/.test(path));
   const [edited] = (sources.length > 0 ? sources : files).toSorted(

@@ -6,7 +6,7 @@ import { statOf } from '../host/disk';
 import { UserError } from '../host/errors';
 import { spelledAsOnDisk } from '../host/paths';
 import { SEVERITIES } from '../rules/rule';
-import type { Skipped } from '../service/analysis';
+import { describePart, type Skipped } from '../service/skipped';
 import { isInside } from '../service/paths';
 import type { FindingResult, FixDetail } from '../service/results';
 import { applyFixes } from './fix';
@@ -51,15 +51,18 @@ export async function lint(paths: string[], options: LintOptions): Promise<void>
   );
   const { fresh: findings, unused } = subtractBaseline(sorted(results.findings), baseline, project.sources);
   const failed = fixes.failed || results.skipped.some(({ internal }) => internal);
-  for (const { path, reason, part, internal } of skipped) {
+  for (const each of skipped) {
+    const { path, reason, internal } = each;
+    const part = describePart(each);
     if (!quiet || internal) complain(`${shown(path)}: skipped${part ? ` ${part}` : ''} because ${reason}`);
   }
-  const isCovered = ({ file, rule }: BaselineEntry): boolean =>
+  const isCovered = ({ file, rule, scope }: BaselineEntry): boolean =>
     input.named.some((path) => isInside(path, file)) &&
-    !skipped.some(({ path }) => path === file) &&
+    !skipped.some((each) => each.path === file && (!each.scope || each.scope === scope)) &&
     project.sources.settingsOf(file).rules[rule] !== 'off';
+  const incomplete = !!options.failOnSkipped && skipped.length > 0;
   if (options.writeBaseline !== undefined) {
-    process.exitCode = failed ? 2 : 0;
+    process.exitCode = failed ? 2 : Number(incomplete);
     return acceptFindings(spelledAsOnDisk(options.writeBaseline), results.findings, isCovered, quiet);
   }
 
@@ -75,7 +78,9 @@ export async function lint(paths: string[], options: LintOptions): Promise<void>
     colour: wantsColour(options.output),
   };
   const threshold = options.failOn === 'never' ? -1 : SEVERITIES.indexOf(options.failOn);
-  process.exitCode = failed ? 2 : Number(findings.some(({ severity }) => SEVERITIES.indexOf(severity) <= threshold));
+  process.exitCode = failed
+    ? 2
+    : Number(incomplete || findings.some(({ severity }) => SEVERITIES.indexOf(severity) <= threshold));
   const report = FORMATS[format]!(run);
   // With `--fix`, standard output carries the fixed text of standard input.
   if (stdin && options.fix && !options.output) process.stderr.write(report);

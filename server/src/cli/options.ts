@@ -22,6 +22,7 @@ export interface InputOptions {
 
 export interface LintOptions extends InputOptions {
   readonly failOn: 'error' | 'warning' | 'info' | 'hint' | 'never';
+  readonly failOnSkipped?: boolean;
   readonly fix?: boolean;
   readonly unsafeFixes?: boolean;
   readonly diff?: boolean;
@@ -68,6 +69,7 @@ export function defineCommands(actions: Actions): Command {
         .choices(['error', 'warning', 'info', 'hint', 'never'])
         .default('warning'),
     )
+    .addOption(new Option('--fail-on-skipped', 'exit 1 if any code could not be read or analysed').conflicts('diff'))
     .option('--fix', 'apply the safe fixes, and report what is left')
     .option('--unsafe-fixes', 'with --fix or --diff: also fixes that change a type, a signature or a lifetime')
     .addOption(

@@ -1,9 +1,9 @@
 /** Brings files from the disk into the core, each under one name, with the headers and sources that explain them. */
-import type { Skipped } from '../service/analysis';
+import type { Skipped } from '../service/skipped';
 import { IncludeResolver, includesWith, isSystemHeader, type Search } from '../service/include-paths';
 import { folderOf, isInside, joinPath, pathBelow } from '../service/paths';
 import type { Sources } from '../service/sources';
-import { CPP_FILE, HEADER } from '../source/file-kinds';
+import { CPP_FILE, HEADER, MODULE_FILE } from '../source/file-kinds';
 import { cached } from '../source/maps';
 import { listFiles, projectRootOf, type Listing } from './discovery';
 import { isFile, statOf } from './disk';
@@ -151,8 +151,20 @@ export class Project {
     const beside = near.siblingsOf(path);
     return [
       ...included,
+      ...this.modulesImportedBy(path, root),
       ...(beside.length > 0 || !HEADER.test(path) ? beside : this.resolverFor(root).siblingsOf(path)),
     ];
+  }
+
+  /** A module's name says nothing of its file, so the project's module files are read to find it. */
+  private modulesImportedBy(path: string, root: string): string[] {
+    const { sources } = this;
+    const imports = sources.directivesOf(path)?.imports.filter((name) => !/^std\b/.test(name)) ?? [];
+    if (imports.length === 0) return [];
+    const modules = this.listingOf(root).files.filter((each) => MODULE_FILE.test(each));
+    return modules
+      .flatMap((each) => this.load(each) ?? [])
+      .filter((each) => imports.includes(sources.directivesOf(each)?.exports ?? ''));
   }
 
   /** The name of the file at a path. One that lies in the project goes by its own name, not by a link's. */

@@ -124,7 +124,8 @@ export class CodeActions {
     const { workspace, support } = this;
     const { rule, place } = report;
     const { file } = place;
-    if (rule === UNUSED_SUPPRESSION) return [];
+    // A comment without the quote marks would end a quoted fence.
+    if (rule === UNUSED_SUPPRESSION || /^\s*>/.test(file.slice(file.lineAround(place.start)))) return [];
     const action = (title: string, offset: number, text: string): CodeAction => ({
       title,
       kind: 'quickfix',

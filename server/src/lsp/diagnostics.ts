@@ -1,7 +1,13 @@
 /** Publishes diagnostics once typing pauses: the edited file's first, then those of the open files that it affects. */
-import type { Connection } from 'vscode-languageserver';
+import type { Connection, Diagnostic, DiagnosticSeverity } from 'vscode-languageserver';
+import type { FileResult } from '../service/analysis';
+import { describePart, type Skipped } from '../service/skipped';
+import type { SourceFile } from '../source/source-file';
 import { diagnosticOf } from './convert';
+import { SKIPPED_CODE } from './protocol';
 import type { Workspace } from './workspace';
+
+const INFORMATION: DiagnosticSeverity = 3;
 
 export class Publisher {
   /** Milliseconds of quiet after an edit. */
@@ -47,24 +53,30 @@ export class Publisher {
     const buffer = workspace.buffers.get(path);
     if (!buffer) return;
     const { uri, version } = buffer;
+    let result: FileResult;
     try {
-      const { reports, skipped } = workspace.check(path);
-      const diagnostics = reports.map((report) => diagnosticOf(report, workspace.uriOf));
-      for (const { part, reason } of skipped) {
-        const start = { line: 0, character: 0 };
-        if (part) connection.console.warn(`${path}: skipped ${part} because ${reason}`);
-        else
-          diagnostics.push({
-            range: { start, end: start },
-            severity: 3,
-            source: 'ownlint',
-            message: `ownlint skipped this file because ${reason}.`,
-          });
-      }
-      void connection.sendDiagnostics({ uri, version, diagnostics });
+      result = workspace.check(path);
     } catch (error) {
       connection.console.error(`${path}: internal error: ${(error as Error).stack}`);
-      void connection.sendDiagnostics({ uri, version, diagnostics: [] });
+      result = { reports: [], skipped: [{ path, reason: `of an internal error: ${(error as Error).message}` }] };
     }
+    const diagnostics = [
+      ...result.reports.map((report) => diagnosticOf(report, workspace.uriOf)),
+      ...result.skipped.map((each) => noticeOf(each, workspace.sources.fileAt(path))),
+    ];
+    void connection.sendDiagnostics({ uri, version, diagnostics });
   }
+}
+
+/** Only the first line is underlined, since a function is unread for as long as a statement in it is half typed. */
+function noticeOf(skipped: Skipped, file: SourceFile | undefined): Diagnostic {
+  const line = (skipped.line ?? 1) - 1;
+  const text = file && skipped.scope !== undefined ? file.slice(file.lineSpan(line + 1)) : '';
+  return {
+    range: { start: { line, character: Math.max(0, text.search(/\S/)) }, end: { line, character: text.length } },
+    severity: INFORMATION,
+    source: 'ownlint',
+    code: SKIPPED_CODE,
+    message: `ownlint skipped ${describePart(skipped) ?? 'this file'} because ${skipped.reason}.`,
+  };
 }

@@ -4,6 +4,14 @@ export const GRAPH_REQUEST = 'ownlint/graph';
 /** Sent, to clients that ask for it in their initialisation options, when diagnostics have caught up with the edits. */
 export const SETTLED_NOTIFICATION = 'ownlint/settled';
 
+/** The `code` of a diagnostic that is no finding, but names code which was not read. */
+export const SKIPPED_CODE = 'skipped';
+
+export interface SettledParams {
+  /** The open documents, by URI. An excluded one is not linted at all. */
+  readonly documents: readonly { readonly uri: string; readonly excluded: boolean }[];
+}
+
 export interface GraphParams {
   readonly textDocument: { readonly uri: string };
   /** Put on the picture's style, for a content security policy. */

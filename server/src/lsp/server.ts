@@ -233,6 +233,6 @@ class Session {
   private settled(): void {
     const { connection, client, options } = this;
     if (client.workspace?.inlayHint?.refreshSupport) void this.optional(connection.languages.inlayHint.refresh());
-    if (options.extension) void connection.sendNotification(SETTLED_NOTIFICATION);
+    if (options.extension) void connection.sendNotification(SETTLED_NOTIFICATION, this.workspace.coverage());
   }
 }

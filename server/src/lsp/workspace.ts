@@ -16,6 +16,7 @@ import { Sources } from '../service/sources';
 import { isMarkdown } from '../source/fences';
 import type { Engine } from '../syntax/engine';
 import { diskPathOf, isOnDisk } from './convert';
+import type { SettledParams } from './protocol';
 
 const INDEXING_SLICE_MS = 25;
 const MAX_INDEXED_FOLDERS = 20_000;
@@ -140,6 +141,11 @@ export class Workspace {
     const reason = this.tooLarge.get(path);
     if (reason) return { reports: [], skipped: [{ path, reason }] };
     return this.configuration.isExcluded(path) ? { reports: [], skipped: [] } : this.analysisOf(path).check(path);
+  }
+
+  coverage(): SettledParams {
+    const { buffers, configuration } = this;
+    return { documents: [...buffers].map(([path, { uri }]) => ({ uri, excluded: configuration.isExcluded(path) })) };
   }
 
   /** The file with the files that say something about it. */

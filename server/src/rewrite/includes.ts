@@ -12,6 +12,12 @@ export function addInclude(plan: Plan, unit: Unit, header: string, offset: numbe
   const earlier = directives.includes.filter(({ end, conditional }) => end <= offset && !conditional);
   if (earlier.some(({ path }) => path === header || path === 'bits/stdc++.h')) return;
   // An include inside `extern "C" { … }` or a namespace is no place for a standard header to go beside.
+  if (directives.imports.some((name) => name === 'std' || name === 'std.compat')) return;
+  // Below a module's declaration, a header's names would become the module's own.
+  const { module, globalFragment } = directives;
+  if (module && globalFragment === undefined)
+    return plan.insert(unit, module.start, `module;\n#include <${header}>\n\n`);
+  if (module) return plan.insert(unit, file.lineAround(globalFragment!).end, `\n#include <${header}>`);
   const top = earlier.filter(
     ({ start }) => start >= region.start && start < firstCode && bracesAround(unit, region.start, start).length === 0,
   );

@@ -90,6 +90,7 @@ export class Plan {
     const edits: FileEdit[] = [];
     for (const { unit, start, end, text: raw } of this.sorted()) {
       const { file } = unit;
+      checkMarkup(unit, { start, end }, raw);
       const text = raw.replace(/\r\n|\r|\n/g, file.lineEndAt(start));
       const last = edits.at(-1);
       if (last?.file === file && start < last.end) refuse('two of its edits overlap', file.place({ start, end }));
@@ -127,6 +128,17 @@ export class Plan {
 function liesIn(span: Span, change: Change): boolean {
   if (change.subject) return contains(span, change.subject);
   return change.start === change.end ? overlaps(span, change) : contains(span, change);
+}
+
+/** An edit is written as plain code, so among line numbers and quote marks it must stay within its line. */
+function checkMarkup({ file, tree }: Unit, span: Span, text: string): void {
+  if (tree.markup.length === 0) return;
+  const lines = { start: file.lineAround(span.start).start - 1, end: file.lineAround(span.end).end + 1 };
+  for (const markup of tree.markup.filter((each) => overlaps(each, lines))) {
+    if (markup.kind === 'entities') refuse('this code is written with HTML entities', file.place(span));
+    if (span.start < markup.end || /[\r\n]/.test(text + file.slice(span)))
+      refuse('it would add or remove lines, and these are numbered or quoted', file.place(span));
+  }
 }
 
 function checkEditable({ file, tree }: Unit, span: Span): void {

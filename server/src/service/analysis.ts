@@ -6,6 +6,7 @@ import { RULES } from '../rules/catalogue';
 import type { Finding, Fix, Related, Rule, Severity } from '../rules/rule';
 import { cached } from '../source/maps';
 import { comparePlaces, samePlace, type SourceFile } from '../source/source-file';
+import { linesOf, skippedFunction, unreadRegionsOf, type Skipped } from './skipped';
 import type { Sources } from './sources';
 import { applySuppressions } from './suppressions';
 
@@ -15,16 +16,6 @@ export interface Report extends Finding {
   readonly severity: Severity;
   readonly related: readonly Related[];
   readonly fixes: readonly Fix[];
-}
-
-export interface Skipped {
-  readonly path: string;
-  /** Completes "skipped because …". */
-  readonly reason: string;
-  /** What was skipped, where it is less than the whole file. */
-  readonly part?: string;
-  /** It is ownlint's fault. */
-  readonly internal?: boolean;
 }
 
 export interface FileResult {
@@ -83,7 +74,8 @@ export class Analysis {
     const unit = this.units.get(path);
     if (!unit) {
       const reason = this.sources.unitAt(path) as string;
-      return { reports: [], skipped: [{ path, reason, internal: reason.startsWith('of an internal error') }] };
+      const internal = reason.startsWith('of an internal error');
+      return { reports: [], skipped: [{ path, reason, internal, ...linesOf(this.sources.fileAt(path)!) }] };
     }
     const { reports, skipped } = this.runRules(unit);
     const causes = reports.map((report) => this.causeOf(report, unit));
@@ -122,7 +114,7 @@ export class Analysis {
       const chosen = this.only ? {} : this.sources.settingsOf(path).rules;
       const context = { ...program.declaredIn(unit), unit, program, ownership, flow: ownership.flow };
       const reports: Report[] = [];
-      const skipped: Skipped[] = [];
+      const skipped = unreadRegionsOf(unit, context.functions);
       for (const rule of this.only ?? RULES) {
         const level = chosen[rule.id];
         if (level === 'off') continue;
@@ -138,12 +130,14 @@ export class Analysis {
             part: `the rule ${rule.id}`,
             reason: `of an internal error: ${(error as Error).message}`,
             internal: true,
+            ...linesOf(unit.file),
           });
         }
       }
       for (const fn of context.functions.filter((each) => ownership.flow.gaveUpOn(each))) {
-        skipped.push({ path, part: `the function ${fn.displayName}`, reason: 'it has too many paths to follow' });
+        if (fn.place.file === unit.file) skipped.push(skippedFunction(fn, 'it has too many paths to follow'));
       }
+      skipped.sort((a, b) => a.line! - b.line!);
       reports.sort(
         (a, b) => comparePlaces(a.place, b.place) || compareTexts(a.rule, b.rule) || compareTexts(a.message, b.message),
       );

@@ -1,6 +1,7 @@
 /** Resolves every include of a set of files. A header is read with the flags of the files that include it. */
 import { IncludeGraph } from '../model/includes';
 import { append, grouped } from '../source/maps';
+import type { Directives } from '../syntax/directives';
 import { includesWith, type IncludeName, type IncludeResolver } from './include-paths';
 import type { SettingsSource } from './settings';
 
@@ -25,12 +26,12 @@ interface Resolution {
 }
 
 export function linkIncludes(
-  written: ReadonlyMap<string, readonly IncludeName[]>,
+  written: ReadonlyMap<string, Directives>,
   resolver: IncludeResolver,
   settingsOf: SettingsSource,
 ): IncludeLinks {
   const isCompiled = (path: string): boolean => !!settingsOf(path).build?.own;
-  const guesses = [...written].flatMap(([from, includes]) =>
+  const guesses = [...written].flatMap(([from, { includes }]) =>
     includesWith(settingsOf(from), includes).map((include): Resolution => ({
       from,
       include,
@@ -53,22 +54,31 @@ export function linkIncludes(
     const apart = settled.flatMap((answer) => answer.users.map((user) => [user, answer.files[0]!] as const));
     return { from, include, files, apart };
   };
-  let links = linksOf(
-    written.keys(),
-    guesses.filter((guess) => !open.has(guess)),
-  );
+  const imports = resolveImports(written);
+  let links = linksOf(written.keys(), [...imports, ...guesses.filter((guess) => !open.has(guess))]);
   for (let round = 0; round < MAX_ROUNDS && open.size > 0; round++) {
     const before = links;
-    links = linksOf(
-      written.keys(),
-      guesses.map((guess) => (open.has(guess) ? asIncluded(guess, before.graph) : guess)),
-    );
+    links = linksOf(written.keys(), [
+      ...imports,
+      ...guesses.map((guess) => (open.has(guess) ? asIncluded(guess, before.graph) : guess)),
+    ]);
     if ([...links.edges].every(([path, files]) => files.join('\n') === before.edges.get(path)!.join('\n'))) break;
   }
   return { ...links, compiled };
 }
 
-function linksOf(paths: Iterable<string>, resolutions: readonly Resolution[]): Omit<IncludeLinks, 'compiled'> {
+type Link = Omit<Resolution, 'include'>;
+
+/** A file sees the modules that it imports as it sees headers. */
+function resolveImports(written: ReadonlyMap<string, Directives>): Link[] {
+  const interfaces = new Map<string, string[]>();
+  for (const [path, { exports }] of written) if (exports) append(interfaces, exports, path);
+  return [...written].flatMap(([from, { imports }]) =>
+    imports.map((name) => ({ from, files: interfaces.get(name) ?? [] })),
+  );
+}
+
+function linksOf(paths: Iterable<string>, resolutions: readonly Link[]): Omit<IncludeLinks, 'compiled'> {
   const edges = new Map([...paths].map((path): [string, string[]] => [path, []]));
   const doubts = new Map<string, string[]>();
   for (const { from, files, apart = [] } of resolutions) {

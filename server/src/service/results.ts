@@ -2,8 +2,9 @@
 import type { Related, Severity } from '../rules/rule';
 import type { Place } from '../source/source-file';
 import { contains } from '../source/span';
-import type { Analysis, Report, Skipped } from './analysis';
+import type { Analysis, Report } from './analysis';
 import { isOffered, planFix, verifyFix } from './fixes';
+import type { Skipped } from './skipped';
 
 export interface Location {
   readonly file: string;

@@ -120,6 +120,7 @@ export class Sources {
     const conditions = text.match(CONDITION)?.join('\n') ?? '';
     const outline = JSON.stringify([
       directives.includes.map((each) => each.path),
+      [directives.exports, directives.imports],
       directives.macros.map((each) => [each.name, each.parameters, each.body]),
       // The build may choose other branches than this scan did.
       conditions && [conditions, text.match(DEFINITION)],
@@ -229,7 +230,7 @@ export class Sources {
     const resolver = new IncludeResolver([...paths, ...otherNames.keys()], (path) =>
       [path, otherNames.get(path)!].find((each) => entries.has(each)),
     );
-    const written = new Map(paths.map((path) => [path, entries.get(path)!.directives.includes]));
+    const written = new Map(paths.map((path) => [path, entries.get(path)!.directives]));
     const links: Links = (this.currentLinks = {
       ...linkIncludes(written, resolver, this.settingsOf),
       resolver,

@@ -12,5 +12,6 @@ function endingIn(extensions: readonly string[]): RegExp {
 }
 
 export const CPP_FILE = endingIn(CPP_EXTENSIONS);
+export const MODULE_FILE = endingIn(MODULE_EXTENSIONS);
 /** `.ixx` is a module to MSVC, and a file of inline functions to older projects. */
 export const HEADER = endingIn([...HEADER_EXTENSIONS, ...MODULE_EXTENSIONS]);

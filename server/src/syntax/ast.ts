@@ -266,10 +266,26 @@ export interface Expansion extends Span {
 /** The name of the function that holds the statements which stand outside any function. */
 export const FRAGMENT_NAME = '<statements>';
 
+/** Code that the analysis does not see. */
+export interface Unread extends Span {
+  readonly cause: 'syntax' | 'conflict' | 'comment' | 'conditional' | 'objective-c';
+  /** The offset of the syntax error that is to blame. */
+  readonly error?: number | undefined;
+}
+
+/** Text that is not the code's own: the number or quote marks before a line, or a region written with HTML entities. */
+export interface Markup extends Span {
+  readonly kind: 'gutter' | 'entities';
+}
+
 export interface SyntaxTree {
   readonly declarations: readonly Decl[];
   readonly comments: readonly Span[];
+  /** Where no fix may edit: each syntax error, and all that is unread. */
   readonly errors: readonly Span[];
+  /** Sorted. */
+  readonly unread: readonly Unread[];
+  readonly markup: readonly Markup[];
   readonly expansions: readonly Expansion[];
   /** Words in code that the tree lacks: other `#if` branches, macros left unexpanded, syntax errors. */
   readonly hiddenNames: ReadonlySet<string>;

@@ -29,6 +29,14 @@ export interface Directives {
   readonly macros: Macro[];
   /** The end of `#pragma once` or of the include guard's `#define`. */
   guardEnd: number | undefined;
+  /** The module or partition, such as `shapes:circle`, that this file's interface is. */
+  exports?: string;
+  /** Its module declaration, below which no `#include` belongs. */
+  module?: Span;
+  /** The end of `module;`, which opens the place for includes above the module declaration. */
+  globalFragment?: number;
+  /** The modules that it imports or implements. */
+  readonly imports: string[];
 }
 
 /** What the build says of macros, as with `-D` and `-U`: a name's value, or null where it is not defined. */
@@ -38,6 +46,8 @@ export interface Branches {
   readonly active: Token[];
   /** Code of the branches not taken, which another build may compile. */
   readonly inactive: Token[];
+  /** The start of an `#if` that is never closed, and so hides the rest of the code. */
+  unclosed?: number;
 }
 
 interface Directive {
@@ -47,6 +57,7 @@ interface Directive {
 }
 
 interface Group {
+  readonly start: number;
   readonly parentActive: boolean;
   readonly guard: boolean;
   taken: boolean;
@@ -63,7 +74,7 @@ const PREDEFINED: Readonly<Record<string, number>> = {
 };
 
 export function noDirectives(): Directives {
-  return { includes: [], macros: [], guardEnd: undefined };
+  return { includes: [], macros: [], imports: [], guardEnd: undefined };
 }
 
 /** Adds what the tokens declare to `found`, and sorts the code into taken and other branches. */
@@ -87,7 +98,14 @@ export function readDirectives(tokens: readonly Token[], found: Directives, pred
       const guard = token === tokens[0] && next?.name === 'define' && rest.includes(/^\w*/.exec(next.rest)![0]);
       if (guard) found.guardEnd = next.token.end;
       const taken = active && chooser.takes(index);
-      groups.push({ parentActive: active, guard, taken, active: taken, never: isNever(rest) || !!group?.never });
+      groups.push({
+        start: token.start,
+        parentActive: active,
+        guard,
+        taken,
+        active: taken,
+        never: isNever(rest) || !!group?.never,
+      });
     } else if (name.startsWith('el') && group) {
       group.active = group.parentActive && !group.taken && chooser.takes(index);
       group.taken ||= group.active;
@@ -101,6 +119,8 @@ export function readDirectives(tokens: readonly Token[], found: Directives, pred
       const conditional = groups.some(({ guard }) => !guard);
       const { start, end } = token;
       if (match) found.includes.push({ path: match[1] ?? match[2]!, angled: !match[1], conditional, start, end });
+    } else if (name === '' && token.text[0] !== '#') {
+      if (!group?.never) readModuleLine(token, found);
     } else if (name === 'pragma' && rest.startsWith('once')) {
       found.guardEnd = token.end;
     } else if (active && (name === 'define' || name === 'undef')) {
@@ -113,7 +133,27 @@ export function readDirectives(tokens: readonly Token[], found: Directives, pred
     const now = groups.at(-1);
     code = !now || now.active ? branches.active : now.never ? undefined : branches.inactive;
   }
+  const hiding = groups.find(({ active }) => !active);
+  if (hiding) branches.unclosed = hiding.start;
   return branches;
+}
+
+/** `module;`, `export module a:b;`, `import :b;`, `import "list.h";` */
+function readModuleLine({ text, start, end }: Token, found: Directives): void {
+  const [, exported, keyword, written] = /^(export\s+)?(module|import)\s*([^;[]*)/.exec(text)!;
+  const name = written!.replace(/\s/g, '');
+  const header = /^["<](.*)[">]/.exec(written!);
+  if (header) {
+    found.includes.push({ path: header[1]!, angled: name[0] === '<', conditional: false, start, end });
+  } else if (keyword === 'import') {
+    found.imports.push(name[0] === ':' ? (found.exports ?? found.imports[0] ?? '').split(':')[0] + name : name);
+  } else if (name === '') {
+    found.globalFragment = end;
+  } else if (name !== ':private') {
+    found.module = { start, end };
+    if (exported || name.includes(':')) found.exports = name;
+    else found.imports.push(name);
+  }
 }
 
 /** Reads `NAME body` or `NAME(a, b) body`. */
@@ -128,8 +168,8 @@ export function parseMacro(definition: string, from = 0): Macro | undefined {
 }
 
 function splitDirective(token: Token): Directive {
-  const match = /^#\s*(\w*)\s*([^]*)$/.exec(token.text)!;
-  return { token, name: match[1]!, rest: match[2]! };
+  const match = /^#\s*(\w*)\s*([^]*)$/.exec(token.text);
+  return { token, name: match?.[1] ?? '', rest: match?.[2] ?? '' };
 }
 
 function isNever(condition: string): boolean {

@@ -33,3 +33,7 @@ export const KEYWORDS: ReadonlySet<string> = new Set([
   ...words('const volatile else catch new this operator sizeof noexcept override final nullptr true false'),
   ...words('and or not xor co_await co_return co_yield requires concept register'),
 ]);
+
+/** What compilers add to a declaration, with or without arguments. */
+export const DECORATION =
+  /^(?:__attribute__|__declspec|alignas|_Noreturn|_Pragma|__pragma|_Nullable|_Nonnull|__(?:forceinline|inline|inline__|cdecl|stdcall|fastcall|restrict|restrict__|extension__|global__|device__|host__|shared__|constant__|forceinline__|bridge\w*|strong|weak|block|unsafe_unretained|autoreleasing)|PROGMEM)$/;

@@ -86,6 +86,8 @@ function initializerOf(declaration: Cst, declarator: Cst | undefined): Initializ
     if (node.type === '=') equals = node;
     if (node.field !== 'value' && node.field !== 'default_value') continue;
     const start = (equals ?? node).start;
+    if (equals && equals.start === equals.end && node.type === 'parenthesized_expression')
+      return { ...lowerInitializer(node), style: 'parens' };
     if (node.type === 'initializer_list' || node.type === 'argument_list') return { ...lowerInitializer(node), start };
     return { style: 'equals', args: [lowerExpression(node)], start, end: node.end };
   }

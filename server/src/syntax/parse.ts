@@ -1,20 +1,22 @@
-/** From a file's text to its syntax tree: choose `#if` branches, expand macros, repair, parse, lower. */
+/** From a file's text to its syntax tree: drop what is not code, choose `#if` branches, expand macros, repair, parse, lower. */
 import { codeRegions } from '../source/fences';
 import { append } from '../source/maps';
 import type { SourceFile } from '../source/source-file';
 import type { Span } from '../source/span';
-import type { Decl, SyntaxTree } from './ast';
+import type { Decl, Markup, SyntaxTree, Unread } from './ast';
 import { attachAttributes } from './attributes';
-import { field, type Cst } from './cst';
+import { withoutConflicts } from './conflicts';
+import type { Cst } from './cst';
 import { noDirectives, readDirectives, type Directives, type Macro, type Predefined } from './directives';
 import type { Engine } from './engine';
 import { MAX_NESTING, UnreadableError } from './limits';
 import { lowerFile } from './lower-declarations';
-import { wordsIn } from './lower-functions';
-import { MacroExpander } from './macros';
+import { MacroExpander, type MacroLookup } from './macros';
+import { readPasted } from './pasted-text';
+import { withoutProse } from './prose';
 import { parseTokens } from './read-tree';
 import { repair } from './repair';
-import { tokenize } from './tokens';
+import { unreadIn } from './unread';
 
 /** The macros that a file gets from its includes and from the configuration. */
 export type OuterMacros = (name: string) => Macro | undefined;
@@ -22,9 +24,9 @@ export type OuterMacros = (name: string) => Macro | undefined;
 /** The cheap first pass, which tells what a file includes and so which macros its parse needs. */
 export function scanDirectives(file: SourceFile, predefined?: Predefined): Directives {
   const directives = noDirectives();
-  if (!file.text.includes('#')) return directives;
+  if (!/#|import|module/.test(file.text)) return directives;
   for (const region of codeRegions(file))
-    readDirectives(tokenize(file.text, region, 'directives').tokens, directives, predefined);
+    readDirectives(readPasted(file.text, region, 'directives').tokens, directives, predefined);
   return directives;
 }
 
@@ -38,45 +40,48 @@ export function parseFile(
   const directives = noDirectives();
   const hiddenNames = new Set<string>();
   let own = new Map<string, Macro[]>();
-  const expander = new MacroExpander(
-    (name, offset) => own.get(name)?.find(({ from, until }) => from <= offset && offset < until) ?? outerMacros(name),
-    hiddenNames,
-  );
+  const lookup: MacroLookup = (name, offset) =>
+    own.get(name)?.find(({ from, until }) => from <= offset && offset < until) ?? outerMacros(name);
+  const expander = new MacroExpander(lookup, hiddenNames);
   let declarations: Decl[] = [];
   let comments: Span[] = [];
   let errors: Span[] = [];
+  let unread: Unread[] = [];
+  let markup: Markup[] = [];
   for (const region of codeRegions(file)) {
-    const lexed = tokenize(file.text, region);
-    const { active, inactive } = readDirectives(lexed.tokens, directives, predefined);
-    comments = comments.concat(lexed.comments);
+    const pasted = readPasted(file.text, region);
+    const { text } = pasted;
+    const resolved = withoutConflicts(pasted.tokens, text, hiddenNames, unread);
+    const { active, inactive, unclosed } = readDirectives(resolved, directives, predefined);
+    comments = comments.concat(pasted.comments);
+    markup = markup.concat(pasted.markup);
+    const last = pasted.comments.at(-1);
+    if (last && isOpenComment(file.slice(last))) {
+      unread.push({ cause: 'comment', ...last });
+      for (const [word] of file.slice(last).matchAll(/\w+/g)) hiddenNames.add(word);
+    }
+    if (unclosed !== undefined) unread.push({ cause: 'conditional', start: unclosed, end: region.end });
     for (const token of inactive) if (token.kind === 'word') hiddenNames.add(token.text);
     own = new Map();
     for (const macro of directives.macros) append(own, macro.name, macro);
-    const { tokens, attributes } = repair(expander.expand(active), file.text, hiddenNames);
+    const code = withoutProse(active, text, (token) => !!lookup(token.text, token.start));
+    const { tokens, attributes, foreign } = repair(expander.expand(code), text, hiddenNames);
+    unread = unread.concat(foreign);
     if (tokens.length === 0) continue;
     const parsed = parseTokens(engine, tokens);
     attachAttributes(parsed.root, attributes);
+    const lowered = lowerWithinLimits(parsed.root);
     errors = errors.concat(parsed.errors);
-    errors = errors.concat(hideBrokenCode(parsed.root, hiddenNames));
-    declarations = declarations.concat(lowerWithinLimits(parsed.root));
+    unread = unread.concat(unreadIn(parsed.root, lowered, hiddenNames));
+    declarations = declarations.concat(lowered);
   }
-  return { declarations, comments, errors, expansions: expander.expansions, hiddenNames };
+  unread.sort((a, b) => a.start - b.start);
+  errors = errors.concat(unread);
+  return { declarations, comments, errors, unread, markup, expansions: expander.expansions, hiddenNames };
 }
 
-/** Whatever a broken statement or function mentions may be used there in any way. Returns the broken bodies. */
-function hideBrokenCode(root: Cst, hiddenNames: Set<string>): Span[] {
-  const bodies: Span[] = [];
-  for (const pending = [root]; pending.length > 0;) {
-    const node = pending.pop()!;
-    if (node.type === 'ERROR' || node.type === 'function_definition') {
-      if (node.broken) wordsIn([node], hiddenNames);
-      const body = node.broken && field(node, 'body');
-      if (body) bodies.push({ start: body.start, end: body.end });
-    } else {
-      for (const child of node.children) if (child.broken) pending.push(child);
-    }
-  }
-  return bodies;
+function isOpenComment(comment: string): boolean {
+  return comment.startsWith('/*') && !comment.includes('*/', 2);
 }
 
 function lowerWithinLimits(root: Cst): Decl[] {

@@ -1,7 +1,8 @@
 /** The token stream under repair: what has been written out, what lies ahead, and which scope both are in. */
 import type { Span } from '../source/span';
+import type { Unread } from './ast';
 import { attributesIn, type PlacedAttribute } from './attributes';
-import { ACCESS_LEVELS, CLASS_KEYS, KEYWORDS } from './keywords';
+import { ACCESS_LEVELS, BUILTIN_TYPES, CLASS_KEYS, KEYWORDS } from './keywords';
 import { closingIndex, madeTokens, type Token } from './tokens';
 
 /** Stands for code that is not there to read: a `...` line, or a macro with no usable definition. */
@@ -25,13 +26,18 @@ interface Scope {
 export class RepairContext {
   readonly output: Token[] = [];
   readonly attributes: PlacedAttribute[] = [];
+  /** Code in another language, which is left out. */
+  readonly foreign: Unread[] = [];
   index = 0;
   parentheses = 0;
+  /** The index of the `>` that closes the latest template head. */
+  templateEnd = -1;
   /** The kind of scope that the last token closed. */
   closed: Scope['kind'] | undefined;
   private readonly scopes: Scope[] = [{ kind: 'namespace', name: undefined, parentheses: 0 }];
   private statementStart = 0;
-  private templateEnd = -1;
+  /** Text to write before the input token at an index. */
+  private readonly pending = new Map<number, string>();
 
   constructor(
     readonly input: readonly Token[],
@@ -72,6 +78,13 @@ export class RepairContext {
     return this.index < this.templateEnd;
   }
 
+  /** Whether the last token ends an operand, so that `[` or `(` here is a subscript or a call. */
+  get followsOperand(): boolean {
+    const text = this.written();
+    if (text === '' || text === 'this' || text === 'delete' || BUILTIN_TYPES.has(text)) return text !== '';
+    return this.output.at(-1)!.kind === 'punctuation' ? /^[)\]>]$|^>>$/.test(text) : !KEYWORDS.has(text);
+  }
+
   textAt(index: number): string {
     return this.input[index]?.text ?? '';
   }
@@ -79,6 +92,21 @@ export class RepairContext {
   /** The text written `back` tokens ago, within the current statement. */
   written(back = 1): string {
     return this.output.length - back < this.statementStart ? '' : this.output[this.output.length - back]!.text;
+  }
+
+  /** The number of tokens in the qualified name that ends `back` tokens ago. */
+  writtenNameLength(back: number): number {
+    let at = back;
+    for (;;) {
+      for (let angles = 0; angles > 0 || /^>>?$/.test(this.written(at)); at++) {
+        const text = this.written(at);
+        if (text === '') return 0;
+        angles += text === '<' ? -1 : /^>>?$/.test(text) ? text.length : 0;
+      }
+      if (!/^[\p{L}_]/u.test(this.written(at)) || KEYWORDS.has(this.written(at))) return at - back;
+      if (this.written(++at) !== '::') return at - back;
+      at++;
+    }
   }
 
   statementHas(text: string): boolean {
@@ -106,6 +134,20 @@ export class RepairContext {
       else if ((text === '>' || text === '>>') && (depth -= text.length) <= 0) return index + 1;
     }
     return -1;
+  }
+
+  /** The index of the comma or closing bracket that ends the item of a list at `start`. */
+  endOfItem(start: number): number {
+    for (let index = start; ; index++) {
+      const text = this.textAt(index);
+      if (/^[,;)\]}]?$/.test(text) || (this.withinTemplateHead && /^>>?$/.test(text))) return index;
+      if (/^[([{]$/.test(text)) index = Math.max(index, closingIndex(this.input, index));
+      else if (text === '<' && this.input[index - 1]!.kind === 'word') {
+        const last = this.afterAngles(index) - 1;
+        if (last === this.templateEnd) return last;
+        index = Math.max(index, last);
+      }
+    }
   }
 
   /** The index after the qualified name at `start`, or -1. */
@@ -165,6 +207,24 @@ export class RepairContext {
     const end = this.output.at(-1)?.end ?? 0;
     for (const token of madeTokens(text, { start: end, end })) this.write(token);
     return true;
+  }
+
+  /** Inserts `text` once the repairs reach the input at `index`. */
+  insertBefore(index: number, text: string): void {
+    this.pending.set(index, text);
+  }
+
+  writePending(): void {
+    const text = this.pending.size > 0 ? this.pending.get(this.index) : undefined;
+    if (text === undefined) return;
+    this.pending.delete(this.index);
+    this.insert(text);
+  }
+
+  /** Takes back the statement so far, and drops the input up to `end`. */
+  dropStatement(end: number): true {
+    this.output.length = this.statementStart;
+    return this.replace(end, '');
   }
 
   private write(token: Token): void {

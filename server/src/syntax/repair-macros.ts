@@ -139,13 +139,14 @@ function repairInCode(c: RepairContext, end: number): boolean {
   const following = c.input[end];
   const ends = next === '}' || (following?.opensLine === true && following.kind === 'word');
   const unterminated = ends && c.atStatementStart && (called || c.token.text.includes('_')) && c.written() !== '=';
-  const inList = next === '}' && c.output.at(-1)?.text === '{' && !following!.opensLine;
+  const inBody = FUNCTION_TAIL.has(c.output.at(-2)?.text ?? '') && c.output.at(-2)!.text !== ']';
+  const inList = next === '}' && c.output.at(-1)?.text === '{' && !following!.opensLine && !inBody;
   const terminator = unterminated && !inList ? ';' : '';
   if (called && splitArguments(c.input, c.index + 1, end - 1).some(isNoExpression)) {
     return c.conceal(end, ELIDED + terminator);
   }
   // `delete[] GRID;` and `(int) LIMIT;` end in an operand.
-  const operand = c.written() === ')' ? next === ';' || next === ',' : c.written(3) === 'delete';
+  const operand = c.written() === ')' ? /^[;,=]$/.test(next) : c.written(3) === 'delete';
   if (!terminator)
     return !called && !operand && isTrailingAttribute(c, end) && c.parentheses === 0 && c.replace(end, '');
   return called ? c.keep(end) && c.insert(';') : c.replace(end, `${ELIDED};`);

@@ -1,15 +1,18 @@
 /** Rewrites the tokens that the grammar cannot read into ones that it can. Every token keeps its source span. */
+import type { Unread } from './ast';
 import type { PlacedAttribute } from './attributes';
 import { BraceLayout } from './brace-layout';
-import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS, KEYWORDS } from './keywords';
+import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS, DECORATION, KEYWORDS } from './keywords';
 import { MAX_NESTING, UnreadableError } from './limits';
 import { ARRAY_OPERAND, ELIDED, EMPTY_BRACES, RepairContext, UNREADABLE, WRAPPED_TYPE } from './repair-context';
+import { repairDeclarator } from './repair-declarators';
 import { repairMacro } from './repair-macros';
+import { repairModern } from './repair-modern';
+import { repairObjectiveC } from './repair-objective-c';
 import { closingIndex, type Token } from './tokens';
 import { UnseenMacros } from './unseen-macros';
 
-const DECORATION =
-  /^(?:__attribute__|__declspec|alignas|_Noreturn|_Pragma|__pragma|__(?:forceinline|inline|inline__|cdecl|stdcall|fastcall|restrict|restrict__|extension__|global__|device__|host__|shared__|constant__|forceinline__)|PROGMEM)$/;
+const ASSIGNMENT = /^(?:[-+*/%&|^]|<<|>>)?=$/;
 
 /** The words besides keywords that a compiler may give a meaning of its own. */
 const RESERVED = /^(?:_|(?:alignas|PROGMEM|typeof|typeid|va_arg|offsetof)$)/;
@@ -17,6 +20,7 @@ const RESERVED = /^(?:_|(?:alignas|PROGMEM|typeof|typeid|va_arg|offsetof)$)/;
 export interface Repaired {
   readonly tokens: readonly Token[];
   readonly attributes: readonly PlacedAttribute[];
+  readonly foreign: readonly Unread[];
 }
 
 export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<string>): Repaired {
@@ -25,9 +29,11 @@ export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<
   const macros = new UnseenMacros(c);
   while (c.index < tokens.length) {
     if (c.depth > MAX_NESTING) throw new UnreadableError(`it nests more than ${MAX_NESTING} levels deep`);
+    c.writePending();
     if (c.closed === 'class' && lacksSemicolon(c)) c.insert(';');
     if (!layout.balanced && breakUnbalancedBody(c, layout)) continue;
     const { kind } = c.token;
+    if (repairObjectiveC(c) || repairModern(c) || repairDeclarator(c)) continue;
     if (kind === 'word' && macros.repair()) continue;
     const repaired = kind === 'word' ? repairWord(c) : kind === 'number' ? repairZero(c) : repairPunctuation(c);
     if (!repaired) c.keep();
@@ -35,7 +41,7 @@ export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<
   if (c.closed === 'class') c.insert(';');
   // A pasted class may simply stop, and then may have more members.
   if (c.scope.kind === 'class' && c.atStatementStart) c.insert(`static_assert(${ELIDED}); };`);
-  return { tokens: c.output, attributes: c.attributes };
+  return { tokens: c.output, attributes: c.attributes, foreign: c.foreign };
 }
 
 /** A stray or missing brace would give other code a wrong shape, so its function becomes one syntax error. */
@@ -68,16 +74,15 @@ function repairReserved(c: RepairContext): boolean {
   if (/^(?:__)?typeof(?:__)?$/.test(text) && next === '(') return c.replace(c.index + 1, 'decltype');
   if (text === 'const' && c.written() === ')' && next === ';' && c.statementHas('typedef'))
     return c.replace(c.index + 1, '');
-  if (text === 'const' && c.atStatementStart && c.scope.kind === 'code') return repairDirectInitializer(c);
   if (text === 'extern' && next === 'template') return c.replace(c.index + 1, '');
   if (text === 'template' && CLASS_KEYS.has(next)) return dropUntilSemicolon(c);
   if (text === 'friend' && next !== 'class' && c.textAt(c.afterName(c.index + 1)) === ';')
     return c.keep() && c.insert('class');
+  if (text === 'operator' && c.statementHas('using')) return c.insert('operatorName') && dropUntilSemicolon(c);
   if (text === 'operator' && c.scope.kind === 'code') return repairOperatorCall(c);
   if (text === 'operator' && c.input[c.index + 1]?.kind === 'string') {
     return c.replace(c.index + (c.textAt(c.index + 2) === '(' ? 2 : 3), 'operatorLiteral');
   }
-  if (text === 'operator' && c.statementHas('using')) return c.insert('operatorName') && dropUntilSemicolon(c);
   if (text === 'operator') return c.keep(Math.min(c.index + 2, c.input.length));
   if (text === '__try') return c.replace(c.index + 1, 'try');
   if (text === '__except' || text === '__finally') return c.conceal(c.afterCall(c.index), 'catch (...)');
@@ -85,9 +90,21 @@ function repairReserved(c: RepairContext): boolean {
   if (text === 'typeid' && next === '(') return c.replace(c.index + 1, 'sizeof');
   if ((text === 'va_arg' || text === 'offsetof') && next === '(') return c.conceal(c.afterCall(c.index), `${text}_()`);
   if (text === 'static_assert' && next === '(') return c.replace(c.afterCall(c.index), 'static_assert(true)');
-  if (text === 'decltype' && c.afterCall(c.index) > c.index + 10)
+  if (/^_?_asm$/.test(text) && next === '{')
+    return c.conceal(Math.max(closingIndex(c.input, c.index + 1), c.index) + 1, `${ELIDED};`);
+  // `if FAILED(result)`, where the macro brings the parentheses.
+  if (text === 'if' && c.isName(c.index + 1) && c.textAt(c.index + 2) === '(') {
+    c.insertBefore(c.afterCall(c.index + 1), ')');
+    return c.keep() && c.insert('(');
+  }
+  if (text === 'decltype' && (c.afterCall(c.index) > c.index + 10 || isConstructed(c)))
     return c.replace(c.afterCall(c.index), `${ELIDED}Type`);
   return false;
+}
+
+/** `decltype(it)(x)` */
+function isConstructed(c: RepairContext): boolean {
+  return c.scope.kind === 'code' && c.textAt(c.afterCall(c.index)) === '(';
 }
 
 function isNeedlessTypename(c: RepairContext): boolean {
@@ -123,14 +140,6 @@ function repairOperatorCall(c: RepairContext): boolean {
   return c.fuse(end);
 }
 
-/** In `const T* p(a.get());` the grammar insists on a parameter list, so it is given `p = (a.get())`. */
-function repairDirectInitializer(c: RepairContext): boolean {
-  const star = c.afterName(c.index + 1);
-  const open = star + 2;
-  if (!/^[*&]$/.test(c.textAt(star)) || c.textAt(open) !== '(' || c.textAt(open + 1) === ')') return false;
-  return c.keep(open) && c.insert('=');
-}
-
 function dropUntilSemicolon(c: RepairContext): boolean {
   let end = c.index;
   while (end < c.input.length - 1 && c.textAt(end) !== ';') end++;
@@ -142,6 +151,8 @@ function repairNew(c: RepairContext): boolean {
   let end = start;
   while (BUILTIN_TYPES.has(c.textAt(end)) || /^(?:const|struct|class|typename)$/.test(c.textAt(end))) end++;
   end = Math.max(end, c.afterName(end));
+  if (c.textAt(end) === '[' && c.textAt(end + 1) === ']' && c.written() !== 'operator')
+    c.insertBefore(end + 1, 'unsized');
   const qualified = c.textAt(start) === 'const';
   if (end === start || (c.textAt(end) !== '*' && !qualified)) return false;
   while (c.textAt(end) === '*' || c.textAt(end) === 'const') end++;
@@ -165,13 +176,12 @@ function repairPunctuation(c: RepairContext): boolean {
     const close = closingIndex(c.input, c.index);
     return close > 0 && c.replace(close + 1, EMPTY_BRACES);
   }
-  if (text === '*' && next === '=' && c.declaring && c.withinTemplateHead) return c.keep() && c.insert('unnamed');
-  if (text === '*' && c.withinTemplateHead && c.written(2) === '=' && /^[,>]$/.test(next))
-    return c.replace(c.index + 1, '');
   // The parser is given no line ends, so a string that is never closed would run on to the next one.
   if (text === '"' || text === "'") return c.replace(c.index + 1, UNREADABLE);
+  if (text === '(' && opensCommaExpression(c)) return c.keep() && c.insert('0,');
+  if (text === '~' && c.scope.kind === 'code') return repairTilde(c);
+  if (text === '...' && c.written(2) === 'case') return c.replace(c.index + 1, '+ upTo +');
   if (text === '->*' || text === '.*') return c.replace(c.index + 1, '%');
-  if (text === '::' && next === '*') return dropMemberPointerClass(c);
   if (text === '<<' && next === '<') return dropKernelLaunch(c);
   if (text === ';' && c.atStatementStart && c.scope.kind === 'class' && c.output.at(-1)?.text === ';') {
     return c.replace(c.index + 1, '');
@@ -179,11 +189,20 @@ function repairPunctuation(c: RepairContext): boolean {
   return (text === '...' || text === '.') && repairEllipsis(c);
 }
 
-/** `int Node::*member` reads as a plain function pointer would; no rule looks into either. */
-function dropMemberPointerClass(c: RepairContext): boolean {
-  if (c.output.at(-1)?.kind !== 'word' || c.written(2) === '::' || c.written() === '') return false;
-  c.output.pop();
-  return c.written() === '(' ? c.replace(c.index + 1, '') : c.replace(c.index + 2, '');
+/** The grammar takes `(a = b, c)` for a fold, unless another operand comes first. */
+function opensCommaExpression(c: RepairContext): boolean {
+  if (c.scope.kind !== 'code' || (c.followsOperand && !(c.token.made && c.written() === ')'))) return false;
+  if (KEYWORDS.has(c.written()) && !/^(?:return|else)$/.test(c.written())) return false;
+  const end = c.endOfItem(c.index + 1);
+  return c.textAt(end) === ',' && c.input.slice(c.index, end).some(({ text }) => ASSIGNMENT.test(text));
+}
+
+/** `p->List::~List()`, `p->~List<int>()`, and a statement such as `~rule["a"] <= b;`. */
+function repairTilde(c: RepairContext): boolean {
+  if (c.atStatementStart) return c.textAt(c.index + 2) !== '(' && c.insert('+') && c.keep();
+  if (c.written() === '::') c.output.length -= 1 + c.writtenNameLength(2);
+  const end = /^(?:->|\.)$/.test(c.written()) && c.textAt(c.index + 2) === '<' ? c.afterAngles(c.index + 2) : -1;
+  return end > 0 && c.keep(c.index + 2) && c.replace(end, '');
 }
 
 function dropKernelLaunch(c: RepairContext): boolean {

@@ -23,6 +23,12 @@ const PUNCTUATION = /<=>|<<=|>>=|->\*|\.\.\.|::|->|\+\+|--|<<|>>|&&|\|\||##|\.\*
 const QUOTED = /"(?:[^"\\\r\n]|\\\r\n|\\[^])*"\w*|'(?:[^'\\\r\n]|\\.)+'/y;
 const RAW_STRING = /"([^\s()\\]{0,16})\([^]*?\)\1"\w*/y;
 const LINE_COMMENT = /\/\/(?:[^\r\n\\]+|\\\r\n|\\[^]?)*/y;
+/** A module declaration or an import, which the standard also counts as a directive. */
+const MODULE_LINE =
+  /(?:export[ \t]+)?(?:module|import)\b[ \t]*(?:[\w.]*(?:[ \t]*:[ \t]*[\w.]+)?|"[^"\r\n]+"|<[^>\r\n]+>)[ \t]*(?:\[\[.*?\]\][ \t]*)?;/y;
+/** What a word processor makes of quotes and of the minus sign. */
+const CURLY_QUOTED = /[“”][^“”"\r\n]*[“”"]|[‘’]\\?[^\r\n][‘’]/y;
+const DASH = /[–−][>=]?/y;
 const STRING_PREFIX = /^(?:u8|[uUL])?R?$/;
 
 const asciiTable = (pattern: RegExp): Uint8Array =>
@@ -45,10 +51,10 @@ export function tokenize(text: string, region: Span, mode: Mode = 'file'): Lexed
   let directiveStart = -1;
   let at = region.start;
 
-  const emit = (kind: TokenKind, start: number, end: number): void => {
+  const emit = (kind: TokenKind, start: number, end: number, meant?: string): void => {
     const wanted = mode !== 'directives' || kind === 'directive' || tokens.length === 0;
     if (directiveStart < 0 && wanted)
-      tokens.push({ kind, text: source.slice(start, end), start, end, opensLine, made: false });
+      tokens.push({ kind, text: meant ?? source.slice(start, end), start, end, opensLine, made: !!meant });
     opensLine = false;
     at = end;
   };
@@ -79,6 +85,9 @@ export function tokenize(text: string, region: Span, mode: Mode = 'file'): Lexed
     } else if (code === 35 && opensLine && mode !== 'macro') {
       directiveStart = at++;
       opensLine = false;
+    } else if (opensLine && mode !== 'macro' && 'eim'.includes(source[at]!) && endOf(MODULE_LINE, at) >= 0) {
+      emit('directive', at, MODULE_LINE.lastIndex);
+      opensLine = true;
     } else if (mode === 'directives' && opensLine && code < 128 && tokens.length > 0 && endOf(PLAIN_LINE, at) >= 0) {
       at = PLAIN_LINE.lastIndex;
     } else if (code < 128 && SINGLE_MARK[code]) {
@@ -93,9 +102,11 @@ export function tokenize(text: string, region: Span, mode: Mode = 'file'): Lexed
       const literalEnd = quoted ? endOf(source[end - 1] === 'R' ? RAW_STRING : QUOTED, end) : -1;
       if (literalEnd >= 0) emit('string', at, literalEnd);
       else if (end >= 0) emit('word', at, end);
+      else if (code === 0x2026) emit('punctuation', at, at + 1, '...');
+      else if (endOf(CURLY_QUOTED, at) >= 0) emit('string', at, CURLY_QUOTED.lastIndex, code < 0x201c ? "'\\c'" : '""');
+      else if (endOf(DASH, at) >= 0)
+        emit('punctuation', at, DASH.lastIndex, `-${source.slice(at + 1, DASH.lastIndex)}`);
       // What is left are the no-break and zero-width spaces, and other marks that a web page leaves in pasted code.
-      else if (code === 0x2026)
-        tokens.push({ kind: 'punctuation', text: '...', start: at, end: ++at, opensLine, made: true });
       else at++;
     } else {
       const literalEnd = code === 34 || code === 39 ? endOf(QUOTED, at) : -1;

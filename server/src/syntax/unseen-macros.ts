@@ -2,7 +2,7 @@
  * Finds macros without a definition by their place alone. A declaration has room for one type and one name, so a
  * further word in its head is a macro, however it is spelled: `class _Public Grid`, `libapi Grid* load();`.
  */
-import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS, SPECIFIERS } from './keywords';
+import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS, DECORATION, SPECIFIERS } from './keywords';
 import type { RepairContext } from './repair-context';
 import { closingIndex, type Token } from './tokens';
 
@@ -20,7 +20,7 @@ interface Head {
   readonly end: number;
 }
 
-const QUALIFIERS = new Set(['const', 'volatile', 'typename', 'constinit', 'register']);
+const QUALIFIERS = new Set(['const', 'volatile', 'typename', 'constinit', 'register', 'typedef']);
 const AFTER_SIGNATURE = new Set(['const', 'volatile', 'noexcept', 'override', 'final', '&', '&&']);
 /** Spelling only chooses between words of which one must be a macro. */
 const SOUNDS_LIKE_MACRO = /^_|^[A-Z\d]+_[A-Z\d_]+$|export|import|api$|dll|decl|inline|deprecated|call$/i;
@@ -112,7 +112,8 @@ export class UnseenMacros {
     let index = start;
     for (; words.length < 5; index++) {
       const text = c.textAt(index);
-      if (c.isName(index) && !QUALIFIERS.has(text)) {
+      if (DECORATION.test(text)) index = c.afterCall(index) - 1;
+      else if (c.isName(index) && !QUALIFIERS.has(text)) {
         let end = c.afterName(index);
         if (end < 0) return undefined;
         if (c.textAt(end) === '(' && end === index + 1 && words.length === 0 && !builtin && this.takesArguments(index))

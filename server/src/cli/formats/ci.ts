@@ -11,9 +11,13 @@ function story({ message, related }: FindingResult): string {
   );
 }
 
-export function github({ findings }: Run): string {
+export function github({ findings, skipped }: Run): string {
   const data = (text: string): string => printable(text.replace(/[%\r\n]/g, encodeURIComponent));
   const property = (text: string): string => data(text).replace(/[:,]/g, encodeURIComponent);
+  const notices = skipped.map((each) => {
+    const lines = each.line ? `,line=${each.line},endLine=${each.endLine}` : '';
+    return `::notice file=${property(shown(each.path))}${lines},title=ownlint (skipped)::${data(`Skipped: ${reasonOf(each)}.`)}\n`;
+  });
   return findings
     .map((finding) => {
       const { severity, file, line, column, endLine, endColumn, rule } = finding;
@@ -22,6 +26,7 @@ export function github({ findings }: Run): string {
       const columns = line === endLine ? `,col=${column},endColumn=${endColumn}` : '';
       return `::${level} file=${property(shown(file))},line=${line},endLine=${endLine}${columns},title=${property(`ownlint (${rule})`)}::${data(story(finding))}\n`;
     })
+    .concat(notices)
     .join('');
 }
 

@@ -19,7 +19,12 @@ export function jsonReport(run: Run): string {
   return json({
     version: 1,
     findings,
-    skipped: run.skipped.map((each) => ({ file: shown(each.path), reason: reasonOf(each) })),
+    skipped: run.skipped.map((each) => ({
+      file: shown(each.path),
+      line: each.line,
+      endLine: each.endLine,
+      reason: reasonOf(each),
+    })),
     summary: { files: run.files.length, lines: run.lines, ...counts, fixed: run.fixed },
   });
 }

@@ -1,7 +1,7 @@
 /** What every output format is given. */
 import { hashOf } from '../../host/cache';
 import type { Severity } from '../../rules/rule';
-import type { Skipped } from '../../service/analysis';
+import { describePart, type Skipped } from '../../service/skipped';
 import type { FindingResult } from '../../service/results';
 import type { Sources } from '../../service/sources';
 import { shown } from '../output';
@@ -21,7 +21,9 @@ export function countOf({ findings }: Run, severity: Severity): number {
   return findings.filter((finding) => finding.severity === severity).length;
 }
 
-export function reasonOf({ part, reason }: Skipped): string {
+export function reasonOf(skipped: Skipped): string {
+  const { reason } = skipped;
+  const part = describePart(skipped);
   return part ? `${part} was skipped because ${reason}` : reason;
 }
 

@@ -34,7 +34,14 @@ export function sarif(run: Run): string {
   const toolExecutionNotifications = run.skipped.map((each) => ({
     level: each.internal ? 'error' : 'note',
     message: plain(`Skipped: ${reasonOf(each)}.`),
-    locations: [{ physicalLocation: { artifactLocation: artifact(each.path) } }],
+    locations: [
+      {
+        physicalLocation: {
+          artifactLocation: artifact(each.path),
+          region: each.line && { startLine: each.line, endLine: each.endLine },
+        },
+      },
+    ],
   }));
   return json({
     $schema: 'https://json.schemastore.org/sarif-2.1.0.json',

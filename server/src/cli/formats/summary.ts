@@ -23,8 +23,22 @@ export function closingSummary(run: Run): string {
     run.fixed > 0 && `Fixed ${plural(run.fixed, 'finding')}.`,
     counts.length > 0
       ? `Found ${counts.join(', ').replace(/, (?=[^,]*$)/, ' and ')} in ${files}.`
-      : `No findings in ${files}.`,
+      : `No findings in ${run.skipped.length > 0 ? 'what could be read of ' : ''}${files}.`,
+    skippedSummary(run),
     offers.length > 0 && `${offers.join('; ')}. Use --diff in place of --fix to look first.`,
   ];
   return `${lines.filter(Boolean).join('\n')}\n`;
+}
+
+function skippedSummary({ skipped }: Run): string | undefined {
+  const whole = skipped.filter(({ part }) => !part).length;
+  const regions = skipped.filter(({ part }) => part);
+  const lines = new Set<string>();
+  for (const { path, line = 1, endLine = 0 } of regions)
+    for (let each = line; each <= endLine; each++) lines.add(`${each} ${path}`);
+  const counts = [
+    whole > 0 && plural(whole, 'file'),
+    regions.length > 0 && `${plural(regions.length, 'region')} of ${plural(lines.size, 'line')}`,
+  ].filter(Boolean);
+  return counts.length > 0 ? `Skipped ${counts.join(' and ')}, where faults may go unseen.` : undefined;
 }

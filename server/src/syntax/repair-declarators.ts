@@ -1,0 +1,98 @@
+/** Repairs for declarations that the grammar rejects, or takes for expressions. */
+import { BUILTIN_TYPES, CLASS_KEYS, SPECIFIERS } from './keywords';
+import type { RepairContext } from './repair-context';
+import { closingIndex } from './tokens';
+
+const TYPE_PREFIX = /^(?:const|volatile|static|constexpr|thread_local|struct|class|typename)$/;
+
+export function repairDeclarator(c: RepairContext): boolean {
+  const next = c.textAt(c.index + 1);
+  switch (c.token.text) {
+    case 'typedef':
+      return namesNothing(c) && c.replace(c.index + 1, '');
+    case 'friend':
+      // The grammar knows no `inline friend`.
+      while (SPECIFIERS.has(c.written()) && c.written() !== 'constexpr') c.output.pop();
+      return false;
+    case 'extern':
+      return CLASS_KEYS.has(c.textAt(c.index + 2)) && next[0] === '"' && c.replace(c.index + 2, '');
+    case '(':
+      return (c.declaring || c.written(2) === 'typedef' || c.written(3) === 'typedef') && dropCallingConvention(c);
+    case '*':
+    case '&':
+    case '&&':
+      if (next === '=' && c.declaring && c.parentheses > 0 && c.written() !== 'operator')
+        return c.keep() && c.insert('unnamed');
+      markDirectInitializer(c);
+      return false;
+    case '::':
+      return next === '*' && dropMemberPointerClass(c);
+    default:
+      return false;
+  }
+}
+
+/** `typedef struct Node { … };` */
+function namesNothing(c: RepairContext): boolean {
+  if (c.textAt(c.index + 3) !== '{' || !c.isName(c.index + 2)) return false;
+  return c.textAt(closingIndex(c.input, c.index + 3) + 1) === ';';
+}
+
+/** `int (WINAPI *handler)(int)`, or `int (APIENTRYP handler)(int)` where the macro holds the star. */
+function dropCallingConvention(c: RepairContext): boolean {
+  let last = c.index;
+  while (last < c.index + 3 && c.isName(last + 1)) last++;
+  const starred = c.textAt(last + 1) === '*';
+  const close = starred ? last + (c.isName(last + 2) ? 3 : 2) : last + 1;
+  if (last < c.index + (starred ? 1 : 2) || c.textAt(close) !== ')' || c.textAt(close + 1) !== '(') return false;
+  if (c.written() === '' || c.statementHas('=') !== c.statementHas('using')) return false;
+  return c.keep() && c.replace(starred ? last + 1 : last, starred ? '' : '*');
+}
+
+/**
+ * The grammar takes `T* p(a.b());` for a product, and `const T* p(a.b());` for a broken prototype. It is given
+ * `p = (a.b())`, and the lowering knows that `=` by its empty span.
+ */
+function markDirectInitializer(c: RepairContext): void {
+  let name = c.index + 1;
+  while (c.textAt(name) === '*' || c.textAt(name) === 'const') name++;
+  if (c.textAt(name + 1) !== '(' || !c.isName(name) || c.scope.kind === 'class' || c.parentheses > 1) return;
+  const close = closingIndex(c.input, name + 1);
+  const ends = c.textAt(close + 1) === ';' || (c.textAt(close + 1) === ',' && c.textAt(close + 2) === c.token.text);
+  if (close < 0 || !ends || !followsType(c) || !holdsArgument(c, name + 2, close)) return;
+  // `archive & field(x);` is an expression, and is spaced like one.
+  const spaced = c.input[c.index - 1]!.end < c.token.start && c.token.end < c.input[c.index + 1]!.start;
+  if (c.token.text === '*' || !spaced || c.statementHas('const')) c.insertBefore(name + 1, '=');
+}
+
+/** Whether the statement so far is a type and nothing else. */
+function followsType(c: RepairContext): boolean {
+  let back = 1;
+  while (c.written(back) === 'const') back++;
+  if (BUILTIN_TYPES.has(c.written(back))) while (BUILTIN_TYPES.has(c.written(back))) back++;
+  else if (back === (back += c.writtenNameLength(back))) return false;
+  while (TYPE_PREFIX.test(c.written(back))) back++;
+  if (c.parentheses > 0) return c.written(back) === '(' && /^(?:for|if|switch)$/.test(c.written(back + 1));
+  return c.written(back) === '' || (c.written(back) === ':' && !c.statementHas('?'));
+}
+
+/** Whether the tokens are one expression. Outside functions a list of names is a prototype's. */
+function holdsArgument(c: RepairContext, start: number, end: number): boolean {
+  const first = c.textAt(start);
+  if (start === end || c.endOfItem(start) < end || TYPE_PREFIX.test(first) || BUILTIN_TYPES.has(first)) return false;
+  let after = c.afterName(start);
+  if (after < 0)
+    return first !== '...' && first !== 'enum' && first !== 'union' && first !== 'decltype' && first !== '[';
+  if (c.declaring) return /^(?:\.|->)$/.test(c.textAt(after));
+  if (c.input[after]!.kind === 'word') return false;
+  while (/^(?:[*&]|&&)$/.test(c.textAt(after))) after++;
+  return !/^[*&]/.test(c.textAt(after - 1));
+}
+
+/** `int Node::*member` reads as a plain function pointer would; no rule looks into either. */
+function dropMemberPointerClass(c: RepairContext): boolean {
+  const length = c.writtenNameLength(1);
+  if (length === 0) return false;
+  c.output.length -= length;
+  return c.written() === '(' ? c.replace(c.index + 1, '') : c.replace(c.index + 2, '');
+}
