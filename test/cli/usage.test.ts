@@ -119,7 +119,7 @@ describe('input', () => {
     expect(skipped).toEqual([
       { file: 'big.cpp', reason: 'it is larger than 5 MB' },
       { file: 'binary.cpp', reason: 'it is a binary file' },
-      { file: 'deep.cpp', reason: expect.stringContaining('1000 levels deep') },
+      { file: 'deep.cpp', line: 1, endLine: 1, reason: expect.stringContaining('1000 levels deep') },
     ]);
   });
 });

@@ -134,7 +134,7 @@ describe('a full client', () => {
     const { editor, shows } = await opened({ 'a.cpp': CLEAN }, ['a.cpp']);
     await editor.type('a.cpp', 'void f() {\n    int* p = new int(1);\n    if (p->\n}\n// ownlint-disable-line leak\n');
     await shows('a.cpp', []);
-    expect(editor.diagnostics('a.cpp')).toMatchObject([{ code: 'unused-suppression', tags: [1] }]);
+    expect(editor.diagnostics('a.cpp')).toMatchObject([{ code: 'unused-suppression', tags: [1] }, { code: 'skipped' }]);
   });
 
   test('shows roles in hovers, hints and the graph', async () => {

@@ -38,3 +38,6 @@ test('a suppressed finding is not fixed', () => {
   const text = DANGLING.replace('delete cache;', '$& // NOLINT');
   expect(fix(text, { select: ['missing-null'] })).toBe(text);
 });
+
+test('a comment in unread code is not called unused', () =>
+  expect(lint('void f() {\n  log(1, (2;\n  new int; // ownlint-disable-line leak\n}')).toEqual([]));

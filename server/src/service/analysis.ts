@@ -90,7 +90,7 @@ export class Analysis {
     });
     if (this.only) return { reports: kept, skipped };
     const { rules } = this.sources.settingsOf(path);
-    return { reports: applySuppressions(unit, kept, (rule) => rules[rule] !== 'off'), skipped };
+    return { reports: applySuppressions(unit, kept, (rule) => rules[rule] !== 'off', skipped), skipped };
   }
 
   private causeOf(report: Report, unit: Unit): Report | undefined {

@@ -3,6 +3,7 @@ import type { Unit } from '../model/entities';
 import { RULES } from '../rules/catalogue';
 import type { Place } from '../source/source-file';
 import type { Report } from './analysis';
+import type { Skipped } from './skipped';
 import { didYouMean } from './spelling-hints';
 
 /** Not a rule of the catalogue, but set and selected like one. */
@@ -43,15 +44,22 @@ function suppressionsIn({ file, tree }: Unit): Suppression[] {
   });
 }
 
-/** Drops the suppressed findings, and adds a hint for each comment that is not needed. */
-export function applySuppressions(unit: Unit, reports: readonly Report[], isOn: (rule: string) => boolean): Report[] {
+/** Drops the suppressed findings, and adds a hint for each comment that is not needed in code that was read. */
+export function applySuppressions(
+  unit: Unit,
+  reports: readonly Report[],
+  isOn: (rule: string) => boolean,
+  skipped: readonly Skipped[],
+): Report[] {
   const suppressions = suppressionsIn(unit);
   const covers = ({ line, rule }: Suppression, report: Report): boolean =>
     (rule ?? report.rule) === report.rule &&
     (line === undefined || line === unit.file.positionAt(report.place.start).line);
   const kept = reports.filter((report) => !suppressions.some((each) => covers(each, report)));
   for (const each of isOn(UNUSED_SUPPRESSION) ? suppressions : []) {
-    const message = each.foreign || reports.some((report) => covers(each, report)) ? undefined : complaint(each, isOn);
+    const unread = skipped.some(({ line, endLine }) => !each.line || (line! <= each.line && each.line <= endLine!));
+    const message =
+      unread || each.foreign || reports.some((report) => covers(each, report)) ? undefined : complaint(each, isOn);
     if (message)
       kept.push({
         rule: UNUSED_SUPPRESSION,
