@@ -19,6 +19,9 @@ test.each([
   'p->Box::~Box(); q->~Box<int>(); it = decltype(it)(next);',
   'n ? (a = 1, b) : c; (a -= 1, b -= 1);',
   'if (n) COUNT = 1; else LIMIT = 2; if FAILED(n) a();',
+  "if (peek<any<match<','>, match<'{'>, match<';'> > >()) say(_T(\"a\") _T(\"b\"), 1);",
+  'auto item = list_entry(link, struct Item, next); __asm { nop }\n__asm orps a, b\n',
+  'for (View* view in views) a();',
   'id view = [[View alloc] initWith:@"x" size:[screen size]]; @autoreleasepool { [view draw]; }',
 ])('the statement %s', (text) => expectRead(`void run() { ${text}\n${FAULT}}`));
 
@@ -30,9 +33,16 @@ test.each([
   'template <Like<int> T = int, class U = T (&)[2], class V = List<List<int>>> struct Box {};',
   'typedef int (WINAPI *Handler)(int); typedef void (Box<int>::*Method)(); typedef struct Cell { int a; };',
   'extern "C" void __attribute__((visibility("default"))) start(void);',
+  'void take(int) = delete; struct Box { template <class T> Box(T) = delete; template <class T> T as() = delete; };',
+  'struct Box {\nObject_head\nunsigned char FAR *bytes; enum : unsigned long { top = 1 }; };',
   'using units::operator""_px;',
   '@class View; @interface Pane : View { int n; } - (void)draw:(int)n; @end',
 ])('the declaration %s', (text) => expectRead(`${text}\nvoid run() { ${FAULT}}`));
+
+test('a deleted function is known as such wherever it stands', () => {
+  const text = 'void take(int) = delete; struct Box { template <class T> T as() = delete("why"); };';
+  expect(analyze(text).program.functions.map(({ form }) => form)).toEqual(['delete', 'delete']);
+});
 
 test('an explicit object parameter is the object', () =>
   expectRead(`

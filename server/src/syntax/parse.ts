@@ -26,7 +26,7 @@ export function scanDirectives(file: SourceFile, predefined?: Predefined): Direc
   const directives = noDirectives();
   if (!/#|import|module/.test(file.text)) return directives;
   for (const region of codeRegions(file))
-    readDirectives(readPasted(file.text, region, 'directives').tokens, directives, predefined);
+    readDirectives(readPasted(file, region, 'directives').tokens, directives, predefined);
   return directives;
 }
 
@@ -49,7 +49,7 @@ export function parseFile(
   let unread: Unread[] = [];
   let markup: Markup[] = [];
   for (const region of codeRegions(file)) {
-    const pasted = readPasted(file.text, region);
+    const pasted = readPasted(file, region);
     const { text } = pasted;
     const resolved = withoutConflicts(pasted.tokens, text, hiddenNames, unread);
     const { active, inactive, unclosed } = readDirectives(resolved, directives, predefined);

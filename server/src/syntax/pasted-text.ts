@@ -1,5 +1,6 @@
 /** Reads a region's tokens through what pasting leaves behind: line numbers, quote marks and HTML entities. */
 import { blanked, lineNumbersIn, quoteMarksIn } from '../source/gutters';
+import type { SourceFile } from '../source/source-file';
 import { contains, type Span } from '../source/span';
 import type { Markup } from './ast';
 import { tokenize, type Lexed } from './tokens';
@@ -14,12 +15,18 @@ const NAMED: Readonly<Record<string, string>> = { lt: '<', gt: '>', amp: '&', qu
 /** Some pages escape twice. */
 const ENTITY = /&(?:amp;)*(?:(lt|gt|amp|quot|apos|nbsp)|#(\d{1,5})|#[xX]([\da-fA-F]{1,4}));/g;
 
-export function readPasted(original: string, region: Span, mode: 'file' | 'directives' = 'file'): Pasted {
+/** Files found to have no markup, which nearly all are. Each is read at least twice. */
+const plainFiles = new WeakSet<SourceFile>();
+
+export function readPasted(file: SourceFile, region: Span, mode: 'file' | 'directives' = 'file'): Pasted {
+  const original = file.text;
+  if (plainFiles.has(file)) return { ...tokenize(original, region, mode), text: original, markup: [] };
   const quotes = quoteMarksIn(original, region);
   const unquoted = blanked(original, quotes);
   const numbers = lineNumbersIn(unquoted, region);
   const text = blanked(unquoted, numbers);
   const escaped = isEscaped(text, region);
+  if (!escaped && text === original && region.end - region.start === text.length) plainFiles.add(file);
   const lexed = escaped ? tokenizeEscaped(text, region, mode) : tokenize(text, region, mode);
   // A numbered list in a comment is no listing.
   const gutters = [...quotes, ...numbers.filter((each) => !lexed.comments.some((comment) => contains(comment, each)))];

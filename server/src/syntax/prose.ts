@@ -61,7 +61,8 @@ class ProseReader {
     const { tokens } = this;
     const first = tokens[start]!;
     const isFence = this.text[first.start - 1] === '`' && this.text.endsWith('```', first.start);
-    if (!between && !isFence && !(isSpoken(first) && isSpoken(tokens[start + 1]))) return start;
+    if (!between && !isFence && !(isSpoken(tokens[start + 2]) && isSpoken(tokens[start + 1]) && isSpoken(first)))
+      return start;
     const end = this.lineEnd(start);
     const line = tokens.slice(start, end);
     const stop = line.findIndex(({ text }) => ENDS_CODE.test(text));

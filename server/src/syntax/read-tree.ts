@@ -19,22 +19,36 @@ interface NodeType {
   readonly word: boolean;
   /** It is a bracket or a separator, which no parent knows by a name. */
   readonly separator: boolean;
+  /** It knows none of its children by a name. */
+  readonly list: boolean;
 }
 
 /** The grammar's names, by their ids. */
 interface Vocabulary {
-  readonly types: Map<number, NodeType>;
-  readonly fields: Map<number, string>;
+  readonly types: (NodeType | undefined)[];
+  readonly fields: (string | undefined)[];
 }
 
 const NO_CHILDREN: Draft[] = [];
 const LEAF_TYPE = /^(?:\W|[a-z_]*identifier$|\w+_literal$|primitive_type$|null$|this$)/;
 const INNER_TYPES = new Set(['qualified_identifier', 'user_defined_literal']);
 
+/** No larger node opens with one of these, so without errors the token tells the node's type. */
+const CLOSERS = Array.from({ length: 128 }, (_, code): NodeType | undefined => {
+  const name = String.fromCharCode(code);
+  return ',)]}'.includes(name) ? { name, leaf: true, word: false, separator: true, list: false } : undefined;
+});
+const LISTS = new Set(
+  `translation_unit declaration_list field_declaration_list compound_statement expression_statement return_statement
+  argument_list parameter_list template_argument_list initializer_list parenthesized_expression`.split(/\s+/),
+);
+
+const UNSPACED = Array.from({ length: 128 }, (_, code) => '()]{},;'.includes(String.fromCharCode(code)));
+
 const vocabularies = new WeakMap<Engine, Vocabulary>();
 
 export function parseTokens(engine: Engine, tokens: readonly Token[]): Parsed {
-  const vocabulary = cached(vocabularies, engine, () => ({ types: new Map(), fields: new Map() }));
+  const vocabulary = cached(vocabularies, engine, () => ({ types: [], fields: [] }));
   const reader = new TreeReader(tokens, vocabulary);
   return {
     root: engine.parse(reader.source, (cursor, hasErrors) => reader.read(cursor, hasErrors)),
@@ -72,24 +86,28 @@ class TreeReader {
 
   read(cursor: Cursor, hasErrors: boolean): Cst {
     const stack: Draft[] = [];
+    const lists: boolean[] = [];
     for (let parent: Draft | undefined; ;) {
-      const type = this.typeAt(cursor);
-      const field = type.separator ? undefined : this.fieldAt(cursor);
+      // Without errors the leaves are the tokens, one by one, so most need not be asked what or where they are.
+      const token = hasErrors || this.next < 0 ? undefined : this.tokens[this.next];
+      const type =
+        (parent && token?.kind === 'punctuation' && CLOSERS[token.text.charCodeAt(0)]) || this.typeAt(cursor);
+      const listed = !!parent && lists[stack.length - 1]!;
+      const field = type.separator || listed ? undefined : this.fieldAt(cursor);
       const inner = !type.leaf && cursor.gotoFirstChild();
       const children = inner ? [] : NO_CHILDREN;
       const broken = type.name === 'ERROR';
       let node: Draft = { type: type.name, field, text: '', children, broken, start: 0, end: 0, first: 0, last: 0 };
       parent?.children.push(node);
       if (inner) {
+        lists[stack.length] = type.list;
         stack.push((parent = node));
         continue;
       }
-      // Without errors the leaves are the tokens, one by one, so most need not be asked where they are.
-      const token = hasErrors || this.next < 0 ? undefined : this.tokens[this.next];
       if (token && (type.word ? token.kind === 'word' && !token.made : type.name === token.text))
         this.takeToken(node, token);
       else this.measureLeaf(node, cursor.startIndex, cursor.endIndex);
-      while (parent && !cursor.gotoNextSibling()) {
+      while (parent && ((!hasErrors && isLastChild(node, parent)) || !cursor.gotoNextSibling())) {
         cursor.gotoParent();
         this.measureInner((node = stack.pop()!));
         parent = stack.length > 0 ? stack[stack.length - 1] : undefined;
@@ -99,8 +117,9 @@ class TreeReader {
   }
 
   private typeAt(cursor: Cursor): NodeType {
-    const id = cursor.nodeTypeId;
-    let type = this.vocabulary.types.get(id);
+    // The id of ERROR is 65535, which would leave the array sparse.
+    const id = (cursor.nodeTypeId + 2) & 0xffff;
+    let type = this.vocabulary.types[id];
     if (!type) {
       const name = cursor.nodeType;
       const leaf = LEAF_TYPE.test(name) && !INNER_TYPES.has(name);
@@ -109,17 +128,16 @@ class TreeReader {
         leaf,
         word: leaf && /identifier$|^primitive_type$/.test(name),
         separator: /^[(){}[\];]$/.test(name),
+        list: LISTS.has(name),
       };
-      this.vocabulary.types.set(id, type);
+      this.vocabulary.types[id] = type;
     }
     return type;
   }
 
   private fieldAt(cursor: Cursor): string | undefined {
     const id = cursor.currentFieldId;
-    const { fields } = this.vocabulary;
-    if (id && !fields.has(id)) fields.set(id, cursor.currentFieldName!);
-    return id ? fields.get(id) : undefined;
+    return id ? (this.vocabulary.fields[id] ??= cursor.currentFieldName!) : undefined;
   }
 
   private takeToken(node: Draft, { start, end, text }: Token): void {
@@ -171,11 +189,35 @@ class TreeReader {
   }
 }
 
+/** Spares asking for a sibling where the grammar allows none. */
+function isLastChild({ type, field }: Cst, parent: Cst): boolean {
+  switch (parent.type) {
+    case 'argument_list':
+    case 'parameter_list':
+      return type === ')';
+    case 'compound_statement':
+      return type === '}';
+    case 'expression_statement':
+    case 'return_statement':
+    case 'declaration':
+      return type === ';';
+    case 'call_expression':
+      return field === 'arguments';
+    case 'field_expression':
+      return field === 'field';
+    case 'binary_expression':
+    case 'assignment_expression':
+      return field === 'right';
+    default:
+      return false;
+  }
+}
+
 function needsNoSpace({ text }: Token): boolean {
-  return text.length === 1 && '()]{},;'.includes(text);
+  return text.length === 1 && UNSPACED[text.charCodeAt(0)] === true;
 }
 
 function spelling({ kind, text }: Token): string {
   if (kind === 'string') return text.endsWith("'") ? "'c'" : '""';
-  return kind === 'word' && text.length > 8 && /^operator\W/.test(text) ? 'operatorCall' : text;
+  return kind === 'word' && text.length > 8 && text[0] === 'o' && /^operator\W/.test(text) ? 'operatorCall' : text;
 }

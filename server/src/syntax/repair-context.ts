@@ -16,6 +16,11 @@ export const WRAPPED_TYPE = '__type__';
 /** A mark that the grammar rejects on the spot. */
 export const UNREADABLE = '@';
 
+/** Returns whether it has dealt with the token at hand. */
+export type Repair = (c: RepairContext) => boolean;
+/** By the text of the token at which they apply. */
+export type Repairs = Readonly<Record<string, Repair>>;
+
 interface Scope {
   readonly kind: 'namespace' | 'class' | 'enum' | 'code';
   readonly name: string | undefined;
@@ -46,6 +51,10 @@ export class RepairContext {
 
   get token(): Token {
     return this.input[this.index]!;
+  }
+
+  get next(): string {
+    return this.textAt(this.index + 1);
   }
 
   get scope(): Scope {

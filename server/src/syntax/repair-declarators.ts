@@ -1,35 +1,26 @@
 /** Repairs for declarations that the grammar rejects, or takes for expressions. */
 import { BUILTIN_TYPES, CLASS_KEYS, SPECIFIERS } from './keywords';
-import type { RepairContext } from './repair-context';
+import type { RepairContext, Repairs } from './repair-context';
 import { closingIndex } from './tokens';
 
 const TYPE_PREFIX = /^(?:const|volatile|static|constexpr|thread_local|struct|class|typename)$/;
 
-export function repairDeclarator(c: RepairContext): boolean {
-  const next = c.textAt(c.index + 1);
-  switch (c.token.text) {
-    case 'typedef':
-      return namesNothing(c) && c.replace(c.index + 1, '');
-    case 'friend':
-      // The grammar knows no `inline friend`.
-      while (SPECIFIERS.has(c.written()) && c.written() !== 'constexpr') c.output.pop();
-      return false;
-    case 'extern':
-      return CLASS_KEYS.has(c.textAt(c.index + 2)) && next[0] === '"' && c.replace(c.index + 2, '');
-    case '(':
-      return (c.declaring || c.written(2) === 'typedef' || c.written(3) === 'typedef') && dropCallingConvention(c);
-    case '*':
-    case '&':
-    case '&&':
-      if (next === '=' && c.declaring && c.parentheses > 0 && c.written() !== 'operator')
-        return c.keep() && c.insert('unnamed');
-      markDirectInitializer(c);
-      return false;
-    case '::':
-      return next === '*' && dropMemberPointerClass(c);
-    default:
-      return false;
-  }
+export const DECLARATOR_REPAIRS: Repairs = {
+  typedef: (c) => namesNothing(c) && c.replace(c.index + 1, ''),
+  friend: dropSpecifiers,
+  extern: (c) => c.next[0] === '"' && CLASS_KEYS.has(c.textAt(c.index + 2)) && c.replace(c.index + 2, ''),
+  '(': (c) => (c.declaring || c.written(2) === 'typedef' || c.written(3) === 'typedef') && dropCallingConvention(c),
+  // `void fill(Color* = nullptr);`
+  '*': (c) =>
+    c.next === '=' && c.declaring && c.parentheses > 0 ? c.keep() && c.insert('unnamed') : repairDirectInitializer(c),
+  '&': repairDirectInitializer,
+  '::': (c) => c.next === '*' && dropMemberPointerClass(c),
+};
+
+/** The grammar knows no `inline friend`. */
+function dropSpecifiers(c: RepairContext): boolean {
+  while (SPECIFIERS.has(c.written()) && c.written() !== 'constexpr') c.output.pop();
+  return false;
 }
 
 /** `typedef struct Node { … };` */
@@ -53,16 +44,16 @@ function dropCallingConvention(c: RepairContext): boolean {
  * The grammar takes `T* p(a.b());` for a product, and `const T* p(a.b());` for a broken prototype. It is given
  * `p = (a.b())`, and the lowering knows that `=` by its empty span.
  */
-function markDirectInitializer(c: RepairContext): void {
+function repairDirectInitializer(c: RepairContext): boolean {
   let name = c.index + 1;
   while (c.textAt(name) === '*' || c.textAt(name) === 'const') name++;
-  if (c.textAt(name + 1) !== '(' || !c.isName(name) || c.scope.kind === 'class' || c.parentheses > 1) return;
+  if (c.textAt(name + 1) !== '(' || !c.isName(name) || c.scope.kind === 'class' || c.parentheses > 1) return false;
   const close = closingIndex(c.input, name + 1);
   const ends = c.textAt(close + 1) === ';' || (c.textAt(close + 1) === ',' && c.textAt(close + 2) === c.token.text);
-  if (close < 0 || !ends || !followsType(c) || !holdsArgument(c, name + 2, close)) return;
+  if (close < 0 || !ends || !followsType(c) || !holdsArgument(c, name + 2, close)) return false;
   // `archive & field(x);` is an expression, and is spaced like one.
   const spaced = c.input[c.index - 1]!.end < c.token.start && c.token.end < c.input[c.index + 1]!.start;
-  if (c.token.text === '*' || !spaced || c.statementHas('const')) c.insertBefore(name + 1, '=');
+  return (c.token.text === '*' || !spaced || c.statementHas('const')) && c.keep(name + 1) && c.insert('=');
 }
 
 /** Whether the statement so far is a type and nothing else. */

@@ -17,7 +17,8 @@ export function repairMacro(c: RepairContext): boolean {
     c.scope.kind === 'code' && c.atStatementStart && c.textAt(c.index + 1) === '(' && c.isName(c.index);
   // `list_for_each(n, head) { … }`
   if (opensBlock && c.textAt(c.afterCall(c.index)) === '{') return c.conceal(c.afterCall(c.index), `if (${ELIDED})`);
-  if (!MACRO_NAME.test(c.token.text) || c.token.text === 'NULL' || c.token.text === c.scope.name) return false;
+  if (!MACRO_NAME.test(c.token.text)) return repairLoneWord(c) || concealTypeArguments(c);
+  if (c.token.text === 'NULL' || c.token.text === c.scope.name) return false;
   const end = c.afterCall(c.index);
   // `ASF::File` starts with a namespace; in `API ::std::string` the space tells the macro.
   if (c.textAt(c.index + 1) === '::' && c.input[c.index + 1]!.start === c.token.end) return false;
@@ -28,6 +29,25 @@ export function repairMacro(c: RepairContext): boolean {
   if (!isLeadingAttribute(c, end) && !isTrailingAttribute(c, end)) return false;
   const declaresMembers = c.atStatementStart && c.scope.kind === 'class' && (c.input[end]?.opensLine ?? true);
   return c.replace(end, declaresMembers ? UNKNOWN_MEMBERS : '');
+}
+
+/** A word on a line of its own, above a whole declaration, is a macro that may declare members. */
+function repairLoneWord(c: RepairContext): boolean {
+  if (!c.atStatementStart || !c.declaring || !c.isName(c.index) || !c.input[c.index + 1]?.opensLine) return false;
+  const next = c.textAt(c.index + 1);
+  const opens = DECLARATION_OPENERS.has(next) && !SPECIFIERS.has(next);
+  return opens && c.conceal(c.index + 1, UNKNOWN_MEMBERS);
+}
+
+/** `= new_array(char, size)`, `= list_entry(link, struct Item, next)` */
+function concealTypeArguments(c: RepairContext): boolean {
+  if (c.textAt(c.index + 1) !== '(' || c.written() !== '=' || c.scope.kind !== 'code' || !c.isName(c.index))
+    return false;
+  const end = c.afterCall(c.index);
+  const isType = ([first, second]: Token[]): boolean =>
+    !!first && (CLASS_KEYS.has(first.text) || (BUILTIN_TYPES.has(first.text) && (!second || second.text === '*')));
+  const plain = !c.input.slice(c.index, end).some(({ text }) => text === '<' || text === '{');
+  return plain && splitArguments(c.input, c.index + 1, end - 1).some(isType) && c.conceal(end, ELIDED);
 }
 
 function isWord(text: string): boolean {
@@ -83,6 +103,7 @@ function isLeadingAttribute(c: RepairContext, end: number): boolean {
   const opens = c.atStatementStart || c.afterTemplateHead || SPECIFIERS.has(before) || before === '(' || before === ',';
   if (!opens) {
     const afterType = BUILTIN_TYPES.has(before) || isWord(before) || before === '*' || before === '&' || before === '>';
+    if (BUILTIN_TYPES.has(before) && next === '*' && c.isName(end + 1)) return true;
     return afterType && (next === 'operator' || (c.isName(end) && !MACRO_NAME.test(next)));
   }
   if (next === 'operator') return c.textAt(end + 1) === 'bool';

@@ -1,43 +1,37 @@
 /** Repairs for the parts of C++17, C++20 and C++23 that the grammar lacks. */
 import { BUILTIN_TYPES } from './keywords';
-import { ELIDED, type RepairContext } from './repair-context';
+import { ELIDED, type RepairContext, type Repairs } from './repair-context';
 import { closingIndex } from './tokens';
 
 const LAMBDA_SPECIFIER = /^(?:mutable|constexpr|consteval|static|noexcept|->)$/;
 
-export function repairModern(c: RepairContext): boolean {
-  const next = c.textAt(c.index + 1);
-  switch (c.token.text) {
-    case 'export':
-      return c.declaring && c.atStatementStart && c.replace(c.index + 1, next === '{' ? 'extern "C++"' : '');
-    case 'this':
-      return c.written() === '(' && repairExplicitObject(c);
-    case 'if':
-      return repairConstevalIf(c);
-    case 'static':
-      return c.written() === ')' && (next === '{' || LAMBDA_SPECIFIER.test(next)) && c.replace(c.index + 1, '');
-    case 'co_yield':
-      if (!c.atStatementStart && !/^(?:\)|else|:)$/.test(c.written())) return c.replace(c.index + 1, `${ELIDED} +`);
-      return next === '{' && c.keep() && c.insert('yielded');
-    case 'delete':
-      return c.declaring && next === '(' && c.written() === '=' && c.keep() && c.replace(c.afterCall(c.index - 1), '');
-    case '[':
-      return repairBareLambda(c);
-    case '.':
-      // `{.size{2}}`
-      return c.textAt(c.index + 2) === '{' && /^,?$/.test(c.written()) && c.keep(c.index + 2) && c.insert('=');
-    case ':':
-      if (c.scope.kind === 'class') return repairBitField(c);
-      return c.scope.kind === 'code' && next === '}' && c.keep() && c.insert(';');
-    case '...':
-      return next === ';' && c.statementHas('using') && c.replace(c.index + 1, '');
-    case '->':
-      return c.declaring && dropDeductionGuide(c);
-    case '=':
-      return c.withinTemplateHead && c.parentheses === 0 && dropTemplateDefault(c);
-    default:
-      return false;
-  }
+export const MODERN_REPAIRS: Repairs = {
+  export: (c) => c.declaring && c.atStatementStart && c.replace(c.index + 1, c.next === '{' ? 'extern "C++"' : ''),
+  this: (c) => c.written() === '(' && repairExplicitObject(c),
+  if: repairConstevalIf,
+  static: (c) => c.written() === ')' && (c.next === '{' || LAMBDA_SPECIFIER.test(c.next)) && c.replace(c.index + 1, ''),
+  co_yield: repairYield,
+  delete: (c) => c.declaring && c.written() === '=' && repairDeleted(c),
+  '[': repairBareLambda,
+  // `{.size{2}}`
+  '.': (c) => c.textAt(c.index + 2) === '{' && /^,?$/.test(c.written()) && c.keep(c.index + 2) && c.insert('='),
+  ':': repairColon,
+  '...': (c) => c.next === ';' && c.statementHas('using') && c.replace(c.index + 1, ''),
+  '->': (c) => c.declaring && dropDeductionGuide(c),
+  '=': (c) => c.withinTemplateHead && c.parentheses === 0 && dropTemplateDefault(c),
+};
+
+/** The grammar knows `co_yield` only as a statement, and not with a braced list. */
+function repairYield(c: RepairContext): boolean {
+  if (!/^(?:\)|else|:|)$/.test(c.written())) return c.replace(c.index + 1, `${ELIDED} +`);
+  return c.next === '{' && c.keep() && c.insert('yielded');
+}
+
+function repairColon(c: RepairContext): boolean {
+  if (c.written() === 'enum') return dropEnumBase(c);
+  if (c.scope.kind === 'class') return repairBitField(c);
+  // A label may end its block.
+  return c.scope.kind === 'code' && c.next === '}' && c.keep() && c.insert(';');
 }
 
 /** Callers pass no argument for `this Node& self`, so it becomes a local of the body. */
@@ -56,6 +50,16 @@ function repairExplicitObject(c: RepairContext): boolean {
   return c.replace(c.textAt(end) === ',' ? end + 1 : end, '');
 }
 
+/** The grammar knows `= delete` on plain members and constructors only, and without a reason. Any word lowers as it does. */
+function repairDeleted(c: RepairContext): boolean {
+  let isKnown = c.scope.kind === 'class' && !c.statementHas('template');
+  for (let back = 2; c.written(back) !== ''; back++) {
+    const converts = c.written(back) === 'operator' && /^\w/.test(c.written(back - 1));
+    isKnown ||= converts || (c.written(back) === c.scope.name && c.written(back - 1) === '(');
+  }
+  return c.replace(c.afterCall(c.index), isKnown ? 'delete' : 'deleted');
+}
+
 function repairConstevalIf(c: RepairContext): boolean {
   const end = c.index + (c.textAt(c.index + 2) === 'consteval' ? 3 : 2);
   return c.textAt(end - 1) === 'consteval' && c.keep() && c.replace(end, '(is_constant_evaluated())');
@@ -67,6 +71,13 @@ function repairBareLambda(c: RepairContext): boolean {
   const close = closingIndex(c.input, c.index, 200);
   if (close > 0 && LAMBDA_SPECIFIER.test(c.textAt(close + 1))) c.insertBefore(close + 1, '()');
   return false;
+}
+
+/** `enum : unsigned long { … }` */
+function dropEnumBase(c: RepairContext): boolean {
+  let end = c.index + 1;
+  while (BUILTIN_TYPES.has(c.textAt(end))) end++;
+  return c.textAt(end) === '{' && c.replace(end, '');
 }
 
 /** The grammar takes no bit-field that lacks a name or has an initialiser. */

@@ -1,10 +1,17 @@
 /** Takes the Objective-C out of Objective-C++, so that the C++ around it is read. */
-import { ELIDED, type RepairContext } from './repair-context';
+import { ELIDED, type RepairContext, type Repairs } from './repair-context';
 import { closingIndex } from './tokens';
 
-export function repairObjectiveC(c: RepairContext): boolean {
-  const { text } = c.token;
-  return text === '@' ? repairKeyword(c) : text === '[' && c.scope.kind === 'code' && concealMessage(c);
+export const OBJECTIVE_C_REPAIRS: Repairs = {
+  '@': repairKeyword,
+  '[': (c) => (c.scope.kind === 'code' || c.parentheses > 0) && concealMessage(c),
+  in: repairEnumeration,
+};
+
+/** `for (View* view in views)` */
+function repairEnumeration(c: RepairContext): boolean {
+  const between = c.parentheses === 1 && c.isName(c.index - 1) && c.isName(c.index + 1);
+  return between && c.statementHas('for') && c.replace(c.index + 1, ':');
 }
 
 function repairKeyword(c: RepairContext): boolean {

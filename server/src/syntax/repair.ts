@@ -1,21 +1,44 @@
 /** Rewrites the tokens that the grammar cannot read into ones that it can. Every token keeps its source span. */
+import { append } from '../source/maps';
 import type { Unread } from './ast';
 import type { PlacedAttribute } from './attributes';
 import { BraceLayout } from './brace-layout';
 import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS, DECORATION, KEYWORDS } from './keywords';
 import { MAX_NESTING, UnreadableError } from './limits';
 import { ARRAY_OPERAND, ELIDED, EMPTY_BRACES, RepairContext, UNREADABLE, WRAPPED_TYPE } from './repair-context';
-import { repairDeclarator } from './repair-declarators';
+import type { Repair, Repairs } from './repair-context';
+import { DECLARATOR_REPAIRS } from './repair-declarators';
 import { repairMacro } from './repair-macros';
-import { repairModern } from './repair-modern';
-import { repairObjectiveC } from './repair-objective-c';
+import { MODERN_REPAIRS } from './repair-modern';
+import { OBJECTIVE_C_REPAIRS } from './repair-objective-c';
 import { closingIndex, type Token } from './tokens';
 import { UnseenMacros } from './unseen-macros';
 
 const ASSIGNMENT = /^(?:[-+*/%&|^]|<<|>>)?=$/;
 
-/** The words besides keywords that a compiler may give a meaning of its own. */
-const RESERVED = /^(?:_|(?:alignas|PROGMEM|typeof|typeid|va_arg|offsetof)$)/;
+/** The words besides keywords and those with a leading `_` that a compiler may give a meaning of its own. */
+const RESERVED = new Set(['alignas', 'PROGMEM', 'typeof', 'typeid', 'va_arg', 'offsetof']);
+
+const PUNCTUATION_REPAIRS: Repairs = {
+  '[': repairAttributes,
+  '{': repairBracedDefault,
+  '(': (c) => opensCommaExpression(c) && c.keep() && c.insert('0,'),
+  // The parser is given no line ends, so a string that is never closed would run on to the next one.
+  '"': (c) => c.replace(c.index + 1, UNREADABLE),
+  "'": (c) => c.replace(c.index + 1, UNREADABLE),
+  '~': (c) => c.scope.kind === 'code' && repairTilde(c),
+  '->*': (c) => c.replace(c.index + 1, '%'),
+  '.*': (c) => c.replace(c.index + 1, '%'),
+  '<<': (c) => c.next === '<' && dropKernelLaunch(c),
+  ';': (c) =>
+    c.atStatementStart && c.scope.kind === 'class' && c.output.at(-1)?.text === ';' && c.replace(c.index + 1, ''),
+  '...': (c) => (c.written(2) === 'case' ? c.replace(c.index + 1, '+ upTo +') : repairEllipsis(c)),
+  '.': (c) => c.atStatementStart && repairEllipsis(c),
+};
+
+const REPAIRS = new Map<string, Repair[]>();
+for (const repairs of [OBJECTIVE_C_REPAIRS, MODERN_REPAIRS, DECLARATOR_REPAIRS, PUNCTUATION_REPAIRS])
+  for (const [text, each] of Object.entries(repairs)) append(REPAIRS, text, each);
 
 export interface Repaired {
   readonly tokens: readonly Token[];
@@ -32,16 +55,21 @@ export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<
     c.writePending();
     if (c.closed === 'class' && lacksSemicolon(c)) c.insert(';');
     if (!layout.balanced && breakUnbalancedBody(c, layout)) continue;
-    const { kind } = c.token;
-    if (repairObjectiveC(c) || repairModern(c) || repairDeclarator(c)) continue;
-    if (kind === 'word' && macros.repair()) continue;
-    const repaired = kind === 'word' ? repairWord(c) : kind === 'number' ? repairZero(c) : repairPunctuation(c);
-    if (!repaired) c.keep();
+    if (!repairToken(c, macros)) c.keep();
   }
   if (c.closed === 'class') c.insert(';');
   // A pasted class may simply stop, and then may have more members.
   if (c.scope.kind === 'class' && c.atStatementStart) c.insert(`static_assert(${ELIDED}); };`);
   return { tokens: c.output, attributes: c.attributes, foreign: c.foreign };
+}
+
+function repairToken(c: RepairContext, macros: UnseenMacros): boolean {
+  const { kind, text } = c.token;
+  if (kind === 'number') return repairZero(c);
+  if (kind === 'string') return repairLiteral(c);
+  const repairs = REPAIRS.get(text);
+  if (repairs) for (const each of repairs) if (each(c)) return true;
+  return kind === 'word' && (macros.repair() || repairWord(c));
 }
 
 /** A stray or missing brace would give other code a wrong shape, so its function becomes one syntax error. */
@@ -60,18 +88,19 @@ function lacksSemicolon(c: RepairContext): boolean {
 
 function repairWord(c: RepairContext): boolean {
   const { text } = c.token;
-  return ((KEYWORDS.has(text) || RESERVED.test(text)) && repairReserved(c)) || repairName(c) || repairMacro(c);
+  const reserved = text[0] === '_' || KEYWORDS.has(text) || RESERVED.has(text);
+  return (reserved && repairReserved(c)) || repairName(c) || repairMacro(c);
 }
 
 function repairReserved(c: RepairContext): boolean {
   const { text } = c.token;
   const next = c.textAt(c.index + 1);
-  if (DECORATION.test(text)) return c.dropAttributes(c.afterCall(c.index));
+  if (!KEYWORDS.has(text) && DECORATION.test(text)) return c.dropAttributes(c.afterCall(c.index));
   if (text === 'new') return repairNew(c);
   if (text === 'delete' && next === '[' && /^[*(]$/.test(c.textAt(c.index + 3)))
     return c.keep(c.index + 3) && c.insert(ARRAY_OPERAND);
   if (text === 'throw' && /^[?:]$/.test(c.written()) && c.statementHas('?')) return c.replace(c.index + 1, '');
-  if (/^(?:__)?typeof(?:__)?$/.test(text) && next === '(') return c.replace(c.index + 1, 'decltype');
+  if (next === '(' && /^(?:__)?typeof(?:__)?$/.test(text)) return c.replace(c.index + 1, 'decltype');
   if (text === 'const' && c.written() === ')' && next === ';' && c.statementHas('typedef'))
     return c.replace(c.index + 1, '');
   if (text === 'extern' && next === 'template') return c.replace(c.index + 1, '');
@@ -90,8 +119,7 @@ function repairReserved(c: RepairContext): boolean {
   if (text === 'typeid' && next === '(') return c.replace(c.index + 1, 'sizeof');
   if ((text === 'va_arg' || text === 'offsetof') && next === '(') return c.conceal(c.afterCall(c.index), `${text}_()`);
   if (text === 'static_assert' && next === '(') return c.replace(c.afterCall(c.index), 'static_assert(true)');
-  if (/^_?_asm$/.test(text) && next === '{')
-    return c.conceal(Math.max(closingIndex(c.input, c.index + 1), c.index) + 1, `${ELIDED};`);
+  if (text === '__asm' || text === '_asm') return concealAssembly(c);
   // `if FAILED(result)`, where the macro brings the parentheses.
   if (text === 'if' && c.isName(c.index + 1) && c.textAt(c.index + 2) === '(') {
     c.insertBefore(c.afterCall(c.index + 1), ')');
@@ -105,6 +133,28 @@ function repairReserved(c: RepairContext): boolean {
 /** `decltype(it)(x)` */
 function isConstructed(c: RepairContext): boolean {
   return c.scope.kind === 'code' && c.textAt(c.afterCall(c.index)) === '(';
+}
+
+/** MSVC's `__asm { … }`, and its `__asm` that runs to the end of the line. */
+function concealAssembly(c: RepairContext): boolean {
+  let last = c.textAt(c.index + 1) === '{' ? closingIndex(c.input, c.index + 1) : c.index;
+  if (c.isName(c.index + 1) && c.textAt(c.index + 2) !== '(')
+    while (c.input[last + 1]?.opensLine === false && c.textAt(last + 1) !== '}') last++;
+  return last > c.index && c.conceal(last + 1, `${ELIDED};`);
+}
+
+/** The grammar takes `match<'a'>` for comparisons, and nothing joins `_T("a")` to the text after it. */
+function repairLiteral(c: RepairContext): boolean {
+  if (c.written() === '<' && /^>>?$/.test(c.textAt(c.index + 1))) return c.replace(c.index + 1, 'character');
+  if (c.textAt(c.index + 1) !== ')' || c.written() !== '(' || !c.isName(c.index - 2)) return false;
+  const macro = c.written(2);
+  let end = c.index + 2;
+  while (
+    c.input[end]?.kind === 'string' ||
+    (c.textAt(end) === macro && c.afterCall(end) === end + 4 && c.parentheses > 1)
+  )
+    end = c.afterCall(end);
+  return end > c.index + 2 && c.keep() && c.replace(end, ')');
 }
 
 function isNeedlessTypename(c: RepairContext): boolean {
@@ -165,34 +215,22 @@ function repairZero(c: RepairContext): boolean {
   return assigned && c.replace(c.index + 1, '00');
 }
 
-function repairPunctuation(c: RepairContext): boolean {
-  const { text } = c.token;
-  const next = c.textAt(c.index + 1);
-  if (text === '[' && next === '[' && c.written() !== 'operator') {
-    const close = closingIndex(c.input, c.index);
-    return c.textAt(close - 1) === ']' && c.dropAttributes(close + 1);
-  }
-  if (text === '{' && c.written() === '=' && c.parentheses > 0 && c.declaring) {
-    const close = closingIndex(c.input, c.index);
-    return close > 0 && c.replace(close + 1, EMPTY_BRACES);
-  }
-  // The parser is given no line ends, so a string that is never closed would run on to the next one.
-  if (text === '"' || text === "'") return c.replace(c.index + 1, UNREADABLE);
-  if (text === '(' && opensCommaExpression(c)) return c.keep() && c.insert('0,');
-  if (text === '~' && c.scope.kind === 'code') return repairTilde(c);
-  if (text === '...' && c.written(2) === 'case') return c.replace(c.index + 1, '+ upTo +');
-  if (text === '->*' || text === '.*') return c.replace(c.index + 1, '%');
-  if (text === '<<' && next === '<') return dropKernelLaunch(c);
-  if (text === ';' && c.atStatementStart && c.scope.kind === 'class' && c.output.at(-1)?.text === ';') {
-    return c.replace(c.index + 1, '');
-  }
-  return (text === '...' || text === '.') && repairEllipsis(c);
+function repairAttributes(c: RepairContext): boolean {
+  const close = c.next === '[' && c.written() !== 'operator' ? closingIndex(c.input, c.index) : -1;
+  return c.textAt(close - 1) === ']' && c.dropAttributes(close + 1);
+}
+
+function repairBracedDefault(c: RepairContext): boolean {
+  const close = c.written() === '=' && c.parentheses > 0 && c.declaring ? closingIndex(c.input, c.index) : -1;
+  return close > 0 && c.replace(close + 1, EMPTY_BRACES);
 }
 
 /** The grammar takes `(a = b, c)` for a fold, unless another operand comes first. */
 function opensCommaExpression(c: RepairContext): boolean {
-  if (c.scope.kind !== 'code' || (c.followsOperand && !(c.token.made && c.written() === ')'))) return false;
-  if (KEYWORDS.has(c.written()) && !/^(?:return|else)$/.test(c.written())) return false;
+  const before = c.written();
+  if (c.scope.kind !== 'code') return false;
+  if (c.output.at(-1)!.kind === 'word' && before !== 'return' && before !== 'else') return false;
+  if (c.followsOperand && !(c.token.made && before === ')')) return false;
   const end = c.endOfItem(c.index + 1);
   return c.textAt(end) === ',' && c.input.slice(c.index, end).some(({ text }) => ASSIGNMENT.test(text));
 }

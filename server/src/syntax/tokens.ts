@@ -34,6 +34,7 @@ const STRING_PREFIX = /^(?:u8|[uUL])?R?$/;
 const asciiTable = (pattern: RegExp): Uint8Array =>
   new Uint8Array(128).map((_, code) => Number(pattern.test(String.fromCharCode(code))));
 const PLAIN_WORD_PART = asciiTable(/[\w$]/);
+const OPENS_MODULE_LINE = asciiTable(/[eim]/);
 /** Marks that are never part of a longer one, by their code. */
 const SINGLE_MARK = asciiTable(/[(){}[\],;~?]/);
 /** The rest of a line on which nothing can start a comment or a literal, or join the next line. */
@@ -85,7 +86,7 @@ export function tokenize(text: string, region: Span, mode: Mode = 'file'): Lexed
     } else if (code === 35 && opensLine && mode !== 'macro') {
       directiveStart = at++;
       opensLine = false;
-    } else if (opensLine && mode !== 'macro' && 'eim'.includes(source[at]!) && endOf(MODULE_LINE, at) >= 0) {
+    } else if (opensLine && code < 128 && OPENS_MODULE_LINE[code] && mode !== 'macro' && endOf(MODULE_LINE, at) >= 0) {
       emit('directive', at, MODULE_LINE.lastIndex);
       opensLine = true;
     } else if (mode === 'directives' && opensLine && code < 128 && tokens.length > 0 && endOf(PLAIN_LINE, at) >= 0) {

@@ -40,7 +40,8 @@ export class UnseenMacros {
       if (CLASS_KEYS.has(c.token.text)) this.readClassHead(c.index + 1);
       else if (c.declaring && (c.atStatementStart || c.afterTemplateHead) && ahead.size === 0) this.readDeclaration();
     }
-    const end = ahead.size > 0 ? ahead.get(c.index) : undefined;
+    if (ahead.size === 0) return false;
+    const end = ahead.get(c.index);
     for (const start of ahead.keys()) if (start <= c.index) ahead.delete(start);
     return end !== undefined && c.dropAttributes(end);
   }
@@ -112,7 +113,7 @@ export class UnseenMacros {
     let index = start;
     for (; words.length < 5; index++) {
       const text = c.textAt(index);
-      if (DECORATION.test(text)) index = c.afterCall(index) - 1;
+      if (text[0] === '_' && DECORATION.test(text)) index = c.afterCall(index) - 1;
       else if (c.isName(index) && !QUALIFIERS.has(text)) {
         let end = c.afterName(index);
         if (end < 0) return undefined;
@@ -157,6 +158,7 @@ export class UnseenMacros {
     // In `int size GUARDED_BY(lock);` it is the last word that is the macro.
     if (!others.includes(last) && this.suspicion(last) > Math.max(...macros.map((each) => this.suspicion(each))))
       return;
+    if (c.token.text === 'typedef' && this.suspicion(last) > 0) return;
     const isFunction = next === '(' || next === 'operator' || next === '~';
     const fits = ({ start, end }: Word): boolean => {
       if (end > start + 1 && c.textAt(start + 1) !== '(') return false;
