@@ -66,6 +66,7 @@ describe('a configuration', () => {
 
   test.each([
     ['{"exlude": []}', '.ownlint.json: unknown key "exlude". Did you mean "exclude"?'],
+    ['{"rules": {"leak": "WARNING"}}', 'Did you mean "warning"?'],
     ['{"rules": {"leek": "off"}}', 'unknown rule "leek". Did you mean "leak"?'],
     ['{"rules": {"leak": "warn"}}', '"rules.leak" cannot be "warn"'],
     ['{"includePaths": "inc"}', '"includePaths" must be array'],

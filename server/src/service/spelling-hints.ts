@@ -2,5 +2,11 @@
 import { closest } from 'fastest-levenshtein';
 
 export function didYouMean(written: string, names: readonly string[]): string {
-  return `Did you mean "${closest(written, [...names])}"?`;
+  const folded = names.map(fold);
+  return `Did you mean "${names[folded.indexOf(closest(fold(written), folded))]}"?`;
+}
+
+/** Letter case and full-width letters make no other name. */
+function fold(name: string): string {
+  return name.normalize('NFKC').toLowerCase();
 }
