@@ -21,6 +21,9 @@ test.each([
   'if (n) COUNT = 1; else LIMIT = 2; if FAILED(n) a();',
   "if (peek<any<match<','>, match<'{'>, match<';'> > >()) say(_T(\"a\") _T(\"b\"), 1);",
   'auto item = list_entry(link, struct Item, next); __asm { nop }\n__asm orps a, b\n',
+  "scan<all<word, maybe<all<one<'/'>, no<all<one<dot>, one<'('> > >, word> > >(text);",
+  'co_await std::suspend_always{}; co_return {};',
+  'using std::cin, std::cout, std::endl;',
   'for (View* view in views) a();',
   'id view = [[View alloc] initWith:@"x" size:[screen size]]; @autoreleasepool { [view draw]; }',
 ])('the statement %s', (text) => expectRead(`void run() { ${text}\n${FAULT}}`));
@@ -35,6 +38,10 @@ test.each([
   'extern "C" void __attribute__((visibility("default"))) start(void);',
   'void take(int) = delete; struct Box { template <class T> Box(T) = delete; template <class T> T as() = delete; };',
   'struct Box {\nObject_head\nunsigned char FAR *bytes; enum : unsigned long { top = 1 }; };',
+  'Box::Box(std::function<std::shared_ptr<Db>(void)> open, std::function<void(Text)> log) : open(open), log() {}',
+  'int unpack PARAMS((stream in, char FAR *out)); PUBLIC(void) reset PARAMS((state* all));',
+  'class [[nodiscard]] libapi Box : Base { int size; };',
+  '#define scaled(a, b) ((a) * (b))\nint half() { return scaled(2); }',
   'using units::operator""_px;',
   '@class View; @interface Pane : View { int n; } - (void)draw:(int)n; @end',
 ])('the declaration %s', (text) => expectRead(`${text}\nvoid run() { ${FAULT}}`));
@@ -43,6 +50,17 @@ test('a deleted function is known as such wherever it stands', () => {
   const text = 'void take(int) = delete; struct Box { template <class T> T as() = delete("why"); };';
   expect(analyze(text).program.functions.map(({ form }) => form)).toEqual(['delete', 'delete']);
 });
+
+test('a macro around parameters leaves the function its name, and an initialiser stays one', () => {
+  const { functions, globals } = analyze('int unpack PARAMS((int a, char* b)); Size area((width * height));').program;
+  expect([functions, globals].map((all) => all.map(({ name }) => name))).toEqual([['unpack'], ['area']]);
+});
+
+test('deeply nested template arguments keep their types', () =>
+  expectRead(`template <class T> struct Box {};
+void f() { auto own = std::unique_ptr<Box<Box<Box<int>>>>(new Box<Box<Box<int>>>[2]); } // finds: bad-delete`));
+
+test('a file of constants for a table is no syntax error', () => expectRead({ 'names.h': '"north",\n"south",\n' }));
 
 test('an explicit object parameter is the object', () =>
   expectRead(`

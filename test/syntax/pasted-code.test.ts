@@ -17,6 +17,8 @@ describe.each([
   'Why does this crash?',
   "Hi all, I'm new to C++ and it doesn't work (see below):",
   'Here is my code',
+  "It's slow and I don't see why (yet",
+  'cpp\nCopy code',
   'Output:',
   'Thanks!',
   'Any ideas?',
@@ -48,8 +50,12 @@ describe.each([
 
 test('prose that shares a line with code', () => {
   expectRead(`Here is my class: ${CLASS}\n${FUNCTION}`);
+  expectRead(`Why does this crash? ${CLASS}\n${FUNCTION}`);
   expectRead(CODE.replace('return 0;', "return 0; <-- it doesn't get here"));
 });
+
+test('a conditional expression introduces no code', () =>
+  expect(analyze('size room = wide ? most : int(2);').program.globals.map(({ name }) => name)).toEqual(['room']));
 
 test('prose inside a class may stand for members', () => {
   const [cls] = analyze('struct Jar {\n  int* beans;\n  the other members go here\n};').program.classes;
@@ -87,6 +93,10 @@ test.each([
   ['a margin that was copied first', `1\n2\n3\n4\n${CODE}`],
   ['numbers below prose', `It crashes in line 8:\n${eachLine(CODE, (n) => `${n} `)}`],
   ['quote marks', eachLine(CODE, () => '> ')],
+  ['quote marks in a reply', `Sam wrote:\n${eachLine(CODE, () => '> ')}\nThat is the wrong kind of release.\n`],
+  ['HTML tags', `<pre><code class="cpp">${escaped(CODE)}</code></pre>`],
+  ['line breaks of HTML', CODE.replace(/(?<=[;{])$/gm, '<br>')],
+  ['a forum’s tags', `[code=cpp]${CODE}[/code]`],
   ['entities', escaped(CODE)],
   ['entities twice over', escaped(escaped(CODE)).replaceAll('  ', '&nbsp;&#160;')],
   ['curly quotes', CODE.replace('"x"', '“x y”')],
@@ -98,6 +108,8 @@ test.each([
 test.each([
   'int* f(int lt) { static int amp; int* p = &amp; return &lt; }',
   'const char* page = "a &lt;b&gt;"; // &amp;x',
+  'const char* page = "<pre>a;<br></pre>"; vector<span> all; // </code>',
+  'int n = pick<Box<int\n>\n>(1);',
   'int sizes[] = {\n1 << 0,\n2 << 1,\n3 << 2 };',
 ])('%j has no markup', (text) => expect(analyze(text).program.units[0].tree.markup).toEqual([]));
 
@@ -118,6 +130,9 @@ test('a fix leaves prose as it was', () => {
 test('a fix that would garble the markup is withheld', () => {
   const reasons = (text, rule) => lint(text, { select: [rule] }).flatMap(({ withheld }) => withheld());
   expect(reasons(escaped(CODE), 'bad-delete')).toContain('this code is written with HTML entities');
+  expect(reasons(CODE.replace('delete', '<br>delete') + '</pre>', 'bad-delete')).toContain(
+    'this line holds the tags of a web page',
+  );
   const leak = eachLine('void f() {\n  int* p = new int(1);\n  *p += 1;\n}\n', (n) => `${n}. `);
   expect(reasons(leak, 'leak')).toContain('it would add or remove lines, and these are numbered or quoted');
 });

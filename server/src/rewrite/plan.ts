@@ -136,6 +136,7 @@ function checkMarkup({ file, tree }: Unit, span: Span, text: string): void {
   const lines = { start: file.lineAround(span.start).start - 1, end: file.lineAround(span.end).end + 1 };
   for (const markup of tree.markup.filter((each) => overlaps(each, lines))) {
     if (markup.kind === 'entities') refuse('this code is written with HTML entities', file.place(span));
+    if (markup.kind === 'tag') refuse('this line holds the tags of a web page', file.place(span));
     if (span.start < markup.end || /[\r\n]/.test(text + file.slice(span)))
       refuse('it would add or remove lines, and these are numbered or quoted', file.place(span));
   }

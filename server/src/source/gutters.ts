@@ -10,17 +10,29 @@ interface NumberedLine extends Span {
   readonly rest: string;
 }
 
-/** The `>` marks of a region whose every line is quoted. */
+/** The `>` marks of a region whose every line is quoted, or else of each quotation of code in it. */
 export function quoteMarksIn(text: string, region: Span): Span[] {
   const code = text.slice(region.start, region.end);
-  if (!/^\s*>/.test(code) || /^[ \t]*[^>\s]/m.test(code)) return [];
-  const depth = [...code.matchAll(/^(?:[ \t]*>)+/gm)].reduce(
+  if (/^\s*>/.test(code) && !/^[ \t]*[^>\s]/m.test(code)) return marksOf(code, region.start);
+  // In real code a line may open with `>`, but not after the end of a statement.
+  return [...code.matchAll(/^>.*(?:\r?\n>.*)+/gm)]
+    .filter(([lines]) => /[;{}][ \t]*\r?\n>(?!>{6})/.test(lines))
+    .flatMap(({ index, 0: lines }) => marksOf(lines, region.start + index));
+}
+
+function marksOf(quotation: string, offset: number): Span[] {
+  const depth = [...quotation.matchAll(/^(?:[ \t]*>)+/gm)].reduce(
     (least, [marks]) => Math.min(least, marks.split('>').length - 1),
     Infinity,
   );
-  return [...code.matchAll(new RegExp(`^(?:[ \\t]*>){${depth}}`, 'gm'))].map(({ index, 0: marks }) => ({
-    start: region.start + index,
-    end: region.start + index + marks.length,
+  return spansOf(new RegExp(`^(?:[ \\t]*>){${depth}}`, 'gm'), quotation, offset);
+}
+
+/** Where a global pattern matches in a piece of text that starts at `offset`. */
+export function spansOf(pattern: RegExp, piece: string, offset: number): Span[] {
+  return [...piece.matchAll(pattern)].map(({ index, 0: match }) => ({
+    start: offset + index,
+    end: offset + index + match.length,
   }));
 }
 

@@ -273,9 +273,9 @@ export interface Unread extends Span {
   readonly error?: number | undefined;
 }
 
-/** Text that is not the code's own: the number or quote marks before a line, or a region written with HTML entities. */
+/** Text that is not the code's own: the number or quote marks before a line, a tag, or a region of HTML entities. */
 export interface Markup extends Span {
-  readonly kind: 'gutter' | 'entities';
+  readonly kind: 'gutter' | 'tag' | 'entities';
 }
 
 export interface SyntaxTree {

@@ -52,6 +52,11 @@ export class MacroExpander {
       }
       const span = site ?? { start: token.start, end: tokens[close]!.end };
       const args = macro.parameters ? splitArguments(tokens, index + 1, close) : [];
+      // With too few arguments it is a namesake from an `#if` branch that was not taken.
+      if (args.length < (macro.parameters ?? []).filter((each) => each !== '__VA_ARGS__').length) {
+        result.push(token);
+        continue;
+      }
       if (!site) this.budget = MAX_EXPANSION_TOKENS + 2 * (close - index);
       const expanded = this.invoke(macro, args, open, span);
       if (!expanded && site) return undefined;

@@ -1,5 +1,5 @@
-/** Reads a region's tokens through what pasting leaves behind: line numbers, quote marks and HTML entities. */
-import { blanked, lineNumbersIn, quoteMarksIn } from '../source/gutters';
+/** Reads a region's tokens through what pasting leaves behind: line numbers, quote marks, tags and HTML entities. */
+import { blanked, lineNumbersIn, quoteMarksIn, spansOf } from '../source/gutters';
 import type { SourceFile } from '../source/source-file';
 import { contains, type Span } from '../source/span';
 import type { Markup } from './ast';
@@ -14,6 +14,11 @@ export interface Pasted extends Lexed {
 const NAMED: Readonly<Record<string, string>> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'", nbsp: ' ' };
 /** Some pages escape twice. */
 const ENTITY = /&(?:amp;)*(?:(lt|gt|amp|quot|apos|nbsp)|#(\d{1,5})|#[xX]([\da-fA-F]{1,4}));/g;
+/** What a web page or a forum puts around code, and a highlighter inside it. */
+const TAG =
+  /<\/?(?:pre|code|span|div|p|br)(?:\s+[\w-]+=(?:"[^"\n]*"|'[^'\n]*'))*\s*\/?>|^\[code(?:=\w+)?\]|\[\/code\]/gim;
+/** No C++ has these outside its strings and comments. */
+const SURE_TAG = /<\/(?:pre|code)>|\[\/code\]|[;{}] ?<br ?\/?>/gi;
 
 /** Files found to have no markup, which nearly all are. Each is read at least twice. */
 const plainFiles = new WeakSet<SourceFile>();
@@ -21,8 +26,10 @@ const plainFiles = new WeakSet<SourceFile>();
 export function readPasted(file: SourceFile, region: Span, mode: 'file' | 'directives' = 'file'): Pasted {
   const original = file.text;
   if (plainFiles.has(file)) return { ...tokenize(original, region, mode), text: original, markup: [] };
-  const quotes = quoteMarksIn(original, region);
-  const unquoted = blanked(original, quotes);
+  const tags = tagsIn(original, region);
+  const untagged = blanked(original, tags);
+  const quotes = quoteMarksIn(untagged, region);
+  const unquoted = blanked(untagged, quotes);
   const numbers = lineNumbersIn(unquoted, region);
   const text = blanked(unquoted, numbers);
   const escaped = isEscaped(text, region);
@@ -30,8 +37,18 @@ export function readPasted(file: SourceFile, region: Span, mode: 'file' | 'direc
   const lexed = escaped ? tokenizeEscaped(text, region, mode) : tokenize(text, region, mode);
   // A numbered list in a comment is no listing.
   const gutters = [...quotes, ...numbers.filter((each) => !lexed.comments.some((comment) => contains(comment, each)))];
-  const markup = gutters.map(({ start, end }): Markup => ({ kind: 'gutter', start, end }));
+  const markup = [
+    ...tags.map(({ start, end }): Markup => ({ kind: 'tag', start, end })),
+    ...gutters.map(({ start, end }): Markup => ({ kind: 'gutter', start, end })),
+  ];
   return { ...lexed, text, markup: escaped ? [{ kind: 'entities', ...region }, ...markup] : markup };
+}
+
+function tagsIn(text: string, region: Span): Span[] {
+  const code = text.slice(region.start, region.end);
+  const sure = new Set(spansOf(SURE_TAG, code, region.start).map(({ start }) => start));
+  const tagged = sure.size > 0 && tokenize(text, region).tokens.some(({ start }) => sure.has(start));
+  return tagged ? spansOf(TAG, code, region.start) : [];
 }
 
 function tokenizeEscaped(text: string, region: Span, mode: 'file' | 'directives'): Lexed {

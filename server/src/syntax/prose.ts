@@ -72,9 +72,8 @@ class ProseReader {
     const words = longestPhrase(head);
     if (stop >= 0) {
       // "Here is my code: struct Node {"
-      const code = head.findIndex(({ text }, at) => head[at - 1]?.text === ':' && DECLARATION_OPENERS.has(text));
-      if (between && code > 2 && !KEYWORDS.has(first.text) && longestPhrase(head.slice(0, code)) >= 2)
-        return start + code;
+      const code = between ? head.findIndex((each, at) => opensCode(each, head[at - 1])) : -1;
+      if (code > 2 && introducesCode(head.slice(0, code))) return start + code;
       const endsLikeCode = ENDS_CODE.test(line.at(-1)!.text);
       if (endsLikeCode) return words >= 5 && line.at(-1)!.text !== '{' ? end : start;
       // "I call delete p; and then it crashes"
@@ -107,7 +106,8 @@ class ProseReader {
     // "Output:", "Thanks!", "list.h:", but no label that is jumped to.
     if (closes && /^[\p{L}\d_./+-]+\s?[.?!:]+\s?$/u.test(spelled))
       return last.text === ':' ? !this.isJumpedTo(first.text) : /^[^a-z]/.test(spelled) || this.standsApart(end);
-    if (/^[\w./-]+\.(?:[ch](?:pp|xx|c|h)?)\s?$/.test(spelled)) return true;
+    // The name of a file or of the language.
+    if (/^(?:[\w./-]+\.[ch](?:pp|xx|c|h)?|cpp|[cC]\+\+)\s?$/.test(spelled)) return true;
     const opensHead = line.some(({ text }) => text === '::' || text === '=' || text === '<<');
     if (closes && !opensHead && (isSpoken(line[1]) || /^\p{Lu}\p{Ll}* ?[,'’]|^\p{Lu}\p{Ll}* \(/u.test(spelled)))
       return line.at(-2)!.text !== ')' || last.text !== ':' || words >= 1;
@@ -144,6 +144,16 @@ class ProseReader {
   }
 }
 
+function opensCode({ text }: Token, before: Token | undefined): boolean {
+  return DECLARATION_OPENERS.has(text) && /^[:.?!]$/.test(before?.text ?? '');
+}
+
+/** `size n = wide ? int(a) : int(b);` does not. */
+function introducesCode(words: readonly Token[]): boolean {
+  if (KEYWORDS.has(words[0]!.text) || words.some(({ text }) => text === '=')) return false;
+  return longestPhrase(words) >= (words.some(({ text }) => text === '?') ? 3 : 2);
+}
+
 function isSpoken(token: Token | undefined): boolean {
   return token?.kind === 'word' && !BUILTIN_TYPES.has(token.text) && !SPECIFIERS.has(token.text);
 }
@@ -153,7 +163,9 @@ function longestPhrase(line: readonly Token[]): number {
   let longest = 0;
   let count = 0;
   line.forEach(({ kind, text }, index) => {
-    if (kind !== 'word') count = text === "'" ? count : 0;
+    // Between the apostrophes of "it's what I don't" lies a character literal.
+    if (kind === 'string' && /^'\p{L}+ .* \p{L}+'$/u.test(text)) count += 3;
+    else if (kind !== 'word') count = text === "'" ? count : 0;
     else if (/^(?:and|or|not|xor|bitand|bitor|new|delete|return|else|case|throw|co_\w+)$/.test(text)) count = 0;
     else if (BUILTIN_TYPES.has(text) || text === 'const' || line[index - 1]?.text === '::') count = 0;
     // Chinese and Japanese put no spaces between words.

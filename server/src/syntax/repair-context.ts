@@ -41,7 +41,7 @@ export class RepairContext {
   closed: Scope['kind'] | undefined;
   private readonly scopes: Scope[] = [{ kind: 'namespace', name: undefined, parentheses: 0 }];
   private statementStart = 0;
-  /** Text to write before the input token at an index. */
+  /** Text to write before the input token at an index. An empty one drops that token. */
   private readonly pending = new Map<number, string>();
 
   constructor(
@@ -223,11 +223,17 @@ export class RepairContext {
     this.pending.set(index, text);
   }
 
+  /** Drops the input token at `index`, which is not the last, once the repairs reach it. */
+  dropAhead(index: number): void {
+    this.pending.set(index, '');
+  }
+
   writePending(): void {
     const text = this.pending.size > 0 ? this.pending.get(this.index) : undefined;
     if (text === undefined) return;
     this.pending.delete(this.index);
-    this.insert(text);
+    if (text === '') this.index++;
+    else this.insert(text);
   }
 
   /** Takes back the statement so far, and drops the input up to `end`. */

@@ -4,6 +4,7 @@ import type { RepairContext, Repairs } from './repair-context';
 import { closingIndex } from './tokens';
 
 const TYPE_PREFIX = /^(?:const|volatile|static|constexpr|thread_local|struct|class|typename)$/;
+const MAX_TEMPLATE_TOKENS = 1000;
 
 export const DECLARATOR_REPAIRS: Repairs = {
   typedef: (c) => namesNothing(c) && c.replace(c.index + 1, ''),
@@ -14,8 +15,36 @@ export const DECLARATOR_REPAIRS: Repairs = {
   '*': (c) =>
     c.next === '=' && c.declaring && c.parentheses > 0 ? c.keep() && c.insert('unnamed') : repairDirectInitializer(c),
   '&': repairDirectInitializer,
+  '<': markNestedTemplates,
+  // The grammar takes the end of `function<Box<int>(void)>` for a cast.
+  void: (c) => c.written(2) === '>' && c.written() === '(' && c.next === ')' && c.replace(c.index + 1, ''),
   '::': (c) => c.next === '*' && dropMemberPointerClass(c),
 };
+
+/**
+ * Each `<` may be a comparison, and the parser drops readings when too many are open, as in `a<b<c<d>, e<f>>>(x)`.
+ * `typename` before the inner templates leaves it one.
+ */
+function markNestedTemplates(c: RepairContext): boolean {
+  if (c.scope.kind !== 'code' || !c.isName(c.index - 1) || c.written(2) === 'typename') return false;
+  const names: number[] = [];
+  let depth = 1;
+  let index = c.index + 1;
+  for (; depth > 0; index++) {
+    const text = c.textAt(index);
+    if (index > c.index + MAX_TEMPLATE_TOKENS) return false;
+    if (text === '<') depth++;
+    else if (text === '>' || text === '>>') depth -= text.length;
+    else if (text !== ',' && text !== '::' && (c.input[index]?.kind ?? 'punctuation') === 'punctuation') return false;
+    else if (/^[<,]$/.test(c.textAt(index - 1)) && c.isName(index) && opensArguments(c, index)) names.push(index);
+  }
+  if (names.length > 2 && c.textAt(index) === '(') for (const name of names) c.insertBefore(name, 'typename');
+  return false;
+}
+
+function opensArguments(c: RepairContext, name: number): boolean {
+  return c.textAt(name + 1) === '::' ? opensArguments(c, name + 2) : c.textAt(name + 1) === '<';
+}
 
 /** The grammar knows no `inline friend`. */
 function dropSpecifiers(c: RepairContext): boolean {

@@ -2,7 +2,7 @@
 import { ACCESS_LEVELS, BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS, KEYWORDS, SPECIFIERS } from './keywords';
 import { STATEMENT_OPENERS } from './keywords';
 import { ELIDED, type RepairContext } from './repair-context';
-import { splitArguments, type Token } from './tokens';
+import { closingIndex, splitArguments, type Token } from './tokens';
 
 const MACRO_NAME = /^(?:_*[A-Z][A-Z\d_]{2,}|[A-Za-z]+_(?:API|EXPORT)|_[A-Z][a-z]\w*_)$/;
 const FIXTURE_TEST = /^(?:TEST_F|TEST_P|TYPED_TEST|TYPED_TEST_P)$/;
@@ -13,6 +13,10 @@ const UNKNOWN_MEMBERS = `static_assert(${ELIDED});`;
 
 export function repairMacro(c: RepairContext): boolean {
   if (repairQtKeyword(c) || repairForeach(c)) return true;
+  if (c.declaring && c.parentheses === 0 && wrapsParameters(c, c.index)) {
+    c.dropAhead(c.afterCall(c.index) - 1);
+    return c.replace(c.index + 2, '');
+  }
   const opensBlock =
     c.scope.kind === 'code' && c.atStatementStart && c.textAt(c.index + 1) === '(' && c.isName(c.index);
   // `list_for_each(n, head) { … }`
@@ -29,6 +33,20 @@ export function repairMacro(c: RepairContext): boolean {
   if (!isLeadingAttribute(c, end) && !isTrailingAttribute(c, end)) return false;
   const declaresMembers = c.atStatementStart && c.scope.kind === 'class' && (c.input[end]?.opensLine ?? true);
   return c.replace(end, declaresMembers ? UNKNOWN_MEMBERS : '');
+}
+
+/** `int inflate PARAMS((stream* in));`, from the time when some compilers knew no prototypes. */
+export function wrapsParameters(c: RepairContext, index: number): boolean {
+  if (c.textAt(index + 1) !== '(' || c.textAt(index + 2) !== '(' || !c.isName(index) || !c.isName(index - 1))
+    return false;
+  const end = c.afterCall(index);
+  if (c.textAt(end) !== ';' || closingIndex(c.input, index + 2) !== end - 2) return false;
+  const first = c.textAt(index + 3);
+  if (BUILTIN_TYPES.has(first)) return c.textAt(index + 4) !== '(';
+  if (first === 'const' || CLASS_KEYS.has(first)) return true;
+  // `Size area((width * height));` has no type before the first name.
+  const typed = c.isName(index - 2) || BUILTIN_TYPES.has(c.textAt(index - 2)) || /^[*)]$/.test(c.textAt(index - 2));
+  return c.isName(index + 3) && (c.isName(index + 4) || (typed && c.textAt(index + 4) === '*'));
 }
 
 /** A word on a line of its own, above a whole declaration, is a macro that may declare members. */
@@ -85,6 +103,7 @@ function repairDeclaringCall(c: RepairContext, end: number): boolean {
     return c.replace(end, `void ${fixture}${words.map(({ text }) => text.replace(/\W/g, '')).join('_')}()`);
   }
   if (next === '(' || next === ':' || next === '=') return false;
+  if (wrapsParameters(c, end + 1)) return c.conceal(end, `${ELIDED}Type`);
   if (c.isName(end) && !c.input[end]!.opensLine && /^[;=,[(]$/.test(c.textAt(end + 1))) {
     return c.textAt(end) === c.scope.name ? c.replace(end, '') : c.conceal(end, `${ELIDED}Type`);
   }

@@ -11,6 +11,8 @@ export const MODERN_REPAIRS: Repairs = {
   if: repairConstevalIf,
   static: (c) => c.written() === ')' && (c.next === '{' || LAMBDA_SPECIFIER.test(c.next)) && c.replace(c.index + 1, ''),
   co_yield: repairYield,
+  co_return: (c) => c.next === '{' && c.keep() && c.insert('returned'),
+  using: splitUsing,
   delete: (c) => c.declaring && c.written() === '=' && repairDeleted(c),
   '[': repairBareLambda,
   // `{.size{2}}`
@@ -25,6 +27,16 @@ export const MODERN_REPAIRS: Repairs = {
 function repairYield(c: RepairContext): boolean {
   if (!/^(?:\)|else|:|)$/.test(c.written())) return c.replace(c.index + 1, `${ELIDED} +`);
   return c.next === '{' && c.keep() && c.insert('yielded');
+}
+
+/** `using std::cin, std::cout;` */
+function splitUsing(c: RepairContext): boolean {
+  const start = c.index;
+  for (let end = c.afterName(start + 1); c.textAt(end) === ','; end = c.afterName(c.index)) {
+    c.keep(end);
+    c.replace(end + 1, '; using');
+  }
+  return c.index > start;
 }
 
 function repairColon(c: RepairContext): boolean {

@@ -48,6 +48,7 @@ export interface Repaired {
 
 export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<string>): Repaired {
   const c = new RepairContext(tokens, hiddenNames);
+  if (isListOfConstants(tokens)) c.conceal(tokens.length, '');
   const layout = new BraceLayout(tokens, text);
   const macros = new UnseenMacros(c);
   while (c.index < tokens.length) {
@@ -61,6 +62,13 @@ export function repair(tokens: readonly Token[], text: string, hiddenNames: Set<
   // A pasted class may simply stop, and then may have more members.
   if (c.scope.kind === 'class' && c.atStatementStart) c.insert(`static_assert(${ELIDED}); };`);
   return { tokens: c.output, attributes: c.attributes, foreign: c.foreign };
+}
+
+/** A file that is included between the braces of a table or an enumeration. */
+function isListOfConstants(tokens: readonly Token[]): boolean {
+  return (
+    tokens.length > 3 && tokens.every(({ kind, text }, index) => (index % 2 ? text === ',' : kind !== 'punctuation'))
+  );
 }
 
 function repairToken(c: RepairContext, macros: UnseenMacros): boolean {

@@ -4,6 +4,7 @@
  */
 import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS, DECORATION, SPECIFIERS } from './keywords';
 import type { RepairContext } from './repair-context';
+import { wrapsParameters } from './repair-macros';
 import { closingIndex, type Token } from './tokens';
 
 /** A name in a declaration's head, as indices of tokens. */
@@ -57,6 +58,8 @@ export class UnseenMacros {
     const { c } = this;
     const words: Word[] = [];
     let index = start;
+    while (c.textAt(index) === '[' && c.textAt(index + 1) === '[' && closingIndex(c.input, index) > 0)
+      index = closingIndex(c.input, index) + 1;
     while (c.isName(index) && words.length < 5) {
       const end = c.textAt(index + 1) === '(' ? c.afterCall(index) : c.afterName(index);
       if (end < 0) return;
@@ -114,6 +117,7 @@ export class UnseenMacros {
     for (; words.length < 5; index++) {
       const text = c.textAt(index);
       if (text[0] === '_' && DECORATION.test(text)) index = c.afterCall(index) - 1;
+      else if (words.length > 0 && wrapsParameters(c, index)) return undefined;
       else if (c.isName(index) && !QUALIFIERS.has(text)) {
         let end = c.afterName(index);
         if (end < 0) return undefined;
