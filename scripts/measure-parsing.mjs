@@ -1,12 +1,13 @@
-// Prints the share of classes and function bodies that reach the model intact: node scripts/measure-parsing.mjs FOLDER…
+// Prints the share of classes and bodies that parse intact, and the lines that do not: node scripts/measure-parsing.mjs FOLDER…
 import { resolve } from 'node:path';
 import { loadSource } from './load-source.mjs';
 
-const [{ listFiles }, { Sources }, { DEFAULT_SETTINGS }, { loadEngine }, { readSource }] = await Promise.all(
-  ['host/discovery', 'service/sources', 'service/settings', 'syntax/engine', 'host/files'].map((name) =>
-    loadSource(`server/src/${name}.ts`),
-  ),
-);
+const [{ listFiles }, { Sources }, { DEFAULT_SETTINGS }, { loadEngine }, { readSource }, { linesOf }] =
+  await Promise.all(
+    ['host/discovery', 'service/sources', 'service/settings', 'syntax/engine', 'host/files', 'service/skipped'].map(
+      (name) => loadSource(`server/src/${name}.ts`),
+    ),
+  );
 const engine = await loadEngine(resolve('grammars'));
 
 function* declarationsIn(members) {
@@ -14,6 +15,13 @@ function* declarationsIn(members) {
     yield decl;
     yield* declarationsIn(decl.members ?? []);
   }
+}
+
+function unreadLinesOf({ file, tree }) {
+  const lines = new Set();
+  for (const { line, endLine } of tree.unread.map((span) => linesOf(file, span)))
+    for (let each = line; each <= endLine; each++) lines.add(each);
+  return lines.size;
 }
 
 for (const folder of process.argv.slice(2)) {
@@ -37,7 +45,14 @@ for (const folder of process.argv.slice(2)) {
         decl.members.some((member) => member.body?.start <= start && start < member.end),
     ),
   );
+  let [lines, unread] = [0, 0];
+  for (const path of sources.paths) {
+    const { lineCount } = sources.fileAt(path);
+    const unit = sources.unitAt(path);
+    lines += lineCount;
+    unread += unit.tree ? unreadLinesOf(unit) : lineCount;
+  }
   console.log(
-    `${folder}: classes ${classes}, bodies ${share('function', ({ decl }) => !decl.broken)}, files skipped ${sources.paths.length - trees.length}`,
+    `${folder}: classes ${classes}, bodies ${share('function', ({ decl }) => !decl.broken)}, unread lines ${unread} of ${lines}, files skipped ${sources.paths.length - trees.length}`,
   );
 }

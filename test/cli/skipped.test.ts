@@ -4,12 +4,15 @@ import { folderWith } from '../support/cli';
 const SOUND = 'int one() {\n  return 1;\n}\n';
 const BROKEN = `${SOUND}int two() {\n  log(1, (2;\n  return 2;\n}\n`;
 const CONFLICT = `void f() {\n  int* p = new int[2];\n<<<<<<< ours\n  delete p;\n=======\n  delete[] p;\n>>>>>>> theirs\n}\n`;
+const LOOPS = Array.from({ length: 40 }, (_, n) => `  for (int i${n} = 0; i${n} < n; i${n}++) if (a[i${n}])\n`);
+const TANGLED = `void walk(int* a, int n) {\n${LOOPS.join('')}  delete new int;\n}\n`;
 
 test.each([
   [BROKEN, 4, 7, 'the function two (lines 4-7) was skipped because of syntax that ownlint cannot read near line 5'],
   ['struct Box {\n  int a;\n  int b = = 1;\n  int c;\n};\n', 3, 3, 'code (line 3) was skipped because of syntax'],
   [`${SOUND}/* note\n${SOUND}`, 4, 7, 'a comment is never closed'],
   [`${SOUND}#if 0\n${SOUND}`, 4, 7, 'an #if is never closed'],
+  [TANGLED, 1, 43, 'the function walk (lines 1-43) was skipped because it has too many paths'],
   [CONFLICT, 3, 7, 'a merge conflict'],
   [`${SOUND}@implementation Pane\n- (void)draw {}\n@end\n${SOUND}`, 4, 6, 'it is Objective-C'],
 ])('%j is named with its lines', (text, line, endLine, reason) => {
