@@ -67,6 +67,38 @@ int main() { Seat a{1}, b{2}; a.next = &b; b.prev = &a; Row row{&a}; row.take(&a
     'withheld, unsafe',
   ],
   [
+    'a node that is handed straight on',
+    'stale-link',
+    `struct Peg { int id; Peg* prev; Peg* next; };
+Peg* lift(Peg* peg) { peg->prev->next = peg->next; peg->next->prev = peg->prev; return peg; }
+void replace(Peg* peg) { peg->prev->next = peg; peg->next->prev = peg; }
+int main() { Peg a{1}, b{2, &a, &a}; a.prev = a.next = &b; %% }`,
+    'replace(lift(a.next));',
+    'Peg* out = lift(a.next); assert(!out->next);',
+    'withheld, unsafe',
+  ],
+  [
+    'a node that is a variable',
+    'stale-link',
+    `struct Peg { int id; Peg* prev; Peg* next; };
+Peg* lift(Peg* peg) { peg->prev->next = peg->next; peg->next->prev = peg->prev; return peg; }
+void replace(Peg* peg) { peg->prev->next = peg; peg->next->prev = peg; }
+int main() { Peg a{1}, b{2, &a, &a}; a.prev = a.next = &b; %% }`,
+    'lift(&b); return b.next->id;',
+    'lift(&b); assert(!b.next);',
+    'withheld, unsafe',
+  ],
+  [
+    'a caller whose pointer owns',
+    'lost-assignment',
+    `struct Stop { int id; Stop* next; };
+void pass(Stop* stop) { stop = stop->next; }
+int main() { Stop* first = new Stop{1, new Stop{2, nullptr}}; %% delete first->next; delete first; }`,
+    'pass(first);',
+    'Stop* at = first; pass(at);',
+    'withheld, unsafe',
+  ],
+  [
     'a caller that goes on with its object',
     'lost-assignment',
     `struct Cup { int ml; };

@@ -3,15 +3,16 @@ import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
 import { isLvalue } from '../model/expression-types';
 import type { Program } from '../model/program';
-import { describeType, innermostOf, isOpaque, isPointer, isReference, type Type } from '../model/types';
+import { describeType, innermostOf, isOpaque, isPointer, isReference, pointeeOf, type Type } from '../model/types';
 import { isLoop, nodesAfter, repeats } from '../ownership/execution-order';
 import { freeSitesIn } from '../ownership/frees';
-import { assignmentTo, isFollowed, isNull, isNullTest, isReadOnly, names } from '../ownership/mentions';
+import { assignmentTo, bare, isFollowed, isNull, isNullTest, isReadOnly, names } from '../ownership/mentions';
 import type { Expr } from '../syntax/ast';
+import { refillsIn } from './conditions/changes';
 import { endOf } from './conditions/destruction';
 import { alwaysFrees } from './conditions/freed-pointers';
 import { usesAfter } from './conditions/later-uses';
-import { bodiesFrom } from './conditions/runs';
+import { bodiesFrom, bodiesRunBy } from './conditions/runs';
 import { refuse, type Plan } from './plan';
 import { addReference, allCallsTo, declarationsOf } from './signatures';
 
@@ -61,6 +62,33 @@ export function checkCallersLetGo(program: Program, first: Variable): void {
       if (place) refuse(`\`${passed.name}\` would become null while its object is alive and still used`, place);
     }
   }
+}
+
+/** Another pointer may reach the caller only where the object that it replaces is freed, kept, or not the caller's. */
+export function checkOldValueKept(body: Body, parameter: Variable): void {
+  const { program } = body;
+  const stored = body.transfers.some(({ value, how }) => how !== 'argument' && body.variableOf(value) === parameter);
+  if (stored || freesAtTimes(program, parameter)) return;
+  const pointee = describeType(pointeeOf(parameter.type));
+  const freesSuch = (home: Body): boolean =>
+    [home, ...bodiesRunBy(home, home.roots.at(-1)!)].some((each) =>
+      freeSitesIn(each).some(({ pointer }) => describeType(pointeeOf(each.typeOf(pointer))) === pointee),
+    );
+  for (const { body: caller, args } of program.callsTo(body.fn!)) {
+    const arg = args[body.fn!.parameters.indexOf(parameter)];
+    const passed = arg && caller.variableOf(arg);
+    if (!passed || (passed.storage === 'local' && !getsNewObject(caller, passed))) continue;
+    if (program.usesOf(passed).some((use) => freesSuch(use.body)))
+      refuse(`\`${passed.name}\` would let go of an object that is freed through it`, caller.place(arg));
+  }
+}
+
+/** A local that only copies other pointers is a cursor, and loses nothing by moving on. */
+function getsNewObject(body: Body, local: Variable): boolean {
+  return (
+    body.transfers.some(({ variable, value }) => variable === local && /^(?:new|call)$/.test(bare(body, value).kind)) ||
+    refillsIn(body, local).length > 0
+  );
 }
 
 function freesAtTimes(program: Program, { fn, type }: Variable): boolean {

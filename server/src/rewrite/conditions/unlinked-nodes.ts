@@ -2,7 +2,7 @@
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import type { Variable } from '../../model/entities';
-import { isPointer } from '../../model/types';
+import { classOf, isPointer } from '../../model/types';
 import { isLoop, nodesAfter } from '../../ownership/execution-order';
 import { assignmentTo, bare, isFollowed, isNullTest, methodCallOn, names } from '../../ownership/mentions';
 import { targetOf } from '../../ownership/roles';
@@ -29,14 +29,15 @@ export function checkLinksUnneeded(body: Body, holder: Variable | 'this', links:
     const walking = stepAround(caller, node, links);
     if (walking) needed(walking.node, walking.body);
     const lambda = caller.lambdaAround(node);
-    const given = variablesAround(caller, node);
+    const given = variablesAround(caller, node, links);
     if (lambda && holder !== 'this' && given.some(({ decl }) => lambda.parameters.includes(decl)))
       refuse('a callback takes the node out, and the walk that calls it may go on from there', caller.place(node));
-    for (const use of given.flatMap((variable) => usesAfter(caller, node, variable))) {
+    const result = isExpression(node) && isPointer(caller.typeOf(node)) ? [node] : [];
+    for (const use of [...result, ...given.flatMap((variable) => usesAfter(caller, node, variable))]) {
       const read = linkReadFrom(caller, use, links);
       if (read && !isOnlyChecked(caller, read)) needed(read);
       const user = caller.ancestorsOf(use).find((each) => each.kind === 'call');
-      for (const callee of user && !contains(user, node) ? bodiesRunBy(caller, user) : []) {
+      for (const callee of user && (use === node || !contains(user, node)) ? bodiesRunBy(caller, user) : []) {
         const blind = callee === body ? undefined : blindFollowIn(callee, links);
         if (blind) needed(blind, callee);
       }
@@ -44,11 +45,12 @@ export function checkLinksUnneeded(body: Body, holder: Variable | 'this', links:
   }
 }
 
-/** The variables that may hold the node: those in the call, and the one that gets its result. */
-function variablesAround(body: Body, call: Node): Variable[] {
+/** The variables that may be or hold the node: those in the call, and the one that gets its result. */
+function variablesAround(body: Body, call: Node, links: readonly Variable[]): Variable[] {
   const variables = body.transfers.flatMap(({ value, variable }) => (value === call && variable ? [variable] : []));
   walk(call, (node) => void variables.push(...(node.kind === 'name' ? [body.variableOf(node) ?? []].flat() : [])));
-  return [...new Set(variables)].filter((each) => targetOf(each) && each.storage !== 'return');
+  const isNode = ({ valueType }: Variable): boolean => links.some(({ owner }) => owner === classOf(valueType));
+  return [...new Set(variables)].filter((each) => (targetOf(each) || isNode(each)) && each.storage !== 'return');
 }
 
 /** `node->link`, or its getter. */

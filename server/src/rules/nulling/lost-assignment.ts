@@ -4,7 +4,7 @@ import { isPointer } from '../../model/types';
 import { lostAssignmentsIn, type LostAssignment } from '../../ownership/lost-assignments';
 import { bare, isPure } from '../../ownership/mentions';
 import { endOf } from '../../rewrite/conditions/destruction';
-import { checkCallersLetGo, passByReference } from '../../rewrite/pass-by-reference';
+import { checkCallersLetGo, checkOldValueKept, passByReference } from '../../rewrite/pass-by-reference';
 import { refuse, type Plan } from '../../rewrite/plan';
 import { removeStatement } from '../../rewrite/statements';
 import type { Rule } from '../rule';
@@ -42,7 +42,7 @@ void discard(Node*& node) {
       'A smart pointer that is dropped early, before other work.',
     ],
     fixes: [
-      'Take the pointer by reference, in every declaration, and in callers that only pass their own parameter on (unsafe). It is withheld where a caller would lose an object that it goes on to use, or a destructor that does something would run sooner.',
+      'Take the pointer by reference, in every declaration, and in callers that only pass their own parameter on (unsafe). It is withheld where a caller would lose an object that it goes on to use or free, or a destructor that does something would run sooner.',
       'Remove the assignment, where it has no side effect (unsafe: its author meant something by it).',
     ],
   },
@@ -67,6 +67,7 @@ void discard(Node*& node) {
             build: (plan) => {
               checkNotAField(lost);
               if (gives === 'null') checkCallersLetGo(program, parameter);
+              if (gives === 'other') checkOldValueKept(body, parameter);
               passByReference(plan, program, parameter);
             },
           },
