@@ -1,9 +1,9 @@
 /** `npm run oracle`: judges ownlint on a sample of generated programs. */
 import { randomInt } from 'node:crypto';
-import { existsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { commandUnderTest, userPath } from '../support/command-words';
 import { FAULTS } from './faults';
 import { judge, type Bench, type Outcome } from './judging/judge';
 import { spawn } from './judging/machine';
@@ -17,18 +17,6 @@ const PROBLEMS = ['harm', 'false-alarm', 'miss', 'failure', 'generator-bug'];
 function wholeNumber(text: string) {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('It must be a whole number from 1 to 999999999.');
   return Number(text);
-}
-
-/** npm runs scripts in the project's root, while the user's paths start where they stand. */
-const userPath = (path: string) => resolve(process.env.INIT_CWD ?? '.', path);
-
-/** The words of `OWNLINT`, which quotes may group. Paths are made absolute, since it runs in a scratch folder. */
-function commandUnderTest() {
-  const words = process.env.OWNLINT?.match(/"[^"]*"|'[^']*'|\S+/g);
-  if (!words) return [process.execPath, resolve('dist/ownlint.js')];
-  return words
-    .map((word) => word.replace(/^(["'])(.*)\1$/, '$2'))
-    .map((word) => (/[./]/.test(word) && existsSync(userPath(word)) ? userPath(word) : word));
 }
 
 /** Returns the exit status: 1 for any problem but a miss. */
@@ -49,7 +37,7 @@ export async function main() {
     .addHelpText('after', '\nOWNLINT names the command to judge (default: node dist/ownlint.js).')
     .parse();
   const options = command.opts();
-  const ownlint = commandUnderTest();
+  const ownlint = commandUnderTest(process.env.OWNLINT);
   const probe = await spawn(ownlint[0], [...ownlint.slice(1), '--version'], tmpdir()).catch(() => undefined);
   if (probe?.status !== 0)
     command.error(`error: "${ownlint.join(' ')}" does not run; use npm run build, or set OWNLINT`);
