@@ -10,7 +10,7 @@ const LEAKS = 'int main() {\n  int* count = new int(1);\n  count = nullptr;\n}\n
 const MISMATCHES = 'int main() {\n  int* counts = new int[2];\n  delete counts;\n}\n';
 const CLEAN = 'int main() {\n  int* count = new int(1);\n  delete count;\n}\n';
 
-/** The lists name the first commit. The second mends every fault, so a look at the work tree would find none. */
+/** The lists name the first commit. The second mends every fault but that of b.cpp, which moves down a line. */
 function bench() {
   const faulty = {
     'src/a.cpp': MISMATCHES,
@@ -41,7 +41,7 @@ function bench() {
     return git('rev-parse', 'HEAD');
   };
   const commit = commitWith(Object.entries(faulty));
-  const fix = commitWith(Object.keys(faulty).map((path) => [path, CLEAN]));
+  const fix = commitWith(Object.keys(faulty).map((path) => [path, path === 'src/b.cpp' ? `\n${MISMATCHES}` : CLEAN]));
   const list = (name, ...rows) =>
     folder.write(`lists/${name}.tsv`, rows.map((row) => `${row.replaceAll('|', '\t')}\n`).join(''));
   const source = `owner/code|${commit}`;
@@ -66,11 +66,12 @@ function bench() {
   );
   list(
     'bugs',
-    'set|repository|commit|fix|kind|folders|places',
-    `F|${source}|${fix}|mismatched-delete|src|src/a.cpp:3`,
-    `F|${source}|${fix}|leak|src|src/b.cpp:1 src/c.cpp:1-2`,
-    `F|${source}|${fix}|leak|src|src/c.cpp:1`,
-    `F|${source}|${fix}|cycle|src|src/a.cpp:3`,
+    'set|repository|commit|fix|kind|folders|places|places-after',
+    `F|${source}|${fix}|mismatched-delete|src|src/a.cpp:3|src/a.cpp:3`,
+    `F|${source}|${fix}|mismatched-delete|src|src/b.cpp:3|src/b.cpp:4`,
+    `F|${source}|${fix}|leak|src|src/b.cpp:1 src/c.cpp:1-2|src/c.cpp:1-2`,
+    `F|${source}|${fix}|leak|src|src/c.cpp:1|src/c.cpp:1`,
+    `F|${source}|${fix}|cycle|src|src/a.cpp:3|src/a.cpp:3`,
   );
   const run = (...args) =>
     folder.spawn(process.execPath, ['test/accuracy/run.mjs', 'clones', '--lists', 'lists', ...args], {
@@ -116,11 +117,13 @@ test.each([
   expect(figures).toContain(`clean programs accused: ${accused} of 1`);
 });
 
-test('counts a bug only for a finding of its kind at its place', () => {
+test('counts a bug only for a finding of its kind at its place that the fix removes', () => {
   const { run, fix } = bench();
   const { stdout } = run('--only', 'bugs', '--details');
-  expect(stdout).toContain('reported at the place: 2 of 4');
-  expect(stdout.match(/missed.*/g)).toEqual([
+  expect(stdout).toContain('reported before the fix: 3 of 5');
+  expect(stdout).toContain('reported before and gone after: 2 of 5');
+  expect(stdout.match(/(missed|stays).*/g)).toEqual([
+    `stays code-${fix.slice(0, 7)} mismatched-delete src/b.cpp:4`,
     `missed code-${fix.slice(0, 7)} leak src/c.cpp:1`,
     `missed code-${fix.slice(0, 7)} cycle src/a.cpp:3`,
   ]);
@@ -181,7 +184,8 @@ test("the project's lists are well formed, and no two sets of programs share a r
   expect(distinct(({ set, repository }) => `${set} ${repository}`)).toBe(distinct(({ repository }) => repository));
   expect(distinct(({ set, number }) => `${set}/${number}`)).toBe(learners.length);
   const outside = bugs.filter(
-    ({ places, folders }) => !places.every(({ file }) => folders.some((each) => file.startsWith(each))),
+    ({ places, placesAfter, folders }) =>
+      ![...places, ...placesAfter].every(({ file }) => folders.some((each) => file.startsWith(each))),
   );
   expect(outside).toEqual([]);
 });

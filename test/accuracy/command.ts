@@ -4,8 +4,8 @@ import { Command } from 'commander';
 import { commandUnderTest, userPath } from '../support/command-words';
 import { Clones } from './clones';
 import { lint, type Report } from './linting';
-import { choose, InputError, readLists, type Source } from './lists';
-import { groupBy, scoreBugs, scoreLearners, scoreLibraries, type Linted, type Score } from './scoring';
+import { choose, InputError, readLists, type Bug, type Source } from './lists';
+import { groupBy, scoreBugs, scoreLearners, scoreLibraries, type Score } from './scoring';
 
 interface Options {
   ownlint?: string;
@@ -36,10 +36,12 @@ export function main(): number {
   }
 }
 
+const fixed = (bug: Bug): Source => ({ ...bug, commit: bug.fix });
+
 function scoreAll(clones: Clones, options: Options): number {
   const lists = readLists(options.lists ?? 'test/accuracy/lists');
   const { libraries, labels, learners, bugs } = options.only ? choose(lists, options.only) : lists;
-  const missing = clones.missing([...libraries, ...learners, ...bugs]);
+  const missing = clones.missing([...libraries, ...learners, ...bugs, ...bugs.map(fixed)]);
   if (missing.length > 0) throw new InputError(`clones are missing or incomplete:\n${missing.join('\n')}`);
   const ownlint = commandUnderTest(options.ownlint);
   if (spawnSync(ownlint[0], [...ownlint.slice(1), '--version']).status !== 0)
@@ -50,21 +52,26 @@ function scoreAll(clones: Clones, options: Options): number {
       'Libraries',
       libraries,
       options,
-      (row) => lint(ownlint, clones.files(row, ['.', ...row.folders], row.thirdParty), row.folders),
+      (row) => ({ report: lint(ownlint, clones.files(row, ['.', ...row.folders], row.thirdParty), row.folders) }),
       (rows) => scoreLibraries(rows, labels),
     ),
     printSets(
       "Learners' programs",
       learners,
       options,
-      (row) => lint(ownlint, new Map([['prog.cpp', clones.files(row, [row.path]).get(row.path)!]]), ['prog.cpp']),
+      (row) => ({
+        report: lint(ownlint, new Map([['prog.cpp', clones.files(row, [row.path]).get(row.path)!]]), ['prog.cpp']),
+      }),
       scoreLearners,
     ),
     printSets(
       'Fixed bugs',
       bugs,
       options,
-      (row) => lint(ownlint, clones.files(row, row.folders), row.folders),
+      (row) => ({
+        report: lint(ownlint, clones.files(row, row.folders), row.folders),
+        reportAfter: lint(ownlint, clones.files(fixed(row), row.folders), row.folders),
+      }),
       scoreBugs,
     ),
   ];
@@ -72,19 +79,19 @@ function scoreAll(clones: Clones, options: Options): number {
 }
 
 /** Prints the figures of each set, and tells whether every row was scored. A failed run never counts as silence. */
-function printSets<Row extends Source & { number?: string; name?: string }>(
+function printSets<Row extends Source & { number?: string; name?: string }, Reports extends { report: Report }>(
   title: string,
   rows: Row[],
   options: Options,
-  lintRow: (row: Row) => Report,
-  score: (rows: Linted<Row>[]) => Score,
+  lintRow: (row: Row) => Reports,
+  score: (rows: (Row & Reports)[]) => Score,
 ): boolean {
   let complete = true;
   for (const [set, members] of groupBy(rows, (row) => row.set)) {
     console.log(`${title}, set ${set}`);
     const linted = members.flatMap((row) => {
       try {
-        return [{ ...row, report: lintRow(row) }];
+        return [{ ...row, ...lintRow(row) }];
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         console.log(

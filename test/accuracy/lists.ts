@@ -34,9 +34,11 @@ export interface Span {
 }
 export interface Bug extends Source {
   name: string;
+  fix: string;
   kind: string;
   folders: string[];
   places: Span[];
+  placesAfter: Span[];
 }
 export interface Lists {
   libraries: Library[];
@@ -93,7 +95,14 @@ export function readLists(folder: string): Lists {
     rule: TEXT,
     label: /^(real|false)$/,
   });
-  const bugs = readTable(join(folder, 'bugs.tsv'), { ...SOURCE, fix: COMMIT, kind, folders: TEXT, places: PLACES });
+  const bugs = readTable(join(folder, 'bugs.tsv'), {
+    ...SOURCE,
+    fix: COMMIT,
+    kind,
+    folders: TEXT,
+    places: PLACES,
+    'places-after': PLACES,
+  });
   return {
     libraries: libraries.map((row) => ({ ...row, folders: words(row.folders), thirdParty: words(row['third-party']) })),
     labels: labels.map((row) => ({ ...row, line: Number(row.line) })),
@@ -103,6 +112,7 @@ export function readLists(folder: string): Lists {
       name: `${row.repository.split('/')[1]}-${row.fix.slice(0, 7)}`,
       folders: words(row.folders),
       places: words(row.places).map(span),
+      placesAfter: words(row['places-after']).map(span),
     })),
   };
 }

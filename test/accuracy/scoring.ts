@@ -1,9 +1,10 @@
 /** Holds ownlint's reports against what is known, and words the figures. */
 import { accuses, claimsLeak, claimsMemoryError, RULES_FOR_BUG } from './fault-rules';
 import type { Finding, Place, Report } from './linting';
-import type { Bug, Label, Learner, Library } from './lists';
+import type { Bug, Label, Learner, Library, Span } from './lists';
 
 export type Linted<Row> = Row & { report: Report };
+export type LintedTwice = Linted<Bug> & { reportAfter: Report };
 export interface Score {
   figures: string[];
   /** Each miss, accusation and finding that is not known to be real. */
@@ -89,7 +90,7 @@ export function scoreLearners(learners: Linted<Learner>[]): Score {
 }
 
 /** A finding of the bug's kind has its place, or a related one, on a listed line. */
-function isReported({ kind, places, report }: Linted<Bug>): boolean {
+function isReported(kind: string, places: Span[], report: Report): boolean {
   const listed = ({ file, line }: Place) =>
     places.some((span) => span.file === file && span.first <= line && line <= span.last);
   return report.findings.some(
@@ -97,14 +98,21 @@ function isReported({ kind, places, report }: Linted<Bug>): boolean {
   );
 }
 
-export function scoreBugs(bugs: Linted<Bug>[]): Score {
+export function scoreBugs(bugs: LintedTwice[]): Score {
+  const before = ({ kind, places, report }: LintedTwice) => isReported(kind, places, report);
+  const after = ({ kind, placesAfter, reportAfter }: LintedTwice) => isReported(kind, placesAfter, reportAfter);
+  const found = (bug: LintedTwice) => before(bug) && !after(bug);
   return {
     figures: [
-      `reported at the place: ${share(bugs.filter(isReported).length, bugs.length)}`,
-      ...breakdown(bugs, ({ kind }) => kind, isReported),
+      `reported before the fix: ${share(bugs.filter(before).length, bugs.length)}`,
+      `reported before and gone after: ${share(bugs.filter(found).length, bugs.length)}`,
+      ...breakdown(bugs, ({ kind }) => kind, found),
     ],
     details: bugs
-      .filter((bug) => !isReported(bug))
-      .map(({ name, kind, places: [{ file, first }] }) => `missed ${name} ${kind} ${file}:${first}`),
+      .filter((bug) => !found(bug))
+      .map((bug) => {
+        const [outcome, [{ file, first }]] = before(bug) ? ['stays', bug.placesAfter] : ['missed', bug.places];
+        return `${outcome} ${bug.name} ${bug.kind} ${file}:${first}`;
+      }),
   };
 }
