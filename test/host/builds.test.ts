@@ -120,6 +120,25 @@ describe('compile_commands.json', () => {
     },
   );
 
+  test.each([
+    ['[{"file": ', /^ownlint: compile_commands.json:1:11: this is not valid JSON: .*, so its flags are not used\n$/],
+    ['{}', /^ownlint: compile_commands.json holds no list of commands, so its flags are not used\n$/],
+  ])('is named once where it holds %s', (text, note) => {
+    const folder = folderWith({ 'a.cpp': 'int a;\n', 'src/b.cpp': 'int b;\n', 'compile_commands.json': text });
+    expect(folder.run([])).toMatchObject({ status: 0, stderr: expect.stringMatching(note) });
+  });
+
+  test.each([
+    ['comments and trailing commas', (entry) => `// by hand\n[${entry},]`],
+    ['UTF-16', (entry) => Buffer.from(`\uFEFF[${entry}]`, 'utf16le')],
+  ])('is read with %s', (_, write) => {
+    const text = 'int f(int* p) { END(p); return *p; }\n';
+    const entry = JSON.stringify({ file: 'a.cpp', arguments: ['c++', '-DEND(p)=delete p'] });
+    expect(folderWith({ 'a.cpp': text, 'compile_commands.json': write(entry) }).faults()).toEqual([
+      'a.cpp:1 use-after-free',
+    ]);
+  });
+
   test('is split as the shell would', () => {
     expect(splitCommand(String.raw`c++ -I"a b" -I'c d' -Ie\ f -DN=\"x\"`, false)).toEqual([
       'c++',

@@ -34,13 +34,20 @@ export async function readInput(paths: readonly string[], options: InputOptions)
   const folder = spelledAsOnDisk('.');
   const { exclude, includePath: includePaths, std, select, ignore, encoding } = options;
   const configFile = options.config && spelledAsOnDisk(options.config);
-  const configuration = new Configuration({
-    configFile,
-    config: { exclude, includePaths, std },
-    folder,
-    select,
-    ignore,
-  });
+  const configuration = new Configuration(
+    {
+      configFile,
+      config: { exclude, includePaths, std },
+      folder,
+      select,
+      ignore,
+    },
+    {
+      onIgnored: ({ message }) => {
+        if (!options.quiet) complain(message);
+      },
+    },
+  );
   const project = new Project(new Sources(await loadParser(), configuration.settingsOf), folder, encoding);
   const given = paths.length > 0 ? paths : [options.stdinFilename ? '-' : '.'];
   const stdin = given.includes('-') ? spelledAsOnDisk(options.stdinFilename ?? 'stdin.cpp') : undefined;

@@ -1,11 +1,13 @@
-/** The flags of each file in a `compile_commands.json`. What cannot be read of one is ignored. */
+/** The flags of each file in a `compile_commands.json`. An entry that cannot be read is ignored. */
 import { baseNameOf, folderOf, joinPath } from '../service/paths';
 import type { BuildFlags } from '../service/settings';
 import { append, cached } from '../source/maps';
 import { splitCommand, withResponseFiles } from './command-words';
 import { readFlags, type CompilerFlags } from './compiler-flags';
-import { disk, textIfAny } from './disk';
-import { absolute, realPathOf } from './paths';
+import { disk, isFile } from './disk';
+import { UserError } from './errors';
+import { readJsonFile } from './json-file';
+import { absolute, realPathOf, relativeTo } from './paths';
 
 export const DATABASE_NAME = 'compile_commands.json';
 
@@ -29,10 +31,10 @@ export class CompileDatabase {
   private readonly decided = new Set<string>();
   private readonly pooled: Build;
 
-  /** The one in the folder, or in its `build`. */
-  static in(folder: string): CompileDatabase | undefined {
+  /** The one in the folder, or in its `build`. One that cannot be read is passed over, and `onIgnored` is told why. */
+  static in(folder: string, onIgnored?: (error: Error) => void): CompileDatabase | undefined {
     for (const path of [DATABASE_NAME, `build/${DATABASE_NAME}`].map((name) => joinPath(folder, name))) {
-      const commands = parseList(textIfAny(path));
+      const commands = isFile(path) && readCommands(path, onIgnored);
       if (commands) return new CompileDatabase(commands, folderOf(path));
     }
     return undefined;
@@ -91,11 +93,13 @@ export class CompileDatabase {
   }
 }
 
-function parseList(text: string | undefined): unknown[] | undefined {
+function readCommands(path: string, onIgnored?: (error: Error) => void): unknown[] | undefined {
   try {
-    const value: unknown = text && JSON.parse(text);
-    return Array.isArray(value) ? value : undefined;
-  } catch {
+    const value = readJsonFile(path);
+    if (Array.isArray(value)) return value as unknown[];
+    throw new UserError(`${relativeTo('.', path)} holds no list of commands`);
+  } catch (error) {
+    onIgnored?.(new UserError(`${(error as Error).message}, so its flags are not used`));
     return undefined;
   }
 }

@@ -38,6 +38,13 @@ interface Chosen {
   readonly excludes: (path: string) => boolean;
 }
 
+interface Listeners {
+  /** Is told of a bad configuration file, which then counts as empty. Without it, the error is thrown. */
+  readonly onError?: (error: Error) => void;
+  /** Is told of a build file that cannot be read, and is done without. */
+  readonly onIgnored?: (error: Error) => void;
+}
+
 export class Configuration {
   private readonly byFolder = new Map<string, Chosen>();
   private readonly byOrigin = new Map<string, Chosen>();
@@ -46,10 +53,9 @@ export class Configuration {
   private readonly databases = new Map<string, CompileDatabase | undefined>();
   private readonly standards = new Map<string, number | undefined>();
 
-  /** `onError` is told of a bad file, which then counts as empty. Without it, the error is thrown. */
   constructor(
     private readonly overrides: Overrides,
-    private readonly onError?: (error: Error) => void,
+    private readonly listeners: Listeners = {},
   ) {}
 
   readonly settingsOf = (path: string): Settings =>
@@ -65,7 +71,9 @@ export class Configuration {
     return cached(this.byFolder, folderOf(path), () => {
       const above = foldersAbove(volumeOf(path) ? path : joinPath(this.overrides.folder, 'untitled'));
       const file = this.overrides.configFile ?? above.map((folder) => joinPath(folder, CONFIG_NAME)).find(isFile);
-      const built = above.find((folder) => cached(this.databases, folder, () => CompileDatabase.in(folder)));
+      const built = above.find((folder) =>
+        cached(this.databases, folder, () => CompileDatabase.in(folder, this.listeners.onIgnored)),
+      );
       const std = this.standardFor(above[0]!);
       return cached(this.byOrigin, `${file}\n${built}\n${std}`, () => {
         const own = file ? [{ config: cached(this.configs, file, () => this.read(file)), folder: folderOf(file) }] : [];
@@ -88,8 +96,8 @@ export class Configuration {
     try {
       return readConfig(file);
     } catch (error) {
-      if (!this.onError) throw error;
-      this.onError(error as Error);
+      if (!this.listeners.onError) throw error;
+      this.listeners.onError(error as Error);
       return {};
     }
   }

@@ -8,13 +8,21 @@ import { relativeTo } from './paths';
 
 /** Gives `undefined` for a file with nothing but comments in it. */
 export function readJsonFile(path: string): unknown {
-  const name = relativeTo('.', path);
   let text: string;
   try {
     text = decode(disk.fs.readFileSync(path)).text;
   } catch (error) {
-    throw new UserError(`${name} cannot be read because ${causeOf(error)}`);
+    throw new UserError(`${relativeTo('.', path)} cannot be read because ${causeOf(error)}`);
   }
+  try {
+    // A compile database can be a hundred megabytes, which the built-in parser reads far sooner.
+    return JSON.parse(text);
+  } catch {
+    return parseLeniently(path, text);
+  }
+}
+
+function parseLeniently(path: string, text: string): unknown {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use, to keep the start quick
   const { parse, printParseErrorCode } = require('jsonc-parser') as typeof Jsonc;
   const errors: Jsonc.ParseError[] = [];
@@ -24,5 +32,5 @@ export function readJsonFile(path: string): unknown {
   const problem = printParseErrorCode(errors[0].error)
     .replace(/(?<=.)[A-Z]/g, ' $&')
     .toLowerCase();
-  throw new UserError(`${name}:${line}:${column}: this is not valid JSON: ${problem}`);
+  throw new UserError(`${relativeTo('.', path)}:${line}:${column}: this is not valid JSON: ${problem}`);
 }

@@ -60,7 +60,8 @@ export class Workspace {
 
   /** `config` holds the editor's own settings. Configuration files are read anew. */
   configure(config: Config): void {
-    this.configuration = new Configuration({ config, folder: this.folders[0] ?? '/' }, this.onBadConfiguration);
+    const listeners = { onError: this.onBadConfiguration, onIgnored: this.onBadConfiguration };
+    this.configuration = new Configuration({ config, folder: this.folders[0] ?? '/' }, listeners);
     this.sources.reconfigure();
     this.reloadContext([...this.buffers.keys()]);
   }
