@@ -32,7 +32,7 @@ export async function graph(paths: string[], options: InputOptions & { readonly 
   if (options.class !== undefined && chosen.classes.length === 0) {
     const names = whole.classes.map(({ name }) => name);
     throw new UserError(
-      `no class "${options.class}" holds another or is held by one.${names.length > 0 ? ` ${didYouMean(options.class, names)}` : ''}`,
+      `no class "${options.class}" holds another or is held by one.${didYouMean(options.class, names)}`,
     );
   }
   const writers: Readonly<Record<string, (graph: Graph) => string>> = {

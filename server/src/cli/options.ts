@@ -122,7 +122,7 @@ function readsInput(command: Command, formats: readonly string[]): Command {
 }
 
 function knownRule(id: string): string {
-  if (!ruleIds().includes(id)) throw new InvalidArgumentError(`There is no rule "${id}". ${didYouMean(id, ruleIds())}`);
+  if (!ruleIds().includes(id)) throw new InvalidArgumentError(`There is no rule "${id}".${didYouMean(id, ruleIds())}`);
   return id;
 }
 

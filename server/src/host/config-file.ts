@@ -27,13 +27,13 @@ function describe({ keyword, instancePath, params, parentSchema, data, message }
   const key = instancePath.slice(1).replaceAll('/', '.');
   if (keyword === 'additionalProperties') {
     const written = params.additionalProperty as string;
-    return `unknown ${key === 'rules' ? 'rule' : 'key'} ${JSON.stringify(written)}. ${didYouMean(written, Object.keys(parentSchema!.properties as object))}`;
+    return `unknown ${key === 'rules' ? 'rule' : 'key'} ${JSON.stringify(written)}.${didYouMean(written, Object.keys(parentSchema!.properties as object))}`;
   }
   if (keyword === 'enum') {
     const allowed = (params.allowedValues as unknown[]).map(String);
     if (key === 'version')
       return `version ${JSON.stringify(data)} needs a newer ownlint; this one reads version ${allowed.join()}.`;
-    return `"${key}" cannot be ${JSON.stringify(data)}. ${didYouMean(String(data), allowed)} It takes ${allowed.join(', ')}.`;
+    return `"${key}" cannot be ${JSON.stringify(data)}.${didYouMean(String(data), allowed)} It takes ${allowed.join(', ')}.`;
   }
   return `${key ? `"${key}"` : 'the configuration'} ${message!.replace(',', ' or ')}.`;
 }

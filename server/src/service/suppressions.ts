@@ -77,6 +77,6 @@ export function applySuppressions(
 /** Nothing is said about a rule that did not run. */
 function complaint({ rule }: Suppression, isOn: (rule: string) => boolean): string | undefined {
   if (!rule) return ruleIds().every(isOn) ? 'This comment suppresses nothing.' : undefined;
-  if (!ruleIds().includes(rule)) return `This comment names no known rule: \`${rule}\`. ${didYouMean(rule, ruleIds())}`;
+  if (!ruleIds().includes(rule)) return `This comment names no known rule: \`${rule}\`.${didYouMean(rule, ruleIds())}`;
   return isOn(rule) ? `This comment suppresses nothing: \`${rule}\` reports nothing here.` : undefined;
 }
