@@ -7,6 +7,7 @@ import { startWorkbench } from './workbench';
 
 const PLAYLIST = readFileSync(`${REPOSITORY}/examples/playlist.cpp`, 'utf8');
 const SCENE = readFileSync(`${REPOSITORY}/examples/scene.cpp`, 'utf8');
+const TYPO = 'void greet() {\n  say(1, (2;\n}\n';
 const SQUIGGLE = '.editor-instance .squiggly-warning';
 
 let code;
@@ -29,7 +30,7 @@ async function openQuickFixes(line, column) {
 }
 
 beforeAll(async () => {
-  code = await startWorkbench({ ...TWO_FILES, 'playlist.cpp': PLAYLIST, 'scene.cpp': SCENE });
+  code = await startWorkbench({ ...TWO_FILES, 'playlist.cpp': PLAYLIST, 'scene.cpp': SCENE, 'typo.cpp': TYPO });
   await code.command('View: Toggle Primary Side Bar Visibility');
 });
 afterEach(({ task }) => task.result.state === 'fail' && code.screenshot(`failed-${task.name.replace(/\W+/g, '-')}`));
@@ -106,4 +107,14 @@ test('comes back after a crash and after the restart command', async () => {
     await expect.poll(() => servers().filter((pid) => pid !== before)).toHaveLength(1);
     await code.page.locator('.statusbar-item', { hasText: 'ownlint 1' }).waitFor();
   }
+});
+
+test('shows no tick over code that it cannot read', async () => {
+  const tick = '.statusbar-item:has-text("ownlint") .codicon-check';
+  await code.open('typo.cpp');
+  await code.page.locator('.statusbar-item', { hasText: 'ownlint (1 skipped)' }).waitFor();
+  await count(tick).toBe(0);
+  await code.goTo(2, 12);
+  await code.page.keyboard.type('))');
+  await count(tick).toBe(1);
 });
