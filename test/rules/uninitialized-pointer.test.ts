@@ -277,3 +277,30 @@ test('a placeholder that is assigned as a whole, and a fixture with setUp', () =
   expectMarked(program('// finds: uninitialized-pointer', ''));
   expectMarked(program('', 'start = current;'));
 });
+
+test('a destructor that frees the children through a helper does not hide an unset parent link', () => {
+  expectMarked(`#include <vector>
+class Dir {
+public:
+    Dir() {}
+    Dir(const Dir&) = delete;
+    Dir& operator=(const Dir&) = delete;
+    ~Dir() { prune(); }
+    Dir* grow() { Dir* sub = new Dir; sub->above = this; subs.push_back(sub); return sub; }
+    int level() const { return above ? above->level() + 1 : 0; }
+    void prune() {
+        for (unsigned i = 0; i < subs.size(); ++i) delete subs[i];
+        subs.clear();
+    }
+private:
+    Dir* above; // finds: uninitialized-pointer
+    std::vector<Dir*> subs;
+};
+int main() {
+    Dir* top = new Dir;
+    top->prune();
+    int level = top->grow()->level();
+    delete top;
+    return level;
+}`);
+});

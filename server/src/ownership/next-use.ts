@@ -111,7 +111,7 @@ class Search {
         if (!this.holds(node.operand, true)) return undefined;
         return (
           (this.depth < MAX_CALL_DEPTH && body.fn?.role !== 'destructor'
-            ? useByDestructor(body, pointer.owner!, pointer)
+            ? this.destroy(pointer.owner!, node)
             : undefined) ?? this.use('gone', node)
         );
       case 'call':
@@ -121,6 +121,14 @@ class Search {
       default:
         return undefined;
     }
+  }
+
+  private destroy(cls: ClassInfo, site: Node): NextUse | undefined {
+    for (const { destructor } of lineageOf(cls)) {
+      const use = destructor && this.enter(destructor, this.pointer, ['this'], site);
+      if (use) return use;
+    }
+    return undefined;
   }
 
   private use(kind: NextUse['kind'], node: Node): NextUse {
