@@ -3,7 +3,19 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 // A layer imports only from those before it. The two front ends share the last place.
-const LAYERS = ['source', 'syntax', 'model', 'flow', 'ownership', 'rewrite', 'rules', 'service', 'host'];
+const LAYERS = [
+  'source',
+  'syntax',
+  'library',
+  'model',
+  'ir',
+  'analysis',
+  'ownership',
+  'rewrite',
+  'rules',
+  'service',
+  'host',
+];
 const FRONT_ENDS = ['lsp', 'cli'];
 const DISK = ['node:fs', 'node:fs/*', 'node:child_process', 'node:worker_threads'];
 

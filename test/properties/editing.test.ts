@@ -69,7 +69,7 @@ test('an edit to a callee reaches its callers in other files, and leaves other f
   });
   const rules = () => analysis.check('/project/main.cpp').reports.map(({ rule }) => rule);
   const otherFacts = () =>
-    analysis.ownership.flow.factsOf(analysis.program.functions.find(({ name }) => name === 'other'));
+    analysis.ownership.analyzer.factsOf(analysis.program.functions.find(({ name }) => name === 'other'));
   const known = otherFacts();
   expect(rules()).toEqual([]);
   analysis.sources.edit('/project/drop.cpp', helper('delete p;'));

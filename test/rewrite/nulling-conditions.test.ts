@@ -28,7 +28,7 @@ void leave() { delete active; }
 int main() { active = new Mode{1}; leave(); return active ? active->id : 0; }`,
     'if (id == 1) active = new Mode{0};',
     '',
-    'withheld, safe',
+    'no finding, safe',
   ],
   [
     'a callback that installs a successor',
@@ -44,11 +44,10 @@ int main() { Game game; game.mode = new Mode{1, [&] { %% }}; game.leave(); retur
     'a function pointer that installs a successor',
     'missing-null',
     `struct Mode { int id; void (*done)(); ~Mode() { if (done) done(); } };
-Mode* mode;
+struct Game { Mode* mode; void leave() { delete mode; } } game;
 void follow() { %% }
-void leave() { delete mode; }
-int main() { mode = new Mode{1, follow}; leave(); return mode ? mode->id : 0; }`,
-    'mode = new Mode{0, nullptr};',
+int main() { game.mode = new Mode{1, follow}; game.leave(); return game.mode ? game.mode->id : 0; }`,
+    'game.mode = new Mode{0, nullptr};',
     '',
     'withheld, safe',
   ],

@@ -292,7 +292,7 @@ test.each([
 
 test.each([
   ['nothing takes', 'void finish() { items.clear(); }', true],
-  ['a template frees', 'void finish() { deleteAll(&items); }', false],
+  ['a template frees', 'void finish() { deleteAll(&items); items.clear(); }', false],
   ['memcpy hands out', 'void finish(Item** out) { memcpy(out, &items[0], 8 * items.size()); }', false],
 ])('elements that %s', (_, method, leaks) => {
   expectMarked(`

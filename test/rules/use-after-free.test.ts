@@ -304,16 +304,13 @@ test('a recursion does not come back to the node that it left', () => {
     }`);
 });
 
-test.each([
-  ['throw_error', ''],
-  ['log_error', ' // finds: use-after-free'],
-])('a failure that frees and calls %s', (name, mark) =>
+test.each(['throw_error', 'log_error'])('a failure that frees and calls %s, which may return', (name) =>
   expectLifetimes(`
     struct Job { int handle; };
     void ${name}(int code) { if (code) throw code; }
     void start(Job* job) {
       if (!job->handle) { delete job; ${name}(lastCode()); }
-      job->handle++;${mark}
+      job->handle++; // finds: use-after-free
     }`),
 );
 

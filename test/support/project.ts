@@ -81,10 +81,10 @@ export function expectMarked(program, options) {
     severity === 'warning' ||
     options?.select?.includes(rule) ||
     marked.some((each) => each.endsWith(` ${rule}`));
-  const found = lint(program, options)
-    .filter(counts)
-    .map(({ file, line, rule }) => `${file}:${line} ${rule}`);
-  expect(found.sort()).toEqual(marked.sort());
+  const findings = lint(program, options).filter(counts);
+  const found = findings.map(({ file, line, rule }) => `${file}:${line} ${rule}`);
+  const listing = [...Object.values(filesOf(program)), ...findings.map(({ line, message }) => `${line}: ${message}`)];
+  expect(found.sort(), listing.join('\n')).toEqual(marked.sort());
 }
 
 /** The program after `--fix --unsafe-fixes`, in the shape that it was given in. */

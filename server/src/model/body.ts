@@ -14,7 +14,7 @@ import { deducedType, expressionType, objectTypeOf } from './expression-types';
 import type { Program } from './program';
 import { Scope } from './scope';
 import { collectTransfers, type Transfer } from './transfers';
-import { UNKNOWN, type Type } from './types';
+import { NO_BINDINGS, substitute, UNKNOWN, type Type } from './types';
 
 interface NodeFacts {
   readonly parent: Node | undefined;
@@ -45,8 +45,10 @@ export class Body {
   constructor(
     readonly program: Program,
     readonly fn: Fn | undefined,
-    context: Context,
+    readonly context: Context,
     readonly decl: FunctionDecl | VariableDecl,
+    /** The arguments of the template's parameters, in the body of one instance. */
+    readonly bindings = NO_BINDINGS,
   ) {
     this.unit = context.unit;
     this.owner = fn ? fn.owner : context.scope.cls;
@@ -140,14 +142,14 @@ export class Body {
     if (!facts) return UNKNOWN;
     if (!facts.type) {
       facts.type = UNKNOWN;
-      facts.type = expressionType(this, expr);
+      facts.type = substitute(expressionType(this, expr), this.bindings);
     }
     return facts.type;
   }
 
   /** Resolves a type that is written in `node`. */
   resolve(ref: TypeRef, node: Node): Type {
-    return this.program.resolveType(ref, this.contextOf(node));
+    return substitute(this.program.resolveType(ref, this.contextOf(node)), this.bindings);
   }
 
   callOf(call: ExprOf<'call'>): CallTarget {

@@ -9,7 +9,7 @@ import type { Dangling } from './dangling';
 import { isLoop, nodesAfter } from './execution-order';
 import { exposedReads, type Read } from './exposed-reads';
 import { assignmentTo, isCallback, isFollowed, isNullTest } from './mentions';
-import { wordsOf } from './names';
+import { wordsOf } from '../model/hints';
 import { anchorsOf, nextUse, useByDestructor, type Anchor } from './next-use';
 import { slotOf } from './slots';
 

@@ -1,6 +1,7 @@
 /** Pointers that still hold a freed object when a function returns. Whether that does harm is another question. */
-import { chainOf, innermost, type Step } from '../flow/facts';
-import type { Value } from '../flow/values';
+import type { FieldSet } from '../analysis/field-set';
+import { chainOf, innermost, type Step } from '../ir/step';
+import { isInUnion, type Value } from '../analysis/values';
 import type { Body } from '../model/body';
 import type { Fn, Variable } from '../model/entities';
 import { describeType, isPointer, pointersIn } from '../model/types';
@@ -10,7 +11,7 @@ import { aliasesOfErased } from './erased-elements';
 import { ExitHeap, parameterOf } from './exit-heap';
 import { aliasesLeft } from './left-aliases';
 import { bare } from './mentions';
-import { soundsLikeBackLink } from './names';
+import { soundsLikeBackLink } from '../model/hints';
 import { isSelfLinked } from './owned-fields';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
@@ -63,18 +64,18 @@ export function danglingAfter(ownership: Ownership, fn: Fn): Dangling[] {
 
 function allDangling(ownership: Ownership, fn: Fn): Dangling[] {
   return cached(ownership.once(table), fn, () => {
-    const facts = ownership.flow.factsOf(fn);
+    const facts = ownership.analyzer.factsOf(fn);
     // `frees` leaves out the objects that the function made itself.
     const { words } = fn.site.decl;
     if (!facts || (facts.frees.length === 0 && !words.has('delete') && !words.has('free'))) return [];
     const shown = facts.exits.flatMap((exit) => {
       // An object outlives an exception that its own method throws.
       const ends = exit.throws && (fn.role !== 'function' || exit.step.node.kind !== 'throw' || !exit.step.node.value);
-      const frees = ends ? [] : exit.state.events.filter((event) => event.kind === 'free');
+      const frees = ends ? [] : exit.state.did('free');
       const heap = frees.length > 0 ? new ExitHeap(exit) : undefined;
-      return frees.flatMap(({ value, step, how }) => {
+      return frees.flatMap(({ value, step }) => {
         // A use inside the function is a fault of its own, which nulling would not mend.
-        if (how === 'scope' || step.body !== facts.body || exit.state.traitsOf(value).spoiled) return [];
+        if (step.body !== facts.body || exit.state.of(value).spoiled) return [];
         const freed = { heap: heap!, value: exit.state.canonical(value), step };
         const holders = heap!.holdersOf(freed.value);
         // A path may guess that a node is the sentinel, which the code rules out in its own way.
@@ -90,10 +91,10 @@ function allDangling(ownership: Ownership, fn: Fn): Dangling[] {
   });
 }
 
-function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlySet<Variable>): Dangling | undefined {
+function heldAt({ heap, value, step }: Freed, address: Value, written: FieldSet): Dangling | undefined {
   const { state, result } = heap.exit;
   const variable = address.variable ?? address.root.origin;
-  if (!variable || isOverlaid(address) || variable.storage === 'local' || variable.valueType.const) return undefined;
+  if (!variable || isInUnion(address) || variable.storage === 'local' || variable.valueType.const) return undefined;
   if (!pointersIn(variable.valueType).every((each) => isPointer(each, 'raw'))) return undefined;
   if (pointersIn(variable.valueType).length === 0 || isUnlinkedUnseen(heap, address, variable)) return undefined;
   const through = parameterBehind(address);
@@ -107,7 +108,7 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: ReadonlyS
   // Looking a key up may change a map's size, which says nothing about this entry.
   const isMap = variable.valueType.kind === 'container' && variable.valueType.shape === 'map';
   const counts = heap.writes.filter(([each, cell]) => !cell.holding && !(isMap && each.variable === variable));
-  const rearranged = state.events.some(({ kind }) => kind === 'remove' || kind === 'shuffle');
+  const rearranged = state.did('remove').length + state.did('shuffle').length > 0;
   if (element && (counts.length > 0 || rearranged)) return undefined;
   const named = freedOperands(step).find((operand) => {
     const slot = slotOf(step.body, operand);
@@ -152,11 +153,6 @@ function isUnlinkedUnseen(heap: ExitHeap, address: Value, variable: Variable): b
     if (!holding || other === address || other.root.kind === 'fresh') return false;
     return other.kind === 'content' ? !parameterOf(other) : other.variable === variable;
   });
-}
-
-/** The members of a union are used by a tag, which says when they mean nothing. */
-function isOverlaid(address: Value): boolean {
-  return !!address.variable?.inUnion || (address.kind === 'field' && isOverlaid(address.base!));
 }
 
 function freedOperands({ body, node }: Step): Expr[] {

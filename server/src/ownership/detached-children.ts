@@ -10,7 +10,7 @@ import type { Expr } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { nodesAfter } from './execution-order';
 import { assignmentTo, bare, isNull } from './mentions';
-import { soundsLikeBackLink, wordsOf } from './names';
+import { soundsLikeBackLink, wordsOf } from '../model/hints';
 import { anchorsOf, nextUse, type Anchor } from './next-use';
 import type { Ownership } from './ownership';
 import { targetOf } from './roles';
@@ -29,7 +29,7 @@ export function takenFromParent(
   holder: Anchor,
   links: readonly Variable[],
 ): StaleNode | undefined {
-  const { program, provenance, flow } = ownership;
+  const { program, provenance, analyzer } = ownership;
   if (!body.nodes.some((node) => removedFrom(body, node)) || body.nodes.some(({ kind }) => kind === 'delete'))
     return undefined;
   const upward = links.filter(
@@ -44,12 +44,12 @@ export function takenFromParent(
   const removals = removalsOf(body, holder, upward, !!returned);
   const [first] = removals;
   if (!first || isHandedOn(body, holder, first.node)) return undefined;
-  if (flow.factsOf(body.fn!)!.frees.some(({ value }) => value.origin === holder)) return undefined;
+  if (analyzer.factsOf(body.fn!)!.frees.some(({ value }) => value.origin === holder)) return undefined;
   const stale = upward.filter(
     (link) =>
       areRelated(targetOf(link)!, first.field.owner!) &&
       provenance.receivedBy(link).some(({ kind }) => kind !== 'null') &&
-      !flow.factsOf(body.fn!)!.written.has(link) &&
+      !analyzer.factsOf(body.fn!)!.written.has(link) &&
       body.nodesNamed(link.name).every((node) => !assignmentTo(body, node)) &&
       !nextUse(body, nodesAfter(body, removals.at(-1)!.node, false), link, holder) &&
       !program.hiddenUseOf(link),

@@ -128,7 +128,7 @@ function unlinkedByCallees(body: Body): Unlinked[] {
   });
 }
 
-function freesOf({ flow }: Ownership, body: Body, pointer: Variable): Expr[] {
+function freesOf({ analyzer }: Ownership, body: Body, pointer: Variable): Expr[] {
   const names = (expr: Expr): boolean => {
     const variable = body.variableOf(movedOperand(body, expr) ?? expr);
     const copied = variable?.storage === 'local' ? variable.decl.init?.args[0] : undefined;
@@ -136,7 +136,7 @@ function freesOf({ flow }: Ownership, body: Body, pointer: Variable): Expr[] {
   };
   const direct = freeSitesIn(body).flatMap((site) => (names(site.pointer) ? site.node : []));
   const handed = body.transfers.flatMap(({ how, value, variable, site }) => {
-    const facts = how === 'argument' && names(value) ? flow.factsOf(variable!.fn!) : undefined;
+    const facts = how === 'argument' && names(value) ? analyzer.factsOf(variable!.fn!) : undefined;
     const plain = facts?.body.nodes.every(({ kind }) => kind !== 'if' && kind !== 'loop');
     return plain && site.kind === 'call' && facts!.frees.some((each) => each.value.origin === variable) ? site : [];
   });

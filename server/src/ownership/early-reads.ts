@@ -1,5 +1,5 @@
 /** Raw fields that a constructor follows, itself or through methods, before it comes to set them. */
-import type { Step } from '../flow/facts';
+import type { Step } from '../ir/step';
 import type { Body } from '../model/body';
 import { lineageOf, overlapsWith, specialMember } from '../model/classes';
 import type { ClassInfo, Fn, Variable } from '../model/entities';
@@ -25,7 +25,7 @@ export interface EarlyRead {
 /** `unsure` ends the search: the field may have been set, or what follows may not run. */
 type Outcome = Step | 'unsure' | undefined;
 
-export function earlyReadsIn({ program, flow }: Ownership, cls: ClassInfo): EarlyRead[] {
+export function earlyReadsIn({ program, analyzer }: Ownership, cls: ClassInfo): EarlyRead[] {
   return cls.fields.flatMap((field) => {
     if (field.decl.init || field.inUnion || !isPointer(field.type, 'raw')) return [];
     for (const constructor of cls.constructors) {
@@ -35,7 +35,7 @@ export function earlyReadsIn({ program, flow }: Ownership, cls: ClassInfo): Earl
     }
     // A copy constructor that hands its work to the assignment has that free the old contents first.
     const copy = specialMember(cls, 'copy-constructor');
-    const faults = (copy && flow.factsOf(copy)?.faults) ?? [];
+    const faults = (copy && analyzer.factsOf(copy)?.faults) ?? [];
     const read = faults.find(({ kind, value, step }) => kind === 'unset-read' && value.key === field && step.inner);
     return read ? [{ field, step: read.step }] : [];
   });

@@ -33,7 +33,7 @@ export function aliasesOfErased(ownership: Ownership, fn: Fn): Dangling[] {
     const left = node
       ? aliases.filter((alias) => !words!.has(alias.name) && remembers(ownership, alias, container, smart))
       : [];
-    const facts = left.length > 0 ? ownership.flow.factsOf(fn) : undefined;
+    const facts = left.length > 0 ? ownership.analyzer.factsOf(fn) : undefined;
     if (!facts || facts.tooComplex) return [];
     const guards = body.transfers.flatMap(({ how, variable }) =>
       how === 'assign' && variable?.owner && variable.type.kind === 'builtin' ? [variable] : [],

@@ -1,14 +1,16 @@
 /** Addresses of a function's own variables that are still within its caller's reach when it returns. */
-import type { Exit, FunctionFacts, Step } from '../flow/facts';
-import { isCompound } from '../flow/memory';
-import type { State } from '../flow/state';
-import { isLocal, type Value } from '../flow/values';
+import type { Exit } from '../analysis/explore';
+import type { FunctionFacts } from '../analysis/function-facts';
+import type { Step } from '../ir/step';
+import { isCompound } from '../ir/storage';
+import type { State } from '../analysis/state';
+import { isLocal, type Value } from '../analysis/values';
 import type { Fn, Variable } from '../model/entities';
 import { isReference } from '../model/types';
 import { contains } from '../source/span';
 import { lastPart } from '../syntax/ast';
 import { nodesAfter } from './execution-order';
-import { wordsOf } from './names';
+import { wordsOf } from '../model/hints';
 import { anchorsOf, nextUse } from './next-use';
 import type { Ownership } from './ownership';
 import { detachedLocalsIn } from './threads';
@@ -30,11 +32,6 @@ export function escapingLocalsIn(ownership: Ownership, facts: FunctionFacts): Es
       if (!found.has(each.step.node)) found.set(each.step.node, each);
     }
   }
-  for (const fault of facts.faults) {
-    if (fault.kind !== 'returned-view') continue;
-    const { step, value, holder } = fault;
-    found.set(step.node, { local: value.root.variable!, step, holder: holder.variable, returned: true });
-  }
   const { body } = facts;
   for (const { local, given } of body.broken ? [] : detachedLocalsIn(body))
     found.set(given, { local, step: { body, node: given }, holder: undefined, returned: false });
@@ -49,10 +46,9 @@ function localAt(state: State, address: Value): Variable | undefined {
   const { root } = address;
   const copied = root.kind === 'content' && root.base!.kind === 'variable' ? root.base!.variable : undefined;
   const byValue = copied?.storage === 'parameter' && isLocal(root.base!) && isCompound(copied.type);
-  const variable = isLocal(root) ? root.variable : byValue ? copied : undefined;
+  const variable = isLocal(root) || root.kind === 'dead' ? root.variable : byValue ? copied : undefined;
   // A container's elements live on where it is moved to.
-  if (!variable || (address.container && state.traitsOf(root).escaped && variable.type.kind !== 'class'))
-    return undefined;
+  if (!variable || (address.container && state.of(root).escaped && variable.type.kind !== 'class')) return undefined;
   const { type } = variable;
   const views = type.kind === 'unknown' || type.kind === 'parameter';
   return mayReferElsewhere(variable) || (views && address !== root) ? undefined : variable;
@@ -79,7 +75,7 @@ function returnedLocal({ body }: FunctionFacts, { state, result, step }: Exit): 
 }
 
 function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, result }: Exit): EscapingLocal[] {
-  const cells = [...state.cells].filter(([address, { holding }]) => holding && !state.traitsOf(address.root).freed);
+  const cells = state.cells().filter(([address, { holding }]) => holding && !state.of(address.root).freed);
   if (!cells.some(([, { value }]) => localAt(state, value))) return [];
   const reached = new Set(result ? [state.canonical(result).root] : []);
   const isReached = ({ root }: Value): boolean => reached.has(root) || (root.input && !localAt(state, root));
@@ -90,8 +86,7 @@ function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, resul
   }
   return cells.flatMap(([address, { value, holding, step }]) => {
     const local = holding === 'raw' && isReached(address) ? localAt(state, value) : undefined;
-    if (!local || state.events.some((event) => event.kind === 'remove' && event.from.container === address.container))
-      return [];
+    if (!local || state.did('remove').some(({ action }) => action.from.container === address.container)) return [];
     const captured = address.variable === local;
     const holder = captured ? undefined : (address.variable ?? address.root.origin);
     const lent = holder ? isOnlyLent(ownership, facts, step, holder) : waitsAfter(step);
@@ -103,7 +98,7 @@ function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, resul
 /**
  * A function may put a local's address where the functions that it calls next will look, and leave it there unused.
  */
-function isOnlyLent({ flow }: Ownership, { body }: FunctionFacts, step: Step, holder: Variable): boolean {
+function isOnlyLent({ analyzer }: Ownership, { body }: FunctionFacts, step: Step, holder: Variable): boolean {
   if (holder.storage === 'parameter') return false;
   // Another thread takes it from there, while this one waits.
   if (holder.type.kind === 'container' && holder.type.shape === 'atomic') return true;
@@ -115,13 +110,13 @@ function isOnlyLent({ flow }: Ownership, { body }: FunctionFacts, step: Step, ho
   }
   for (const fn of readers) {
     if (!fn.definition || fn.definition.decl.words.has(holder.name)) return true;
-    if (readers.size < 200) for (const callee of flow.calls.calleesOf(fn)) readers.add(callee);
+    if (readers.size < 200) for (const callee of analyzer.calleesOf(fn)) readers.add(callee);
   }
   return false;
 }
 
 /** Whether a caller goes on to read the field or global at the address, before anything sets it anew. */
-function isReadByCaller({ program, flow }: Ownership, fn: Fn, address: Value): boolean {
+function isReadByCaller({ program, analyzer }: Ownership, fn: Fn, address: Value): boolean {
   const { variable: holder, root } = address;
   if (!holder || (holder.type.kind === 'container' && holder.type.shape === 'atomic')) return false;
   const position = root.origin && isLocal(root.base!) ? fn.parameters.indexOf(root.origin) : -1;
@@ -134,7 +129,7 @@ function isReadByCaller({ program, flow }: Ownership, fn: Fn, address: Value): b
     const use = nextUse(body, nodesAfter(body, node, false), holder, anchor);
     // A function that sets the holder too may read the old address only to put it back.
     const next = use?.site.kind === 'call' ? body.callOf(use.site) : undefined;
-    return use?.kind === 'read' && next?.kind === 'function' && !flow.factsOf(next.fn)?.written.has(holder);
+    return use?.kind === 'read' && next?.kind === 'function' && !analyzer.factsOf(next.fn)?.written.has(holder);
   });
 }
 

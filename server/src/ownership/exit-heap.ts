@@ -1,7 +1,9 @@
 /** Questions about what points where, when one path has left a function. */
-import type { Cell, Exit } from '../flow/facts';
-import { itemsOf, type Condition } from '../flow/state';
-import { isLocal, type FieldKey, type Value } from '../flow/values';
+import type { Cell } from '../analysis/events';
+import type { Exit } from '../analysis/explore';
+import { itemsOf, type Condition } from '../analysis/state';
+import { isLocal, type Value } from '../analysis/values';
+import type { FieldKey } from '../ir/graph';
 import type { Variable } from '../model/entities';
 import { append } from '../source/maps';
 
@@ -16,12 +18,12 @@ export class ExitHeap {
   constructor(readonly exit: Exit) {
     const { state } = exit;
     this.conditions = itemsOf(state.path.conditions);
-    this.writes = [...state.cells].filter(([address]) => !isLocal(address) && !this.isFreed(address.root));
+    this.writes = state.cells().filter(([address]) => !isLocal(address) && !this.isFreed(address.root));
   }
 
   isFreed(value: Value): boolean {
     const { state } = this.exit;
-    return !!state.traitsOf(state.canonical(value)).freed;
+    return !!state.of(state.canonical(value)).freed;
   }
 
   /** The addresses that the value was read from, under any of its names. */
@@ -68,8 +70,8 @@ export class ExitHeap {
   isUntouched(object: Value, field: Variable): boolean {
     const { state } = this.exit;
     const address = object.parts?.get(field);
-    if (address && (state.cells.has(address) || state.traitsOf(address).epoch)) return false;
-    return !state.traitsOf(object).epoch;
+    if (address && (state.cellAt(address) || state.of(address).epoch)) return false;
+    return !state.of(object).epoch;
   }
 
   /** Whether a test on this path read the variable, or something reached through it. */
@@ -92,5 +94,5 @@ export class ExitHeap {
 /** The parameter that the value came in by. */
 export function parameterOf(value: Value): Variable | undefined {
   const address = value.kind === 'content' ? value.base! : undefined;
-  return address?.kind === 'variable' && address.variable!.storage === 'parameter' ? address.variable : undefined;
+  return address?.kind === 'variable' && address.variable?.storage === 'parameter' ? address.variable : undefined;
 }

@@ -1,7 +1,6 @@
 /** Where the objects of each field and global are freed. */
-import type { Flow } from '../flow/flow';
-import { innermost, placeOf } from '../flow/facts';
-import { ownsByHand } from '../flow/function-run';
+import type { Analyzer } from '../analysis/analyzer';
+import { innermost, placeOf } from '../ir/step';
 import type { Body } from '../model/body';
 import { libraryCallName } from '../model/calls';
 import type { Fn, Variable } from '../model/entities';
@@ -32,7 +31,7 @@ export function freeSitesIn(body: Body): FreeSite[] {
       ? [{ body, node, pointer: node.args[0] }]
       : [];
   });
-  for (const { value, type } of ownsByHand(body) ? [] : body.transfers) {
+  for (const { value, type } of body.transfers) {
     if (isPointer(type, 'unique', 'shared') && isPointer(body.typeOf(value), 'raw'))
       sites.push({ body, node: value, pointer: value });
   }
@@ -47,7 +46,7 @@ export class Frees {
 
   constructor(
     private readonly program: Program,
-    private readonly flow: Flow,
+    private readonly analyzer: Analyzer,
     private readonly provenance: Provenance,
   ) {}
 
@@ -98,7 +97,7 @@ export class Frees {
     }
     const { fn } = body;
     if (!fn || (fn.role !== 'destructor' && sites.length === 0)) return;
-    const frees = this.flow.factsOf(fn)!.frees;
+    const frees = this.analyzer.factsOf(fn)!.frees;
     const freed = new Set(frees.map(({ value }) => value));
     for (const { value, step } of frees) {
       const { origin } = value;
@@ -117,9 +116,7 @@ export class Frees {
     const repeated = sites.some(({ node }) =>
       body.ancestorsOf(node).some(({ kind }) => kind === 'loop' || kind === 'range-for'),
     );
-    if (!repeated && sites.length === 1 && !this.flow.calls.calleesOf(fn).includes(fn)) return false;
-    return this.flow
-      .factsOf(fn)!
-      .exits.some(({ state }) => state.events.filter(({ kind }) => kind === 'free').length > 1);
+    if (!repeated && sites.length === 1 && !this.analyzer.calleesOf(fn).includes(fn)) return false;
+    return this.analyzer.factsOf(fn)!.exits.some(({ state }) => state.did('free').length > 1);
   }
 }

@@ -1,11 +1,13 @@
 /** Destructors that free part of a list or a tree, and leave the rest. */
-import { decide } from '../flow/conditions';
-import { innermost, type Exit, type FunctionFacts, type Step } from '../flow/facts';
-import type { Value } from '../flow/values';
+import { decide } from '../analysis/conditions';
+import { innermost, type Step } from '../ir/step';
+import type { Exit } from '../analysis/explore';
+import type { FunctionFacts } from '../analysis/function-facts';
+import type { Value } from '../analysis/values';
 import { allFieldsOf, hasUnknownBase } from '../model/classes';
 import type { Fn, Variable } from '../model/entities';
 import { isPointer } from '../model/types';
-import { soundsLikeObserver } from './names';
+import { soundsLikeObserver } from '../model/hints';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
 
@@ -24,11 +26,14 @@ export function incompleteTeardownsIn(ownership: Ownership, destructor: Fn): Inc
   return heads.flatMap((head): IncompleteTeardown[] => {
     const node = targetOf(head);
     const links = node ? allFieldsOf(node).filter((field) => isSelfLink(field) && isPointer(field.type, 'raw')) : [];
-    const facts = links.length > 0 ? ownership.flow.factsOf(destructor) : undefined;
+    const facts = links.length > 0 ? ownership.analyzer.factsOf(destructor) : undefined;
     const free = facts?.frees.find(({ value }) => value.origin === head)?.step;
     if (!facts || !free || hasUnknownBase(node!) || node!.decl.partial) return [];
     const forward = links.filter((link) => !soundsLikeObserver(link.name) && ownership.roleOf(link) === 'owning');
-    const unread = forward.find((link) => isNeverFollowed(facts, link));
+    const ownFrees = node!.destructor ? (ownership.analyzer.factsOf(node!.destructor)?.frees ?? []) : [];
+    const unread = forward.find(
+      (link) => isNeverFollowed(facts, link) && ownFrees.every(({ value }) => value.origin !== link),
+    );
     if (unread) return handsNodeOn(ownership, head) ? [] : [{ misses: 'rest', head, link: unread, free }];
     const [link] = forward;
     return link && forward.length === 1 && stopsEarly(facts, head, link) ? [{ misses: 'last', head, link, free }] : [];
@@ -55,7 +60,7 @@ function isNeverFollowed({ values, exits, frees }: FunctionFacts, link: Variable
   const others = frees.filter(({ value }) => value.origin && targetOf(value.origin) === targetOf(link));
   const roots = new Set(others.flatMap(({ value }) => (isSelfLink(value.origin!) ? [] : value.origin!)));
   if (roots.size > 1 || others.some(({ value }) => soundsLikeObserver(value.origin!.name))) return false;
-  return exits.every(({ state }) => state.events.every(({ kind }) => kind !== 'escape'));
+  return exits.every(({ state }) => state.did('escape').length === 0);
 }
 
 /** Every path that frees a node goes on to one that it knows to be there, and leaves it. */
@@ -63,13 +68,13 @@ function stopsEarly({ exits, values }: FunctionFacts, head: Variable, link: Vari
   const leavesNode = ({ state }: Exit): boolean | undefined => {
     let node: Value | undefined = values.field(values.this, head).initial;
     const seen = new Set<Value>();
-    while (node && !seen.has((node = state.canonical(node))) && state.traitsOf(node).freed) {
+    while (node && !seen.has((node = state.canonical(node))) && state.of(node).freed) {
       seen.add(node);
       node = values.field(node, link).initial;
     }
     if (seen.size === 0) return undefined;
-    if (!node || node.kind !== 'content' || seen.has(node) || state.traitsOf(node).escaped) return false;
-    const frees = state.events.filter(({ kind, value }) => kind === 'free' && !seen.has(state.canonical(value)));
+    if (!node || node.kind !== 'content' || seen.has(node) || state.of(node).escaped) return false;
+    const frees = state.did('free').filter(({ value }) => !seen.has(state.canonical(value)));
     const after = values.field(node, link).initial;
     const isLast = !!after && state.canonical(after) === values.null;
     return isLast && decide(state, '==', node, values.null) === false && frees.every(({ value }) => !isNode(value));

@@ -4,7 +4,7 @@ import type { Variable } from '../model/entities';
 import { innermostOf, isOpaque, pointeeOf, pointersIn } from '../model/types';
 import type { Place } from '../source/source-file';
 import { otherKeeper, peersOf } from './keepers';
-import { soundsLikeBackLink, soundsLikeObserver } from './names';
+import { soundsLikeBackLink, soundsLikeObserver } from '../model/hints';
 import type { Ownership } from './ownership';
 import type { Origin } from './provenance';
 import { isSelfLink, NO_VERDICT, targetOf, type Evidence, type Role, type Verdict } from './roles';

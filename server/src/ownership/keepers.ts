@@ -5,7 +5,7 @@ import type { ClassInfo, Variable } from '../model/entities';
 import { classOf, pointeeOf, pointersIn } from '../model/types';
 import { calleeOf, reachOf } from './classes/reach';
 import { isNull } from './mentions';
-import { soundsLikeObserver } from './names';
+import { soundsLikeObserver } from '../model/hints';
 import type { Ownership } from './ownership';
 import type { Origin } from './provenance';
 import { isSelfLink, statedRole, targetOf, type Evidence } from './roles';

@@ -1,7 +1,8 @@
 /** Second pointers that a path leaves alone, although they may be on the object that it frees. */
-import { decide } from '../flow/conditions';
-import type { Step } from '../flow/facts';
-import type { Value } from '../flow/values';
+import type { FieldSet } from '../analysis/field-set';
+import { decide } from '../analysis/conditions';
+import type { Step } from '../ir/step';
+import type { Value } from '../analysis/values';
 import { allFieldsOf, areRelated } from '../model/classes';
 import type { ClassInfo, Variable } from '../model/entities';
 import { classOf, isPointer, pointeeOf } from '../model/types';
@@ -10,7 +11,7 @@ import type { Dangling, Freed } from './dangling';
 import { isLoop } from './execution-order';
 import { parameterOf } from './exit-heap';
 import { assignmentTo, isNull } from './mentions';
-import { soundsLikeBackLink, soundsLikeObserver, wordsOf } from './names';
+import { soundsLikeBackLink, soundsLikeObserver, wordsOf } from '../model/hints';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
 
@@ -20,7 +21,7 @@ interface Links {
   readonly back: readonly Variable[];
 }
 
-export function aliasesLeft(ownership: Ownership, freed: Freed, written: ReadonlySet<Variable>): Dangling[] {
+export function aliasesLeft(ownership: Ownership, freed: Freed, written: FieldSet): Dangling[] {
   const { heap, value, step } = freed;
   const cls = value.kind === 'content' ? classOf(pointeeOf(value.type)) : undefined;
   if (!cls || step.body.fn!.role !== 'function') return [];
@@ -30,7 +31,7 @@ export function aliasesLeft(ownership: Ownership, freed: Freed, written: Readonl
   const source = sourceOf(freed, links);
   const owner = source?.variable ?? source?.root.origin;
   if (!source || !owner || owner.storage === 'local' || owner.storage === 'parameter') return [];
-  const unlink = heap.exit.state.cells.get(source)?.step;
+  const unlink = heap.exit.state.cellAt(source)?.step;
   // Once the first node was also the last, the other end or the count shows that this end means nothing.
   const changed = heap.writes.flatMap(([{ variable }]) => (variable && !isSelfLink(variable) ? [variable] : []));
   const emptied = changed.some(({ type }) => type.kind === 'pointer');
@@ -145,19 +146,19 @@ function mayBeOn(
   holder: Value | undefined,
   alias: Variable,
   link: Variable | undefined,
-  written: ReadonlySet<Variable>,
+  written: FieldSet,
 ): boolean {
   const { state } = heap.exit;
   const { values } = state;
   const address = holder ? values.field(holder, alias) : values.variable(alias);
   const held = state.read(address, alias.type);
-  if (state.cells.has(address) || held.kind !== 'content' || held.number !== 0) return false;
+  if (state.cellAt(address) || held.kind !== 'content' || held.number !== 0) return false;
   if (decide(state, '==', held, value) !== undefined) return false;
   if (!link) return !written.has(alias) && !heap.tested((each) => each === alias);
   const next = heap.initial(value, link);
   if (next && (heap.isFreed(next) || decide(state, '==', next, values.null) === false)) return false;
   // A ring has no null to end on, and its tests say in other ways that a node is not the last.
-  if (next && state.traitsOf(next).differsFrom?.length) return false;
+  if (next && state.of(next).differsFrom?.length) return false;
   const isCount = (each: Variable): boolean =>
     each.storage !== 'parameter' && each.owner === alias.owner && each.type.kind === 'builtin';
   return !written.has(alias) || !heap.tested((each) => each === alias || isCount(each));
@@ -182,7 +183,7 @@ function neighboursLeft(
   if (back.length !== 1 || mayRepeat(step)) return [];
   const pairs = forward.map((link) => [link, back[0]!] as const);
   if (forward.length === 1) pairs.push([back[0]!, forward[0]!]);
-  const { written } = ownership.flow.factsOf(step.body.fn!)!;
+  const { written } = ownership.analyzer.factsOf(step.body.fn!)!;
   const end = heap
     .sourcesOf(value)
     .map(({ variable }) => variable)
@@ -196,7 +197,7 @@ function neighboursLeft(
     if (heap.isFreed(heir) || !heap.isUntouched(heir, variable)) return [];
     // In the middle of a list, the heir is held by the freed node's other neighbour.
     const bypass = end ? undefined : heap.initial(value, variable)?.parts?.get(toHeir);
-    const skips = bypass && heap.exit.state.peek(bypass) === heir ? heap.exit.state.cells.get(bypass)?.step : undefined;
+    const skips = bypass && heap.exit.state.peek(bypass) === heir ? heap.exit.state.cellAt(bypass)?.step : undefined;
     if (!skips && (!unlink || heap.holdersOf(heir).length === 0)) return [];
     const kept = ownership.slots.storesTo(variable).some(({ transfer }) => !isNull(transfer.value));
     return kept ? [{ kind: 'neighbour', variable, step, plain: false, guards: [], unlink: unlink ?? skips }] : [];

@@ -1,5 +1,5 @@
 /** Objects that a smart pointer keeps while its `get()` goes into a raw field that a destructor frees. */
-import type { Step } from '../flow/facts';
+import type { Step } from '../ir/step';
 import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
 import { transferOf } from '../model/transfers';

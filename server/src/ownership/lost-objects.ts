@@ -2,18 +2,20 @@
  * Objects that a structure owned when a function began, and that nothing holds when it ends. The flow analysis finds
  * the leaks of objects that it saw allocated; these rest on the role of the field instead.
  */
-import { decide } from '../flow/conditions';
-import { innermost, isLoan, type Exit, type FunctionFacts, type Step } from '../flow/facts';
-import { isInUnion } from '../flow/memory';
-import type { State } from '../flow/state';
-import { isLocal, type Value } from '../flow/values';
+import { decide } from '../analysis/conditions';
+import { innermost, type Step } from '../ir/step';
+import type { Exit } from '../analysis/explore';
+import type { FunctionFacts } from '../analysis/function-facts';
+import { isInUnion } from '../analysis/values';
+import type { State } from '../analysis/state';
+import { isLocal, type Value } from '../analysis/values';
 import { areRelated } from '../model/classes';
 import type { Fn, Variable } from '../model/entities';
 import { classOf, innermostOf, isPointer, pointersIn } from '../model/types';
 import { cached, grouped } from '../source/maps';
 import { calleeOf } from './classes/reach';
 import { isDeleteThis } from './mentions';
-import { soundsLikeObserver } from './names';
+import { soundsLikeObserver } from '../model/hints';
 import type { Ownership } from './ownership';
 import { isAlwaysFreed, isSelfLinked, isSurelySet } from './owned-fields';
 import { formsRing } from './rings';
@@ -40,7 +42,7 @@ const known = (): Map<Fn, LostObject[]> => new Map();
 
 export function lostObjectsIn(ownership: Ownership, fn: Fn): LostObject[] {
   return cached(ownership.once(known), fn, () => {
-    const facts = fn.role === 'function' ? ownership.flow.factsOf(fn) : undefined;
+    const facts = fn.role === 'function' ? ownership.analyzer.factsOf(fn) : undefined;
     if (!facts || facts.exits.length === 0) return [];
     const dropped = overwritten(ownership, facts);
     const isNew = ({ field }: LostObject): boolean => dropped.every((each) => each.field !== field);
@@ -61,11 +63,13 @@ function isBackLink(field: Variable): boolean {
 
 function dropsIn(exit: Exit): Drop[] {
   const { state } = exit;
-  return [...state.cells].flatMap(([address, { holding, step, value }]) => {
-    const field = holding === 'raw' && address.input && !state.traitsOf(address.root).freed && ownerAt(address);
-    const held = field && (behindBackLink(address, field) ?? address.initial);
-    const old = held && state.canonical(held);
-    return field && old && old !== state.canonical(value) ? [{ address, field, step, old, exit }] : [];
+  return state.did('write').flatMap(({ value: address, action }) => {
+    const cell = action.old && state.cellAt(address);
+    const field = cell && !state.of(address.root).freed && ownerAt(address);
+    const old = field && state.canonical(behindBackLink(address, field) ?? action.old);
+    return old && old.input && old !== state.canonical(cell.value)
+      ? [{ address, field, step: cell.step, old, exit }]
+      : [];
   });
 }
 
@@ -107,7 +111,7 @@ export function isReportedInCallee(ownership: Ownership, step: Step): boolean {
   const { node } = innermost(step);
   for (let inner = step.inner; inner; inner = inner.inner) {
     const { fn } = inner.body;
-    if (!fn || ownership.flow.calls.calleesOf(fn).includes(step.body.fn!)) continue;
+    if (!fn || ownership.analyzer.calleesOf(fn).includes(step.body.fn!)) continue;
     if (lostObjectsIn(ownership, fn).some((each) => innermost(each.step).node === node)) return true;
   }
   return false;
@@ -118,7 +122,7 @@ function isSeen(state: State, value: Value): boolean {
 }
 
 function isAccountedFor({ state, result }: Exit, value: Value): boolean {
-  const { freed, escaped, owner, spoiled } = state.traitsOf(value);
+  const { freed, escaped, owner, spoiled } = state.of(value);
   if (value.kind !== 'content' || freed || escaped || owner || spoiled) return true;
   return !!result && state.canonical(result).root === value;
 }
@@ -126,7 +130,7 @@ function isAccountedFor({ state, result }: Exit, value: Value): boolean {
 /** The path lowers a number in the object, as code that counts references does when it lets go. */
 function isCountedDown(state: State, object: Value): boolean {
   return [...(object.parts?.values() ?? [])].some((part) => {
-    const [before, amount] = state.cells.get(part)?.value.operands ?? [];
+    const [before, amount] = state.cellAt(part)?.value.operands ?? [];
     return before?.base === part && amount?.number === -1;
   });
 }
@@ -134,17 +138,17 @@ function isCountedDown(state: State, object: Value): boolean {
 function isLost(ownership: Ownership, facts: FunctionFacts, { address, field, old, exit }: Drop): boolean {
   const { state } = exit;
   if (isAccountedFor(exit, old) || isCountedDown(state, old) || soundsLikeObserver(field.name)) return false;
-  if (isImplausible(state, address, field, old) || state.traitsOf(state.cells.get(address)!.value).escaped)
-    return false;
+  if (isImplausible(state, address, field, old) || state.of(state.cellAt(address)!.value).escaped) return false;
   const keeps = (holder: Value): boolean => {
     const variable = holder.variable;
     return (
       holder.root !== old &&
-      !state.traitsOf(holder.root).freed &&
+      !state.of(holder.root).freed &&
       !(variable && isBackLink(variable) && ownership.roleOf(variable) !== 'owning')
     );
   };
-  for (const [holder, cell] of state.cells) if (state.canonical(cell.value).root === old && keeps(holder)) return false;
+  for (const [holder, cell] of state.cells())
+    if (state.canonical(cell.value).root === old && keeps(holder)) return false;
   for (const content of facts.values.contents) {
     const holder = content.base!;
     if (state.canonical(content) !== old || holder === address) continue;
@@ -152,7 +156,7 @@ function isLost(ownership: Ownership, facts: FunctionFacts, { address, field, ol
     if (isLocal(holder)) return false;
     const other = holder.variable;
     const same = (other === field && !!behindBackLink(address, field)) || (!!other && soundsLikeObserver(other.name));
-    if (!state.cells.has(holder) && keeps(holder) && !same) return false;
+    if (!state.cellAt(holder) && keeps(holder) && !same) return false;
   }
   if (facts.frees.some(({ value, step }) => value === old && freesItself(step))) return false;
   if (ownership.roleOf(field) !== 'owning' || turnsRing(ownership, state, field)) return false;
@@ -162,10 +166,10 @@ function isLost(ownership: Ownership, facts: FunctionFacts, { address, field, ol
 /** The entry to a ring moves on, and the node that it leaves stays linked. */
 function turnsRing(ownership: Ownership, state: State, field: Variable): boolean {
   const links = isSelfLink(field) ? [] : (targetOf(field)?.fields.filter(isSelfLink) ?? []);
-  const relinks = [...state.cells.keys()].some(({ variable }) => links.includes(variable!));
-  const movesOn = [...state.cells].some(
-    ([{ variable }, { value }]) => variable === field && links.includes(value.origin!),
-  );
+  const relinks = state.cells().some(([{ variable }]) => links.includes(variable!));
+  const movesOn = state
+    .cells()
+    .some(([{ variable }, { value }]) => variable === field && links.includes(value.origin!));
   return movesOn && !relinks && links.some((link) => formsRing(ownership, link));
 }
 
@@ -201,12 +205,16 @@ function mayBeAliased(ownership: Ownership, { state, result }: Exit, field: Vari
     if (!origin || !value.input) return true;
     return origin.storage !== 'parameter' && ownership.roleOf(origin) !== 'owning';
   };
-  for (const { kind, value } of state.events.filter((event) => !isLoan(event) || event.value.kind === 'this')) {
+  for (const {
+    action: { kind },
+    value,
+  } of state.events) {
     // A method that ownlint cannot see, or one that counts references, may have disposed of it.
-    if (kind === 'escape' && (value.kind === 'this' || isAlike(value))) return true;
+    if (kind === 'escape' ? value.kind === 'this' || isAlike(value) : kind === 'forget' && value.kind === 'this')
+      return true;
     if ((kind === 'free' || kind === 'adopt') && (isAlike(value) || value.kind === 'opaque')) return true;
   }
-  for (const [address, { value, holding }] of state.cells) {
+  for (const [address, { value, holding }] of state.cells()) {
     const owner = holding && ownerAt(address);
     if (owner && !soundsLikeObserver(owner.name) && isStranger(state.canonical(value))) return true;
   }
@@ -217,14 +225,15 @@ function erased(ownership: Ownership, facts: FunctionFacts): LostObject[] {
   const found = new Map<unknown, LostObject>();
   const fn = facts.body.fn!;
   for (const exit of facts.exits) {
-    for (const event of exit.state.events) {
-      if (event.kind !== 'remove' || event.step.inner || found.has(event.step.node)) continue;
-      const { from, value, step } = event;
+    for (const event of exit.state.did('remove')) {
+      if (event.step.inner || found.has(event.step.node)) continue;
+      const { value, step } = event;
+      const { from } = event.action;
       const field = ownerAt(from);
-      if (!field || !from.root.input || facts.drained.has(from.container!) || isAccountedFor(exit, value)) continue;
-      if (exit.state.traitsOf(from.container!).escaped) continue;
+      if (!field || !from.root.input || isDrained(facts, from.container!) || isAccountedFor(exit, value)) continue;
+      if (exit.state.of(from.container!).escaped) continue;
       // `items[i] = items.back(); items.pop_back();` keeps the last element.
-      const stays = [...exit.state.cells].some(([at, cell]) => at.container === from.container && cell.value === value);
+      const stays = exit.state.cells().some(([at, cell]) => at.container === from.container && cell.value === value);
       if (stays) continue;
       const target = targetOf(field);
       const given = fn.parameters.some(({ type }) => {
@@ -240,14 +249,26 @@ function erased(ownership: Ownership, facts: FunctionFacts): LostObject[] {
   return [...found.values()];
 }
 
+/** Whether some path takes a pointer from the container, to free it or hand it on. */
+function isDrained({ exits }: FunctionFacts, container: Value): boolean {
+  const isElement = (value: Value): boolean => value.kind === 'content' && value.base!.container === container;
+  return exits.some(({ state }) =>
+    state.events.some(({ action, value }) =>
+      action.kind === 'write'
+        ? !isLocal(value) && value.container !== container && isElement(action.cell.value)
+        : (action.kind === 'free' || action.kind === 'escape' || action.kind === 'adopt') && isElement(value),
+    ),
+  );
+}
+
 /** A helper may drop a pointer because its callers have taken it, freed it, or not set it yet. */
 function isLeftToCallers(ownership: Ownership, fn: Fn, { field, step, how }: LostObject): boolean {
-  const { program, flow } = ownership;
+  const { program, analyzer } = ownership;
   const { node } = innermost(step);
   const callers = new Set(program.callsTo(fn).flatMap(({ body }) => (body.fn && body.fn !== fn ? body.fn : [])));
   if (fn.access !== 'public' && callers.size === 0 && program.hiddenUseOf(fn)) return true;
   return [...callers].some((caller) => {
-    const facts = flow.factsOf(caller)!;
+    const facts = analyzer.factsOf(caller)!;
     const related = !!caller.owner && caller.owner === fn.owner;
     if (related && (caller.role === 'constructor' ? how !== 'unlinked' : facts.tooComplex)) return true;
     const touches = ({ value, step: free }: { value: Value; step: Step }): boolean =>
@@ -275,12 +296,12 @@ function takesElements({ program, provenance }: Ownership, fn: Fn, field: Variab
 }
 
 /** For `link = remove(link)`: the returns by which the callee hands back a node's child instead of the node. */
-export function bypassesIn({ flow }: Ownership, { body, node }: Step): Step[] {
+export function bypassesIn({ analyzer }: Ownership, { body, node }: Step): Step[] {
   const callee = node.kind === 'assign' ? calleeOf(body, node.value) : undefined;
-  const exits = (callee && flow.factsOf(callee)?.exits) ?? [];
+  const exits = (callee && analyzer.factsOf(callee)?.exits) ?? [];
   const steps = exits.flatMap(({ state, result, step }) => {
     const given = result?.kind === 'content' && result.base!.root;
-    return given && given.origin?.storage === 'parameter' && !state.traitsOf(given).freed ? step : [];
+    return given && given.origin?.storage === 'parameter' && !state.of(given).freed ? step : [];
   });
   return [...new Map(steps.map((step) => [step.node, step])).values()];
 }

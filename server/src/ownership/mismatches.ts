@@ -1,7 +1,7 @@
 /** Frees that do not match the allocations which can reach them, through any number of functions and fields. */
-import type { Allocation, Step } from '../flow/facts';
-import { MATCHING_FREE } from '../flow/lifetime';
-import { isStringLiteral } from '../flow/values';
+import type { Allocation } from '../analysis/events';
+import type { Step } from '../ir/step';
+import { MATCHING_FREE } from '../library/functions';
 import type { Body } from '../model/body';
 import { libraryCallName } from '../model/calls';
 import { areRelated } from '../model/classes';
@@ -99,16 +99,16 @@ export function straysAt(ownership: Ownership, site: FreeSite): Source[] {
 }
 
 /** Where a destructor frees a field: the write by which a public constructor leaves a string literal in it. */
-export function literalAt({ flow, slots }: Ownership, site: FreeSite): Step | undefined {
+export function literalAt({ analyzer, slots }: Ownership, site: FreeSite): Step | undefined {
   const field = fieldAlwaysFreedAt(site);
   if (!field || site.body.nodes.some(({ kind }) => kind === 'return')) return undefined;
   for (const { body, transfer } of slots.directStoresTo(field)) {
     const { fn } = body;
     const text = bare(body, transfer.value);
     if (fn?.role !== 'constructor' || fn.access !== 'public' || text.kind !== 'literal' || !text.string) continue;
-    const stays = flow.factsOf(fn)!.exits.some(({ state }) => {
+    const stays = analyzer.factsOf(fn)!.exits.some(({ state }) => {
       const held = state.peek(state.values.field(state.values.this, field));
-      return !!held && isStringLiteral(held);
+      return !!held && held.kind === 'text';
     });
     if (stays) return { body, node: transfer.site };
   }

@@ -1,5 +1,5 @@
 /** What happens next to one object's pointer, in a stretch of code and the functions that it calls. */
-import { isArray } from '../flow/memory';
+import { isArray } from '../ir/storage';
 import type { Body } from '../model/body';
 import { libraryCallName } from '../model/calls';
 import { isOrDerivesFrom, lineageOf } from '../model/classes';

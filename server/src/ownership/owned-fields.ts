@@ -1,9 +1,10 @@
 /** What the constructors and the destructor of a class show about the object in one of its raw fields. */
-import type { Exit, FunctionFacts } from '../flow/facts';
-import type { Value } from '../flow/values';
+import type { Exit } from '../analysis/explore';
+import type { FunctionFacts } from '../analysis/function-facts';
+import type { Value } from '../analysis/values';
 import { allFieldsOf, specialKindOf } from '../model/classes';
 import type { Variable } from '../model/entities';
-import { wordsOf } from './names';
+import { wordsOf } from '../model/hints';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
 
@@ -14,15 +15,15 @@ export function isSelfLinked(field: Variable): boolean {
 }
 
 /** Whether the destructor frees what the field holds without asking a flag or a reference count. */
-export function isAlwaysFreed({ flow, frees }: Ownership, field: Variable): boolean {
+export function isAlwaysFreed({ analyzer, frees }: Ownership, field: Variable): boolean {
   const destructor = frees.teardownsOf(field).find(({ fn }) => fn.role === 'destructor')?.fn;
-  const exits = destructor ? flow.factsOf(destructor)!.exits : [];
+  const exits = destructor ? analyzer.factsOf(destructor)!.exits : [];
   if (exits.length === 0) return false;
   return exits.every(({ state }) => {
     const address = state.values.field(state.values.this, field);
     const held = address.initial;
     const value = held && state.canonical(held);
-    return field.type.kind !== 'pointer' || value?.kind === 'constant' || (!!value && !!state.traitsOf(value).freed);
+    return field.type.kind !== 'pointer' || value?.kind === 'constant' || (!!value && !!state.of(value).freed);
   });
 }
 
@@ -36,14 +37,14 @@ export function isSurelySet(ownership: Ownership, facts: FunctionFacts, address:
   if (specialKindOf(fn)) return true;
   const constructors = field.owner.constructors.filter((each) => each.form !== 'delete' && !specialKindOf(each));
   const initial = constructors.flatMap((each) => {
-    const exits = ownership.flow.factsOf(each)?.exits.filter(({ throws }) => !throws) ?? [];
+    const exits = ownership.analyzer.factsOf(each)?.exits.filter(({ throws }) => !throws) ?? [];
     if (exits.length === 0) return [undefined];
-    return exits.map(({ state }) => state.cells.get(state.values.field(state.values.this, field))?.value.kind);
+    return exits.map(({ state }) => state.cellAt(state.values.field(state.values.this, field))?.value.kind);
   });
   if (initial.length > 0 && initial.every((kind) => kind === 'fresh')) return true;
   // A setter is there to be called again.
   const [verb, noun] = wordsOf(fn.name);
-  const stored = exit.state.cells.get(address)!.value;
+  const stored = exit.state.cellAt(address)!.value;
   if (
     verb === 'set' &&
     noun &&

@@ -1,5 +1,5 @@
 /** Who owns what in a program. Every answer is worked out on first use. */
-import { Flow } from '../flow/flow';
+import { Analyzer } from '../analysis/analyzer';
 import type { Variable } from '../model/entities';
 import type { Program } from '../model/program';
 import { cached } from '../source/maps';
@@ -21,11 +21,11 @@ export class Ownership {
 
   constructor(
     readonly program: Program,
-    readonly flow = new Flow(program),
+    readonly analyzer = new Analyzer(program),
   ) {
     this.slots = new Slots(program);
     this.provenance = new Provenance(this.slots);
-    this.frees = new Frees(program, this.flow, this.provenance);
+    this.frees = new Frees(program, this.analyzer, this.provenance);
   }
 
   /** The role of a field, global, parameter or result that holds pointers. */

@@ -7,7 +7,7 @@ import { someNode, type Node } from '../syntax/walk';
 import { isLoop, nodesAfter, repeats } from './execution-order';
 import { freeSitesIn } from './frees';
 import { assignmentTo, bare, isFollowed, isNull, names } from './mentions';
-import { soundsLikeObserver, wordsOf } from './names';
+import { soundsLikeObserver, wordsOf } from '../model/hints';
 import type { Ownership } from './ownership';
 import { isSelfLink } from './roles';
 import { branchesOf, slotOf } from './slots';

@@ -1,12 +1,13 @@
 /** The roles of raw parameters and results: whether a call hands an object over or only lends it. */
-import { innermost, placeOf } from '../flow/facts';
+import { isLocal } from '../analysis/values';
+import { innermost, placeOf } from '../ir/step';
 import type { Variable } from '../model/entities';
 import type { Ownership } from './ownership';
 import { NO_VERDICT, type Evidence, type Verdict } from './roles';
 import { slotOf } from './slots';
 
 export function parameterRole(ownership: Ownership, parameter: Variable): Verdict {
-  const facts = ownership.flow.factsOf(parameter.fn!);
+  const facts = ownership.analyzer.factsOf(parameter.fn!);
   if (!facts || facts.tooComplex || facts.body.broken) return NO_VERDICT;
   const freed = facts.frees.find(
     ({ value }) =>
@@ -28,14 +29,16 @@ export function parameterRole(ownership: Ownership, parameter: Variable): Verdic
 }
 
 export function resultRole(ownership: Ownership, result: Variable): Verdict {
-  const facts = ownership.flow.factsOf(result.fn!);
+  const facts = ownership.analyzer.factsOf(result.fn!);
   for (const { result: value, state } of facts?.exits ?? []) {
-    const { allocation, released, owner, escaped } = value ? state.traitsOf(value) : {};
+    const { allocation, released, owner, escaped } = value ? state.of(value) : {};
     const step = released ?? allocation?.step;
     const kept =
       owner ||
       escaped ||
-      [...state.cells].some(([address, cell]) => cell.value === value && address.root.kind !== 'fresh');
+      state
+        .cells()
+        .some(([address, cell]) => cell.value === value && address.root.kind !== 'fresh' && !isLocal(address));
     if (step && !kept) return { role: 'owning', evidence: [{ reason: 'allocated', place: placeOf(innermost(step)) }] };
   }
   const origins = ownership.provenance.receivedBy(result).filter(({ kind }) => kind !== 'null');

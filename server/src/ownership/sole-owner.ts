@@ -4,7 +4,7 @@ import type { Variable } from '../model/entities';
 import { isReference, type Type } from '../model/types';
 import type { Place } from '../source/source-file';
 import { holdsShared } from './loops/type-graph';
-import { soundsLikeBackLink, soundsLikeObserver } from './names';
+import { soundsLikeBackLink, soundsLikeObserver } from '../model/hints';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
 import { slotOf } from './slots';

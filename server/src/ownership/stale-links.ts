@@ -1,6 +1,6 @@
 /** Nodes that a function takes out of a structure and leaves alive, still pointing into it. */
-import { decide } from '../flow/conditions';
-import type { Value } from '../flow/values';
+import { decide } from '../analysis/conditions';
+import type { Value } from '../analysis/values';
 import type { Body } from '../model/body';
 import { allFieldsOf } from '../model/classes';
 import type { ClassInfo, Fn, Variable } from '../model/entities';
@@ -9,7 +9,7 @@ import type { Node } from '../syntax/walk';
 import { takenFromParent } from './detached-children';
 import { ExitHeap, parameterOf } from './exit-heap';
 import { assignmentTo, bare, isNull } from './mentions';
-import { soundsLikeBackLink, wordsOf } from './names';
+import { soundsLikeBackLink, wordsOf } from '../model/hints';
 import type { Anchor } from './next-use';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
@@ -88,7 +88,12 @@ function isLink(field: Variable): boolean {
 }
 
 /** The structure's link goes past the node now: `prev->next = node->next`, or `head = node->next`. */
-function bypassed({ flow }: Ownership, body: Body, holder: Anchor, links: readonly Variable[]): StaleNode | undefined {
+function bypassed(
+  { analyzer }: Ownership,
+  body: Body,
+  holder: Anchor,
+  links: readonly Variable[],
+): StaleNode | undefined {
   const forward = links.filter((link) => isSelfLink(link) && !soundsLikeBackLink(link.name));
   const read = links.filter((link) => isSelfLink(link) && body.nodesNamed(link.name).length > 0);
   if (forward.length !== 1 || read.length === 0) return undefined;
@@ -96,10 +101,10 @@ function bypassed({ flow }: Ownership, body: Body, holder: Anchor, links: readon
   const stale = new Set<Variable>();
   const detaches = new Set<Node>();
   let returned: Node | undefined;
-  for (const exit of flow.factsOf(body.fn!)!.exits) {
+  for (const exit of analyzer.factsOf(body.fn!)!.exits) {
     const heap = new ExitHeap(exit);
     const node = exit.throws ? undefined : nodeAt(heap, body, holder);
-    if (!node || heap.isFreed(node) || exit.state.traitsOf(node).escaped || heap.holdersOf(node).length > 0) continue;
+    if (!node || heap.isFreed(node) || exit.state.of(node).escaped || heap.holdersOf(node).length > 0) continue;
     const neighbours = read.map((link) => heap.initial(node, link)).filter((each) => each?.kind !== 'constant');
     const steps = heap.writes.flatMap(([address, { value, step }]) => {
       const passes = neighbours.includes(exit.state.canonical(value));

@@ -1,5 +1,5 @@
 /** Detached threads that are given too little to keep what they use alive. */
-import { capturesOf } from '../flow/closures';
+import { capturesOf } from '../model/captures';
 import type { Body } from '../model/body';
 import { libraryCallName } from '../model/calls';
 import type { Variable } from '../model/entities';

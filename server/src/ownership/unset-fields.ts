@@ -1,5 +1,5 @@
 /** Raw pointer fields that an object can begin its life without. */
-import { innermost } from '../flow/facts';
+import { innermost } from '../ir/step';
 import type { Body } from '../model/body';
 import { libraryCallName } from '../model/calls';
 import type { ClassInfo, Fn, Variable } from '../model/entities';
@@ -14,7 +14,7 @@ import { ExitHeap } from './exit-heap';
 import { exposedReads, type Read } from './exposed-reads';
 import { isOnlySetLazily } from './lazy-fields';
 import { assignmentTo, isNull, isNullTest } from './mentions';
-import { wordsOf } from './names';
+import { wordsOf } from '../model/hints';
 import { anchorsOf, nextUse, useByDestructor, type Anchor } from './next-use';
 import type { Ownership } from './ownership';
 import { isSelfLink } from './roles';
@@ -136,7 +136,7 @@ function isChanged(body: Body, node: Node): boolean {
 }
 
 function leavesUnset(ownership: Ownership, constructor: Fn, field: Variable): boolean {
-  const { program, flow } = ownership;
+  const { program, analyzer } = ownership;
   const body = program.bodyOf(constructor);
   if (!body || body.broken) return false;
   // `memset(this, …)` and `memcpy(this, …)` set every field.
@@ -153,7 +153,7 @@ function leavesUnset(ownership: Ownership, constructor: Fn, field: Variable): bo
   if (field.type.kind === 'container') return false;
   // It is set on some paths. A `switch` is taken to cover all that can happen.
   if (use.kind !== 'read' && body.nodes.some(({ kind }) => kind === 'switch' || kind === 'loop')) return false;
-  return flow.factsOf(constructor)!.exits.some(({ state, throws }) => {
+  return analyzer.factsOf(constructor)!.exits.some(({ state, throws }) => {
     const address = state.values.this.parts?.get(field);
     return !throws && !!address && state.peek(address)?.kind === 'unset';
   });
@@ -260,17 +260,17 @@ function outlivesUnset(
   field: Variable,
   depth: number,
 ): boolean | undefined {
-  const facts = ownership.flow.factsOf(fn);
+  const facts = ownership.analyzer.factsOf(fn);
   if (!facts) return undefined;
   if (facts.faults.some(({ kind, value }) => kind === 'unset-read' && value.key === field)) return true;
   let [seen, returned] = [false, false];
   for (const exit of facts.exits) {
     const { state, result, throws } = exit;
-    for (const { kind, value, step } of throws ? [] : state.events) {
-      if (kind !== 'allocate' || innermost(step).node !== creation) continue;
+    for (const { value, step } of throws ? [] : state.did('allocate')) {
+      if (innermost(step).node !== creation) continue;
       seen = true;
       const address = value.parts?.get(field);
-      if (!address || state.peek(address)?.kind !== 'unset' || state.traitsOf(value).freed) continue;
+      if (!address || state.peek(address)?.kind !== 'unset' || state.of(value).freed) continue;
       if (new ExitHeap(exit).holdersOf(value).length > 0) return true;
       returned ||= result === value;
     }

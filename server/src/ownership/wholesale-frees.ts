@@ -1,5 +1,5 @@
 /** Frees that no sampled path shows to its end: of a whole tree or array, or late in a long function. */
-import type { FunctionFacts } from '../flow/facts';
+import type { FunctionFacts } from '../analysis/function-facts';
 import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
 import { TERMINATORS } from '../model/library';
@@ -13,7 +13,7 @@ import { nextUse } from './next-use';
 import type { Ownership } from './ownership';
 
 /** A recursive free has too many outcomes to replay, but each of them frees the argument. */
-export function freedByCallees({ flow }: Ownership, { body, frees, written }: FunctionFacts): Dangling[] {
+export function freedByCallees({ analyzer }: Ownership, { body, frees, written }: FunctionFacts): Dangling[] {
   return frees.flatMap(({ value, step }): Dangling[] => {
     const variable = value.origin;
     const call =
@@ -36,7 +36,8 @@ export function freedByCallees({ flow }: Ownership, { body, frees, written }: Fu
     if (!lasts || !parameter || !isPointer(parameter.type, 'raw') || !isPointer(variable.type, 'raw')) return [];
     const after = nodesAfter(body, call);
     const vague = after.some((node) => node.kind === 'call' && body.callOf(node).kind === 'unknown');
-    if (vague || nextUse(body, after, variable, 'this') || !alwaysFrees(flow.factsOf(target.fn)!, parameter)) return [];
+    if (vague || nextUse(body, after, variable, 'this') || !alwaysFrees(analyzer.factsOf(target.fn)!, parameter))
+      return [];
     return [{ kind: 'held', variable, step, named: call.args[index], plain: true, guards: membersAssignedIn(body) }];
   });
 }
@@ -50,7 +51,7 @@ function alwaysFrees({ exits, values }: FunctionFacts, parameter: Variable): boo
   return (
     !!passed &&
     exits.length > 0 &&
-    exits.every(({ state }) => state.canonical(passed) === values.null || state.traitsOf(state.canonical(passed)).freed)
+    exits.every(({ state }) => state.canonical(passed) === values.null || state.of(state.canonical(passed)).freed)
   );
 }
 
@@ -61,7 +62,7 @@ export function freedInLoops({ body, frees, written }: FunctionFacts): Dangling[
     const variable =
       named?.kind === 'index' && named.object.kind === 'name' ? body.variableOf(named.object) : undefined;
     const array = variable?.type.kind === 'container' && variable.type.shape === 'array';
-    if (!array || variable.storage === 'local' || written.size > 0 || !body.ancestorsOf(step.node).some(isLoop))
+    if (!array || variable.storage === 'local' || !written.empty || !body.ancestorsOf(step.node).some(isLoop))
       return [];
     const does = body.nodes.some((node) => {
       const changed = node.kind === 'assign' ? node.target : node.kind === 'update' ? node.operand : undefined;
@@ -75,8 +76,8 @@ export function freedInLoops({ body, frees, written }: FunctionFacts): Dangling[
 export function freedOffPaths({ body, frees, exits, written }: FunctionFacts): Dangling[] {
   const isShown = (free: Node): boolean =>
     exits.some(({ state: { events } }) => {
-      const position = events.findIndex(({ kind, step }) => kind === 'free' && step.node === free);
-      return position >= 0 && !events.slice(position).some(({ kind }) => kind === 'escape');
+      const position = events.findIndex(({ action, step }) => action.kind === 'free' && step.node === free);
+      return position >= 0 && !events.slice(position).some(({ action }) => action.kind === 'escape');
     });
   const deletes = frees.flatMap(({ step }) => (step.node.kind === 'delete' ? step.node : []));
   return [...new Set(deletes)].flatMap((node): Dangling[] => {

@@ -1,5 +1,5 @@
 /** Setting a pointer to null, or moving it off a node, where its object is freed. */
-import type { Step } from '../flow/facts';
+import type { Step } from '../ir/step';
 import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
 import { isPointer } from '../model/types';

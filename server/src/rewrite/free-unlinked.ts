@@ -33,12 +33,12 @@ export function freeUnlinked(plan: Plan, ownership: Ownership, { step, field, al
   const links = allFieldsOf(cls).filter(isSelfLink);
   if (
     links.some((link) => !isPointer(link.type, 'raw')) ||
-    (cls.destructor && ownership.flow.factsOf(cls.destructor)?.frees.length !== 0)
+    (cls.destructor && ownership.analyzer.factsOf(cls.destructor)?.frees.length !== 0)
   )
     refuse(`destroying a \`${cls.name}\` may free the nodes that it links to`, cls.destructor?.place ?? cls.place);
   const ring = links.find((link) => formsRing(ownership, link));
   if (ring) refuse('the nodes form a ring, which may still hold this one', ring.place);
-  const { written } = ownership.flow.factsOf(body.fn!)!;
+  const { written } = ownership.analyzer.factsOf(body.fn!)!;
   const pointers = [...(body.owner?.fields ?? []), ...links].filter((each) => targetOf(each) === cls);
   const stale = pointers.find((each) => !written.has(each) && ownership.roleOf(each) !== 'owning');
   if (stale) refuse(`\`${stale.displayName}\` may still point to the node`, stale.place);

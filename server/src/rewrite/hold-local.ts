@@ -1,5 +1,7 @@
 /** Puts a local raw pointer that leaks into a `unique_ptr`. */
-import type { FaultOf, FunctionFacts } from '../flow/facts';
+import { isLocal } from '../analysis/values';
+import type { FaultOf } from '../analysis/faults';
+import type { FunctionFacts } from '../analysis/function-facts';
 import type { Body } from '../model/body';
 import { libraryCallName } from '../model/calls';
 import { hasUnknownBase, hasVirtualDestructor, lineageOf } from '../model/classes';
@@ -28,7 +30,7 @@ export function localHolding({ allocation, released, step }: FaultOf<'leak'>): V
 }
 
 export function holdLocal(plan: Plan, ownership: Ownership, local: Variable): void {
-  const { program, flow } = ownership;
+  const { program, analyzer } = ownership;
   const body = program.bodyOf(local.fn!)!;
   const { decl, unit } = local;
   const made = decl.init!.args[0]!;
@@ -42,7 +44,7 @@ export function holdLocal(plan: Plan, ownership: Ownership, local: Variable): vo
     refuse(`\`${local.name}\` is not declared in a statement of its own`, local.place);
   if (body.lambdaAround(decl) || unit.tree.hiddenNames.has(local.name))
     refuse(`\`${local.name}\` may be used where ownlint cannot follow it`, local.place);
-  const array = checkFate(ownership, flow.factsOf(local.fn!)!, local, made);
+  const array = checkFate(ownership, analyzer.factsOf(local.fn!)!, local, made);
   const escape = escapeFrom(body, local);
   if (escape) refuse(`a pointer into the object may outlive \`${local.name}\``, escape);
   for (const { node } of program.usesOf(local))
@@ -52,22 +54,25 @@ export function holdLocal(plan: Plan, ownership: Ownership, local: Variable): vo
 }
 
 /** Checks that no path keeps the object, and that destroying it takes nothing else along. Tells if it is an array. */
-function checkFate({ flow }: Ownership, { exits, body }: FunctionFacts, local: Variable, made: Expr): boolean {
+function checkFate({ analyzer }: Ownership, { exits, body }: FunctionFacts, local: Variable, made: Expr): boolean {
   let array = false;
   let deleted = false;
   for (const { state, result, step } of exits) {
-    for (const event of state.events) {
-      if (event.kind !== 'allocate' || event.step.node !== made) continue;
-      const { value, allocation } = event;
+    for (const { value, action } of state.did('allocate')) {
+      const { allocation } = action;
+      if (allocation.step.node !== made) continue;
       if (allocation.how === 'malloc')
         refuse('the memory comes from `malloc`, which `unique_ptr` does not free', body.place(made));
       array = allocation.how === 'new[]';
-      const { freed, escaped, owner } = state.traitsOf(value);
+      const { freed, escaped, owner } = state.of(value);
       const byName = freed?.step.node.kind === 'delete' && body.variableOf(freed.step.node.operand) === local;
       const returned = step.node.kind === 'return' && step.node.value && body.variableOf(step.node.value) === local;
-      const kept = [...state.cells].some(
-        ([address, cell]) => cell.value.root === value && address.root !== value && !state.traitsOf(address.root).freed,
-      );
+      const kept = state
+        .cells()
+        .some(
+          ([address, cell]) =>
+            cell.value.root === value && address.root !== value && !isLocal(address) && !state.of(address.root).freed,
+        );
       if (escaped || owner || kept || (freed && !byName) || (result?.root === value && !returned))
         refuse('on another path the object is handed on', body.place(freed?.step.node ?? step.node));
       deleted ||= byName;
@@ -81,12 +86,10 @@ function checkFate({ flow }: Ownership, { exits, body }: FunctionFacts, local: V
     const { destructor } = each;
     if (destructor && (destructor.access !== 'public' || destructor.form === 'delete') && each === cls)
       refuse(`\`${destructor.name}\` is not public`, destructor.place);
-    const frees = destructor?.form === 'plain' && flow.factsOf(destructor)?.frees.length !== 0;
+    const frees = destructor?.form === 'plain' && analyzer.factsOf(destructor)?.frees.length !== 0;
     const outlives = exits.some(
       ({ result, state }) =>
-        result?.type.kind === 'pointer' ||
-        result?.kind === 'fresh' ||
-        [...state.cells].some(([address]) => address.input),
+        result?.type.kind === 'pointer' || result?.kind === 'fresh' || state.cells().some(([address]) => address.input),
     );
     if ((frees || hasUnknownBase(each)) && outlives)
       refuse(`\`~${each.name}\` may free objects that are still in use`, each.place);

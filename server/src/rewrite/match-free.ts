@@ -1,5 +1,5 @@
 /** Makes a free match the allocations that reach it. */
-import { MATCHING_FREE } from '../flow/lifetime';
+import { MATCHING_FREE } from '../library/functions';
 import { transferOf } from '../model/transfers';
 import { classOf, describeType, pointeeOf } from '../model/types';
 import type { FreeSite } from '../ownership/frees';

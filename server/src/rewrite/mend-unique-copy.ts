@@ -7,7 +7,7 @@ import { transferOf } from '../model/transfers';
 import { isPointer, isReference } from '../model/types';
 import { nodesAfter } from '../ownership/execution-order';
 import { assignmentTo, bare, isFollowed, isNull, isNullTest, isReadOnly, methodCallOn } from '../ownership/mentions';
-import { wordsOf } from '../ownership/names';
+import { wordsOf } from '../model/hints';
 import { branchesOf } from '../ownership/slots';
 import type { UniqueCopy } from '../ownership/unique-copies';
 import { lastPart, type Expr, type TypeRef, type VariableDecl } from '../syntax/ast';

@@ -1,5 +1,5 @@
 /** Makes a second `shared_ptr` a copy of the first, instead of an owner of its own. */
-import type { FaultOf } from '../flow/facts';
+import type { FaultOf } from '../analysis/faults';
 import type { Body } from '../model/body';
 import { libraryCallName, movedOperand } from '../model/calls';
 import { isOrDerivesFrom, lineageOf } from '../model/classes';

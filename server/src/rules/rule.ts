@@ -1,5 +1,5 @@
 /** What a rule is, and what it reports. */
-import type { Flow } from '../flow/flow';
+import type { Analyzer } from '../analysis/analyzer';
 import type { ClassInfo, Fn, Unit, Variable } from '../model/entities';
 import type { Program } from '../model/program';
 import type { Ownership } from '../ownership/ownership';
@@ -35,7 +35,7 @@ export interface RuleContext {
   readonly functions: readonly Fn[];
   readonly globals: readonly Variable[];
   readonly program: Program;
-  readonly flow: Flow;
+  readonly analyzer: Analyzer;
   readonly ownership: Ownership;
 }
 

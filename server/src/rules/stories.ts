@@ -1,23 +1,37 @@
 /** The words and related places that rules share, for telling what a path did. */
-import { chainOf, innermost, placeOf } from '../flow/facts';
-import type { Allocation, Fault, FaultOf, Free, FunctionFacts, Step } from '../flow/facts';
+import { copiesBehind } from '../analysis/witness';
+import { chainOf, innermost, placeOf } from '../ir/step';
+import type { Allocation, Free } from '../analysis/events';
+import type { Fault, FaultOf } from '../analysis/faults';
+import type { FunctionFacts } from '../analysis/function-facts';
+import type { Step } from '../ir/step';
 import type { Body } from '../model/body';
 import { describeType } from '../model/types';
 import type { Place } from '../source/source-file';
 import type { Span } from '../source/span';
 import { lastPart } from '../syntax/ast';
-import type { Related, RuleContext } from './rule';
+import type { Related, RuleContext, Severity } from './rule';
 
 const MAX_QUOTE = 48;
 
-export function factsIn({ functions, flow }: RuleContext): FunctionFacts[] {
-  return functions.flatMap((fn) => flow.factsWithin(fn));
+export function factsIn({ functions, analyzer }: RuleContext): FunctionFacts[] {
+  return functions.flatMap((fn) => analyzer.factsWithin(fn));
 }
 
-export function faultsIn<K extends Fault['kind']>(context: RuleContext, kind: K): FaultOf<K>[] {
-  return factsIn(context)
-    .flatMap(({ faults }) => faults)
-    .filter((fault): fault is FaultOf<K> => fault.kind === kind && fault.step.body.unit === context.unit);
+export function faultsIn<K extends Fault['kind']>({ functions, analyzer, unit }: RuleContext, kind: K): FaultOf<K>[] {
+  return [...functions.flatMap((fn) => analyzer.faultsOf(fn)), ...analyzer.runFaultsIn(unit)].filter(
+    (fault): fault is FaultOf<K> => fault.kind === kind && fault.step.body.unit === unit,
+  );
+}
+
+/** The faults that a class of this file may be to blame for: those of the file's functions, and of any run. */
+export function faultsAround({ functions, analyzer }: RuleContext): Fault[] {
+  return [...functions.flatMap((fn) => analyzer.faultsOf(fn)), ...analyzer.faultsOfRuns()];
+}
+
+/** Only a fault that rests on no guess is an error. */
+export function severityOf({ certainty }: Fault): Severity {
+  return certainty === 'certain' ? 'error' : 'warning';
 }
 
 /** The code in backticks, on one line, with its arguments left out where it is long. */
@@ -71,10 +85,18 @@ export function objectNoun(allocation: Allocation | undefined): string {
 }
 
 /**
- * The frees whose own findings explain a later fault: one that a callee left a pointer behind for, and that of a
- * destructor in a function which copies objects. Nulling a pointer cures nothing where the free is in plain sight.
+ * The places whose own findings explain a later fault: a class that was copied, a free that a callee left a pointer
+ * behind for, and that of a destructor in a function which copies objects. Nulling a pointer cures nothing where the free is in plain sight.
  */
-export function causesOf({ step }: Free): Place[] {
+export function causesOf(fault: Fault, step: Step): Place[] {
+  return [...copiesBehind(fault).map(({ cls }) => cls.place), ...freesBehind(fault, step)];
+}
+
+function freesBehind({ inRun, step: harm }: Fault, step: Step): Place[] {
+  const [first, then] = [innermost(step), innermost(harm)];
+  const oneCall = first.body === then.body && (step.node === harm.node || !step.inner);
+  if (oneCall && first.node.end <= then.node.start) return [];
+  if (inRun) return [placeOf(innermost(step))];
   if (!step.inner) return [];
   const { body } = step;
   const destroys = chainOf(step.inner).some((each) => each.body.fn?.role === 'destructor');

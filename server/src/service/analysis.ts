@@ -57,10 +57,10 @@ export class Analysis {
     if (edited.length === 0) return true;
     if (sources.includes !== program.includes) return false;
     if (edited.some((path) => sources.unitAt(path) !== this.units.get(path))) return false;
-    const { flow } = this.ownership;
-    flow.forget(edited.flatMap((path) => program.revise(this.units.get(path)!)));
+    const { analyzer } = this.ownership;
+    analyzer.forget(edited.flatMap((path) => program.revise(this.units.get(path)!)));
     for (const path of edited) files.set(path, sources.fileAt(path));
-    this.ownership = new Ownership(program, flow);
+    this.ownership = new Ownership(program, analyzer);
     this.raw.clear();
     return true;
   }
@@ -112,7 +112,7 @@ export class Analysis {
       const { program, ownership } = this;
       const { path } = unit.file;
       const chosen = this.only ? {} : this.sources.settingsOf(path).rules;
-      const context = { ...program.declaredIn(unit), unit, program, ownership, flow: ownership.flow };
+      const context = { ...program.declaredIn(unit), unit, program, ownership, analyzer: ownership.analyzer };
       const reports: Report[] = [];
       const skipped = unreadRegionsOf(unit, context.functions);
       for (const rule of this.only ?? RULES) {
@@ -134,7 +134,7 @@ export class Analysis {
           });
         }
       }
-      for (const fn of context.functions.filter((each) => ownership.flow.gaveUpOn(each))) {
+      for (const fn of context.functions.filter((each) => ownership.analyzer.gaveUpOn(each))) {
         if (fn.place.file === unit.file) skipped.push(skippedFunction(fn, 'it has too many paths to follow'));
       }
       skipped.sort((a, b) => a.line! - b.line!);

@@ -136,7 +136,9 @@ class Outcome {
     const { program, ownership } = this.analysis;
     return program
       .declaredIn(this.analysis.unitAt(file.path)!)
-      .functions.some((fn) => fn.site.decl.start <= start && start < fn.site.decl.end && ownership.flow.gaveUpOn(fn));
+      .functions.some(
+        (fn) => fn.site.decl.start <= start && start < fn.site.decl.end && ownership.analyzer.gaveUpOn(fn),
+      );
   }
 
   isReadAsC(path: string): boolean {

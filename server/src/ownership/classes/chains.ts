@@ -4,7 +4,7 @@ import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, isPointer, pointersIn } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
 import { isLoop } from '../execution-order';
-import { soundsLikeBackLink, wordsOf } from '../names';
+import { soundsLikeBackLink, wordsOf } from '../../model/hints';
 import type { Ownership } from '../ownership';
 import { isSelfLink } from '../roles';
 import { calleeOf, objectOf, reachOf } from './reach';

@@ -1,6 +1,6 @@
 /** Which raw fields a class's destructor frees, and what decides whether it does. */
-import { innermost, type Step } from '../../flow/facts';
-import type { Value } from '../../flow/values';
+import { innermost, type Step } from '../../ir/step';
+import type { Value } from '../../analysis/values';
 import type { Body } from '../../model/body';
 import { allFieldsOf } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
@@ -35,13 +35,13 @@ export function destroyedFields(ownership: Ownership, cls: ClassInfo): readonly 
 }
 
 function findDestroyed(ownership: Ownership, cls: ClassInfo): Destroyed[] {
-  const { program, flow, provenance } = ownership;
+  const { program, analyzer, provenance } = ownership;
   const { destructor } = cls;
   const fields = destructor?.definition ? allFieldsOf(cls).filter(({ type }) => depthOf(type) > 0) : [];
   if (!destructor || fields.length === 0) return [];
   const found = new Map(fields.map((field): [Variable, Destroyed] => [field, { field, steps: [], depths: new Set() }]));
-  for (const { value, step, how } of flow.factsOf(destructor)!.frees) {
-    const entry = how !== 'scope' && value.origin && isHeldByThis(value) ? found.get(value.origin) : undefined;
+  for (const { value, step } of analyzer.factsOf(destructor)!.frees) {
+    const entry = value.origin && isHeldByThis(value) ? found.get(value.origin) : undefined;
     entry?.steps.push(step);
     entry?.depths.add(depthOf(value.type) || depthOf(entry.field.type));
   }

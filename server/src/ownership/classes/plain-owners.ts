@@ -4,7 +4,7 @@ import type { Fn, Variable } from '../../model/entities';
 import type { Program } from '../../model/program';
 import { peersOf } from '../keepers';
 import { isDeleteThis } from '../mentions';
-import { soundsLikeBackLink } from '../names';
+import { soundsLikeBackLink } from '../../model/hints';
 import type { Ownership } from '../ownership';
 import { isSelfLink, targetOf } from '../roles';
 import { destroyedFields, isFreedByLastUser } from './destruction';

@@ -1,5 +1,5 @@
 /** Two fields that a destructor frees one after the other, and that a function leaves pointing at one object. */
-import type { Step } from '../../flow/facts';
+import type { Step } from '../../ir/step';
 import type { Body } from '../../model/body';
 import type { Fn, Variable } from '../../model/entities';
 import { isPointer } from '../../model/types';
@@ -96,9 +96,9 @@ function copiesAmong({ provenance, slots }: Ownership, fields: ReadonlySet<Varia
 
 /** Whether a path ends with one object in both fields, and no caller in view parts them again. */
 function leavesJoined(ownership: Ownership, fn: Fn, field: Variable, other: Variable, depth: number): boolean {
-  const { flow, program } = ownership;
-  const joined = flow.factsOf(fn)!.exits.some(({ state, throws }) =>
-    [...state.cells].some(([address, { value }]) => {
+  const { analyzer, program } = ownership;
+  const joined = analyzer.factsOf(fn)!.exits.some(({ state, throws }) =>
+    state.cells().some(([address, { value }]) => {
       const twin = address.variable === field && address.root.input ? address.base?.parts?.get(other) : undefined;
       const [one, two] = [value, twin && state.peek(twin)].map((each) => each && state.canonical(each));
       return !throws && one === two && (one!.kind === 'fresh' || one!.kind === 'content');

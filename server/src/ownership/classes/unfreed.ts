@@ -208,11 +208,11 @@ function drainersOf({ program }: Ownership, remover: Fn): Fn[] {
   });
 }
 
-function freesMany({ frees, flow }: Ownership, body: Body, links: readonly Variable[]): boolean {
+function freesMany({ frees, analyzer }: Ownership, body: Body, links: readonly Variable[]): boolean {
   if (body.fn!.role === 'destructor' || links.some((link) => frees.teardownsOf(link).some(({ fn }) => fn === body.fn)))
     return true;
-  const { exits } = flow.factsOf(body.fn!)!;
-  return exits.length === 0 || exits.some(({ state }) => state.events.filter(({ kind }) => kind === 'free').length > 1);
+  const { exits } = analyzer.factsOf(body.fn!)!;
+  return exits.length === 0 || exits.some(({ state }) => state.did('free').length > 1);
 }
 
 /** A function that frees the field in order to fill it again is no way to get rid of the object. */

@@ -156,7 +156,7 @@ function allocatedDepths(ownership: Ownership, cls: ClassInfo, field: Variable):
 }
 
 /** `data = other.data;` followed by `data = clone(data);`, here or in a method. */
-function isReplacedAfter({ slots, flow }: Ownership, body: Body, field: Variable, node: Node): boolean {
+function isReplacedAfter({ slots, analyzer }: Ownership, body: Body, field: Variable, node: Node): boolean {
   const later = (other: Node): boolean => other.start >= node.end && !inOtherBranch(body, node, other);
   const stored = slots.storesTo(field).some(({ body: where, transfer }) => {
     const keepsPointer = depthOf(transfer.type) < depthOf(field.type);
@@ -168,7 +168,7 @@ function isReplacedAfter({ slots, flow }: Ownership, body: Body, field: Variable
     stored ||
     body.nodes.some((each) => {
       const callee = later(each) ? calleeOf(body, each) : undefined;
-      return !!callee && !!flow.factsOf(callee)?.written.has(field);
+      return !!callee && !!analyzer.factsOf(callee)?.written.has(field);
     })
   );
 }
@@ -180,7 +180,7 @@ function inOtherBranch(body: Body, node: Node, other: Node): boolean {
 
 /** Whether the source may be left without the pointer, or without the flag or count that makes it free it. */
 function isTakenFromSource(
-  { flow }: Ownership,
+  { analyzer }: Ownership,
   body: Body,
   source: Variable,
   field: Variable,
@@ -207,7 +207,7 @@ function isTakenFromSource(
     if (receiver && slotOf(body, receiver) === field && field.type.kind === 'container') return isOnSource(receiver);
     const handed = [...node.args, ...(receiver ? [receiver] : [])].some((arg) => slotOf(body, arg) === source);
     const callee = handed ? calleeOf(body, node) : undefined;
-    const facts = callee && flow.factsOf(callee);
+    const facts = callee && analyzer.factsOf(callee);
     return handed && (!facts || facts.written.has(field) || tests.some(({ loops }) => !loops));
   });
 }

@@ -6,7 +6,7 @@ import type { ClassInfo, Variable } from '../../model/entities';
 import { MAKERS, POINTER_CASTS } from '../../model/library';
 import { classOf } from '../../model/types';
 import { lastPart, type Expr } from '../../syntax/ast';
-import { soundsLikeBackLink, wordsOf } from '../names';
+import { soundsLikeBackLink, wordsOf } from '../../model/hints';
 import type { Ownership } from '../ownership';
 import { holdsAnything, pointeesOf, typeGraph } from './type-graph';
 

@@ -4,7 +4,7 @@ import { areRelated } from '../../model/classes';
 import type { Variable } from '../../model/entities';
 import { cached } from '../../source/maps';
 import { comparePlaces } from '../../source/source-file';
-import { soundsLikeBackLink } from '../names';
+import { soundsLikeBackLink } from '../../model/hints';
 import type { Ownership } from '../ownership';
 import { cutByDestructor, cutsOf, type Cut } from './cuts';
 import { forwardLinksByName, linksOpposite, soundsLikeForwardLink, sourcesOf } from './directions';

@@ -1,5 +1,5 @@
 /** The loops of owners that rehearsed functions leave behind. */
-import type { Step } from '../../flow/facts';
+import type { Step } from '../../ir/step';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { cached } from '../../source/maps';

@@ -1,5 +1,4 @@
 /** Back links that claim sole ownership of what owns their holder. */
-import { ownsByHand } from '../../flow/function-run';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { isPointer } from '../../model/types';
@@ -20,17 +19,25 @@ export function linksOppositeUnique(ownership: Ownership, field: Variable): Vari
   if (named.length > 0) return sources.includes('new-object') && !sources.includes('self') ? [] : named;
   const adopting = opposite.filter((forward) => adoptsItsHolder(ownership, field, forward));
   if (adopting.length > 0) return adopting;
-  const byHand = ownership.slots.directStoresTo(field).some(({ body }) => ownsByHand(body));
+  const byHand = ownership.slots.directStoresTo(field).some(({ body }) => discardsRelease(body));
   const borrows = sources.includes('self') || (sources.includes('borrowed') && !byHand);
   if (!borrows || sources.includes('new-object') || soundsLikeForwardLink(field.name)) return [];
   return opposite.filter((other) => !sourcesOf(ownership, other).includes('self'));
+}
+
+/** `(void)p.release()` says that the function settles by hand who owns what. */
+function discardsRelease(body: Body): boolean {
+  return body.nodesNamed('release').some((callee) => {
+    const cast = body.ancestorsOf(callee)[1];
+    return cast?.kind === 'cast' && cast.type.kind === 'builtin' && cast.type.text === 'void';
+  });
 }
 
 /** One function hangs a node on `holder->forward`, perhaps through a reference, and gives it the raw `holder` to own. */
 function adoptsItsHolder({ slots }: Ownership, back: Variable, forward: Variable): boolean {
   return slots.directStoresTo(back).some(({ body, transfer: { target, value } }) => {
     const holder = body.variableOf(unwrapped(body, value));
-    if (!holder?.fn || !isPointer(holder.valueType, 'raw') || target?.kind !== 'member' || ownsByHand(body))
+    if (!holder?.fn || !isPointer(holder.valueType, 'raw') || target?.kind !== 'member' || discardsRelease(body))
       return false;
     const named = body.nodesNamed(forward.name).filter((node) => body.variableOf(node) === forward);
     const ofHolder = named.some((node) => node.kind === 'member' && body.variableOf(node.object) === holder);

@@ -7,7 +7,7 @@ import { BORROWERS, MAKERS, POINTER_CASTS, TERMINATORS } from '../../model/libra
 import { isReference, pointeeOf, type Type } from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import { wordsOf } from '../names';
+import { wordsOf } from '../../model/hints';
 import { createClosure } from './closures';
 import { containerCall, search } from './containers';
 import { mayRelink } from './effects';

@@ -1,5 +1,5 @@
 /** The objects of one rehearsed path, and the links between them. */
-import type { Step } from '../../flow/facts';
+import type { Step } from '../../ir/step';
 import type { Body } from '../../model/body';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { isOpaque, type Type, type TypeOf } from '../../model/types';

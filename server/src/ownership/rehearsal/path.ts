@@ -2,7 +2,7 @@
  * Rehearses a function: runs one path of it and of its callees on a model heap. The flow analysis sums callees up
  * and so loses which object holds which, and that is all that a loop of owners consists of.
  */
-import type { Step } from '../../flow/facts';
+import type { Step } from '../../ir/step';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import type { ExprOf } from '../../syntax/ast';

@@ -2,7 +2,7 @@
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { isNull } from '../../ownership/mentions';
-import { soundsLikeBackLink } from '../../ownership/names';
+import { soundsLikeBackLink } from '../../model/hints';
 import type { Ownership } from '../../ownership/ownership';
 import type { Store } from '../../ownership/slots';
 import type { Expr } from '../../syntax/ast';

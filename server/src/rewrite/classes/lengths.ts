@@ -1,5 +1,5 @@
 /** How many elements an owned array has, as an expression that any method of its class can evaluate. */
-import { innermost } from '../../flow/facts';
+import { innermost } from '../../ir/step';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import type { Program } from '../../model/program';

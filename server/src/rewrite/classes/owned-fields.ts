@@ -3,7 +3,7 @@ import type { ClassInfo, Variable } from '../../model/entities';
 import { describeType, innermostOf } from '../../model/types';
 import { destroyedFields, isFreedByLastUser } from '../../ownership/classes/destruction';
 import { depthOf } from '../../ownership/classes/reach';
-import { soundsLikeObserver } from '../../ownership/names';
+import { soundsLikeObserver } from '../../model/hints';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink, targetOf } from '../../ownership/roles';
 import { someNode } from '../../syntax/walk';

@@ -1,5 +1,5 @@
 /** The shape of what a raw field owns, which is all that code to copy or free it needs to know. */
-import { innermost } from '../../flow/facts';
+import { innermost } from '../../ir/step';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, isPointer, pointeeOf, type Type } from '../../model/types';
 import { destroyedFields } from '../../ownership/classes/destruction';

@@ -6,7 +6,7 @@ import type { ClassInfo, Variable } from '../../model/entities';
 import type { Program } from '../../model/program';
 import { transferOf, type Transfer } from '../../model/transfers';
 import { classOf, innermostOf, isPointer, isReference, pointeeOf, pointersIn, type Type } from '../../model/types';
-import { soundsLikeObserver } from '../../ownership/names';
+import { soundsLikeObserver } from '../../model/hints';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink, targetOf } from '../../ownership/roles';
 import { branchesOf, destinationsOf, slotOf } from '../../ownership/slots';

@@ -1,4 +1,5 @@
-import { innermost, placeOf } from '../../flow/facts';
+import { drainedCopiesIn } from './drained-copies';
+import { innermost, placeOf } from '../../ir/step';
 import type { SpecialMember } from '../../model/classes';
 import type { ClassInfo, Fn } from '../../model/entities';
 import { implicitStaleParts, writtenStaleParts, type BackPointer } from '../../ownership/classes/back-pointers';
@@ -59,8 +60,11 @@ private:
       'Delete the copy operations, where nothing copies the class (unsafe).',
     ],
   },
-  *check({ classes, functions, ownership }) {
-    for (const cls of classes) yield* implicitFinding(ownership, cls) ?? implicitPartsFinding(ownership, cls) ?? [];
+  *check(context) {
+    const { classes, functions, ownership } = context;
+    const drained = drainedCopiesIn(context);
+    for (const cls of classes)
+      yield* implicitFinding(ownership, cls) ?? implicitPartsFinding(ownership, cls) ?? drained.get(cls) ?? [];
     for (const fn of functions) yield* writtenFinding(ownership, fn) ?? writtenPartsFinding(ownership, fn) ?? [];
   },
 };

@@ -1,7 +1,8 @@
 /** Reports a free that does not match how the object was made. */
-import { innermost, placeOf, type Allocation, type FaultOf, type Step } from '../../flow/facts';
-import { MATCHING_FREE } from '../../flow/lifetime';
-import { isStringLiteral } from '../../flow/values';
+import { innermost, placeOf, type Step } from '../../ir/step';
+import type { Allocation } from '../../analysis/events';
+import type { FaultOf } from '../../analysis/faults';
+import { MATCHING_FREE } from '../../library/functions';
 import { classOf } from '../../model/types';
 import { freeSitesIn, type FreeSite } from '../../ownership/frees';
 import { mayFreeLiteral, formOf, literalAt, mismatchesAt, straysAt, type Source } from '../../ownership/mismatches';
@@ -9,7 +10,7 @@ import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink } from '../../ownership/roles';
 import { matchFree, removeFree } from '../../rewrite/match-free';
 import type { Finding, Fix, Related, Rule } from '../rule';
-import { allocationTrail, faultsIn, lineOf, quote, subjectOf, trail } from '../stories';
+import { allocationTrail, faultsIn, lineOf, quote, subjectOf, trail, severityOf } from '../stories';
 
 const example = (free: string): string => `int first(int count) {
     int* values = new int[count]();
@@ -64,10 +65,10 @@ export const badDelete: Rule = {
       const { step, allocation } = fault;
       const { body, node } = innermost(step);
       const site = freeSitesIn(body).find((each) => each.node === node);
-      if (site && isStringLiteral(fault.value) && (!mayFreeLiteral(ownership, site) || literalAt(ownership, site)))
+      if (site && fault.value.kind === 'text' && (!mayFreeLiteral(ownership, site) || literalAt(ownership, site)))
         continue;
       if (mayBeGuessedSentinel(fault)) continue;
-      if (!allocation) yield freedVariable(ownership, fault, site);
+      if (!allocation) yield { ...freedVariable(ownership, fault, site), severity: severityOf(fault) };
       else if (
         site &&
         formOf(site) &&
@@ -143,9 +144,10 @@ function freedVariable(
 ): Finding {
   const { variable } = value.root;
   if (!variable) {
-    const message = isStringLiteral(value)
-      ? `${subjectOf(step)} frees ${NOT_ON_THE_HEAP}`
-      : `${subjectOf(step)} frees a pointer that was moved into the middle of its array, so the program crashes. Free the address that the allocation returned.`;
+    const message =
+      value.kind === 'text'
+        ? `${subjectOf(step)} frees ${NOT_ON_THE_HEAP}`
+        : `${subjectOf(step)} frees a pointer that was moved into the middle of its array, so the program crashes. Free the address that the allocation returned.`;
     return { place: placeOf(step), message, related: trail(step, 'It is freed here.').slice(1) };
   }
   const fix: Fix = { title: 'Remove the free', safety: 'safe', build: (plan) => removeFree(plan, ownership, site!) };

@@ -1,5 +1,6 @@
 /** Reports a `shared_from_this()` that has no `shared_ptr` to share. */
-import { chainOf, innermost, placeOf, type FaultOf } from '../../flow/facts';
+import { chainOf, innermost, placeOf } from '../../ir/step';
+import type { FaultOf } from '../../analysis/faults';
 import { enablesSharedFromThis, isOrDerivesFrom } from '../../model/classes';
 import type { ClassInfo } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
@@ -7,7 +8,7 @@ import type { Program } from '../../model/program';
 import { classOf } from '../../model/types';
 import { makeBasePublic } from '../../rewrite/classes/public-base';
 import type { Finding, Related, Rule, RuleContext } from '../rule';
-import { allocationTrail, faultsIn, trail } from '../stories';
+import { allocationTrail, faultsIn, trail, severityOf } from '../stories';
 
 const example = (access: string): string => `#include <memory>
 
@@ -45,7 +46,7 @@ export const badSharedFromThis: Rule = {
       if (!cls || !enablesSharedFromThis(cls) || (tried && fault.value.kind === 'this') || seen.has(node)) continue;
       if (body.ancestorsOf(node).some(({ kind }) => kind === 'try')) continue;
       seen.add(node);
-      yield unsharedCall(context, fault, cls);
+      yield { ...unsharedCall(context, fault, cls), severity: severityOf(fault) };
     }
   },
 };

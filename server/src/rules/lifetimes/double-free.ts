@@ -1,9 +1,19 @@
 /** Reports an object that is freed twice. */
-import { innermost, placeOf, type Step } from '../../flow/facts';
+import { innermost, placeOf, type Step } from '../../ir/step';
 import { isPointer } from '../../model/types';
 import { twinFieldsIn, type TwinFields } from '../../ownership/classes/twin-fields';
 import type { Finding, Rule } from '../rule';
-import { allocationTrail, causesOf, faultsIn, freeTrail, lineOf, objectNoun, subjectOf, trail } from '../stories';
+import {
+  allocationTrail,
+  causesOf,
+  faultsIn,
+  freeTrail,
+  lineOf,
+  objectNoun,
+  subjectOf,
+  trail,
+  severityOf,
+} from '../stories';
 
 export const doubleFree: Rule = {
   id: 'double-free',
@@ -35,11 +45,13 @@ void drop(Node* head) {
   },
   *check(context) {
     yield* context.functions.flatMap((fn) => twinFieldsIn(context.ownership, fn)).map(freedThroughBoth);
-    for (const { step, first, allocation, how, value } of faultsIn(context, 'double-free')) {
+    for (const fault of faultsIn(context, 'double-free')) {
+      const { step, first, allocation, how, value } = fault;
       // Two smart pointers whose objects the path never saw can only have been assumed to be equal.
       if (how === 'smart' && first.how === 'smart' && !allocation && isPointer(value.type, 'unique')) continue;
       yield {
         place: placeOf(step),
+        severity: severityOf(fault),
         message:
           `${secondFree(step)} frees the ${objectNoun(allocation)} that was already freed on ` +
           `${lineOf(first.step, step)}. Freeing it twice corrupts the heap or crashes.`,
@@ -48,13 +60,15 @@ void drop(Node* head) {
           ...freeTrail(first),
           ...trail(step, 'It is freed again here.').slice(1),
         ],
-        consequenceOf: [...causesOf(first), ...(endsTwin(step, first.step) ? causesOf({ how, step }) : [])],
+        consequenceOf: [...causesOf(fault, first.step), ...(endsTwin(step, first.step) ? causesOf(fault, step) : [])],
       };
     }
-    for (const { step, owner, value } of faultsIn(context, 'free-of-owned')) {
+    for (const fault of faultsIn(context, 'free-of-owned')) {
+      const { step, owner, value } = fault;
       const holder = value.origin ? `\`${value.origin.name}\`` : 'a smart pointer';
       yield {
         place: placeOf(step),
+        severity: severityOf(fault),
         message:
           `${subjectOf(step)} frees an object that ${holder} still owns and will free again, which corrupts the heap ` +
           'or crashes. Leave it to the smart pointer, or call `reset()` on that.',

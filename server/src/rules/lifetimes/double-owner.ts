@@ -1,5 +1,6 @@
 /** Reports a smart pointer that takes over an object which has an owner already. */
-import { innermost, placeOf, type FaultOf } from '../../flow/facts';
+import { innermost, placeOf } from '../../ir/step';
+import type { FaultOf } from '../../analysis/faults';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { transferOf } from '../../model/transfers';
@@ -9,7 +10,7 @@ import { slotOf } from '../../ownership/slots';
 import { shareFirstOwner } from '../../rewrite/share-owner';
 import { isExpression } from '../../syntax/walk';
 import type { Finding, Rule } from '../rule';
-import { faultsIn, lineOf, quote, trail } from '../stories';
+import { faultsIn, lineOf, quote, trail, severityOf } from '../stories';
 
 const example = (second: string): string => `#include <memory>
 
@@ -45,10 +46,10 @@ export const doubleOwner: Rule = {
   *check(context) {
     for (const fault of faultsIn(context, 'second-owner')) {
       const lent = receiversOf(fault).some((each) => isLentAndReleased(context.ownership, each));
-      if (!lent && !deletesItself(fault)) yield describe(fault);
+      if (!lent && !deletesItself(fault)) yield { ...describe(fault), severity: severityOf(fault) };
     }
     for (const fn of context.functions.filter(({ definition }) => definition?.decl.words.has('get'))) {
-      const { body, faults } = context.flow.factsOf(fn)!;
+      const { body, faults } = context.analyzer.factsOf(fn)!;
       // A path that shows the second free tells it better.
       if (body.broken || faults.some(({ kind }) => kind === 'double-free' || kind === 'free-of-owned')) continue;
       yield* lentToOwnersIn(context.ownership, body).map((lent) => givenToField(body, lent));

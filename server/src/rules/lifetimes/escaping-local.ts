@@ -1,5 +1,5 @@
 /** Reports the address of a local variable that outlives the variable. */
-import { placeOf } from '../../flow/facts';
+import { placeOf } from '../../ir/step';
 import { escapingLocalsIn, type EscapingLocal } from '../../ownership/escaping-locals';
 import { returnedWholesIn } from '../../ownership/returned-wholes';
 import type { Finding, Rule } from '../rule';

@@ -1,8 +1,8 @@
 /** Reports the place where the last pointer to an allocation is lost. */
-import { chainOf, innermost, placeOf, type FaultOf, type Step } from '../../flow/facts';
+import { chainOf, innermost, placeOf, type Step } from '../../ir/step';
+import type { FaultOf } from '../../analysis/faults';
 import type { Fn } from '../../model/entities';
 import { classOf } from '../../model/types';
-import { fillsEmptySlot, followsFailure } from '../../ownership/excused-leaks';
 import { incompleteTeardownsIn, walkOf, type IncompleteTeardown } from '../../ownership/incomplete-teardowns';
 import { isLentAndReleased } from '../../ownership/lending';
 import { bypassesIn, isReportedInCallee, lostObjectsIn, type LostObject } from '../../ownership/lost-objects';
@@ -13,6 +13,8 @@ import { holdLocal, localHolding } from '../../rewrite/hold-local';
 import { grouped } from '../../source/maps';
 import type { Finding, Fix, Rule } from '../rule';
 import { allocationTrail, faultsIn, lineOf, objectNoun, quote, subjectOf, trail } from '../stories';
+
+const MAX_ALONG = 3;
 
 export const leak: Rule = {
   id: 'leak',
@@ -77,7 +79,6 @@ function causeOf({ dropped, released, allocation, step }: FaultOf<'leak'>): unkn
 function isExcused(ownership: Ownership, fault: FaultOf<'leak'>): boolean {
   const { dropped, holderFreed, step, thrown, released, value } = fault;
   const { fn } = step.body;
-  if (followsFailure(fault) || fillsEmptySlot(fault)) return true;
   // An object that nobody may delete counts its own references.
   const destructor = fault.allocation && classOf(fault.allocation.type)?.destructor;
   if (destructor && destructor.access !== 'public') return true;
@@ -88,7 +89,7 @@ function isExcused(ownership: Ownership, fault: FaultOf<'leak'>): boolean {
   if (thrown?.inner && fn?.owner && thrown.inner.body.owner === fn.owner && thrown.node.kind === 'call') return true;
   if (dropped && isReportedInCallee(ownership, dropped)) return true;
   if (dropped && fn && lostObjectsIn(ownership, fn).some((each) => each.step.node === dropped.node)) return true;
-  const destructors = ownership.flow.calls.calleesOf(fn!).filter(({ role }) => role === 'destructor');
+  const destructors = ownership.analyzer.calleesOf(fn!).filter(({ role }) => role === 'destructor');
   return !!holderFreed && destructors.some((each) => incompleteTeardownsIn(ownership, each).length > 0);
 }
 
@@ -115,6 +116,7 @@ function lostPointer(ownership: Ownership, [fault, ...others]: FaultOf<'leak'>[]
     message: howLost(fault!, object, local?.name),
     related: [
       ...allocationTrail(allocation),
+      ...sitesAlong(fault!).map((each) => ({ place: placeOf(each), message: 'This object is lost with it.' })),
       ...trail(released, 'Its smart pointer lets go of it here.'),
       ...(dropped?.inner ? trail(dropped, 'The pointer to it is overwritten here.').slice(1) : []),
       ...(holderFreed?.step.inner ? trail(holderFreed.step, 'The object that holds it is freed here.').slice(1) : []),
@@ -128,6 +130,13 @@ function lostPointer(ownership: Ownership, [fault, ...others]: FaultOf<'leak'>[]
       ...(allocation ? chainOf(allocation.step).map(placeOf) : []),
     ],
   };
+}
+
+function sitesAlong({ along, allocation }: FaultOf<'leak'>): Step[] {
+  const others = along.map(({ step }) => step).filter(({ node }) => node !== allocation?.step.node);
+  return grouped(others, ({ node }) => node)
+    .slice(0, MAX_ALONG)
+    .map(([first]) => first!);
 }
 
 function howLost(fault: FaultOf<'leak'>, object: string, local: string | undefined): string {

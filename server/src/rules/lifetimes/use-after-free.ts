@@ -1,7 +1,17 @@
 /** Reports an object that is touched after it was freed. */
-import { placeOf, type Step } from '../../flow/facts';
+import { placeOf, type Step } from '../../ir/step';
 import type { Rule } from '../rule';
-import { allocationTrail, causesOf, faultsIn, freeTrail, lineOf, objectNoun, subjectOf, trail } from '../stories';
+import {
+  allocationTrail,
+  causesOf,
+  faultsIn,
+  freeTrail,
+  lineOf,
+  objectNoun,
+  subjectOf,
+  trail,
+  severityOf,
+} from '../stories';
 
 export const useAfterFree: Rule = {
   id: 'use-after-free',
@@ -29,17 +39,20 @@ int take(Node* node) {
     fixes: [],
   },
   *check(context) {
-    for (const { step, free, allocation } of faultsIn(context, 'use-after-free')) {
-      if (free.how === 'scope') continue;
+    for (const fault of faultsIn(context, 'use-after-free')) {
+      const { step, free, allocation } = fault;
+      const returned = step.node.kind === 'return' && free.step.node === step.node && !step.inner;
+      // A caller that follows the result shows the fault better.
+      if (free.how === 'scope' || (returned && context.program.callsTo(step.body.fn!).length > 0)) continue;
       yield {
         place: placeOf(step),
-        message:
-          step.node.kind === 'return' && free.step.node === step.node && !step.inner
-            ? `This returns a pointer to the ${objectNoun(allocation)} that a local frees as the function ends, so the caller gets a dangling pointer.`
-            : `${subjectOf(step)} uses the ${objectNoun(allocation)} that was freed on ${lineOf(free.step, step)}, ` +
-              `so it may read garbage or crash.${adviceFor(step)}`,
+        severity: severityOf(fault),
+        message: returned
+          ? `This returns a pointer to the ${objectNoun(allocation)} that a local frees as the function ends, so the caller gets a dangling pointer.`
+          : `${subjectOf(step)} uses the ${objectNoun(allocation)} that was freed on ${lineOf(free.step, step)}, ` +
+            `so it may read garbage or crash.${adviceFor(step)}`,
         related: [...allocationTrail(allocation), ...freeTrail(free), ...trail(step, 'It is used here.').slice(1)],
-        consequenceOf: [...causesOf(free), placeOf(step)],
+        consequenceOf: [...causesOf(fault, free.step), placeOf(step)],
       };
     }
   },

@@ -1,7 +1,7 @@
 /** Reports a smart pointer that is followed after it was moved from. */
-import { placeOf } from '../../flow/facts';
+import { placeOf } from '../../ir/step';
 import type { Rule } from '../rule';
-import { faultsIn, lineOf, quote, trail } from '../stories';
+import { faultsIn, lineOf, quote, trail, severityOf } from '../stories';
 
 export const useAfterMove: Rule = {
   id: 'use-after-move',
@@ -35,7 +35,8 @@ void add(std::vector<std::unique_ptr<Node>>& nodes, std::unique_ptr<Node> node) 
     fixes: [],
   },
   *check(context) {
-    for (const { step, move, value } of faultsIn(context, 'use-after-move')) {
+    for (const fault of faultsIn(context, 'use-after-move')) {
+      const { step, move, value } = fault;
       const { body, node } = step;
       const pointer = step.inner
         ? undefined
@@ -47,6 +48,7 @@ void add(std::vector<std::unique_ptr<Node>>& nodes, std::unique_ptr<Node> node) 
       const name = pointer ? quote(body, pointer) : `\`${value.variable?.name ?? 'The pointer'}\``;
       yield {
         place: placeOf(step),
+        severity: severityOf(fault),
         message:
           `${name} is null here, because it was moved from on ${lineOf(move, step)}, so following it crashes. ` +
           'Use it before the move, or use the pointer that it was moved to.',

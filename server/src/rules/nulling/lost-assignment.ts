@@ -1,5 +1,5 @@
 /** An assignment to a copy of the caller's pointer. */
-import { innermost, placeOf } from '../../flow/facts';
+import { innermost, placeOf } from '../../ir/step';
 import { isPointer } from '../../model/types';
 import { lostAssignmentsIn, type LostAssignment } from '../../ownership/lost-assignments';
 import { bare, isPure } from '../../ownership/mentions';
@@ -46,11 +46,11 @@ void discard(Node*& node) {
       'Remove the assignment, where it has no side effect (unsafe: its author meant something by it).',
     ],
   },
-  *check({ functions, program, flow }) {
+  *check({ functions, program, analyzer }) {
     for (const lost of functions.flatMap((fn) => lostAssignmentsIn(program, fn))) {
       const { body, parameter, node, value, gives } = lost;
       const { name } = parameter;
-      const frees = flow.factsOf(body.fn!)!.frees.filter((free) => free.value.origin === parameter);
+      const frees = analyzer.factsOf(body.fn!)!.frees.filter((free) => free.value.origin === parameter);
       const freed = frees.map(({ step }) => placeOf(innermost(step)));
       const made = value && gives === 'allocation' ? [body.place(bare(body, value))] : [];
       yield {

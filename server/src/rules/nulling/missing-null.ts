@@ -1,5 +1,5 @@
 /** A freed pointer that stays within reach. */
-import { innermost, placeOf } from '../../flow/facts';
+import { innermost, placeOf } from '../../ir/step';
 import { danglingAfter, type Dangling } from '../../ownership/dangling';
 import { harmOf, type Harm } from '../../ownership/dangling-harm';
 import { addNulling } from '../../rewrite/add-nulling';

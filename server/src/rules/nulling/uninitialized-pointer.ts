@@ -1,8 +1,10 @@
 /** A pointer field that starts out as garbage. */
+import type { Step } from '../../ir/step';
+import type { Variable } from '../../model/entities';
 import { earlyReadsIn, type EarlyRead } from '../../ownership/early-reads';
 import { unsetFieldsOf } from '../../ownership/unset-fields';
 import { initializeField } from '../../rewrite/initialize-field';
-import { trail } from '../stories';
+import { trail, faultsAround } from '../stories';
 import type { Finding, Rule } from '../rule';
 
 const MAX_SITES = 3;
@@ -41,10 +43,19 @@ bool isLast(const Node& node) { return node.next == nullptr; }`,
       'It is withheld where the class must stay plain data, for a union, a jump, a trait or C code, and where an earlier initialiser sets the field.',
     ],
   },
-  *check({ classes, program, ownership }) {
+  *check(context) {
+    const { classes, program, ownership } = context;
     const unsetFields = classes.flatMap((cls) => unsetFieldsOf(ownership, cls));
-    for (const read of classes.flatMap((cls) => earlyReadsIn(ownership, cls)))
-      if (!unsetFields.some(({ field }) => field === read.field)) yield followedEarly(read);
+    const early = classes.flatMap((cls) => earlyReadsIn(ownership, cls));
+    const told = new Set(unsetFields.map(({ field }) => field));
+    for (const read of early) if (!told.has(read.field)) yield followedEarly(read);
+    for (const { field } of early) told.add(field);
+    for (const { kind, value, step } of classes.length > 0 ? faultsAround(context) : []) {
+      const field = kind === 'unset-read' ? value.variable! : undefined;
+      if (!field || told.has(field) || !classes.includes(field.owner!)) continue;
+      told.add(field);
+      yield readUnset(field, step);
+    }
     for (const unset of unsetFields) {
       const { field, constructors, sites, read } = unset;
       const cls = (constructors[0] ?? field).owner!.name;
@@ -69,7 +80,6 @@ bool isLast(const Node& node) { return node.next == nullptr; }`,
             build: (plan) => initializeField(plan, program, unset),
           },
         ],
-        explains: [field.place],
       };
     }
   },
@@ -80,6 +90,13 @@ function followedEarly({ field, step }: EarlyRead): Finding {
     place: field.place,
     message: `A constructor of \`${field.owner!.name}\` follows \`${field.displayName}\` before it sets it. It still holds a garbage address there, so this can crash. Set it first.`,
     related: trail(step, 'This follows the garbage.'),
-    explains: [field.place],
+  };
+}
+
+function readUnset(field: Variable, step: Step): Finding {
+  return {
+    place: field.place,
+    message: `\`${field.displayName}\` is used before anything has set it. It holds a garbage address, not null, so this can crash.`,
+    related: trail(step, 'This uses the garbage.'),
   };
 }

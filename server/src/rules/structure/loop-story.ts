@@ -1,5 +1,5 @@
 /** The related locations and fixes that the findings about loops of owners have in common. */
-import { innermost, placeOf } from '../../flow/facts';
+import { innermost, placeOf } from '../../ir/step';
 import type { Variable } from '../../model/entities';
 import type { Cut } from '../../ownership/loops/cuts';
 import type { FieldLoop } from '../../ownership/loops/field-loops';

@@ -1,0 +1,287 @@
+/**
+ * The driver for summaries. It follows one function from unknown inputs, block by block, with a bounded set of paths.
+ * Paths are never joined, only left out, so each one that ends is a way that the code shows.
+ */
+import { RESULT_SLOT, type Block, type Graph } from '../ir/graph';
+import { Liveness } from '../ir/liveness';
+import type { Routine, Routines } from '../ir/routines';
+import type { Step } from '../ir/step';
+import { isCompound, isObject } from '../ir/storage';
+import { isReference, pointerTo } from '../model/types';
+import { append, grouped } from '../source/maps';
+import type { Assumption } from './assumptions';
+import { assume } from './conditions';
+import type { Effects } from './effects';
+import { endFrame, execute, leaveBlock, type Next } from './execute';
+import type { Sighting } from './faults';
+import { enterBlock, type Round } from './loops';
+import { DEAD_END, Frame, Machine, type Driver } from './machine';
+import { use } from './memory';
+import type { State } from './state';
+import type { Summary } from './summary';
+import { sweep } from './sweep';
+import type { Value } from './values';
+
+const BUDGET = 400_000;
+const MAX_PATHS = 16;
+/** Of the paths that did the same to objects, and of those among them whose variables agree too. */
+const MAX_SIMILAR = 4;
+const MAX_ALIKE = 2;
+const MAX_EXITS = 48;
+/** The ways through one statement. */
+const MAX_WAYS = 24;
+const MAX_CALL_DEPTH = 4;
+const MAX_NESTING = 24;
+
+/** How one path left the function, after its locals died. */
+export interface Exit {
+  readonly state: State;
+  /** The `return` or `throw`, or the end of the body. */
+  readonly step: Step;
+  /** The value that it returns, unless that is an object. */
+  readonly returned: Value | undefined;
+  /** The same, or else the pointer in the smart pointer, or the address of the object, that it returns. */
+  readonly result: Value | undefined;
+  readonly throws: boolean;
+}
+
+export interface Callees {
+  approach(callee: Routine): Summary | 'step in' | 'blur';
+  effectsOf(routine: Routine, virtual: boolean): Effects;
+}
+
+interface Walker {
+  readonly state: State;
+  readonly registers: Value[];
+  readonly round: Round | undefined;
+}
+
+export class Exploration implements Driver {
+  readonly closed = false;
+  readonly machine: Machine;
+  readonly exits: Exit[] = [];
+  /** For each sighting, the assumptions of the paths that passed the same statement without one. */
+  readonly passes = new Map<Sighting, (Assumption | undefined)[]>();
+  private readonly passed = new Map<object, (Assumption | undefined)[]>();
+  private readonly waiting: (Walker[] | undefined)[] = [];
+  private readonly frame: Frame;
+  private liveness: Liveness | undefined;
+  /** The choices to make on this try, and how many alternatives each had. */
+  private script: number[] = [];
+  private alternatives: number[] = [];
+
+  constructor(
+    routines: Routines,
+    private readonly graph: Graph,
+    entry: Step,
+    private readonly callees: Callees,
+  ) {
+    this.machine = new Machine(routines, this, BUDGET);
+    this.frame = this.machine.frame = new Frame(graph, this.machine.values.this, entry, undefined);
+  }
+
+  choose(alternatives: number): number {
+    return this.script[this.alternatives.push(alternatives) - 1] ?? 0;
+  }
+
+  approach(callee: Routine): Summary | 'step in' | 'blur' {
+    return this.callees.approach(callee);
+  }
+
+  effectsOf(routine: Routine, virtual: boolean): Effects {
+    return this.callees.effectsOf(routine, virtual);
+  }
+
+  mayStepIn({ source }: Routine): boolean {
+    let calls = 0;
+    for (let frame = this.machine.frame; frame.caller; frame = frame.caller)
+      calls += Number(frame.graph.routine.source.kind !== 'special');
+    const room = this.machine.frame.depth < MAX_NESTING;
+    return room && (source.kind === 'special' || (calls < MAX_CALL_DEPTH && this.machine.budget > BUDGET / 2));
+  }
+
+  run(): void {
+    const { graph, waiting } = this;
+    this.passArguments();
+    waiting[0] = [{ state: this.machine.state, registers: [], round: undefined }];
+    for (let index = 0; index < graph.blocks.length;) {
+      const [block, walkers] = [graph.blocks[index]!, waiting[index]];
+      waiting[index] = undefined;
+      if (walkers) this.runBlock(block, walkers);
+      // A loop goes round before anything behind it runs, so that its exits meet there.
+      const head = graph.blocks.findLast(
+        (each) => each.index <= index && each.loopEnd === index && waiting[each.index],
+      );
+      index = head?.index ?? index + 1;
+      if (index === graph.blocks.length && waiting.some(Boolean)) index = waiting.findIndex(Boolean);
+    }
+  }
+
+  private passArguments(): void {
+    const { machine: m, graph } = this;
+    const { values, state } = m;
+    const { parameters, result, source } = graph.routine;
+    if (isObject(result)) values.content(m.slot(RESULT_SLOT), 0, pointerTo(result), true);
+    parameters.forEach((type, index) => {
+      const given = values.content(m.slot(index + 1), 0, graph.slots[index + 1]!.type, true);
+      // An object is not built from itself.
+      if (isReference(type) && source.kind === 'function' && source.fn.role === 'constructor')
+        assume(state, { relation: '==', left: values.this, right: given, holds: false });
+    });
+    state.path.conditions = undefined;
+  }
+
+  private runBlock(block: Block, arriving: readonly Walker[]): void {
+    const { machine: m } = this;
+    const { instructions, terminator } = block;
+    let walkers = this.thin(arriving, block.index);
+    if (block.loopEnd >= 0 || walkers.some(({ round }) => round && block.index > round.head.loopEnd))
+      walkers = this.advance(walkers, block, (round) => enterBlock(m, block, round) ?? 'none');
+    for (let start = 0; start < instructions.length && walkers.length > 0;) {
+      let end = start;
+      while (end < instructions.length - 1 && instructions[end]!.op !== 'settle') end++;
+      const count = walkers.length;
+      walkers = this.advance(walkers, instructions[start]!, () => {
+        for (let index = start; index <= end; index++) {
+          const next = execute(m, instructions[index]!);
+          if (next) return this.goOn(next, undefined);
+        }
+        return undefined;
+      });
+      if (walkers.length > count) walkers = this.thin(walkers, -1);
+      start = end + 1;
+    }
+    this.advance(walkers, terminator, (round) => this.goOn(leaveBlock(m, terminator, round), terminator.step));
+  }
+
+  /** Ends the function where the path leaves it. */
+  private goOn(next: Next, at: Step | undefined): Block | Exit {
+    if (typeof next !== 'string') return next;
+    const { machine: m, graph } = this;
+    const { state } = m;
+    const { thrown } = state.path;
+    const step = next === 'unwind' ? thrown!.step : m.at(at);
+    endFrame(m, step);
+    m.frame.registers.length = 0;
+    sweep(m, step);
+    const slot = m.slot(RESULT_SLOT);
+    const type = graph.routine.result;
+    const returned = thrown || isObject(type) ? undefined : state.cellAt(slot)?.value;
+    const result = thrown || !isObject(type) ? returned : isCompound(type) ? slot.initial : state.peek(slot.initial!);
+    // A pointer to what a local frees on the way out is dead on arrival.
+    const freed = returned && state.of(state.canonical(returned).root).freed;
+    if (freed && freed.how !== 'scope' && freed.step.node === step.node) use(m, state.canonical(returned), step);
+    return { state, step, returned, result, throws: !!thrown };
+  }
+
+  /** Runs the action on each walker, once for each way through it, and returns those that stay in the block. */
+  private advance(
+    walkers: readonly Walker[],
+    site: object,
+    action: (round: Round | undefined) => Block | Exit | Round | 'none' | undefined,
+  ): Walker[] {
+    const { machine: m, frame } = this;
+    const staying: Walker[] = [];
+    for (const walker of walkers) {
+      m.state = walker.state;
+      this.script = [];
+      for (let ways = 1, more = true; more; ways++) {
+        const seen = m.sightings.length;
+        let outcome: ReturnType<typeof action> | typeof DEAD_END;
+        m.state.checkpoint();
+        m.frame = frame;
+        frame.registers = walker.registers.slice();
+        this.alternatives = [];
+        try {
+          outcome = action(walker.round);
+        } catch (signal) {
+          if (signal !== DEAD_END) throw signal;
+          outcome = DEAD_END;
+        }
+        more = this.nextScript();
+        if (more && ways === MAX_WAYS) [more, m.cutShort] = [false, true];
+        this.notePass(site, seen, outcome !== DEAD_END);
+        if (outcome !== DEAD_END) {
+          const state = more ? m.state.clone() : m.state;
+          const { registers } = frame;
+          if (outcome === undefined) staying.push({ state, registers, round: walker.round });
+          else if (outcome === 'none') staying.push({ state, registers, round: undefined });
+          else if ('head' in outcome) staying.push({ state, registers, round: outcome });
+          else if ('state' in outcome) this.addExit({ ...outcome, state });
+          else
+            (this.waiting[outcome.index] ??= []).push({
+              state,
+              registers: registers.slice(0, outcome.registers),
+              round: walker.round,
+            });
+        }
+        if (more) m.state.rollBack();
+      }
+    }
+    return staying;
+  }
+
+  private notePass(site: object, seen: number, survived: boolean): void {
+    const { sightings, state } = this.machine;
+    if (sightings.length <= seen && survived) return append(this.passed, site, state.path.assumption);
+    if (!this.passed.has(site)) this.passed.set(site, []);
+    for (const sighting of sightings.slice(seen)) this.passes.set(sighting, this.passed.get(site)!);
+  }
+
+  /** Moves on to the next combination of choices, if there is one. */
+  private nextScript(): boolean {
+    const { alternatives } = this;
+    if (alternatives.length === 0) return false;
+    const script = alternatives.map((_, index) => this.script[index] ?? 0);
+    while (script.length > 0 && ++script[script.length - 1]! >= alternatives[script.length - 1]!) script.pop();
+    this.script = script;
+    return script.length > 0;
+  }
+
+  private addExit(exit: Exit): void {
+    if (this.exits.length < MAX_EXITS) this.exits.push(exit);
+    else this.machine.cutShort = true;
+  }
+
+  /** Keeps a few of each kind of path. `block` is the one that they are about to enter, or -1. */
+  private thin(walkers: readonly Walker[], block: number): readonly Walker[] {
+    if (walkers.length <= MAX_ALIKE) return walkers;
+    const { machine: m, frame } = this;
+    const liveness = (this.liveness ??= new Liveness(this.graph));
+    const live = frame.slots.filter((slot, index) => slot && (block < 0 || liveness.isLive(index, block)));
+    const variablesOf = ({ state, registers, round }: Walker): number => {
+      let hash = round?.count ?? 0;
+      for (const held of [...live.map((slot) => state.peek(slot!)), ...registers])
+        hash = (Math.imul(hash, 31) + (held && held.kind !== 'opaque' && held.kind !== 'operation' ? held.id : 0)) | 0;
+      return hash;
+    };
+    const pressed = m.budget < BUDGET / 4;
+    const kinds = grouped(walkers, ({ state }) => state.path.signature).map((similar) =>
+      inTurn(
+        grouped(similar, variablesOf).map((alike) => spread(alike, MAX_ALIKE)),
+        pressed ? 1 : MAX_SIMILAR,
+      ),
+    );
+    const kept = inTurn(spread(kinds, MAX_PATHS), pressed ? MAX_PATHS / 4 : MAX_PATHS);
+    m.cutShort ||= kept.length < walkers.length;
+    return kept;
+  }
+}
+
+/** Up to `count` items from the first to the last, which tend to have taken the most different ways. */
+function spread<T>(items: readonly T[], count: number): readonly T[] {
+  if (items.length <= count) return items;
+  return Array.from({ length: count }, (_, index) => items[Math.round((index * (items.length - 1)) / (count - 1))]!);
+}
+
+/** The first of each group, then the second of each, up to `count`. */
+function inTurn<T>(groups: readonly (readonly T[])[], count: number): T[] {
+  const taken: T[] = [];
+  for (let index = 0, before = -1; taken.length > before; index++) {
+    before = taken.length;
+    const row = groups.filter(({ length }) => index < length);
+    for (const group of spread(row, Math.max(2, count - taken.length)))
+      if (taken.length < count) taken.push(group[index]!);
+  }
+  return taken;
+}

@@ -1,0 +1,218 @@
+/** Lowers calls of the library's free functions, by their rows in `library/functions.ts`. */
+import { FUNCTIONS, type FunctionModel } from '../../library/functions';
+import { libraryCallName, type CallTarget } from '../../model/calls';
+import { isLvalue } from '../../model/expression-types';
+import { isOpaque, isPointer, pointeeOf, UNKNOWN } from '../../model/types';
+import type { Expr, ExprOf } from '../../syntax/ast';
+import type { Builder } from '../builder';
+import type { Operand } from '../graph';
+import { constant, element, field, INPUT, item, NULL, operation, UNKNOWN_VALUE } from '../operands';
+import type { Step } from '../step';
+import { isArray, isCompound, isObject, isOwner, isPlain, unboxed } from '../storage';
+import { lowerAlgorithm } from './algorithms';
+import { lowerMake } from './allocations';
+import { lowerBind } from './closures';
+import { endOf } from './containers';
+import { assignInto, replaceOwned, takeFrom } from './copies';
+import { addressOf, at, branchOn, build, evaluate, objectOf, plain, read, valueOf, type Lowered } from './expressions';
+import { convert, initialize, initializeWith, isMovable, takeOwned } from './objects';
+import { passToUnknown } from './unknown-calls';
+
+/** Nothing where the table has no row that fits the call. */
+export function callLibrary(
+  b: Builder,
+  call: ExprOf<'call'>,
+  { name, receiver }: CallTarget & { kind: 'library' | 'unknown' },
+  into: Operand | undefined,
+): Lowered | undefined {
+  const model = FUNCTIONS.get(name);
+  if (!model) return undefined;
+  const step = b.at(call);
+  const result = b.typeOf(call);
+  const giving = (value: () => Operand): Lowered =>
+    isObject(result)
+      ? build(b, result, into, call, (address) => b.store(address, value(), result, step))
+      : plain(value());
+  switch (model.does) {
+    case 'borrow':
+      return plain(lowerBorrow(b, call, model));
+    case 'inspect':
+      // A function that it is given may do anything with the elements.
+      if (call.args.some((arg) => b.typeOf(arg).kind === 'callable'))
+        return lowerAlgorithm(b, call, { does: 'overwrite' });
+      return plain(lowerBorrow(b, call, { does: 'borrow' }));
+    case 'terminate':
+      passToUnknown(b, call.args);
+      b.finish({ op: 'stop', step });
+      return plain(NULL);
+    case 'allocate': {
+      for (const arg of call.args) borrow(b, arg);
+      const memory = b.allocate(model.with, UNKNOWN, step);
+      if (model.zeroed) b.intrinsic('zero', UNKNOWN, [memory], step);
+      return plain(memory);
+    }
+    case 'make':
+      return result.kind === 'pointer' ? giving(() => lowerMake(b, call, result)) : undefined;
+    case 'own-pointer':
+      return giving(() => {
+        const object = b.fixed(receiver ? objectOf(b, receiver.object, receiver.arrow, step) : b.self());
+        if (model.holding === 'shared') b.intrinsic('shared-from-this', result, [object], step);
+        return object;
+      });
+    case 'bind':
+      return lowerBind(b, call, into);
+    default:
+      return call.args[0] && withArguments(b, call, call.args[0], model, giving, into);
+  }
+}
+
+function withArguments(
+  b: Builder,
+  call: ExprOf<'call'>,
+  first: Expr,
+  model: FunctionModel,
+  giving: (value: () => Operand) => Lowered,
+  into: Operand | undefined,
+): Lowered | undefined {
+  const [, second, third] = call.args;
+  const step = b.at(call);
+  const type = b.typeOf(first);
+  switch (model.does) {
+    case 'free':
+      b.free(valueOf(b, first), model.with, UNKNOWN, step);
+      return plain(NULL);
+    case 'reallocate':
+      return plain(b.intrinsic('reallocate', UNKNOWN, [valueOf(b, first)], step));
+    case 'assert':
+      assume(b, first, step);
+      return plain(NULL);
+    case 'first-argument':
+      return third ? undefined : evaluate(b, first);
+    case 'address':
+      return plain(addressOf(b, first));
+    case 'cast-pointer':
+      return giving(() => {
+        const value = valueOf(b, first);
+        return model.checked ? b.intrinsic('downcast', pointeeOf(b.typeOf(call)), [value], step) : value;
+      });
+    case 'swap':
+      if (!second || third) return undefined;
+      b.intrinsic('swap', type, [addressOf(b, first), addressOf(b, second)], step);
+      return plain(NULL);
+    case 'exchange':
+      if (!second || isCompound(type)) return undefined;
+      return giving(() => {
+        const value = b.fixed(isOwner(type) ? takeOwned(b, second, type) : convert(b, second, type));
+        const address = addressOf(b, first);
+        const old = b.load(address, type, step);
+        b.store(address, value, type, step);
+        return old;
+      });
+    case 'pair':
+      return build(b, b.typeOf(call), into, call, (address, pair) =>
+        initializeWith(b, address, pair, { style: 'parens', args: call.args }, call),
+      );
+    case 'choose':
+      if (!second || third || type.kind !== 'builtin') return undefined;
+      return plain(operation(model.takes, valueOf(b, first), valueOf(b, second)));
+    case 'method': {
+      if (type.kind !== 'container' || second) return undefined;
+      const container = addressOf(b, first);
+      return plain(model.name === 'begin' ? item(container, NULL) : endOf(b, container, step));
+    }
+    case 'advance': {
+      if (type.kind !== 'iterator' && !isPointer(type, 'raw')) return undefined;
+      const position = evaluate(b, first);
+      const distance = second ? operation('*', valueOf(b, second), constant(model.by)) : constant(model.by);
+      const moved = element(read(b, position, type, step), distance);
+      if (model.inPlace && position.place) b.store(position.operand, moved, type, step);
+      return plain(moved);
+    }
+    case 'distance':
+      return second && plain(operation('-', valueOf(b, second), valueOf(b, first)));
+    case 'set-bytes':
+    case 'copy-bytes':
+      return second && plain(lowerBytes(b, call, first, second, model.does));
+    default:
+      return lowerAlgorithm(b, call, model);
+  }
+}
+
+/** The path ends where the test fails. */
+export function assume(b: Builder, test: Expr, step: Step): void {
+  const [holds, fails] = [b.innerBlock(), b.innerBlock()];
+  branchOn(b, test, holds, fails);
+  b.start(fails);
+  b.finish({ op: 'stop', step });
+  b.start(holds);
+}
+
+/** An argument that is looked at, or with `writes` filled, and not kept. Only text is read through a pointer. */
+export function borrow(b: Builder, arg: Expr, writes = false, filling = UNKNOWN_VALUE): Operand {
+  const type = b.typeOf(arg);
+  const step = b.at(arg);
+  const lowered = evaluate(b, arg);
+  const value = b.fixed(read(b, lowered, type, step));
+  const target = pointeeOf(type);
+  const points = isPointer(type, 'raw') || isArray(type);
+  if (points && (writes || (target.kind === 'builtin' && target.name.includes('char')))) b.mark('use', value, step);
+  if (!writes) return value;
+  if (arg.kind === 'unary' && arg.op === '&' && !isCompound(target)) b.store(value, filling, target, step);
+  else if (points) b.intrinsic('overwrite', target, [value], step);
+  else if (lowered.place && isLvalue(b.body, arg) && !isCompound(type)) b.store(lowered.operand, filling, type, step);
+  return value;
+}
+
+function lowerBorrow(b: Builder, call: ExprOf<'call'>, model: FunctionModel & { does: 'borrow' }): Operand {
+  const { writes = Infinity, fillsRest, returns } = model;
+  const [first = NULL, second = NULL] = call.args.map((arg, index) =>
+    borrow(b, arg, index === writes || (!!fillsRest && index > writes), INPUT),
+  );
+  if (returns === 'first') return first;
+  if (returns === 'inside') return b.intrinsic('inside', UNKNOWN, [first, second], b.at(call));
+  if (returns === 'length') return operation('length', operation('string', first));
+  if (returns === 'order') return operation('order', operation('string', first), operation('string', second));
+  return returns === 'input' ? INPUT : UNKNOWN_VALUE;
+}
+
+function lowerBytes(b: Builder, call: ExprOf<'call'>, to: Expr, from: Expr, does: 'set-bytes' | 'copy-bytes'): Operand {
+  const step = b.at(call);
+  const target = b.fixed(valueOf(b, to));
+  const source = b.fixed(valueOf(b, from));
+  for (const arg of call.args.slice(2)) valueOf(b, arg);
+  b.mark('use', target, step);
+  const type = pointeeOf(b.typeOf(to));
+  if (does === 'copy-bytes') {
+    b.mark('use', source, step);
+    const copied = pointeeOf(b.typeOf(from));
+    // The pointers among the bytes now have copies that cannot be followed.
+    if (isOpaque(copied) || !isPlain(copied)) b.intrinsic('overwrite', copied, [source], step);
+  }
+  b.intrinsic('overwrite', type, [target], step);
+  const cleared = does === 'set-bytes' && source.kind === 'constant' && source.number === 0;
+  if (cleared && type.kind !== 'builtin') b.intrinsic('zero', type, [target], step);
+  return target;
+}
+
+/** `std::tie(a, b) = …`, if that is what the assignment is. */
+export function assignTied(b: Builder, { target, value }: ExprOf<'assign'>): Lowered | undefined {
+  if (target.kind !== 'call' || FUNCTIONS.get(libraryCallName(b.body, target) ?? '')?.does !== 'tie') return undefined;
+  const step = b.at(b.source.parentOf(target)!);
+  const types = target.args.map((arg) => b.typeOf(arg));
+  const grouped = value.kind === 'call' && /\b(?:make_)?(?:pair|tuple)$/.test(b.source.text(value.callee));
+  const given = b.typeOf(value);
+  let sources: Operand[] | undefined;
+  if (grouped && value.args.length === types.length)
+    sources = value.args.map((arg, index) => b.temporary(types[index]!, (to) => initialize(b, to, types[index]!, arg)));
+  else if (given.kind === 'pair' && types.length === 2 && types[0]!.kind === given.first.kind) {
+    const pair = addressOf(b, value);
+    sources = [field(pair, 'first'), field(pair, 'second')];
+  } else passToUnknown(b, [value]);
+  target.args.forEach((arg, index) => {
+    const [address, type, source] = [addressOf(b, arg), unboxed(types[index]!), sources?.[index]];
+    if (!source) b.mark('escape', address, step);
+    else if (isOwner(type)) replaceOwned(b, address, takeFrom(b, source, type, isMovable(b, value), step), type, step);
+    else assignInto(b, address, source, type, isMovable(b, value), step);
+  });
+  return at(b.fixed(UNKNOWN_VALUE));
+}

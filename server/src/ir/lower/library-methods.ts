@@ -1,0 +1,138 @@
+/** Lowers the methods of smart pointers, atomics and strings, by their rows in `library/methods.ts`. */
+import { ATOMIC_METHODS, POINTER_METHODS, STRING_METHODS } from '../../library/methods';
+import type { CallTarget } from '../../model/calls';
+import { STREAMS } from '../../model/library';
+import { UNKNOWN, type Type, type TypeOf } from '../../model/types';
+import type { ExprOf } from '../../syntax/ast';
+import type { Builder } from '../builder';
+import type { Operand } from '../graph';
+import { field, INPUT, NULL, ONE, operation, UNKNOWN_VALUE } from '../operands';
+import { isOwner } from '../storage';
+import { callContainerMethod } from './containers';
+import { replaceOwned } from './copies';
+import { addressOf, at, build, negated, objectOf, plain, type Lowered } from './expressions';
+import { borrow } from './library-functions';
+import { convert, takeOwned, withDeleter } from './objects';
+import { passToUnknown } from './unknown-calls';
+
+export function callLibraryMethod(
+  b: Builder,
+  call: ExprOf<'call'>,
+  { name, receiver, type }: CallTarget & { kind: 'method' },
+  into: Operand | undefined,
+): Lowered {
+  const step = b.at(call);
+  const atomic = type.kind === 'container' && type.shape === 'atomic';
+  const object = b.fixed(objectOf(b, receiver.object, receiver.arrow, step));
+  const known = atomic
+    ? atomicMethod(b, call, name, object, type.element)
+    : type.kind === 'pointer'
+      ? pointerMethod(b, call, name, object, type, into)
+      : type.kind === 'container'
+        ? callContainerMethod(b, call, name, object, type, into)
+        : type.kind === 'reference' && name === 'get'
+          ? at(b.load(object, type, step))
+          : type.kind === 'library' && /string|stream|QByteArray/i.test(type.name)
+            ? textMethod(b, call, name, object, type)
+            : undefined;
+  if (known) return known;
+  passToUnknown(b, call.args);
+  b.mark('use', object, step);
+  b.mark('lend', object, step);
+  return plain(UNKNOWN_VALUE);
+}
+
+function pointerMethod(
+  b: Builder,
+  call: ExprOf<'call'>,
+  name: string,
+  pointer: Operand,
+  type: TypeOf<'pointer'>,
+  into: Operand | undefined,
+): Lowered | undefined {
+  const step = b.at(call);
+  const [first, second] = call.args;
+  const held = (): Operand => b.load(pointer, type, step);
+  switch (POINTER_METHODS.get(name)) {
+    case 'get':
+      return plain(held());
+    case 'reset': {
+      const value = second ? withDeleter(b, call.args, step) : first ? takeOwned(b, first, type) : NULL;
+      replaceOwned(b, pointer, b.fixed(value), type, step);
+      return plain(NULL);
+    }
+    case 'release': {
+      const value = held();
+      b.store(pointer, NULL, type, step);
+      if (!type.customDeleter) b.intrinsic('release', type, [value], step);
+      return plain(value);
+    }
+    case 'lock':
+      return build(b, b.typeOf(call), into, call, (address, locked) =>
+        b.store(address, b.intrinsic('lock', type, [held()], step), locked, step),
+      );
+    case 'expired':
+      return plain(negated(b.intrinsic('lock', type, [held()], step)));
+    case 'swap':
+      return first && plain(b.intrinsic('swap', type, [pointer, addressOf(b, first)], step));
+    case 'count':
+      return plain(b.intrinsic('count-owners', type, [held()], step));
+    default:
+      return undefined;
+  }
+}
+
+function atomicMethod(b: Builder, call: ExprOf<'call'>, name: string, cell: Operand, type: Type): Lowered | undefined {
+  const step = b.at(call);
+  const [first, second] = call.args;
+  const does = ATOMIC_METHODS.get(name);
+  if (isOwner(type)) return undefined;
+  if (does === 'load') return plain(b.load(cell, type, step));
+  if (does === 'store' && first) {
+    const value = b.fixed(convert(b, first, type));
+    const old = b.load(cell, type, step);
+    b.store(cell, value, type, step);
+    return plain(old);
+  }
+  if (does !== 'compare-exchange' || !first || !second) return undefined;
+  const expected = addressOf(b, first);
+  const desired = b.fixed(convert(b, second, type));
+  const result = b.register();
+  const [succeeds, fails, after] = [b.innerBlock(), b.innerBlock(), b.innerBlock()];
+  b.branch(UNKNOWN_VALUE, succeeds, fails, step);
+  b.start(succeeds);
+  b.store(cell, desired, type, step);
+  b.set(result, ONE);
+  b.jump(after);
+  b.start(fails);
+  // Another thread came first.
+  for (const each of [cell, expected]) b.mark('havoc', each, step);
+  b.set(result, NULL);
+  b.enter(after);
+  return plain(result);
+}
+
+/** Neither a string nor a stream keeps an argument. */
+function textMethod(b: Builder, call: ExprOf<'call'>, name: string, text: Operand, type: TypeOf<'library'>): Lowered {
+  const step = b.at(call);
+  const stream = STREAMS.has(type.name);
+  const args = call.args.map((arg, index) =>
+    borrow(b, arg, stream && index === 0 && /^(?:get|read)/.test(name), INPUT),
+  );
+  if (stream) return plain(INPUT);
+  const value = (): Operand => b.load(text, type, step);
+  switch (STRING_METHODS.get(name)) {
+    case 'length':
+      return plain(operation('length', value()));
+    case 'empty':
+      return plain(negated(operation('length', value())));
+    case 'characters':
+      b.mark('use', text, step);
+      return plain(field(text, 'characters'));
+    case 'query':
+      return plain(args.reduce((query, arg) => operation(name, query, arg), value()));
+    default:
+      b.store(text, UNKNOWN_VALUE, UNKNOWN, step);
+      return plain(UNKNOWN_VALUE);
+  }
+}
