@@ -14,7 +14,7 @@ const programs = [
   ...RULES.map(({ id, docs }) => [`the ${id} example`, docs.bad]),
   ...['doubly-linked-list', 'search-tree', 'widget-tree', 'shared-tree'].map((name) => [
     name,
-    readFileSync(new URL(`../rewrite/unique-programs/${name}.cpp`, import.meta.url), 'utf8'),
+    readFileSync(new URL(`../fixes/unique-programs/${name}.cpp`, import.meta.url), 'utf8'),
   ]),
   ['a header and its sources', TWO_FILES],
 ];

@@ -4,7 +4,7 @@ import { areRelated, lineageOf } from '../model/classes';
 import type { ClassInfo, Variable } from '../model/entities';
 import { classOf, pointeeOf, pointersIn } from '../model/types';
 import { calleeOf, reachOf } from './classes/reach';
-import { isNull } from './mentions';
+import { isNull } from './uses/mentions';
 import { soundsLikeObserver } from '../model/hints';
 import type { Ownership } from './ownership';
 import type { Origin } from './provenance';

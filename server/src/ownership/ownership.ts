@@ -8,7 +8,7 @@ import { inferRole } from './inferred-roles';
 import { Provenance } from './provenance';
 import { statedRole, type Role, type Verdict } from './roles';
 import { parameterRole, resultRole } from './signature-roles';
-import { Slots } from './slots';
+import { Slots } from './uses/slots';
 
 export class Ownership {
   readonly slots: Slots;

@@ -9,7 +9,7 @@ import { ALLOCATORS, MAKERS, POINTER_CASTS } from '../model/library';
 import { isPointer, pointersIn } from '../model/types';
 import { cached } from '../source/maps';
 import type { Expr } from '../syntax/ast';
-import { isAlias, slotOf, type Slots } from './slots';
+import { isAlias, slotOf, type Slots } from './uses/slots';
 
 const MAX_VARIABLES = 200;
 

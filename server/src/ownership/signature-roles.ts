@@ -4,7 +4,7 @@ import { innermost, placeOf } from '../ir/step';
 import type { Variable } from '../model/entities';
 import type { Ownership } from './ownership';
 import { NO_VERDICT, type Evidence, type Verdict } from './roles';
-import { slotOf } from './slots';
+import { slotOf } from './uses/slots';
 
 export function parameterRole(ownership: Ownership, parameter: Variable): Verdict {
   const facts = ownership.analyzer.factsOf(parameter.fn!);

@@ -3,7 +3,7 @@ import type { Analyzer } from '../analysis/analyzer';
 import type { ClassInfo, Fn, Unit, Variable } from '../model/entities';
 import type { Program } from '../model/program';
 import type { Ownership } from '../ownership/ownership';
-import type { Plan } from '../rewrite/plan';
+import type { Plan } from '../edit/plan';
 import type { Place } from '../source/source-file';
 
 export const SEVERITIES = ['error', 'warning', 'info', 'hint'] as const;

@@ -1,8 +1,8 @@
 /** Lints the result of a fix in memory. It must parse, mend its finding, add no fault and hide no code. */
 import type { Unit } from '../model/entities';
-import { isReadAsC } from '../rewrite/conditions/linkage';
-import { mismatchesIn, unknownTypesIn } from '../rewrite/mismatches';
-import { refuse } from '../rewrite/plan';
+import { isReadAsC } from '../edit/linkage';
+import { mismatchesIn, unknownTypesIn } from '../fixes/frees/mismatches';
+import { refuse } from '../edit/plan';
 import { RULES } from '../rules/catalogue';
 import { editedTexts, type FileEdit } from '../source/edits';
 import type { Span } from '../source/span';

@@ -1,5 +1,5 @@
 /** Turns a rule's fix into edits, and withholds it unless its result passes the check. */
-import { Plan, Refusal } from '../rewrite/plan';
+import { Plan, Refusal } from '../edit/plan';
 import type { Fix } from '../rules/rule';
 import type { FileEdit } from '../source/edits';
 import type { Place } from '../source/source-file';

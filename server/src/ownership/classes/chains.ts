@@ -3,7 +3,7 @@ import type { Body } from '../../model/body';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, isPointer, pointersIn } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
-import { isLoop } from '../execution-order';
+import { isLoop } from '../uses/execution-order';
 import { soundsLikeBackLink, wordsOf } from '../../model/hints';
 import type { Ownership } from '../ownership';
 import { isSelfLink } from '../roles';

@@ -9,7 +9,7 @@ import { cached } from '../../source/maps';
 import type { Expr } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { freeSitesIn } from '../frees';
-import { isDeleteThis } from '../mentions';
+import { isDeleteThis } from '../uses/mentions';
 import type { Ownership } from '../ownership';
 import { calleeOf, depthOf, objectOf, reachOf } from './reach';
 

@@ -12,7 +12,7 @@ import { someNode } from '../../syntax/walk';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
 import { isSelfLink, statedRole, targetOf } from '../roles';
-import { isAlias, seats, slotOf, type Store } from '../slots';
+import { isAlias, seats, slotOf, type Store } from '../uses/slots';
 import { destroyedFields } from './destruction';
 import { calleeOf, depthOf, reachOf } from './reach';
 

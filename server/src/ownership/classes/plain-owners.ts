@@ -3,7 +3,7 @@ import { lineageOf } from '../../model/classes';
 import type { Fn, Variable } from '../../model/entities';
 import type { Program } from '../../model/program';
 import { peersOf } from '../keepers';
-import { isDeleteThis } from '../mentions';
+import { isDeleteThis } from '../uses/mentions';
 import { soundsLikeBackLink } from '../../model/hints';
 import type { Ownership } from '../ownership';
 import { isSelfLink, targetOf } from '../roles';

@@ -1,7 +1,7 @@
 /** Finds an object that a structure holds twice, so that a walk which frees each link would free it twice. */
 import type { Variable } from '../../model/entities';
 import type { Place } from '../../source/source-file';
-import { bodiesAround } from '../loops/field-loops';
+import { bodiesAround } from '../cycles/field-cycles';
 import type { Ownership } from '../ownership';
 import { variableAt, type Heap, type Link, type Thing } from '../rehearsal/heap';
 import { isMain, rehearse } from '../rehearsal/path';

@@ -6,13 +6,13 @@ import { classOf, innermostOf, isPointer, pointeeOf, pointersIn } from '../../mo
 import type { Place } from '../../source/source-file';
 import { contains } from '../../source/span';
 import { someNode, type Node } from '../../syntax/walk';
-import { isLoop } from '../execution-order';
+import { isLoop } from '../uses/execution-order';
 import type { FreeSite } from '../frees';
-import { isNull, names, testsForNull } from '../mentions';
+import { isNull, names, testsForNull } from '../uses/mentions';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
 import { isSelfLink, statedRole, targetOf } from '../roles';
-import { slotOf } from '../slots';
+import { slotOf } from '../uses/slots';
 import { destroyedFields, firstFreeOf, type Destroyed } from './destruction';
 import { isHandedOn } from './handovers';
 import { isOwnContainer, lostInOwnContainer } from './own-containers';

@@ -1,7 +1,7 @@
 /** A walk that overwrites the structure it walks. */
 import { isPointer } from '../../model/types';
-import { referenceCursorsIn } from '../../ownership/reference-cursors';
-import { walkWithPointer } from '../../rewrite/walk-with-pointer';
+import { referenceCursorsIn } from '../../ownership/sites/reference-cursors';
+import { walkWithPointer } from '../../fixes/owners/walk-with-pointer';
 import type { Rule } from '../rule';
 
 const example = (cursor: string): string => `#include <memory>

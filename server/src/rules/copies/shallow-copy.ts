@@ -1,8 +1,8 @@
-import { drainedCopiesIn } from './drained-copies';
+import { drainedCopiesIn } from './shallow-copy/drained-copies';
 import { innermost, placeOf } from '../../ir/step';
 import type { SpecialMember } from '../../model/classes';
 import type { ClassInfo, Fn } from '../../model/entities';
-import { implicitStaleParts, writtenStaleParts, type BackPointer } from '../../ownership/classes/back-pointers';
+import { implicitStaleParts, writtenStaleParts, type BackPointer } from './shallow-copy/back-pointers';
 import { copySitesOf, type CopySite } from '../../ownership/classes/copy-sites';
 import { firstFreeOf, type Destroyed } from '../../ownership/classes/destruction';
 import { implicitShallowCopy, operationAt } from '../../ownership/classes/implicit-copies';
@@ -10,9 +10,9 @@ import { reachOf } from '../../ownership/classes/reach';
 import { writtenShallowCopy } from '../../ownership/classes/written-copies';
 import { freeSitesIn } from '../../ownership/frees';
 import type { Ownership } from '../../ownership/ownership';
-import { makeCopiesDeep } from '../../rewrite/classes/deep-copy';
-import { emptySource } from '../../rewrite/classes/mend-copy';
-import { forbidCopies } from '../../rewrite/classes/special-members';
+import { makeCopiesDeep } from '../../fixes/classes/deep-copy';
+import { emptySource } from '../../fixes/classes/mend-copy';
+import { forbidCopies } from '../../fixes/classes/special-members';
 import type { Place } from '../../source/source-file';
 import type { Finding, Related, Rule } from '../rule';
 

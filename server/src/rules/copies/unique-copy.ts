@@ -1,8 +1,8 @@
 /** A copy of a pointer that cannot be copied. */
 import type { Body } from '../../model/body';
 import { isPointer } from '../../model/types';
-import { uniqueCopiesIn, type UniqueCopy } from '../../ownership/unique-copies';
-import { lookInstead, moveInstead } from '../../rewrite/mend-unique-copy';
+import { uniqueCopiesIn, type UniqueCopy } from '../../ownership/sites/unique-copies';
+import { lookInstead, moveInstead } from '../../fixes/owners/mend-unique-copy';
 import type { Finding, Rule } from '../rule';
 
 const ACTS = {

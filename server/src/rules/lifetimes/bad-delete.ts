@@ -5,10 +5,17 @@ import type { FaultOf } from '../../analysis/faults';
 import { MATCHING_FREE } from '../../library/functions';
 import { classOf } from '../../model/types';
 import { freeSitesIn, type FreeSite } from '../../ownership/frees';
-import { mayFreeLiteral, formOf, literalAt, mismatchesAt, straysAt, type Source } from '../../ownership/mismatches';
+import {
+  mayFreeLiteral,
+  formOf,
+  literalAt,
+  mismatchesAt,
+  straysAt,
+  type Source,
+} from '../../ownership/sites/mismatches';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink } from '../../ownership/roles';
-import { matchFree, removeFree } from '../../rewrite/match-free';
+import { matchFree, removeFree } from '../../fixes/frees/match-free';
 import type { Finding, Fix, Related, Rule } from '../rule';
 import { allocationTrail, faultsIn, lineOf, quote, subjectOf, trail, severityOf } from '../stories';
 

@@ -6,7 +6,7 @@ import type { ClassInfo } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
 import type { Program } from '../../model/program';
 import { classOf } from '../../model/types';
-import { makeBasePublic } from '../../rewrite/classes/public-base';
+import { makeBasePublic } from '../../fixes/classes/public-base';
 import type { Finding, Related, Rule, RuleContext } from '../rule';
 import { allocationTrail, faultsIn, trail, severityOf } from '../stories';
 

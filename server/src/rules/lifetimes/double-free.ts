@@ -1,7 +1,7 @@
 /** Reports an object that is freed twice. */
 import { innermost, placeOf, type Step } from '../../ir/step';
 import { isPointer } from '../../model/types';
-import { twinFieldsIn, type TwinFields } from '../../ownership/classes/twin-fields';
+import { twinFieldsIn, type TwinFields } from './double-free/twin-fields';
 import type { Finding, Rule } from '../rule';
 import {
   allocationTrail,

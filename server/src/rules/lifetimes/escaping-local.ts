@@ -1,7 +1,7 @@
 /** Reports the address of a local variable that outlives the variable. */
 import { placeOf } from '../../ir/step';
-import { escapingLocalsIn, type EscapingLocal } from '../../ownership/escaping-locals';
-import { returnedWholesIn } from '../../ownership/returned-wholes';
+import { escapingLocalsIn, type EscapingLocal } from './escaping-local/escaping-locals';
+import { returnedWholesIn } from './escaping-local/returned-wholes';
 import type { Finding, Rule } from '../rule';
 import { factsIn, faultsIn, lineOf, trail } from '../stories';
 

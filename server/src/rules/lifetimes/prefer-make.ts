@@ -1,6 +1,6 @@
 /** A `new` that a maker function can replace. */
-import { adoptedNewsIn } from '../../ownership/adopted-news';
-import { useMaker } from '../../rewrite/use-maker';
+import { adoptedNewsIn } from '../../ownership/sites/adopted-news';
+import { useMaker } from '../../fixes/owners/use-maker';
 import type { Rule } from '../rule';
 
 const example = (value: string): string => `#include <memory>

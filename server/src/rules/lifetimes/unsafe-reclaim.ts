@@ -1,5 +1,5 @@
 /** Reports a node of a lock-free structure that is freed while other threads may still read it. */
-import { eagerReclaimsIn } from '../../ownership/eager-reclaims';
+import { eagerReclaimsIn } from './unsafe-reclaim/eager-reclaims';
 import type { Rule } from '../rule';
 
 const example = (declare: string, dispose: string): string => `#include <atomic>

@@ -1,12 +1,12 @@
 /** An assignment to a copy of the caller's pointer. */
 import { innermost, placeOf } from '../../ir/step';
 import { isPointer } from '../../model/types';
-import { lostAssignmentsIn, type LostAssignment } from '../../ownership/lost-assignments';
-import { bare, isPure } from '../../ownership/mentions';
-import { endOf } from '../../rewrite/conditions/destruction';
-import { checkCallersLetGo, checkOldValueKept, passByReference } from '../../rewrite/pass-by-reference';
-import { refuse, type Plan } from '../../rewrite/plan';
-import { removeStatement } from '../../rewrite/statements';
+import { lostAssignmentsIn, type LostAssignment } from './lost-assignment/lost-assignments';
+import { bare, isPure } from '../../ownership/uses/mentions';
+import { endOf } from '../../fixes/conditions/destruction';
+import { checkCallersLetGo, checkOldValueKept, passByReference } from '../../fixes/nulling/pass-by-reference';
+import { refuse, type Plan } from '../../edit/plan';
+import { removeStatement } from '../../edit/statements';
 import type { Rule } from '../rule';
 
 const RESULTS = {

@@ -1,8 +1,8 @@
 /** A freed pointer that stays within reach. */
 import { innermost, placeOf } from '../../ir/step';
-import { danglingAfter, type Dangling } from '../../ownership/dangling';
-import { harmOf, type Harm } from '../../ownership/dangling-harm';
-import { addNulling } from '../../rewrite/add-nulling';
+import { danglingAfter, type Dangling } from '../../ownership/fields/dangling';
+import { harmOf, type Harm } from './missing-null/dangling-harm';
+import { addNulling } from '../../fixes/nulling/add-nulling';
 import { append } from '../../source/maps';
 import type { Node } from '../../syntax/walk';
 import type { Finding, Related, Rule } from '../rule';

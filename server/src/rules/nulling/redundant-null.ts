@@ -1,6 +1,6 @@
 /** Nulling that a smart pointer's destructor does anyway. */
-import { needlessNullsIn } from '../../ownership/needless-nulls';
-import { removeNulling } from '../../rewrite/remove-nulling';
+import { needlessNullsIn } from './redundant-null/needless-nulls';
+import { removeNulling } from '../../fixes/nulling/remove-nulling';
 import type { Rule } from '../rule';
 
 const example = (nulling: string): string => `#include <memory>

@@ -1,7 +1,7 @@
 /** A node that has left its structure and still points into it. */
-import { harmOfStale } from '../../ownership/stale-link-harm';
-import { staleNodesIn } from '../../ownership/stale-links';
-import { clearLinks } from '../../rewrite/clear-links';
+import { harmOfStale } from './stale-link/stale-link-harm';
+import { staleNodesIn } from '../../ownership/fields/stale-links';
+import { clearLinks } from '../../fixes/nulling/clear-links';
 import type { Rule } from '../rule';
 
 export const staleLink: Rule = {

@@ -1,9 +1,9 @@
 /** A pointer field that starts out as garbage. */
 import type { Step } from '../../ir/step';
 import type { Variable } from '../../model/entities';
-import { earlyReadsIn, type EarlyRead } from '../../ownership/early-reads';
-import { unsetFieldsOf } from '../../ownership/unset-fields';
-import { initializeField } from '../../rewrite/initialize-field';
+import { earlyReadsIn, type EarlyRead } from './uninitialized-pointer/early-reads';
+import { unsetFieldsOf } from '../../ownership/fields/unset-fields';
+import { initializeField } from '../../fixes/nulling/initialize-field';
 import { trail, faultsAround } from '../stories';
 import type { Finding, Rule } from '../rule';
 

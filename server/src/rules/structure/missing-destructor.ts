@@ -1,6 +1,6 @@
 import { unfreedFields, type Unfreed } from '../../ownership/classes/unfreed';
-import { freeInDestructor } from '../../rewrite/classes/destructor';
-import { rewriteToUnique } from '../../rewrite/unique';
+import { freeInDestructor } from '../../fixes/classes/destructor';
+import { rewriteToUnique } from '../../fixes/unique';
 import type { Rule } from '../rule';
 
 const MAX_ALLOCATIONS = 3;

@@ -1,7 +1,7 @@
 /** A `shared_ptr` field whose objects never have a second owner. */
 import { isPointer, pointersIn } from '../../model/types';
-import { soleAllocationOf } from '../../ownership/sole-owner';
-import { hasOneOwner, rewriteToUnique } from '../../rewrite/unique';
+import { soleAllocationOf } from './needless-shared/sole-owner';
+import { hasOneOwner, rewriteToUnique } from '../../fixes/unique';
 import type { Rule } from '../rule';
 
 export const needlessShared: Rule = {

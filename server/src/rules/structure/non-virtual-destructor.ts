@@ -1,5 +1,5 @@
-import { deletesThroughBase } from '../../ownership/classes/base-deletes';
-import { makeDestructorVirtual } from '../../rewrite/classes/virtual-destructor';
+import { deletesThroughBase } from './non-virtual-destructor/base-deletes';
+import { makeDestructorVirtual } from '../../fixes/classes/virtual-destructor';
 import type { Related, Rule } from '../rule';
 
 const MAX_DELETES = 3;

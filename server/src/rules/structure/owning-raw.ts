@@ -1,8 +1,8 @@
 /** A raw pointer field that owns its object. */
 import { isPointer, pointersIn } from '../../model/types';
 import { isPlainOwner } from '../../ownership/classes/plain-owners';
-import { rewriteToUnique } from '../../rewrite/unique';
-import { isSecondEnd } from '../../rewrite/unique/structure';
+import { rewriteToUnique } from '../../fixes/unique';
+import { isSecondEnd } from '../../fixes/unique/structure';
 import type { Rule } from '../rule';
 
 export const owningRaw: Rule = {

@@ -1,5 +1,5 @@
 import { recursiveChain } from '../../ownership/classes/chains';
-import { destroyInLoop } from '../../rewrite/classes/unchain';
+import { destroyInLoop } from '../../fixes/classes/unchain';
 import type { Rule } from '../rule';
 
 export const recursiveDestruction: Rule = {

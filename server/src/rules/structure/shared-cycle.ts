@@ -1,10 +1,10 @@
-import { captureLoopsIn, type CaptureLoop } from '../../ownership/loops/capture-loops';
-import { soundsLikeForwardLink } from '../../ownership/loops/directions';
-import { loopReportedAt, type FieldLoop } from '../../ownership/loops/field-loops';
+import { captureLoopsIn, type CaptureLoop } from '../../ownership/cycles/capture-cycles';
+import { soundsLikeForwardLink } from '../../ownership/cycles/directions';
+import { loopReportedAt, type FieldLoop } from '../../ownership/cycles/field-cycles';
 import type { Ownership } from '../../ownership/ownership';
-import { captureWeakly } from '../../rewrite/weak/capture';
+import { captureWeakly } from '../../fixes/weak/capture';
 import type { Finding, Rule } from '../rule';
-import { storyOf, uniqueFix, weakFix } from './loop-story';
+import { storyOf, uniqueFix, weakFix } from './cycle-story';
 
 export const sharedCycle: Rule = {
   id: 'shared-cycle',

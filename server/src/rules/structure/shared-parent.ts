@@ -1,6 +1,6 @@
-import { loopReportedAt } from '../../ownership/loops/field-loops';
+import { loopReportedAt } from '../../ownership/cycles/field-cycles';
 import type { Rule } from '../rule';
-import { storyOf, uniqueFix, weakFix } from './loop-story';
+import { storyOf, uniqueFix, weakFix } from './cycle-story';
 
 export const sharedParent: Rule = {
   id: 'shared-parent',

@@ -1,4 +1,4 @@
-import { joinsForGood } from '../../ownership/registries';
+import { joinsForGood } from './shared-registry/registries';
 import type { Rule } from '../rule';
 
 export const sharedRegistry: Rule = {

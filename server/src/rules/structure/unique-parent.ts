@@ -1,5 +1,5 @@
-import { linksOppositeUnique } from '../../ownership/loops/unique-back-links';
-import { makeRawObserver } from '../../rewrite/raw-observer';
+import { linksOppositeUnique } from './unique-parent/unique-back-links';
+import { makeRawObserver } from '../../fixes/owners/raw-observer';
 import type { Rule } from '../rule';
 
 export const uniqueParent: Rule = {

@@ -1,0 +1,156 @@
+/** Edits the calls into the standard library whose meaning depends on the type of the pointers. */
+import type { Body } from '../../model/body';
+import { isPointer } from '../../model/types';
+import { slotOf } from '../../ownership/uses/slots';
+import { lastPart, type Expr, type ExprOf, type Name } from '../../syntax/ast';
+import type { Node } from '../../syntax/walk';
+import { refuse } from '../../edit/plan';
+import { rewriteAllocation } from './allocations';
+import type { Editor } from './editor';
+import { allocationOf, isNull, isRepeatable, wrappedBy } from './expressions';
+import { isView } from './views';
+
+const HARMLESS =
+  /^(?:size|empty|clear|reserve|capacity|shrink_to_fit|count|contains|at|front|back|top|c?r?begin|c?r?end|find|lower_bound|upper_bound|erase|pop|pop_back|pop_front|swap|reverse)$/;
+
+/** Returns whether it has dealt with the expression. */
+export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boolean {
+  const { body, structure, choices } = editor;
+  const blocked = (why: string): never => refuse(why, body.place(expr));
+  if (expr.kind === 'cast' && isView(body.typeOf(expr.operand)) && structure.holders.has(slotOf(body, expr.operand)!))
+    blocked('the array of pointers is cast');
+  if (structure.shared && structure.tracks(body, expr)) {
+    const wrapped = wrappedBy(body, expr);
+    if (allocationOf(body, expr)) rewriteAllocation(editor, expr);
+    else if (wrapped) editor.unwrap(expr, wrapped[0], (inner) => editor.look(inner, raw));
+    if (wrapped || allocationOf(body, expr)) return true;
+  }
+  if (expr.kind !== 'call') return false;
+  const target = body.callOf(expr);
+  const [first] = expr.args;
+  if (target.kind === 'method') {
+    const { object } = target.receiver;
+    if (isPointer(target.type, 'shared') && structure.tracks(body, object))
+      return rewriteSharedMethod(editor, expr, target.name, object);
+    if (target.type.kind === 'container' && structure.holders.has(slotOf(body, object)!))
+      return rewriteContainerMethod(editor, expr, target.name);
+  }
+  if (target.kind !== 'library') return false;
+  const { name } = target;
+  if (name === 'shared_from_this' && structure.shared && structure.tracks(body, expr)) {
+    if (target.receiver) editor.unwrap(expr, target.receiver.object, (inner) => editor.look(inner, raw));
+    else editor.plan.replace(body.unit, expr, 'this');
+    return true;
+  }
+  if (!first) return false;
+  const owner = expr.args.some((arg) => choices.isOwner(body, arg));
+  const held = expr.args.some((arg) => isView(body.typeOf(arg)) && structure.holders.has(slotOf(body, arg)!));
+  if (name === 'move' && expr.args.length === 1 && structure.tracks(body, first)) {
+    if (owner) blocked('an owner is moved into something that does not own');
+    editor.unwrap(expr, first, (inner) => editor.look(inner, raw));
+    return true;
+  }
+  const stmt = body.parentOf(expr);
+  const own = body.fn?.role === 'constructor' && first.kind === 'name' && body.variableOf(first)?.owner === body.owner;
+  // The elements of a new array of `unique_ptr`s are null already.
+  if (held && own && name === 'memset' && isNull(expr.args[1]!) && stmt?.kind === 'expression')
+    return !!editor.dropped.add(stmt);
+  if (/^(?:free|realloc)$/.test(name) && structure.tracks(body, first))
+    blocked(`the memory is managed with \`${name}\``);
+  if (/_pointer_cast$/.test(name) && structure.tracks(body, first))
+    blocked('the pointer is cast to another `shared_ptr`');
+  if (owner && /^(?:exchange|tie|ref|addressof|forward)$/.test(name))
+    blocked(`\`${name}\` needs the raw pointer itself`);
+  const searches = name === 'find' || (name === 'remove' && isErasedAtOnce(body, expr));
+  if (held && searches && expr.args.length === 3 && expr.callee.kind === 'name')
+    return rewriteSearch(editor, expr, expr.callee.name);
+  if (held && !/^(?:swap|move|begin|end|next|prev|sort|stable_sort|reverse|find_if|remove_if|assert)$/.test(name))
+    blocked(`\`${name}\` treats the elements as raw pointers`);
+  if (name === 'swap' && editor.rawLogic && owner && !expr.args.every((arg) => choices.isOwner(body, arg)))
+    blocked('an owner is swapped with a raw pointer');
+  return false;
+}
+
+/** `remove` destroys the elements that it overwrites, which is harmless only where `erase` follows at once. */
+function isErasedAtOnce(body: Body, call: Expr): boolean {
+  const outer = body.parentOf(call);
+  const target = outer?.kind === 'call' && outer.args.length === 2 ? body.callOf(outer) : undefined;
+  return target?.kind === 'method' && target.name === 'erase';
+}
+
+/** A `unique_ptr` does not compare with a raw pointer. */
+function rewriteSearch(editor: Editor, call: ExprOf<'call'>, callee: Name): boolean {
+  const { body, plan } = editor;
+  const wanted = call.args.at(-1)!;
+  const algorithm = lastPart(callee);
+  if (plan.std < 2014 || !isRepeatable(body, wanted))
+    refuse(`\`${algorithm.text}\` compares the elements with a raw pointer`, body.place(call));
+  const name = editor.nameFor('element', 'each');
+  editor.children(call);
+  plan.replace(body.unit, algorithm, `${algorithm.text}_if`);
+  plan.wrap(body.unit, wanted, `[&](const auto& ${name}) { return ${name}.get() == `, '; }');
+  return true;
+}
+
+function rewriteSharedMethod(editor: Editor, call: ExprOf<'call'>, name: string, object: Expr): boolean {
+  const { body, choices, plan } = editor;
+  const owner = choices.isOwner(body, object);
+  const [first, deleter] = call.args;
+  if (!/^(?:get|reset|swap)$/.test(name) || deleter || (name === 'swap' && !owner))
+    refuse(`\`${name}\` needs a \`shared_ptr\``, body.place(call));
+  if (name === 'get') editor.unwrap(call, object, (inner) => editor.look(inner, true));
+  if (name !== 'reset') return name === 'get';
+  editor.children(object);
+  if (choices.at(call)?.kind === 'keep')
+    plan.overwrite(body.unit, call, `${editor.keeperName('spare')} = std::move(${plan.textOf(body.unit, object)})`);
+  if (!owner) plan.replace(body.unit, { start: (object.outer ?? object).end, end: call.end }, ' = nullptr');
+  if (first && (!owner || first.kind !== 'new') && !isNull(first))
+    refuse('the pointer is reset from a raw pointer', body.place(call));
+  if (first && owner) editor.children(first);
+  return true;
+}
+
+function rewriteContainerMethod(editor: Editor, call: ExprOf<'call'>, name: string): boolean {
+  const { body, plan } = editor;
+  const [count, filler] = call.args;
+  if (name === 'resize' && (!filler || isNull(filler))) {
+    if (filler) plan.overwrite(body.unit, { start: (count!.outer ?? count!).end, end: filler.end }, '');
+    return false;
+  }
+  if (name === 'remove' && call.callee.kind === 'member') return rewriteSearch(editor, call, call.callee.name);
+  const inserts = /^(?:push|push_back|push_front|emplace|emplace_back|emplace_front|insert|insert_or_assign)$/.test(
+    name,
+  );
+  const listed = call.args.some(({ kind }) => kind === 'list');
+  const stored = body.transfers.some((each) => each.site === call && editor.choices.takes(body, each));
+  if (
+    inserts &&
+    listed &&
+    call.args.length === 1 &&
+    count?.kind === 'list' &&
+    count.items.length === 2 &&
+    call.callee.kind === 'member'
+  ) {
+    plan.replace(body.unit, call.callee.name, name.replace(/^(?:push|insert)/, 'emplace'));
+    plan.replace(body.unit, { start: count.start, end: count.start + 1 }, '');
+    plan.replace(body.unit, { start: count.end - 1, end: count.end }, '');
+  } else if (inserts ? listed || !stored || call.args.length > 2 : !HARMLESS.test(name)) {
+    refuse(`\`${name}\` treats the elements as raw pointers`, body.place(call));
+  }
+  return false;
+}
+
+/** `table(n, nullptr)` would copy its null, and a braced list its items. */
+export function rewriteFill(editor: Editor, node: Node): void {
+  const { body, plan, structure } = editor;
+  if (node.kind !== 'variable' && node.kind !== 'member-init') return;
+  const variable = body.variableOf(node);
+  if (!node.init || !variable || !structure.holders.has(variable) || variable.type.kind !== 'container') return;
+  const { args, style } = node.init;
+  const [count, filler] = args;
+  const fixed = variable.type.shape === 'array' || variable.type.name === 'array';
+  if (style === 'parens' && filler && isNull(filler))
+    plan.overwrite(body.unit, { start: (count!.outer ?? count!).end, end: filler.end }, '');
+  else if (!fixed && (filler || (count && style === 'braces' && body.typeOf(count).kind !== 'container')))
+    refuse(`\`${variable.name}\` is filled with copies`, body.place(node));
+}

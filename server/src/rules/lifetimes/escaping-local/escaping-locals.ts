@@ -1,0 +1,143 @@
+/** Addresses of a function's own variables that are still within its caller's reach when it returns. */
+import type { Exit } from '../../../analysis/explore';
+import type { FunctionFacts } from '../../../analysis/function-facts';
+import type { Step } from '../../../ir/step';
+import { isCompound } from '../../../ir/storage';
+import type { State } from '../../../analysis/state';
+import { isLocal, type Value } from '../../../analysis/values';
+import type { Fn, Variable } from '../../../model/entities';
+import { isReference } from '../../../model/types';
+import { contains } from '../../../source/span';
+import { lastPart } from '../../../syntax/ast';
+import { nodesAfter } from '../../../ownership/uses/execution-order';
+import { wordsOf } from '../../../model/hints';
+import { anchorsOf, nextUse } from '../../../ownership/uses/next-use';
+import type { Ownership } from '../../../ownership/ownership';
+import { detachedLocalsIn } from '../../../ownership/threads';
+
+export interface EscapingLocal {
+  readonly local: Variable;
+  readonly step: Step;
+  /** The field, global or reference parameter that keeps the address; absent where it is returned. */
+  readonly holder: Variable | undefined;
+  readonly returned: boolean;
+}
+
+export function escapingLocalsIn(ownership: Ownership, facts: FunctionFacts): EscapingLocal[] {
+  const fn = facts.body.fn!;
+  if (fn.isFragment || (fn.name === 'main' && !fn.owner)) return [];
+  const found = new Map<unknown, EscapingLocal>();
+  for (const exit of facts.exits.filter(({ throws }) => !throws)) {
+    for (const each of [...returnedLocal(facts, exit), ...storedLocals(ownership, facts, exit)]) {
+      if (!found.has(each.step.node)) found.set(each.step.node, each);
+    }
+  }
+  const { body } = facts;
+  for (const { local, given } of body.broken ? [] : detachedLocalsIn(body))
+    found.set(given, { local, step: { body, node: given }, holder: undefined, returned: false });
+  // The names of `auto& [key, value]` are parts of an object that lies elsewhere.
+  return [...found.values()].filter(({ local }) => {
+    const whole = body.parentOf(local.decl);
+    return whole?.kind !== 'variable' || whole.type.kind !== 'reference';
+  });
+}
+
+function localAt(state: State, address: Value): Variable | undefined {
+  const { root } = address;
+  const copied = root.kind === 'content' && root.base!.kind === 'variable' ? root.base!.variable : undefined;
+  const byValue = copied?.storage === 'parameter' && isLocal(root.base!) && isCompound(copied.type);
+  const variable = isLocal(root) || root.kind === 'dead' ? root.variable : byValue ? copied : undefined;
+  // A container's elements live on where it is moved to.
+  if (!variable || (address.container && state.of(root).escaped && variable.type.kind !== 'class')) return undefined;
+  const { type } = variable;
+  const views = type.kind === 'unknown' || type.kind === 'parameter';
+  return mayReferElsewhere(variable) || (views && address !== root) ? undefined : variable;
+}
+
+/** An alias that is out of view may stand for a reference, and an `initializer_list` does not hold its elements. */
+function mayReferElsewhere({ type, decl }: Variable): boolean {
+  if (type.kind === 'pair' && [type.first, type.second].some(isReference)) return true;
+  if (type.kind === 'container') return type.name === 'initializer_list';
+  if (type.kind !== 'unknown' || decl.type.kind !== 'named') return isReference(type);
+  const { parts } = decl.type.name;
+  return (
+    parts.slice(0, -1).some(({ args }) => args) ||
+    wordsOf(parts.at(-1)!.text).some((word) => /^ref(?:erence)?$/.test(word))
+  );
+}
+
+function returnedLocal({ body }: FunctionFacts, { state, result, step }: Exit): EscapingLocal[] {
+  if (!result || body.lambdaAround(step.node)) return [];
+  const { type } = body.fn!.result;
+  const points = type.kind === 'reference' || (type.kind === 'pointer' && type.holding === 'raw');
+  const local = points ? localAt(state, state.canonical(result)) : undefined;
+  return local ? [{ local, step, holder: undefined, returned: true }] : [];
+}
+
+function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, result }: Exit): EscapingLocal[] {
+  const cells = state.cells().filter(([address, { holding }]) => holding && !state.of(address.root).freed);
+  if (!cells.some(([, { value }]) => localAt(state, value))) return [];
+  const reached = new Set(result ? [state.canonical(result).root] : []);
+  const isReached = ({ root }: Value): boolean => reached.has(root) || (root.input && !localAt(state, root));
+  for (let size = -1; size !== reached.size;) {
+    size = reached.size;
+    for (const [address, { value }] of cells)
+      if (isReached(address) && value.root.kind === 'fresh') reached.add(value.root);
+  }
+  return cells.flatMap(([address, { value, holding, step }]) => {
+    const local = holding === 'raw' && isReached(address) ? localAt(state, value) : undefined;
+    if (!local || state.did('remove').some(({ action }) => action.from.container === address.container)) return [];
+    const captured = address.variable === local;
+    const holder = captured ? undefined : (address.variable ?? address.root.origin);
+    const lent = holder ? isOnlyLent(ownership, facts, step, holder) : waitsAfter(step);
+    if (lent && !(holder && isReadByCaller(ownership, facts.body.fn!, address))) return [];
+    return [{ local, step, holder, returned: !!result && address.root === state.canonical(result).root }];
+  });
+}
+
+/**
+ * A function may put a local's address where the functions that it calls next will look, and leave it there unused.
+ */
+function isOnlyLent({ analyzer }: Ownership, { body }: FunctionFacts, step: Step, holder: Variable): boolean {
+  if (holder.storage === 'parameter') return false;
+  // Another thread takes it from there, while this one waits.
+  if (holder.type.kind === 'container' && holder.type.shape === 'atomic') return true;
+  const readers = new Set<Fn>();
+  for (const node of body.nodes) {
+    if (node.kind !== 'call' || node.start < step.node.end || contains(step.node, node)) continue;
+    const target = body.callOf(node);
+    if (target.kind === 'function' && target.fn !== step.inner?.body.fn) readers.add(target.fn);
+  }
+  for (const fn of readers) {
+    if (!fn.definition || fn.definition.decl.words.has(holder.name)) return true;
+    if (readers.size < 200) for (const callee of analyzer.calleesOf(fn)) readers.add(callee);
+  }
+  return false;
+}
+
+/** Whether a caller goes on to read the field or global at the address, before anything sets it anew. */
+function isReadByCaller({ program, analyzer }: Ownership, fn: Fn, address: Value): boolean {
+  const { variable: holder, root } = address;
+  if (!holder || (holder.type.kind === 'container' && holder.type.shape === 'atomic')) return false;
+  const position = root.origin && isLocal(root.base!) ? fn.parameters.indexOf(root.origin) : -1;
+  if (holder.storage !== 'global' && root.kind !== 'this' && position < 0) return false;
+  return program.callsTo(fn).some(({ body, node, args }) => {
+    const target = node.kind === 'call' ? body.callOf(node) : undefined;
+    if (target?.kind !== 'function' || body.fn === fn || body.broken) return false;
+    const object = position < 0 ? target.receiver?.object : args[position];
+    const anchor = object ? anchorsOf(body, object)[0] : 'this';
+    const use = nextUse(body, nodesAfter(body, node, false), holder, anchor);
+    // A function that sets the holder too may read the old address only to put it back.
+    const next = use?.site.kind === 'call' ? body.callOf(use.site) : undefined;
+    return use?.kind === 'read' && next?.kind === 'function' && !analyzer.factsOf(next.fn)?.written.has(holder);
+  });
+}
+
+/** A function that waits for its callback to run may let it capture by reference. */
+function waitsAfter({ body, node }: Step): boolean {
+  return body.nodes.some((each) => {
+    if (each.kind !== 'call' || each.start < node.end || (each.callee.kind !== 'member' && each.callee.kind !== 'name'))
+      return false;
+    return /^(?:get$|join|wait|run|exec|spin|emit|notify|fire|dispatch)/i.test(lastPart(each.callee.name).text);
+  });
+}
