@@ -82,7 +82,7 @@ public:
     void grow() { top = new Knot{top, nullptr}; }
     void turn() { Knot* old = top; Knot* pivot = old->left; pivot->owner = %%; top = pivot; }
 };
-int main() { Vine vine; vine.grow(); vine.grow(); vine.turn(); }`,
+int main() { Vine vine; vine.grow(); vine.grow(); }`,
     'old',
     'nullptr',
     'withheld, unsafe',

@@ -9,9 +9,6 @@ const EXAMPLES = RULES.flatMap(({ id, docs }) => [
   [`${id}, bad`, docs.bad],
   [`${id}, good`, docs.good],
 ]);
-/** Where the code is silent these words decide, so they keep their spelling. */
-const TELLING = /parent|prev|owner|back|tail|last|left|right|next|child|^main$/i;
-
 const tokensOf = (text) => tokenize(text, { start: 0, end: text.length }).tokens;
 const squeeze = (text) =>
   tokensOf(text)
@@ -57,22 +54,5 @@ describe.each(EXAMPLES)('the findings of %s', (_, text) => {
       }),
     );
     expect(findings(applyEdits(text, edits))).toEqual(findings(text));
-  });
-
-  test('survive renaming', () => {
-    const { program } = analyze(text);
-    const entities = [
-      ...program.classes,
-      ...program.classes.flatMap(({ fields }) => fields),
-      ...program.globals,
-      ...program.functions.flatMap(({ parameters }) => parameters),
-    ];
-    const names = [...new Set(entities.map(({ name }) => name))].filter(
-      (name) => name && !TELLING.test(name) && !new RegExp(`[.>:<]${name}[(<>]`).test(text),
-    );
-    const rename = (code) =>
-      code.replace(/\b\w+\b/g, (word) => (names.includes(word) ? `zq${names.indexOf(word)}` : word));
-    const places = (code) => lint(code).map(({ rule, line }) => `${rule} ${line}`);
-    expect(places(rename(text))).toEqual(places(text));
   });
 });

@@ -7,6 +7,8 @@ const wasm = await loadEngine(GRAMMARS, 'wasm');
 
 const SAMPLES = [
   ['an export macro', `class API_EXPORT Box { int* item; ${BODY} };`],
+  ['a deleted conversion', `class Box { explicit operator bool() const = delete; int* item; ${BODY} };`],
+  ['an unnamed enum with a base', `enum : std::uint8_t { MOST = 3 };\nclass Box { int* item; ${BODY} };`],
   ['an attribute macro', `class Box { int* item GUARDED_BY(lock); ${BODY} };`],
   [
     'Qt sections',

@@ -3,21 +3,29 @@
  * `machine.ts` executes graphs; `explore.ts` and `run.ts` drive it; `summary.ts` is what callers learn of a function;
  * `certainty.ts` says which faults are reported. Every answer is worked out on first use.
  */
+import { bodyOf } from '../ir/lower/routine';
 import { Routines, type Routine } from '../ir/routines';
-import { chainOf } from '../ir/step';
+import { chainOf, innermost, type Step } from '../ir/step';
 import { isObject, mayLeadToObjects } from '../ir/storage';
+import type { Body } from '../model/body';
 import type { Fn, Unit } from '../model/entities';
 import { soundsLikeTestMacro } from '../model/hints';
 import type { Program } from '../model/program';
 import { append, cached, grouped } from '../source/maps';
+import type { ExprOf } from '../syntax/ast';
+import type { Node } from '../syntax/walk';
 import { visitComponents } from './components';
-import { EffectTable } from './effects';
+import { EffectTable } from './effect-table';
+import type { Effects } from './effects';
 import type { Callees } from './explore';
 import type { Fault } from './faults';
-import { analyze, entryOf, noFacts, type FunctionFacts } from './function-facts';
+import type { FieldSet } from './field-set';
+import { entryOf, follow, LazyFacts, noFacts, type FunctionFacts, type Paths } from './function-facts';
 import { causeOf, isSameProblem, keyOf, narrowed, runProgram, type RunResult } from './run-faults';
+import { stakeOf } from './stakes';
 import { summarize } from './summarize';
 import type { Summary } from './summary';
+import { Trial, type Outcome, type Watcher } from './trial';
 
 /** A larger function that moves no pointer is known to its callers by its effects alone. */
 const MAX_IDLE_SIZE = 40;
@@ -45,6 +53,7 @@ export class Analyzer {
   private readonly results = new Map<Routine, Result | undefined>();
   private readonly ranks = new Map<Routine, Rank>();
   private readonly runs = new Map<Fn, RunResult>();
+  private entryPoints: readonly Fn[] | undefined;
   private runFaults: Map<Unit, Fault[]> | undefined;
 
   constructor(private readonly program: Program) {
@@ -69,6 +78,11 @@ export class Analyzer {
     return this.resultOf(this.routines.of(fn))?.summary();
   }
 
+  /** The fields and globals that it may write, itself or through callees. */
+  fieldsWrittenBy(routine: Routine): FieldSet {
+    return this.effects.of(routine, false).fields;
+  }
+
   /** The functions in view that it calls by name, and the destructors that it runs. */
   calleesOf(fn: Fn): Fn[] {
     const found = new Set(this.routines.graphOf(this.routines.of(fn))?.callees);
@@ -89,17 +103,43 @@ export class Analyzer {
   }
 
   /** All that running the program shows, wherever it lies. */
-  faultsOfRuns(): Fault[] {
-    return this.program.functions.filter(isEntryPoint).flatMap((fn) => this.runOf(fn).faults);
+  faultsOfRuns(): readonly Fault[] {
+    return this.allRuns().flatMap(({ faults }) => faults);
+  }
+
+  /** Whether the program is run in every way that it can go, allocates at these nodes, and frees all of that. */
+  freesAllFrom(nodes: readonly Node[]): boolean {
+    const runs = this.allRuns().filter(({ allocations }) => nodes.some((node) => allocations.has(node)));
+    return (
+      runs.length > 0 &&
+      runs.every(({ met, allocations }) => met && nodes.every((node) => allocations.get(node) !== false))
+    );
+  }
+
+  /** Whether the program is run through this write, over a live object that is never lost by it. */
+  overwritesHarmlessly(step: Step): boolean {
+    const lost = this.allRuns().flatMap(({ overwrites }) => overwrites.get(innermost(step).node) ?? []);
+    return lost.length > 0 && !lost.includes(true);
   }
 
   /** The faults of the function and its lambdas. Runs that cover all of a program overrule the guesses of its `main`. */
   faultsOf(fn: Fn): Fault[] {
     const all = this.factsWithin(fn).flatMap((facts) => facts.faults);
     const faults = all.filter((fault) => !this.isCalleesLeak(fault, fn));
-    const met = faults.length > 0 && isEntryPoint(fn) ? this.runOf(fn).met : undefined;
+    const entry = faults.length > 0 && this.entryPointFor(fn);
+    const met = entry && this.runOf(entry).met;
     const isOwn = ({ step }: Fault): boolean => !step.body.ancestorsOf(step.node).some(({ kind }) => kind === 'lambda');
     return met ? faults.filter((own) => !isOwn(own) || met.some((each) => isSameProblem(each, own))) : faults;
+  }
+
+  /** Follows the function, or a lambda in it, for the links that it leaves. A `main` or a test is run if it can be. */
+  tryOut(body: Body, lambda?: ExprOf<'lambda'>, watcher: Watcher = {}): Outcome {
+    const { routines, effects } = this;
+    const routine = lambda ? routines.ofLambda(body, lambda) : routines.of(body.fn!);
+    const graph = routines.graphOf(routine);
+    if (!graph) return { states: [], lost: [] };
+    const ran = !lambda && isEntryPoint(body.fn!) && new Trial(routines, effects, watcher).run(routine, graph);
+    return ran && ran.states.length > 0 ? ran : new Trial(routines, effects, watcher).explore(routine, graph);
   }
 
   /** Drops what is known of functions that were edited, and all that rests on it. */
@@ -125,32 +165,36 @@ export class Analyzer {
     return cached(this.results, routine, () => {
       const graph = this.routines.graphOf(routine);
       if (!graph) return undefined;
-      const once = (own: Summary | undefined): Result => {
-        const lookups = new Set<Routine>();
-        const { facts, machine } = analyze(this.routines, routine, graph, this.calleesFor(routine, own, lookups));
-        let summary: Summary | undefined;
-        return {
-          facts,
-          lookups,
-          summary: () => (facts.tooComplex ? undefined : (summary ??= summarize(machine, facts.exits, lookups))),
-        };
+      const lookups = new Set<Routine>();
+      const effectsOf = (callee: Routine, virtual: boolean): Effects => this.effectsOf(callee, virtual, lookups);
+      const [stake, effects] = [stakeOf(graph, effectsOf), effectsOf(routine, false)];
+      const summaryOf = ({ tooComplex, inputs, exits }: Paths): Summary | undefined =>
+        tooComplex ? undefined : summarize(this.routines.symbols, inputs, exits, lookups);
+      const once = (own: Summary | undefined): Paths =>
+        follow(this.routines, graph, stake, this.calleesFor(routine, own, lookups));
+      const find = (): Paths => {
+        const first = once(undefined);
+        // The second round follows a recursion one level down.
+        const second = graph.callees.includes(routine) && effects.movesPointers ? once(summaryOf(first)) : first;
+        return second.tooComplex ? first : second;
       };
-      const first = once(undefined);
-      const again = graph.callees.includes(routine) && this.effects.of(routine, false).movesPointers;
-      // The second round follows a recursion one level down.
-      const second = again ? once(first.summary()) : first;
-      return second.facts.tooComplex ? first : second;
+      const facts = new LazyFacts(bodyOf(this.routines, routine)!, stake, effects, find);
+      let summary: Summary | undefined;
+      // The paths of a function with nothing at stake are not worth their memory.
+      return { facts, lookups, summary: () => (summary ??= summaryOf(facts.atStake ? facts.paths : find())) };
     });
+  }
+
+  private effectsOf(routine: Routine, virtual: boolean, lookups: Set<Routine>): Effects {
+    lookups.add(routine);
+    return this.effects.of(routine, virtual);
   }
 
   /** A summary serves only higher routines, so that no result depends on which function was asked for first. */
   private calleesFor(caller: Routine, own: Summary | undefined, lookups: Set<Routine>): Callees {
     const rank = this.rankOf(caller);
     return {
-      effectsOf: (routine, virtual) => {
-        lookups.add(routine);
-        return this.effects.of(routine, virtual);
-      },
+      effectsOf: (routine, virtual) => this.effectsOf(routine, virtual, lookups),
       approach: (callee) => {
         lookups.add(callee);
         const graph = this.routines.graphOf(callee);
@@ -198,11 +242,27 @@ export class Analyzer {
     return faults.some((own) => own.kind === 'leak' && own.holder?.variable === local);
   }
 
+  private allRuns(): RunResult[] {
+    return (this.entryPoints ??= this.program.functions.filter(isEntryPoint)).map((fn) => this.runOf(fn));
+  }
+
+  /** The entry point whose runs cover all that the function can do: itself, or the only caller of one without inputs. */
+  private entryPointFor(fn: Fn): Fn | undefined {
+    if (isEntryPoint(fn)) return fn;
+    const [call, other] = fn.hasThis || fn.parameters.length > 0 ? [] : this.program.callsTo(fn);
+    return call?.body.fn &&
+      !other &&
+      isEntryPoint(call.body.fn) &&
+      !call.body.ancestorsOf(call.node).some(({ kind }) => kind === 'if')
+      ? call.body.fn
+      : undefined;
+  }
+
   private runOf(fn: Fn): RunResult {
     return cached(this.runs, fn, () => {
       const routine = this.routines.of(fn);
       const graph = this.routines.graphOf(routine);
-      if (!graph) return { faults: [], met: undefined };
+      if (!graph) return { faults: [], met: undefined, overwrites: new Map(), allocations: new Map() };
       return runProgram(this.routines, this.effects, graph, entryOf(this.program.bodyOf(fn)!, routine));
     });
   }
@@ -227,6 +287,6 @@ export class Analyzer {
   }
 }
 
-function isEntryPoint(fn: Fn): boolean {
+export function isEntryPoint(fn: Fn): boolean {
   return !!fn.definition && !fn.owner && (fn.name === 'main' || soundsLikeTestMacro(fn.name));
 }

@@ -6,15 +6,18 @@ import type { Variable } from '../model/entities';
 import type { Type, TypeOf } from '../model/types';
 import { operate } from './arithmetic';
 import { blur, clobberBy } from './blur';
+import { isTracked } from './cells';
 import { compared, decide } from './conditions';
 import { shareFromThis } from './intrinsics';
 import { adopt, allocate, free, release } from './lifetime';
 import { DEAD_END, type Machine } from './machine';
-import { arrange, escape, forget, forgetGlobals, store, zero } from './memory';
+import { arrange, escape, escapeContents, forget, forgetGlobals, store, zero } from './memory';
 import { elementAt, loseOrder } from './sequences';
 import type { Condition } from './state';
 import { thingsOf, type Case, type Effect, type Requirement, type Summary, type TermId } from './summary';
 import type { Value } from './values';
+
+const MAX_HASTY_TERMS = 24;
 
 /**
  * Nothing where the summary does not cover the call: it passes something dead, one object twice, or a container whose
@@ -29,6 +32,8 @@ export function applySummary(
   into: Value | undefined,
   step: Step,
 ): Value | undefined {
+  if (m.driver.hurried && !isWorthHaste(m, summary, [self, ...args])) return undefined;
+  m.spend((summary.terms.length >> 1) + summary.cases.length);
   const call = new Call(m, summary, self, args, into, step);
   const steps = m.driver.mayStepIn(routine);
   for (const container of summary.containers) {
@@ -60,7 +65,25 @@ export function applySummary(
     for (const each of routes[0]!)
       if (routes.every((route) => route.some((one) => isSame(one, each)))) m.require(call.condition(each));
   const blurred = summary.coarse ? blur(m, routine, false, self, args, into, step) : undefined;
-  return call.replay(chosen) ?? blurred ?? m.values.null;
+  const result = call.replay(chosen) ?? blurred ?? m.values.null;
+  // A test whose followed paths all give one answer may give another on those that were left out.
+  const onesided =
+    !summary.complete &&
+    routine.result.kind === 'builtin' &&
+    summary.cases.every(({ verdict }) => verdict === chosen.verdict);
+  return onesided && chosen.result !== null && result.kind === 'constant' ? m.opaque('forgotten') : result;
+}
+
+/** It is short, never returns, says who gets an object, or concerns one that the caller answers for. */
+function isWorthHaste({ state }: Machine, { cases, terms }: Summary, given: readonly (Value | undefined)[]): boolean {
+  if ((cases.length === 1 && terms.length <= MAX_HASTY_TERMS) || cases.every(({ thrown }) => thrown)) return true;
+  if (given.some((each) => each?.kind === 'fresh' && isTracked(state, each) && !state.of(each).allocation?.step.inner))
+    return true;
+  const isArgument = (id: TermId): boolean => terms[id]!.kind === 'argument';
+  return cases.some(
+    ({ verdict, effects }) =>
+      verdict === 'new' || effects.some(({ kind, value }) => kind === 'free' && isArgument(value)),
+  );
 }
 
 function isSame(one: Requirement, other: Requirement): boolean {
@@ -146,7 +169,9 @@ class Call {
     for (const effect of effects) this.apply(effect, within(this.step, this.things[effect.step] as Step));
     if (thrown) {
       const type = thrown.type === null ? undefined : (this.things[thrown.type] as Type);
-      m.state.path.thrown = { type, step: within(this.step, this.things[thrown.step] as Step) };
+      // A helper that always throws is how its caller spells `throw`.
+      const always = this.summary.cases.every((each) => each.thrown);
+      m.state.path.thrown = { type, step: always ? this.step : within(this.step, this.things[thrown.step] as Step) };
     }
     return result === null ? undefined : this.valueOf(result);
   }
@@ -166,13 +191,19 @@ class Call {
           holding: effect.holding ?? undefined,
           step,
           moved: effect.moved,
+          lowered: effect.lowered,
         });
       case 'free':
         return free(m, value, effect.how, things[effect.type] as Type, step);
       case 'adopt':
         return adopt(m, value, things[effect.type] as TypeOf<'pointer'>, step);
-      case 'escape':
-        return escape(m, value, step, false);
+      case 'escape': {
+        // Unknown code that is given a variable with nothing of use in it is there to fill it.
+        const term = this.summary.terms[effect.value]!;
+        const empty = term.kind === 'content' && (value.kind === 'unset' || !!m.state.of(value).freed);
+        if (term.kind === 'this' && value.kind === 'field') return escapeContents(m, value, step);
+        return empty ? forget(m, this.valueOf(term.address), step) : escape(m, value, step, false);
+      }
       case 'remove':
         return m.record({ kind: 'remove', from: this.valueOf(effect.from) }, value, step);
       case 'copy':
@@ -192,7 +223,9 @@ class Call {
         m.state.path.unknownCalls++;
         return forgetGlobals(m, step);
       default:
-        return { release, forget, zero, 'shared-from-this': shareFromThis }[effect.kind](m, value, step);
+        return { release, forget, zero, 'escape-contents': escapeContents, 'shared-from-this': shareFromThis }[
+          effect.kind
+        ](m, value, step);
     }
   }
 

@@ -12,8 +12,19 @@ import type { Step } from '../ir/step';
  * - `callee` is a way through a called function.
  * - `unforeseen` is a way that the code does not provide for: a value that no `case` lists, a search that fails.
  * - `alias` takes two pointers for one.
+ * - `forced` takes a branch against what the path knows, because no other path is left to take it.
  */
-export const BASES = ['input', 'condition', 'unknown', 'loop', 'forgotten', 'callee', 'unforeseen', 'alias'] as const;
+export const BASES = [
+  'input',
+  'condition',
+  'unknown',
+  'loop',
+  'forgotten',
+  'callee',
+  'unforeseen',
+  'alias',
+  'forced',
+] as const;
 export type Basis = (typeof BASES)[number];
 
 const RANKS = Object.fromEntries(BASES.map((basis, rank) => [basis, rank])) as Record<Basis, number>;

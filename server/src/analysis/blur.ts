@@ -2,10 +2,11 @@
 import type { Routine } from '../ir/routines';
 import type { Step } from '../ir/step';
 import { isObject } from '../ir/storage';
+import { isReference, UNKNOWN } from '../model/types';
 import { contentsOf, itself } from './effects';
 import type { FieldSet } from './field-set';
 import type { Machine } from './machine';
-import { clobber, escape, escapeContents, forget, forgetGlobals, lend, writtenPart } from './memory';
+import { clobber, escape, escapeContents, forget, forgetGlobals, lend, use, writtenPart } from './memory';
 import { addressesIn, type Value } from './values';
 
 export function blur(
@@ -22,10 +23,14 @@ export function blur(
   const given = [self, ...args];
   given.forEach((value, index) => {
     if (!value || value.kind === 'constant') return;
+    if (index > 0 && isReference(routine.parameters[index - 1] ?? UNKNOWN)) use(m, value, step);
     const [whole, contents] = [itself(index), contentsOf(index)];
-    if (frees & whole && value.kind === 'content' && !m.frees.has(value)) m.frees.set(value, { how: 'delete', step });
-    if ((keeps | returns) & whole) escape(m, value, step, false);
-    else if ((keeps | returns) & contents) escapeContents(m, value, step);
+    if (index > 0 && !virtual && frees & whole && value.kind === 'content' && !m.frees.has(value))
+      m.frees.set(value, { how: 'delete', step });
+    // A member's own methods do not get the object around it.
+    const member = index === 0 && value.kind === 'field';
+    if ((keeps | returns) & whole && !member) escape(m, value, step, false);
+    else if ((keeps | returns) & (whole | contents)) escapeContents(m, value, step);
     if ((exposes | overwrites) & whole) lend(m, value.kind === 'element' ? value.base! : value, step);
     else if (effects.writes) forgetWritten(m, value, fields, !!((exposes | overwrites) & contents), step, new Set());
   });

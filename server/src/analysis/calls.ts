@@ -28,7 +28,7 @@ export function callRoutine(
     if (result) return result;
   }
   const graph = approach !== 'blur' && driver.mayStepIn(routine) ? m.routines.graphOf(routine) : undefined;
-  return graph ? stepIn(m, graph, self, args, into, step) : blur(m, routine, false, self, args, into, step);
+  return graph ? stepIn(m, graph, self, args, into, step) : pass(m, routine, false, self, args, into, step);
 }
 
 export function callVirtual(
@@ -42,8 +42,10 @@ export function callVirtual(
   const type = self && dynamicTypeOf(m, self);
   const targets = m.routines.targetsOf(routine);
   const target = type ? m.routines.overriderIn(type, routine) : targets.length === 1 ? targets[0] : undefined;
-  return target ? callRoutine(m, target, self, args, into, step) : blur(m, routine, true, self, args, into, step);
+  return target ? callRoutine(m, target, self, args, into, step) : pass(m, routine, true, self, args, into, step);
 }
+
+const pass: typeof blur = (m, ...call) => (m.trial ? m.trial.pass(m, ...call) : blur(m, ...call));
 
 /** The class of the whole object, where the path saw it made or it is a variable or a member. */
 export function dynamicTypeOf({ state }: Machine, object: Value): TypeOf<'class'> | undefined {

@@ -7,8 +7,10 @@
  */
 import { dominates } from '../ir/dominance';
 import type { Graph } from '../ir/graph';
-import { innermost } from '../ir/step';
-import { assumptionsOf, type Assumption, type Basis, isSameChoice } from './assumptions';
+import { innermost, type Step } from '../ir/step';
+import { isPointer } from '../model/types';
+import { contains } from '../source/span';
+import { assumptionsOf, isSameChoice, type Assumption, type Basis } from './assumptions';
 import type { Certainty, Problem, Sighting } from './faults';
 
 type Path = Assumption | undefined;
@@ -26,10 +28,28 @@ export function judge(sighting: Sighting, good: readonly Path[], graph: Graph): 
   const { problem, assumption, cause, moment } = sighting;
   const fork = forkFrom(assumption, good);
   const [all, since] = [assumptionsOf(assumption), assumptionsOf(assumption, cause.assumptions)];
+  if (
+    since.some(({ basis }) => basis === 'forced') ||
+    (problem.kind !== 'leak' && all.some(({ basis }) => basis === 'forced'))
+  )
+    return undefined;
   if (fork && since.some(({ basis }) => basis === 'unforeseen')) return undefined;
   if (problem.kind === 'leak') {
+    // What one call both makes and loses is for the callee's own analysis to judge.
+    const made = problem.released ?? problem.allocation!.step;
+    if (made.inner && problem.step.inner && made.node === problem.step.node) return undefined;
+    const open = since.length > 0 || all.some(({ step }) => step.node === made.node);
+    if (open && fork?.assumption.basis !== 'condition' && isUntouchedOutput(problem, made)) return undefined;
+    // A loop that sets a field for one kind of input may know that the kind comes once.
+    const again = problem.dropped?.node === made.node && problem.holder?.kind === 'field';
+    if (again && since.some(({ basis }) => basis !== 'loop')) return undefined;
+    // A callee knows when its own helpers throw.
+    if (problem.thrown?.inner?.inner && !since.every(isPlain)) return undefined;
+    // A callee that overwrites a pointer only at times may know that there is none then.
+    if (problem.dropped?.inner && since.some((each) => each.step.node === problem.dropped!.node && !isPlain(each)))
+      return undefined;
     const direct = since.length === 0 && all.every(isPlain);
-    return !fork || direct || leaksBy(fork, problem, all, graph) ? 'likely' : undefined;
+    return !fork || direct || leaksBy(fork, problem, graph) ? 'likely' : undefined;
   }
   if (!fork) return since.every(isPlain) ? 'certain' : 'likely';
   // Whichever way a later call goes, the harm is done by then.
@@ -39,22 +59,41 @@ export function judge(sighting: Sighting, good: readonly Path[], graph: Graph): 
   return since.length === 0 && moment.unknownCalls === cause.unknownCalls ? 'certain' : 'likely';
 }
 
-function leaksBy(
-  { basis, assumption }: Fork,
-  leak: Problem & { kind: 'leak' },
-  path: readonly Assumption[],
-  graph: Graph,
-): boolean {
+/**
+ * For what a path leaves behind when its function returns, such as a pointer to something dead. `good` are the paths
+ * that run the same statement, `cause`, and leave no such thing.
+ */
+export function standsAtExit(path: Path, cause: Step, good: readonly Path[]): boolean {
+  // Paths are a sample, so the nearest good one may be missing. Any other shows that the callee has a harmless way.
+  const ways = assumptionsOf(path).filter(({ step, basis }) => step.node === cause.node && basis === 'callee');
+  const hasOtherWay = (other: Path): boolean =>
+    assumptionsOf(other).some((each) =>
+      ways.some((way) => way.step.node === each.step.node && way.taken !== each.taken && way.verdict === each.verdict),
+    );
+  if (good.some(hasOtherWay)) return false;
+  const fork = forkFrom(path, good);
+  if (!fork) return true;
+  // Code that compares two pointers expects them to be equal at times.
+  return isOwn(fork.basis) || fork.basis === 'loop' || (fork.basis === 'alias' && !fork.assumption.step.inner);
+}
+
+/** A callee filled a local that the function has not named since. The call's status may say that it is empty. */
+function isUntouchedOutput({ holder, step }: Problem & { kind: 'leak' }, made: Step): boolean {
+  const local = holder?.kind === 'variable' && made.inner ? holder.variable : undefined;
+  const uses = local ? made.body.nodesNamed(local.name) : [];
+  const isOutput = made.node.kind === 'call' && !isPointer(made.body.typeOf(made.node));
+  const until = step.atEnd ? step.node.end : step.node.start;
+  return (
+    isOutput &&
+    uses.some((each) => contains(made.node, each)) &&
+    !uses.some(({ start }) => start >= made.node.end && start < until)
+  );
+}
+
+function leaksBy({ basis, assumption }: Fork, leak: Problem & { kind: 'leak' }, graph: Graph): boolean {
   // Going round once more is no guess where each round loses the object of the last.
   if (basis === 'loop') return !!leak.dropped && !leak.holder?.container;
-  // A callee knows when its own helpers throw.
-  if (assumption.verdict === 'throws' && leak.thrown?.inner?.inner) return false;
   const made = leak.released ?? leak.allocation!.step;
-  // A callee that fills a pointer only at times says so by its result, which the machine may not have followed.
-  const filled = path.some(
-    ({ step, verdict }) => step.node === made.node && verdict !== undefined && verdict !== 'new',
-  );
-  if (filled && basis !== 'condition') return false;
   if (dominates(graph, made.node, assumption.step.node)) return isOwn(basis) || basis === 'forgotten';
   // An object that is made under one condition and freed under another shows that its author knows them to agree.
   const { node, atEnd } = leak.step;
@@ -75,14 +114,23 @@ function forkFrom(faulty: Path, good: readonly Path[]): Fork | undefined {
   const assumption = own[index]!;
   // Where a callee's result tells its ways apart, the caller's test of that result is its own.
   const told =
-    assumption.basis === 'callee' && other?.step.node === assumption.step.node && other.verdict !== assumption.verdict;
+    assumption.basis === 'callee' &&
+    other?.step.node === assumption.step.node &&
+    !looksAlike(other.verdict, assumption.verdict);
   return { basis: told ? 'condition' : assumption.basis, assumption };
+}
+
+/** A caller cannot tell a new object from one that was there before. */
+function looksAlike(one: string | undefined, other: string | undefined): boolean {
+  return one === other || [one, other].every((verdict) => verdict === 'new' || verdict === 'set');
 }
 
 /** For a fault of a run. `disposed` has the allocating nodes of which some run frees or hands on an object. */
 export function judgeInRun(sighting: Sighting, disposed: ReadonlySet<unknown>): Certainty | undefined {
   const { problem, assumption } = sighting;
   const all = assumptionsOf(assumption);
+  // What an exception on the way leaves behind is for the functions that it passes to answer for.
+  if (problem.kind === 'leak' && problem.thrown && all.length > 0) return undefined;
   if (all.every(({ basis }) => basis === 'input'))
     return all.length === 0 && problem.kind !== 'leak' ? 'certain' : 'likely';
   const made = 'allocation' in problem ? problem.allocation : undefined;

@@ -28,6 +28,14 @@ export function conditionOf(state: State, value: Value, holds = true): Condition
   }
 }
 
+/** The number that a comparison gives, where the state decides it. */
+export function settled(state: State, value: Value): Value {
+  if (!isComparison(value)) return value;
+  const { relation, left, right, holds } = conditionOf(state, value);
+  const known = decide(state, relation, left, right);
+  return known === undefined ? value : state.values.constant(Number(known === holds));
+}
+
 function isComparison({ kind, key }: Value): boolean {
   return kind === 'operation' && /^(?:[=!<>]=|[<>])$/.test(key as string);
 }

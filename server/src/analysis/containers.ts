@@ -1,8 +1,8 @@
 /** What the library's containers do. Where not all elements are known, the size is a symbol and the rest forgotten. */
 import { ITEMS, SIZE } from '../ir/graph';
 import type { Step } from '../ir/step';
-import { hasFixedSize, holdingOf, isCompound, isPlain, unboxed } from '../ir/storage';
-import { KEEPS_DUPLICATES } from '../library/methods';
+import { hasFixedSize, holdingOf, isCompound, isOwner, isPlain, unboxed } from '../ir/storage';
+import { containerModel } from '../library/types';
 import { INT, type Type, type TypeOf } from '../model/types';
 import { isItem, plus, positionOf } from './arithmetic';
 import { callRoutine } from './calls';
@@ -85,7 +85,7 @@ export class Elements {
     const { m } = this;
     const address = this.keyOf(scratch);
     const key = isCompound(this.keyType) ? m.opaque() : m.state.read(address, this.keyType);
-    const found = KEEPS_DUPLICATES.has(this.type.name) ? undefined : this.search(key);
+    const found = containerModel(this.type.name)?.duplicates ? undefined : this.search(key);
     if (!found) return this.fill(this.addKey(key), scratch);
     destroy(m, scratch, this.each, this.step);
     clear(m, this.step, addressesIn(scratch));
@@ -97,6 +97,35 @@ export class Elements {
     return this.search(key) ?? (this.sequence ? this.end : this.placeOf(key));
   }
 
+  /** Where the elements are not known, either answer is a guess. */
+  has(key: Value): Value {
+    const { m } = this;
+    if (this.search(key)) return m.values.one;
+    return this.sequence ? m.values.null : m.opaque('forgotten');
+  }
+
+  /** Takes over the elements of `source` from `first` up to `last`. The pointers to them stay right. */
+  splice(position: Value, source: Elements, first: Value, last: Value): void {
+    const { m } = this;
+    const [from, to] = [first, last].map(
+      (each) => source.sequence && each.base === source.items && positionOf(m.state, each),
+    );
+    if (!from || !to || !this.sequence || from.kind !== 'constant' || to.kind !== 'constant') {
+      for (const each of [source, this]) {
+        each.disorder();
+        if (source.items !== this.items) each.resizeTo(m.opaque('forgotten'));
+      }
+      return;
+    }
+    for (const token of source.sequence!.slice(from.number, to.number)) {
+      const element = m.values.element(source.items, token);
+      if (element === position) return;
+      this.insert(position, element);
+      if (source.sequence) source.arrange(source.sequence.filter((each) => each !== token));
+      else source.resizeTo(plus(m.state, source.size, -1));
+    }
+  }
+
   /** The element of this key, which gets a default value if it is new. */
   obtain(key: Value): Value {
     const { m, step } = this;
@@ -105,6 +134,7 @@ export class Elements {
     if (!this.sequence) {
       this.resizeTo(this.someSize());
       if (m.state.of(key.root).allocation) escape(m, key, step, false);
+      if (isOwner(this.keyType)) put(m, this.keyOf(this.placeOf(key)), key, holdingOf(this.keyType), step);
       return this.placeOf(key);
     }
     const added = this.addKey(key);
@@ -236,7 +266,11 @@ export class Elements {
     for (const token of this.sequence ?? []) {
       const element = m.values.element(items, token);
       const held = m.state.read(this.keyOf(element), this.keyType);
-      if (m.test(compared(m.state, '==', held, key, true), step, token)) return element;
+      const guess = !m.driver.closed && decide(m.state, '==', held, key) === undefined;
+      if (!m.test(compared(m.state, '==', held, key, true), step, token)) continue;
+      // Code that does not look first may know that its keys differ.
+      if (guess) m.restOn('unforeseen', step);
+      return element;
     }
     return undefined;
   }
@@ -249,7 +283,7 @@ export class Elements {
     }
     const follows = (token: Value): boolean =>
       !!decide(m.state, '<', key, m.state.read(this.keyOf(m.values.element(items, token)), this.keyType));
-    const next = this.type.name.startsWith('unordered') ? undefined : sequence.find(follows);
+    const next = containerModel(this.type.name)?.unordered ? undefined : sequence.find(follows);
     return this.insert(next ? m.values.element(items, next) : this.end, undefined);
   }
 

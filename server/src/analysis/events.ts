@@ -40,6 +40,8 @@ export interface Cell {
   readonly step: Step;
   /** It is null because `step` moved from it. */
   readonly moved: boolean;
+  /** It is a number that `step` took one off. */
+  readonly lowered?: boolean;
 }
 
 export type Action =
@@ -63,7 +65,15 @@ export type Action =
    */
   | {
       readonly kind:
-        'release' | 'escape' | 'forget' | 'forget-globals' | 'zero' | 'shuffle' | 'shared-from-this' | 'end';
+        | 'release'
+        | 'escape'
+        | 'escape-contents'
+        | 'forget'
+        | 'forget-globals'
+        | 'zero'
+        | 'shuffle'
+        | 'shared-from-this'
+        | 'end';
     };
 
 /** `value` is the object or the address concerned. */

@@ -1,17 +1,26 @@
 /** Executes instructions, and follows a call from its entry to its end. */
-import { RESULT_SLOT, type Block, type Graph, type Instruction, type InstructionOf, type Operand } from '../ir/graph';
-import type { Terminator } from '../ir/graph';
+import {
+  RESULT_SLOT,
+  type Block,
+  type Graph,
+  type Instruction,
+  type InstructionOf,
+  type Operand,
+  type Terminator,
+} from '../ir/graph';
 import type { Step } from '../ir/step';
 import { holdingOf, isObject } from '../ir/storage';
 import { isOrDerivesFrom } from '../model/classes';
 import type { Type } from '../model/types';
 import { callClosure, callRoutine, callVirtual } from './calls';
+import { isTracked } from './cells';
 import { conditionOf } from './conditions';
 import { INTRINSICS } from './intrinsics';
 import { allocate, destroy, endVariable, free } from './lifetime';
 import { enterBlock, type Round } from './loops';
 import { DEAD_END, Frame, type Machine } from './machine';
 import { escape, forget, lend, load, put, store, use, zero } from './memory';
+import { countsDown } from './reference-counts';
 import { sweep } from './sweep';
 import type { Value } from './values';
 
@@ -29,7 +38,13 @@ export function execute(m: Machine, instruction: Instruction): Next | undefined 
       break;
     case 'store': {
       const { type, moved } = instruction;
-      const cell = { value: m.evaluate(instruction.value), holding: holdingOf(type), step, moved };
+      const cell = {
+        value: m.evaluate(instruction.value),
+        holding: holdingOf(type),
+        step,
+        moved,
+        lowered: countsDown(instruction),
+      };
       store(m, address(m, instruction.address, step), cell);
       break;
     }
@@ -101,13 +116,26 @@ function call(m: Machine, instruction: InstructionOf<'call'>, step: Step): Next 
   let result: Value | void;
   if (callee.kind === 'intrinsic') {
     result = INTRINSICS[callee.name](m, args, callee.type, step);
-    if (unwind && m.choose(2, 'callee', step) === 1) m.state.path.thrown = { type: undefined, step };
+    const fails = callee.name === 'may-fail' ? failsUnseen(m, args, step) : unwind && m.choose(2, 'callee', step) === 1;
+    if (fails) m.state.path.thrown = { type: undefined, step };
   } else if (callee.kind === 'closure') result = callClosure(m, self!, args, callee.types, into, step);
   else result = (callee.kind === 'virtual' ? callVirtual : callRoutine)(m, callee.routine, self, args, into, step);
   registers[instruction.to] = result ?? m.values.null;
   if (m.state.path.thrown) return unwind ?? 'unwind';
   m.state.path.thrown = earlier;
   return undefined;
+}
+
+/**
+ * A function that cleans up after any exception says that its calls may throw. That matters where it has made objects, and is
+ * only known to leave one untouched if the call is not given it.
+ */
+function failsUnseen(m: Machine, given: readonly Value[], step: Step): boolean {
+  const { state } = m;
+  if (m.driver.closed || m.frame.caller || state.path.allocations === 0) return false;
+  return (
+    !given.some(({ root }) => isTracked(state, root) || root.kind === 'variable') && m.choose(2, 'unknown', step) === 1
+  );
 }
 
 /** Takes the edge out of a block. `round` is that of the innermost loop around it. */

@@ -2,31 +2,40 @@
  * The driver for summaries. It follows one function from unknown inputs, block by block, with a bounded set of paths.
  * Paths are never joined, only left out, so each one that ends is a way that the code shows.
  */
-import { RESULT_SLOT, type Block, type Graph } from '../ir/graph';
+import { dominatesAllocation } from '../ir/dominance';
+import { RESULT_SLOT, type Block, type Graph, type Instruction, type Terminator } from '../ir/graph';
 import { Liveness } from '../ir/liveness';
 import type { Routine, Routines } from '../ir/routines';
 import type { Step } from '../ir/step';
 import { isCompound, isObject } from '../ir/storage';
-import { isReference, pointerTo } from '../model/types';
-import { append, grouped } from '../source/maps';
-import type { Assumption } from './assumptions';
+import { isPointer, isReference, pointerTo } from '../model/types';
+import { append } from '../source/maps';
+import { assumptionsOf, type Assumption } from './assumptions';
 import { assume } from './conditions';
 import type { Effects } from './effects';
+import type { Event } from './events';
 import { endFrame, execute, leaveBlock, type Next } from './execute';
 import type { Sighting } from './faults';
 import { enterBlock, type Round } from './loops';
 import { DEAD_END, Frame, Machine, type Driver } from './machine';
-import { use } from './memory';
+import { escape, use } from './memory';
+import { sample, type Walker } from './sampling';
+import type { Stake } from './stakes';
 import type { State } from './state';
 import type { Summary } from './summary';
 import { sweep } from './sweep';
 import type { Value } from './values';
 
 const BUDGET = 400_000;
-const MAX_PATHS = 16;
-/** Of the paths that did the same to objects, and of those among them whose variables agree too. */
-const MAX_SIMILAR = 4;
-const MAX_ALIKE = 2;
+/** The work after which only the calls that concern a function's own objects are followed closely. */
+const CALM = 1500;
+/** The work after which a function is followed with fewer paths. */
+const EFFORT: Readonly<Record<Stake, { base: number; perInstruction: number }>> = {
+  allocates: { base: 3000, perInstruction: 24 },
+  owners: { base: 3000, perInstruction: 8 },
+  links: { base: 1500, perInstruction: 4 },
+  none: { base: 200, perInstruction: 0 },
+};
 const MAX_EXITS = 48;
 /** The ways through one statement. */
 const MAX_WAYS = 24;
@@ -50,21 +59,24 @@ export interface Callees {
   effectsOf(routine: Routine, virtual: boolean): Effects;
 }
 
-interface Walker {
-  readonly state: State;
-  readonly registers: Value[];
-  readonly round: Round | undefined;
-}
-
 export class Exploration implements Driver {
   readonly closed = false;
+  /** It stays the same for all ways through one statement, whose choices are replayed. */
+  hurried = false;
+  /** The budget as the present way began. */
+  private started = BUDGET;
   readonly machine: Machine;
   readonly exits: Exit[] = [];
+  /** Those of the paths that were forced down a branch, which callers never hear of. */
+  readonly forcedExits: Exit[] = [];
   /** For each sighting, the assumptions of the paths that passed the same statement without one. */
   readonly passes = new Map<Sighting, (Assumption | undefined)[]>();
   private readonly passed = new Map<object, (Assumption | undefined)[]>();
   private readonly waiting: (Walker[] | undefined)[] = [];
+  private readonly entered = new Set<number>();
+  private readonly seeksCoverage: boolean;
   private readonly frame: Frame;
+  private readonly effort: number;
   private liveness: Liveness | undefined;
   /** The choices to make on this try, and how many alternatives each had. */
   private script: number[] = [];
@@ -74,14 +86,20 @@ export class Exploration implements Driver {
     routines: Routines,
     private readonly graph: Graph,
     entry: Step,
+    stake: Stake,
     private readonly callees: Callees,
   ) {
     this.machine = new Machine(routines, this, BUDGET);
+    this.seeksCoverage = stake === 'allocates';
+    this.effort = EFFORT[stake].base + EFFORT[stake].perInstruction * graph.size;
     this.frame = this.machine.frame = new Frame(graph, this.machine.values.this, entry, undefined);
   }
 
   choose(alternatives: number): number {
-    return this.script[this.alternatives.push(alternatives) - 1] ?? 0;
+    const taken = this.script[this.alternatives.push(alternatives) - 1] ?? 0;
+    // An earlier try may have used up budget, and so changed how a call is followed on this one.
+    if (taken >= alternatives) throw DEAD_END;
+    return taken;
   }
 
   approach(callee: Routine): Summary | 'step in' | 'blur' {
@@ -97,7 +115,8 @@ export class Exploration implements Driver {
     for (let frame = this.machine.frame; frame.caller; frame = frame.caller)
       calls += Number(frame.graph.routine.source.kind !== 'special');
     const room = this.machine.frame.depth < MAX_NESTING;
-    return room && (source.kind === 'special' || (calls < MAX_CALL_DEPTH && this.machine.budget > BUDGET / 2));
+    const rich = !this.hurried && this.started - this.machine.budget < Math.min(this.effort, CALM);
+    return room && (source.kind === 'special' || (calls < MAX_CALL_DEPTH && rich));
   }
 
   run(): void {
@@ -114,6 +133,22 @@ export class Exploration implements Driver {
       );
       index = head?.index ?? index + 1;
       if (index === graph.blocks.length && waiting.some(Boolean)) index = waiting.findIndex(Boolean);
+    }
+    if (this.machine.cutShort) this.allowForUnseenStores();
+  }
+
+  /** A new object that is returned may be kept too, by a store that no path came to. */
+  private allowForUnseenStores(): void {
+    const { machine: m, graph, entered } = this;
+    const keeps = (each: Instruction): boolean =>
+      each.op === 'store' &&
+      each.address.kind !== 'slot' &&
+      each.value.kind === 'register' &&
+      isPointer(each.type, 'raw');
+    if (graph.blocks.every(({ index, instructions }) => entered.has(index) || !instructions.some(keeps))) return;
+    for (const { state, returned, step } of this.exits) {
+      m.state = state;
+      if (returned?.kind === 'fresh') escape(m, returned, step, false);
     }
   }
 
@@ -134,6 +169,7 @@ export class Exploration implements Driver {
   private runBlock(block: Block, arriving: readonly Walker[]): void {
     const { machine: m } = this;
     const { instructions, terminator } = block;
+    this.entered.add(block.index);
     let walkers = this.thin(arriving, block.index);
     if (block.loopEnd >= 0 || walkers.some(({ round }) => round && block.index > round.head.loopEnd))
       walkers = this.advance(walkers, block, (round) => enterBlock(m, block, round) ?? 'none');
@@ -151,7 +187,27 @@ export class Exploration implements Driver {
       if (walkers.length > count) walkers = this.thin(walkers, -1);
       start = end + 1;
     }
+    const spare =
+      this.seeksCoverage && m.cutShort && terminator.op === 'branch' && !terminator.loop ? walkers[0] : undefined;
+    const state = spare?.state.clone();
     this.advance(walkers, terminator, (round) => this.goOn(leaveBlock(m, terminator, round), terminator.step));
+    if (state) this.force({ ...spare!, state }, terminator as Terminator & { op: 'branch' });
+  }
+
+  /**
+   * The paths that would take a branch may all have been left out. One is sent there anyway, and counts only for the
+   * objects that it makes from then on.
+   */
+  private force(
+    { state, registers, round }: Walker,
+    { whenTrue, whenFalse, step }: Terminator & { op: 'branch' },
+  ): void {
+    const { machine: m, waiting, entered } = this;
+    const missed = [whenTrue, whenFalse].find(({ index }) => !waiting[index] && !entered.has(index));
+    if (!missed || !dominatesAllocation(this.graph, missed)) return;
+    m.state = state;
+    m.restOn('forced', m.at(step));
+    waiting[missed.index] = [{ state, registers: registers.slice(0, missed.registers), round }];
   }
 
   /** Ends the function where the path leaves it. */
@@ -168,9 +224,11 @@ export class Exploration implements Driver {
     const type = graph.routine.result;
     const returned = thrown || isObject(type) ? undefined : state.cellAt(slot)?.value;
     const result = thrown || !isObject(type) ? returned : isCompound(type) ? slot.initial : state.peek(slot.initial!);
-    // A pointer to what a local frees on the way out is dead on arrival.
+    // A pointer to what a local frees on the way out, or what died along with its owner, is dead on arrival.
     const freed = returned && state.of(state.canonical(returned).root).freed;
-    if (freed && freed.how !== 'scope' && freed.step.node === step.node) use(m, state.canonical(returned), step);
+    const diedAlong = ({ value, derived }: Event): boolean => derived && value === state.canonical(returned!).root;
+    if (freed && freed.how !== 'scope' && (freed.step.node === step.node || state.did('free').some(diedAlong)))
+      use(m, state.canonical(returned), step);
     return { state, step, returned, result, throws: !!thrown };
   }
 
@@ -185,6 +243,7 @@ export class Exploration implements Driver {
     for (const walker of walkers) {
       m.state = walker.state;
       this.script = [];
+      this.hurried = BUDGET - m.budget > Math.min(this.effort, CALM);
       for (let ways = 1, more = true; more; ways++) {
         const seen = m.sightings.length;
         let outcome: ReturnType<typeof action> | typeof DEAD_END;
@@ -192,6 +251,7 @@ export class Exploration implements Driver {
         m.frame = frame;
         frame.registers = walker.registers.slice();
         this.alternatives = [];
+        this.started = m.budget;
         try {
           outcome = action(walker.round);
         } catch (signal) {
@@ -199,7 +259,8 @@ export class Exploration implements Driver {
           outcome = DEAD_END;
         }
         more = this.nextScript();
-        if (more && ways === MAX_WAYS) [more, m.cutShort] = [false, true];
+        if (more && ways >= (BUDGET - m.budget > this.effort ? MAX_WAYS / 6 : MAX_WAYS))
+          [more, m.cutShort] = [false, true];
         this.notePass(site, seen, outcome !== DEAD_END);
         if (outcome !== DEAD_END) {
           const state = more ? m.state.clone() : m.state;
@@ -239,49 +300,23 @@ export class Exploration implements Driver {
   }
 
   private addExit(exit: Exit): void {
-    if (this.exits.length < MAX_EXITS) this.exits.push(exit);
+    const forced = assumptionsOf(exit.state.path.assumption).some(({ basis }) => basis === 'forced');
+    const exits = forced ? this.forcedExits : this.exits;
+    if (exits.length < MAX_EXITS) exits.push(exit);
     else this.machine.cutShort = true;
   }
 
-  /** Keeps a few of each kind of path. `block` is the one that they are about to enter, or -1. */
+  /** `block` is the one that the walkers are about to enter, or -1. */
   private thin(walkers: readonly Walker[], block: number): readonly Walker[] {
-    if (walkers.length <= MAX_ALIKE) return walkers;
     const { machine: m, frame } = this;
+    const pace = BUDGET - m.budget > this.effort ? 'pressed' : this.hurried ? 'hurried' : 'calm';
+    if (walkers.length <= (pace === 'pressed' ? 1 : 2)) return walkers;
     const liveness = (this.liveness ??= new Liveness(this.graph));
-    const live = frame.slots.filter((slot, index) => slot && (block < 0 || liveness.isLive(index, block)));
-    const variablesOf = ({ state, registers, round }: Walker): number => {
-      let hash = round?.count ?? 0;
-      for (const held of [...live.map((slot) => state.peek(slot!)), ...registers])
-        hash = (Math.imul(hash, 31) + (held && held.kind !== 'opaque' && held.kind !== 'operation' ? held.id : 0)) | 0;
-      return hash;
-    };
-    const pressed = m.budget < BUDGET / 4;
-    const kinds = grouped(walkers, ({ state }) => state.path.signature).map((similar) =>
-      inTurn(
-        grouped(similar, variablesOf).map((alike) => spread(alike, MAX_ALIKE)),
-        pressed ? 1 : MAX_SIMILAR,
-      ),
+    const live = frame.slots.flatMap((slot, index) =>
+      slot && (block < 0 || liveness.isLive(index, block)) ? slot : [],
     );
-    const kept = inTurn(spread(kinds, MAX_PATHS), pressed ? MAX_PATHS / 4 : MAX_PATHS);
+    const kept = sample(walkers, live, pace);
     m.cutShort ||= kept.length < walkers.length;
     return kept;
   }
-}
-
-/** Up to `count` items from the first to the last, which tend to have taken the most different ways. */
-function spread<T>(items: readonly T[], count: number): readonly T[] {
-  if (items.length <= count) return items;
-  return Array.from({ length: count }, (_, index) => items[Math.round((index * (items.length - 1)) / (count - 1))]!);
-}
-
-/** The first of each group, then the second of each, up to `count`. */
-function inTurn<T>(groups: readonly (readonly T[])[], count: number): T[] {
-  const taken: T[] = [];
-  for (let index = 0, before = -1; taken.length > before; index++) {
-    before = taken.length;
-    const row = groups.filter(({ length }) => index < length);
-    for (const group of spread(row, Math.max(2, count - taken.length)))
-      if (taken.length < count) taken.push(group[index]!);
-  }
-  return taken;
 }

@@ -1,18 +1,21 @@
 /** What the analysis of one function finds, for the rules and for the inference of roles. */
-import { isPointer } from '../model/types';
-import { FieldSet } from './field-set';
 import type { Graph } from '../ir/graph';
 import { bodyOf } from '../ir/lower/routine';
 import type { Routine, Routines } from '../ir/routines';
 import { innermost, type Step } from '../ir/step';
 import type { Body } from '../model/body';
+import { isPointer } from '../model/types';
 import { grouped } from '../source/maps';
 import type { Assumption } from './assumptions';
 import { judge } from './certainty';
+import type { Effects } from './effects';
 import type { Free } from './events';
 import { Exploration, type Callees, type Exit } from './explore';
 import type { Fault, Problem, Sighting } from './faults';
-import { TOO_COMPLEX, type Machine } from './machine';
+import { FieldSet } from './field-set';
+import { TOO_COMPLEX } from './machine';
+import type { Stake } from './stakes';
+import type { Inputs } from './summarize';
 import { Values, type Value } from './values';
 
 /** An object that came from outside the function, and that some path frees, here or in a callee. */
@@ -29,18 +32,20 @@ export interface FunctionFacts {
   readonly exits: readonly Exit[];
   /** The fields and globals that it may write on any path, itself or through callees. */
   readonly written: FieldSet;
+  /** It moves a pointer or changes an owner. Any other function is only followed if something asks for its paths. */
+  readonly atStake: boolean;
   /** It outgrew the budget, so the paths that were followed may end early. */
   readonly tooComplex: boolean;
 }
 
-export function analyze(
-  routines: Routines,
-  routine: Routine,
-  graph: Graph,
-  callees: Callees,
-): { facts: FunctionFacts; machine: Machine } {
-  const body = bodyOf(routines, routine)!;
-  const exploration = new Exploration(routines, graph, entryOf(body, routine), callees);
+/** What following a function's paths gives. */
+export interface Paths extends Pick<FunctionFacts, 'values' | 'faults' | 'frees' | 'exits' | 'tooComplex'> {
+  readonly inputs: Inputs;
+}
+
+export function follow(routines: Routines, graph: Graph, stake: Stake, callees: Callees): Paths {
+  const { routine } = graph;
+  const exploration = new Exploration(routines, graph, entryOf(bodyOf(routines, routine)!, routine), stake, callees);
   const { machine, exits } = exploration;
   let tooComplex = false;
   try {
@@ -49,38 +54,90 @@ export function analyze(
     if (signal !== TOO_COMPLEX && !(signal instanceof RangeError)) throw signal;
     tooComplex = true;
   }
-  const frees = [...machine.frees].map(([value, { how, step }]) => ({ value, how, step }));
-  const faults = tooComplex ? [] : faultsOf(exploration, graph);
-  const facts = {
-    body,
+  for (const { state } of exits) state.settle();
+  return {
     values: machine.values,
-    faults,
-    frees,
+    faults: tooComplex ? [] : faultsOf(exploration, graph),
+    frees: [...machine.frees].map(([value, { how, step }]) => ({
+      value: asWritten(machine.values, value, step),
+      how,
+      step,
+    })),
     exits: tooComplex ? [] : exits,
-    get written(): FieldSet {
-      return callees.effectsOf(routine, false).fields;
-    },
     tooComplex,
+    inputs: { used: machine.used, slots: machine.frame.slots, cutShort: machine.cutShort },
   };
-  return { facts, machine };
+}
+
+/** Of two members that a path found equal, the one that the free names. */
+function asWritten(values: Values, value: Value, step: Step): Value {
+  const { body, node } = step;
+  const operand = node.kind === 'delete' ? node.operand : node.kind === 'call' ? node.args[0] : undefined;
+  const named = !step.inner && operand?.kind === 'name' ? body.variableOf(operand) : undefined;
+  if (named?.storage !== 'field' || value.base?.base?.kind !== 'this' || value.origin === named) return value;
+  return values.field(values.this, named).initial ?? value;
+}
+
+/** Facts that follow the function only where the answer may depend on it. */
+export class LazyFacts implements FunctionFacts {
+  private known: Paths | undefined;
+
+  constructor(
+    readonly body: Body,
+    private readonly stake: Stake,
+    private readonly effects: Effects,
+    private readonly find: () => Paths,
+  ) {}
+
+  get paths(): Paths {
+    return (this.known ??= this.find());
+  }
+
+  get values(): Values {
+    return this.paths.values;
+  }
+
+  get faults(): readonly Fault[] {
+    return this.stake === 'allocates' || this.stake === 'owners' ? this.paths.faults : [];
+  }
+
+  get frees(): readonly Freeing[] {
+    return (this.stake !== 'none' && this.stake !== 'links') || this.effects.frees ? this.paths.frees : [];
+  }
+
+  get exits(): readonly Exit[] {
+    return this.paths.exits;
+  }
+
+  get written(): FieldSet {
+    return this.effects.fields;
+  }
+
+  get atStake(): boolean {
+    return this.stake !== 'none';
+  }
+
+  get tooComplex(): boolean {
+    return !!this.known?.tooComplex;
+  }
 }
 
 /** For a body that did not parse. */
 export function noFacts(body: Body): FunctionFacts {
   const written = new FieldSet(new Map());
-  return { body, values: new Values(), faults: [], frees: [], exits: [], written, tooComplex: false };
+  return { body, values: new Values(), faults: [], frees: [], exits: [], written, atStake: false, tooComplex: false };
 }
 
 export function entryOf(body: Body, { source }: Routine): Step {
   return { body, node: source.kind === 'lambda' ? source.lambda.body : body.roots.at(-1)! };
 }
 
-function faultsOf({ machine, exits, passes }: Exploration, graph: Graph): Fault[] {
+function faultsOf({ machine, exits, forcedExits, passes }: Exploration, graph: Graph): Fault[] {
   const goodPaths = (sighting: Sighting): readonly (Assumption | undefined)[] => {
     const { problem } = sighting;
     if (problem.kind !== 'leak') return passes.get(sighting) ?? [];
     const made = problem.released ?? problem.allocation!.step;
-    return exits.flatMap(({ state }) => {
+    return [...exits, ...forcedExits].flatMap(({ state }) => {
       const disposes = state.events.some(({ action, value, step }) => {
         const same = (action.kind === 'allocate' || action.kind === 'release') && isSameStep(step, made);
         return same && !state.of(state.canonical(value)).spoiled;

@@ -7,9 +7,9 @@ import { UNKNOWN, type Type, type TypeOf } from '../model/types';
 import { isItem } from './arithmetic';
 import { callRoutine, dynamicTypeOf } from './calls';
 import { Elements, MAX_ELEMENTS } from './containers';
-import { adopt, allocate, ownersOf, release, free } from './lifetime';
+import { adopt, allocate, free, ownersOf, release } from './lifetime';
 import type { Machine } from './machine';
-import { escape, forget, forgetGlobals, lend, load, put, relocate, store, use, zero, escapeContents } from './memory';
+import { escape, escapeContents, forget, forgetGlobals, lend, load, put, relocate, store, use, zero } from './memory';
 import { elementAt } from './sequences';
 import { addressesIn, type Value } from './values';
 
@@ -132,6 +132,7 @@ export const INTRINSICS: Readonly<Record<Intrinsic, Operation>> = {
     forgetGlobals(m, step, ({ value }) => !m.driver.closed || !!m.state.of(value.root).freed);
     return m.opaque();
   },
+  'may-fail': () => undefined,
   // A variable whose value would be pointless to pass is passed by reference.
   'pass-variable'(m, [variable], type, step) {
     const value = load(m, variable!, type, step);
@@ -156,6 +157,11 @@ export const INTRINSICS: Readonly<Record<Intrinsic, Operation>> = {
   'insert-key': onContainer((elements, scratch) => elements.insertKey(scratch)),
   obtain: onContainer((elements, key) => elements.obtain(key)),
   'find-key': onContainer((elements, key) => elements.find(key)),
+  'has-key': onContainer((elements, key) => elements.has(key)),
+  splice(m, [target, source, position, first, last], type, step) {
+    const of = (container: Value): Elements => new Elements(m, container, type as TypeOf<'container'>, step);
+    of(target!).splice(position!, of(source!), first!, last!);
+  },
   'end-of': atPosition((elements) => elements.end),
   erase: atPosition((elements, position) => elements.erase(position)),
   'erase-range': atPosition((elements, first, last) => elements.eraseRange(first, last)),

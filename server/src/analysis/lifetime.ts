@@ -1,17 +1,19 @@
 /** How objects begin and end: allocation, smart owners, destructors and frees. */
-import { continues } from './assumptions';
 import { ITEMS, type Deallocator } from '../ir/graph';
 import type { Step } from '../ir/step';
 import { hasFixedSize, isOwner, needsDestruction, unboxed } from '../ir/storage';
 import { MATCHING_FREE } from '../library/functions';
-import { hasVirtualDestructor } from '../model/classes';
+import { pointerModel } from '../library/types';
+import { hasVirtualDestructor, lineageOf } from '../model/classes';
 import { isOpaque, isPointer, UNKNOWN, type Type, type TypeOf } from '../model/types';
+import { continues } from './assumptions';
 import { blur } from './blur';
 import { callRoutine } from './calls';
 import { isTracked, redirect, suspect } from './cells';
 import type { Allocation } from './events';
 import type { Machine } from './machine';
 import { clear, escape, escapeContents, put } from './memory';
+import { waitsForCount } from './reference-counts';
 import { addressesIn, type Value } from './values';
 
 const MAX_INHERITED_FREES = 64;
@@ -35,7 +37,7 @@ function hasSmartOwner({ state }: Machine, value: Value): boolean {
 }
 
 function ownsPlainly(type: TypeOf<'pointer'>): boolean {
-  return !type.customDeleter && type.template !== 'intrusive_ptr';
+  return !type.customDeleter && !pointerModel(type.template)?.intrusive;
 }
 
 /** A smart pointer of this type takes a raw pointer over. */
@@ -93,6 +95,7 @@ export function free(m: Machine, value: Value, how: Deallocator, type: Type, ste
   const { state } = m;
   if (value.kind === 'constant') return;
   if (value.kind === 'unset') return m.readUnset(value, step);
+  if (state.path.countdowns && how !== 'smart' && waitsForCount(m, value, step)) return escape(m, value, step, false);
   if (!mayFree(m, value, how, step)) {
     state.change(value.root).spoiled = true;
     return;
@@ -101,9 +104,11 @@ export function free(m: Machine, value: Value, how: Deallocator, type: Type, ste
     m.frees.set(value, { how, step });
   if (value.input) m.used.add(value);
   const { allocation, escaped } = state.of(value);
+  m.trial?.watcher.ends?.(m, value);
   m.record({ kind: 'free', how, type }, value, step);
   m.sign(value, m.values.null);
   const { unknownCalls } = state.path;
+  const globals = how === 'free' ? [] : globalsLeftOn(m, value, allocation?.type ?? type);
   m.derive(() => {
     // A destructor that comes back to its own object finds it on its way out.
     state.change(value).escaped = true;
@@ -116,14 +121,28 @@ export function free(m: Machine, value: Value, how: Deallocator, type: Type, ste
     attributes.freed = { how, step, moment: state.moment, unseen: state.path.unknownCalls > unknownCalls };
     attributes.escaped = escaped;
     clear(m, step, addressesIn(value));
+    for (const each of globals) if (state.peek(each) !== value) put(m, each, value, 'raw', step);
   });
   state.path.hazardous = true;
+}
+
+/** The globals that hold the object, and that its destructor does not set, whatever unknown code it calls. */
+function globalsLeftOn({ state, driver, routines }: Machine, object: Value, type: Type): Value[] {
+  const held = [...(object.kind === 'content' ? [object.base!] : []), ...state.of(object).holders].filter(
+    (each) => each.kind === 'variable' && each.input && isPointer(each.type, 'raw') && state.peek(each) === object,
+  );
+  if (held.length === 0 || type.kind !== 'class') return [];
+  // A destructor out of view may well null the pointer to the only instance of its class.
+  if (lineageOf(type.cls).some(({ destructor }) => destructor?.form === 'plain' && !destructor.definition)) return [];
+  const { fields } = driver.effectsOf(routines.special('destroy', type), hasVirtualDestructor(type.cls));
+  return held.filter((each) => !fields.has(each.variable!));
 }
 
 function mayFree(m: Machine, value: Value, how: Deallocator, step: Step): boolean {
   const { root } = value;
   const { freed, spoiled, allocation, owner } = m.state.of(root);
-  if (spoiled) return false;
+  // A count of owners runs out once, although both a callee and its caller may see that happen.
+  if (spoiled || (how === 'smart' && freed?.how === 'smart' && owner?.type.holding === 'shared')) return false;
   const inside = value !== root && root.kind === 'fresh' && (value.kind === 'field' || isKnownOffset(value));
   if (freed && freed.how !== 'scope' && value === root)
     m.report({ kind: 'double-free', value, step, how, first: freed, allocation }, freed.moment);
@@ -215,6 +234,7 @@ export function ownersOf({ state }: Machine, object: Value): Value[] {
 export function endVariable(m: Machine, variable: Value, step: Step): void {
   const { state } = m;
   const parts = addressesIn(variable);
+  m.trial?.watcher.ends?.(m, variable);
   if (isOpaque(variable.type) && variable.parts) escapeContents(m, variable, step);
   const held = parts.length > 1 || state.cellAt(variable)?.holding;
   clear(m, step, parts);

@@ -41,6 +41,7 @@ export function enterBlock(m: Machine, block: Block, current: Round | undefined)
   if (round?.head !== block) return { head: block, count: 0, last: false, ...now, before: trace, walked, outer: round };
   if (round.last) {
     m.cutShort = true;
+    m.trial?.givesUpLoop(m);
     throw DEAD_END;
   }
   const guesses = assumptionsOf(assumption, round.assumptions);

@@ -8,13 +8,14 @@ import type { Routine, Routines } from '../ir/routines';
 import { within, type Step } from '../ir/step';
 import { operate } from './arithmetic';
 import { leastSure, type Basis, type Moment } from './assumptions';
-import { assume, conditionOf, decide } from './conditions';
+import { assume, conditionOf, decide, settled } from './conditions';
 import type { Effects } from './effects';
 import type { Action } from './events';
 import type { Problem, Sighting } from './faults';
 import { elementAt } from './sequences';
 import { State, type Condition } from './state';
 import type { Summary } from './summary';
+import type { Trial } from './trial';
 import { Values, type Value } from './values';
 
 /** Thrown where a path cannot go on, and where an analysis has used up its budget. */
@@ -24,6 +25,8 @@ export const TOO_COMPLEX = Symbol('too complex');
 export interface Driver {
   /** Whether all that the program does is followed, from its start. */
   readonly closed: boolean;
+  /** It has spent what the function is worth, and takes short cuts. */
+  readonly hurried: boolean;
   choose(alternatives: number, basis: Basis, site: object): number;
   /** How to go on at a call: by this summary, by stepping in, or by the callee's effects alone. */
   approach(callee: Routine): Summary | 'step in' | 'blur';
@@ -65,6 +68,7 @@ export class Machine {
   deriving = 0;
   /** The value that was last loaded from a cell which had been moved from, or held the address of something dead. */
   lastLoad: Value | undefined;
+  trial: Trial | undefined;
 
   constructor(
     readonly routines: Routines,
@@ -102,7 +106,8 @@ export class Machine {
       case 'operation': {
         const [left, right] = [this.evaluate(operand.left), this.evaluate(operand.right)];
         if (left.kind === 'unset' || right.kind === 'unset') this.readUnset(left.kind === 'unset' ? left : right);
-        return operate(state, operand.symbol, left, right);
+        const result = operate(state, operand.symbol, left, right);
+        return this.driver.closed ? settled(state, result) : result;
       }
       case 'element':
         return elementAt(this, this.evaluate(operand.base), this.evaluate(operand.index));
@@ -169,6 +174,8 @@ export class Machine {
 
   record(action: Action, value: Value, step: Step): void {
     const { path } = this.state;
+    if (!step.inner && (action.kind === 'allocate' || action.kind === 'free'))
+      path.ownSignature = (Math.imul(path.ownSignature, 31) + step.node.start) | 0;
     path.trace = { action, value, step, derived: this.deriving > 0, earlier: path.trace };
   }
 

@@ -1,16 +1,15 @@
 /** Reads and writes of memory, and what code that is not followed may do to it. */
-import { operate } from './arithmetic';
-import { holdingOf } from '../ir/storage';
-import { UNKNOWN } from '../model/types';
-import type { State } from './state';
 import { SIZE } from '../ir/graph';
 import type { Step } from '../ir/step';
-import type { Holding, Type } from '../model/types';
+import { hasFixedSize, holdingOf } from '../ir/storage';
+import { UNKNOWN, type Holding, type Type } from '../model/types';
+import { isItem, operate } from './arithmetic';
 import { isTracked, redirect, replaceCell } from './cells';
 import { decide, knowNotNull } from './conditions';
 import type { Cell } from './events';
 import type { FieldSet } from './field-set';
 import { DEAD_END, type Machine } from './machine';
+import type { State } from './state';
 import { addressesIn, isInUnion, isLocal, liesIn, Value } from './values';
 
 /** The program follows the pointer. */
@@ -18,6 +17,7 @@ export function use(m: Machine, pointer: Value, step: Step): void {
   const { state } = m;
   const { root } = pointer;
   if (root.kind === 'variable') return;
+  m.trial?.watcher.follows?.(m, pointer, step);
   if (root.kind === 'constant') {
     const moved = m.lastLoad && state.cellAt(m.lastLoad);
     if (moved?.moved) m.report({ kind: 'use-after-move', value: m.lastLoad!, step, move: moved.step });
@@ -38,6 +38,7 @@ export function use(m: Machine, pointer: Value, step: Step): void {
 export function load(m: Machine, address: Value, type: Type, step: Step): Value {
   const { state } = m;
   use(m, address, step);
+  m.trial?.watcher.loads?.(m, address, step);
   if (address.root.kind === 'text' && type.kind === 'builtin')
     return operate(state, 'character', address.root, address === address.root ? m.values.null : (address.key as Value));
   const cell = state.cellAt(address);
@@ -46,6 +47,9 @@ export function load(m: Machine, address: Value, type: Type, step: Step): Value 
   if (!cell) mayOverlap(m, address, step);
   if (address.kind === 'element' && holdingOf(type))
     state.path.walked = { item: address.container!, rest: state.path.walked };
+  // The rounds of a loop that were left out may have written any of an array's numbers.
+  const indexed = address.kind === 'element' && (address.key as Value).kind !== 'constant';
+  if (indexed && !m.driver.closed && type.kind === 'builtin' && state.isZeroed(address)) return m.opaque('forgotten');
   const value = state.read(address, type);
   if (!state.path.hazardous || m.driver.closed || !mayBeMended(state, address, value)) return value;
   forget(m, address, step);
@@ -86,6 +90,7 @@ export function write(m: Machine, address: Value, cell: Cell): void {
   replaceCell(m.state, address, cell, step);
   const whole = address.kind === 'variable' && !address.input;
   if (holding) path.pointerWrites++;
+  else if (cell.lowered && !m.driver.closed) path.countdowns = { item: { address, step }, rest: path.countdowns };
   if (moved || value.kind === 'unset') path.hazardous = true;
   if (holding || !whole) m.record({ kind: 'write', cell, old }, address, step);
   if (whole) return;
@@ -112,7 +117,7 @@ function mayOverlap(m: Machine, address: Value, step: Step): void {
   const others = [...part.base!.parts!.values()].filter((other) =>
     part.kind === 'field' ? isInUnion(other) : other.kind === 'element' && !(isKnown(part) && isKnown(other)),
   );
-  for (const other of others) if (other !== part) escapeContents(m, other, step);
+  for (const other of others) if (other !== part) reach(m, other, step, false, false, new Set());
   // A pointer is the address of the first element too.
   const first = part.kind === 'element' && !isKnown(part) ? state.cellAt(part.base!) : undefined;
   if (first) escape(m, first.value, step, false);
@@ -129,6 +134,8 @@ export function lend(m: Machine, pointer: Value, step: Step): void {
 }
 
 export function escapeContents(m: Machine, address: Value, step: Step): void {
+  // The caller may know of contents that this path has never read.
+  if (address.input && address.root.kind !== 'constant') m.record({ kind: 'escape-contents' }, address, step);
   reach(m, address, step, false, false, new Set());
 }
 
@@ -137,17 +144,23 @@ function reach(m: Machine, pointer: Value, step: Step, changes: boolean, keeps: 
   const value = state.canonical(pointer);
   const { root } = value;
   if (seen.has(value)) return;
-  seen.add(value);
+  // What is only lent may turn out to be kept by something that it leads to.
+  if (keeps) seen.add(value);
   if (root.kind === 'operation' && !root.parts) {
     if (state.path.allocations > 0) for (const each of root.operands!) reach(m, each, step, false, true, seen);
     return;
   }
   if (root.kind === 'constant' || root.kind === 'text' || root.kind === 'function' || root.kind === 'unset') return;
-  if (root.kind === 'opaque' && !root.parts && !root.initial) return;
+  if (root.kind === 'opaque' && !root.parts && !root.initial && !isTracked(state, root)) return;
   if (state.of(root).freed) return;
   // A pointer into an array leads to the other elements too.
   const region = keeps && value.kind === 'element' ? value.container! : value;
-  if (keeps && !state.of(root).escaped) {
+  // The address of a member that is one cell is there to be filled, and is no handle on the object around it.
+  const filled = changes && seen.size === 1 && value.kind === 'field' && !!state.cellAt(value);
+  // Nor is an iterator one on its container.
+  const made = isItem(value) && value.container === root ? state.of(root).allocation?.type : undefined;
+  const iterates = made?.kind === 'container' && !hasFixedSize(made);
+  if (keeps && !filled && !iterates && !state.of(root).escaped) {
     if (isTracked(state, root)) m.sign(root);
     state.change(root).escaped = true;
     m.record({ kind: 'escape' }, root, step);
@@ -159,7 +172,7 @@ function reach(m: Machine, pointer: Value, step: Step, changes: boolean, keeps: 
     if (held && held.kind !== 'constant' && leadsOn(held, state.cellAt(part)))
       reach(m, held, step, changes, true, seen);
   }
-  if (changes) wipe(m, region, step, false, parts);
+  if (changes && !m.trial?.spares(m, parts, step)) wipe(m, region, step, false, parts);
 }
 
 function leadsOn(value: Value, cell: Cell | undefined): boolean {

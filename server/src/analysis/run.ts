@@ -2,16 +2,17 @@
  * The driver for runs. It follows a whole program from `main` or a test, into every call, for as long as the budget
  * lasts. Where the program reads input it runs again, and takes the ways that it has taken least.
  */
-import { put } from './memory';
-import { Choices } from './choices';
 import type { Graph } from '../ir/graph';
 import type { Routine, Routines } from '../ir/routines';
 import type { Step } from '../ir/step';
 import { cached } from '../source/maps';
 import type { Basis } from './assumptions';
-import type { Effects, EffectTable } from './effects';
+import { Choices } from './choices';
+import type { EffectTable } from './effect-table';
+import type { Effects } from './effects';
 import { endFrame, runBlocks } from './execute';
 import { DEAD_END, Frame, Machine, TOO_COMPLEX, type Driver } from './machine';
+import { put } from './memory';
 import { State } from './state';
 import { sweep } from './sweep';
 
@@ -24,6 +25,7 @@ const MAX_GUESSES = 12;
 
 export class Run implements Driver {
   readonly closed = true;
+  readonly hurried = false;
   readonly machine: Machine;
   /** The states in which the program ended, or was left. */
   readonly ends: { readonly state: State; readonly finished: boolean }[] = [];

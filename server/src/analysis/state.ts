@@ -1,11 +1,10 @@
 /** What one path knows: the memory it wrote, the fate of each object, and the conditions it took. */
-import type { Action, EventOf } from './events';
 import { SIZE } from '../ir/graph';
 import type { Step } from '../ir/step';
 import type { Type } from '../model/types';
 import type { Assumption, Moment } from './assumptions';
 import { Attributes } from './attributes';
-import { eventsOf, type Cell, type Event } from './events';
+import { eventsOf, type Action, type Cell, type Event, type EventOf } from './events';
 import type { FieldSet } from './field-set';
 import type { Value, Values } from './values';
 
@@ -44,6 +43,8 @@ class Path {
   suspects: Chain<Value>;
   /** The arrays and containers that pointers were read from. */
   walked: Chain<Value>;
+  /** The numbers that were lowered by one, as a count of references is. */
+  countdowns: Chain<{ readonly address: Value; readonly step: Step }>;
   thrown: Thrown | undefined;
   /** Counts the changes by unknown code. */
   clock: number;
@@ -56,6 +57,8 @@ class Path {
   pointerWrites: number;
   /** A hash of what the path did to objects, by which similar paths are recognised. */
   signature: number;
+  /** The same for the allocations and frees that the function makes itself. */
+  ownSignature: number;
   /** Two values that are not constants were found to be one. */
   aliased: boolean;
   /** Something is freed, moved from or unset, so that a callee may come upon it. */
@@ -68,6 +71,7 @@ class Path {
     this.clobbers = old?.clobbers;
     this.suspects = old?.suspects;
     this.walked = old?.walked;
+    this.countdowns = old?.countdowns;
     this.thrown = old?.thrown;
     this.clock = old?.clock ?? 0;
     this.globalEpoch = old?.globalEpoch ?? 0;
@@ -77,6 +81,7 @@ class Path {
     this.unknownCalls = old?.unknownCalls ?? 0;
     this.pointerWrites = old?.pointerWrites ?? 0;
     this.signature = old?.signature ?? 0;
+    this.ownSignature = old?.ownSignature ?? 0;
     this.aliased = old?.aliased ?? false;
     this.hazardous = old?.hazardous ?? false;
   }
@@ -125,6 +130,11 @@ export class State {
   checkpoint(): void {
     if (!this.undo || this.undo.length > 0) this.undo = [];
     this.saved = new Path(this.path);
+  }
+
+  /** The path has ended, and will not be rolled back. */
+  settle(): void {
+    this.undo = this.saved = undefined;
   }
 
   rollBack(): void {

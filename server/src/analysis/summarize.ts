@@ -1,15 +1,15 @@
 /** Turns the ways out of a function into its summary. */
 import { ITEMS, RESULT_SLOT, SIZE } from '../ir/graph';
 import { idOf, type Routine } from '../ir/routines';
-import type { Step } from '../ir/step';
+import { chainOf, type Step } from '../ir/step';
+import type { Symbols } from '../ir/symbols';
 import type { Variable } from '../model/entities';
 import type { Type } from '../model/types';
 import { cached, grouped } from '../source/maps';
 import { leastSure } from './assumptions';
-import { decide } from './conditions';
 import type { Event } from './events';
 import type { Exit } from './explore';
-import type { Machine } from './machine';
+import { noticeable, verdictOf } from './noticeable';
 import { itemsOf, type State } from './state';
 import { thingsOf, type Case, type Effect, type Requirement, type Summary, type Term } from './summary';
 import { isLocal, type Value } from './values';
@@ -22,9 +22,24 @@ const MAX_ROUTES = 4;
 const MAX_REQUIREMENTS = 12;
 const MAX_USES = 32;
 const MAX_DEPTH = 4;
+/** Callers are not told of an exception that has passed more calls than this. */
+const MAX_THROW_DEPTH = 2;
 
-export function summarize(m: Machine, exits: readonly Exit[], lookups: Iterable<Routine>): Summary {
-  return new Writer(m).write(exits, [...lookups].map(idOf));
+/** What the paths of a function asked of its caller's values. */
+export interface Inputs {
+  readonly used: ReadonlySet<Value>;
+  /** The addresses of its result, its parameters and its locals. */
+  readonly slots: readonly (Value | undefined)[];
+  readonly cutShort: boolean;
+}
+
+export function summarize(
+  symbols: Symbols,
+  inputs: Inputs,
+  exits: readonly Exit[],
+  lookups: Iterable<Routine>,
+): Summary {
+  return new Writer(symbols, inputs).write(exits, [...lookups].map(idOf));
 }
 
 /** An exit with the events that its caller can notice. */
@@ -44,11 +59,16 @@ class Writer {
   /** An unknown value that comes with a change of owners may well tell of that change. */
   private transfers = false;
 
-  constructor(private readonly m: Machine) {}
+  constructor(
+    private readonly names: Symbols,
+    private readonly inputs: Inputs,
+  ) {}
 
   write(exits: readonly Exit[], lookups: string[]): Summary {
-    const { m } = this;
-    const outcomes = exits.map((exit) => ({ exit, events: noticeable(exit.state), verdict: verdictOf(exit) }));
+    const { inputs } = this;
+    const near = exits.filter((exit) => throwDepthOf(exit) <= MAX_THROW_DEPTH);
+    const kept = (near.length > 0 ? near : exits).toSorted((a, b) => throwDepthOf(a) - throwDepthOf(b));
+    const outcomes = kept.map((exit) => ({ exit, events: noticeable(exit.state), verdict: verdictOf(exit) }));
     this.transfers = outcomes.some(({ events }) =>
       events.some(({ action: { kind } }) => kind === 'allocate' || kind === 'free'),
     );
@@ -58,12 +78,21 @@ class Writer {
     const cases = coarse
       ? grouped(outcomes, ({ verdict }) => verdict).map((group) => this.coarseCase(group))
       : groups.map((group) => this.exactCase(group));
-    const used = [...m.used].filter(({ depth }) => depth <= MAX_DEPTH).sort((a, b) => a.depth - b.depth);
+    const used = [...inputs.used].filter(({ depth }) => depth <= MAX_DEPTH).sort((a, b) => a.depth - b.depth);
     const uses = used.slice(0, MAX_USES).map((value) => this.term(value));
     const { symbols, terms } = this;
     const containers = [...this.containers];
-    const summary = { symbols, terms, cases, coarse, complete: !m.cutShort, uses, containers, lookups };
-    thingsOf(summary, m.routines.symbols, this.things);
+    const summary = {
+      symbols,
+      terms,
+      cases,
+      coarse,
+      complete: !inputs.cutShort && kept.length === exits.length,
+      uses,
+      containers,
+      lookups,
+    };
+    thingsOf(summary, this.names, this.things);
     return summary;
   }
 
@@ -154,8 +183,8 @@ class Writer {
     const [value, step] = [this.term(subject), this.step(at)];
     switch (action.kind) {
       case 'write': {
-        const { value: stored, holding = null, moved } = action.cell;
-        return { kind: 'write', value, step, stored: this.term(stored), holding, moved };
+        const { value: stored, holding = null, moved, lowered = false } = action.cell;
+        return { kind: 'write', value, step, stored: this.term(stored), holding, moved, lowered };
       }
       case 'allocate': {
         const { how, type, closure } = action.allocation;
@@ -226,7 +255,7 @@ class Writer {
       case 'content': {
         if (!value.input) return opaque;
         if (!isLocal(base!)) return { kind, address: this.term(base!), type: this.type(value.type) };
-        return { kind: 'argument', position: this.m.frame.slots.indexOf(base) - RESULT_SLOT - 1 };
+        return { kind: 'argument', position: this.inputs.slots.indexOf(base) - RESULT_SLOT - 1 };
       }
       default:
         return value.basis === 'input' && kind === 'opaque' ? { kind, basis: 'input' } : opaque;
@@ -241,15 +270,15 @@ class Writer {
   }
 
   private step(step: Step): number {
-    return this.symbol(step, (each) => this.m.routines.symbols.ofStep(each));
+    return this.symbol(step, (each) => this.names.ofStep(each));
   }
 
   private type(type: Type): number {
-    return this.symbol(type, (each) => this.m.routines.symbols.ofType(each));
+    return this.symbol(type, (each) => this.names.ofType(each));
   }
 
   private variable(variable: Variable): number {
-    return this.symbol(variable, (each) => this.m.routines.symbols.ofEntity(each));
+    return this.symbol(variable, (each) => this.names.ofEntity(each));
   }
 
   private routine(routine: Routine): number {
@@ -257,64 +286,15 @@ class Writer {
   }
 }
 
-/** The events of a path without those on its own variables, and on objects that it made and that are gone again. */
-function noticeable(state: State): Event[] {
-  const events = state.events.filter(({ derived, action, value }) => {
-    const { kind, input } = value.root;
-    if (derived || action.kind === 'end' || isLocal(value) || kind === 'dead') return false;
-    if (input || kind === 'fresh' || action.kind === 'free') return true;
-    // What is stored in an object that the caller cannot name is out of its sight.
-    return action.kind === 'write' && !!action.cell.holding && action.cell.value.kind !== 'constant';
-  });
-  const shown = new Set<Value>();
-  for (const { action, value } of events) {
-    if (action.kind !== 'write' || !action.cell.holding) continue;
-    const stored = action.cell.value.root;
-    if (value.root.kind !== 'fresh') shown.add(stored);
-    else if (stored.kind !== 'constant' && stored.kind !== 'unset')
-      for (const each of [value.root, stored]) shown.add(each);
-  }
-  const seen = new Set<unknown>();
-  return events
-    .flatMap((event) => misused(state, event))
-    .filter(({ action, value }) => {
-      const { freed, spoiled } = state.of(value.root);
-      if (value.root.kind === 'fresh' && (freed || spoiled) && !shown.has(value.root) && !isReturned(state, value.root))
-        return false;
-      const once =
-        action.kind === 'clobber' ? action.routine : action.kind === 'forget-globals' ? action.kind : undefined;
-      if (action.kind === 'write' && value.root.kind !== 'fresh') seen.clear();
-      return !once || (!seen.has(once) && !!seen.add(once));
-    });
-}
-
-/** A fault of the function is not its caller's too, which loses track of what was leaked, or read after its free. */
-function misused(state: State, event: Event): Event[] {
-  const { action, value } = event;
-  const { spoiled, freed } = state.of(value);
-  const escape = { ...event, action: { kind: 'escape' } } as const;
-  if (spoiled && action.kind === 'free' && value.input) return [escape, event];
-  return spoiled && action.kind === 'allocate' && !freed ? [event, escape] : [event];
-}
-
-function isReturned(state: State, object: Value): boolean {
-  return state.of(object).holders.some(isLocal);
-}
-
-function verdictOf({ state, returned }: Exit): string {
-  if (state.path.thrown) return 'throws';
-  const value = returned && state.canonical(returned);
-  if (!value) return '';
-  if (value.kind === 'constant') return String(value.number);
-  const { escaped, owner, holders, freed } = state.of(value);
-  if (value.kind === 'fresh' && !escaped && !owner && !freed && holders.every(isLocal)) return 'new';
-  return decide(state, '==', value, state.values.null) === false ? 'set' : '';
+function throwDepthOf({ state: { path } }: Exit): number {
+  return path.thrown ? chainOf(path.thrown.step).length : 0;
 }
 
 function isPointerEvent({ action }: Pick<Event, 'action'>): boolean {
   if (action.kind === 'write') return !!action.cell.holding;
   return (
     action.kind !== 'copy' &&
+    action.kind !== 'escape-contents' &&
     action.kind !== 'forget' &&
     action.kind !== 'clobber' &&
     action.kind !== 'forget-globals' &&

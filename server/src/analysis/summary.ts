@@ -35,14 +35,30 @@ export interface Requirement {
 }
 
 export type Effect = { readonly value: TermId; readonly step: SymbolId } & (
-  | { readonly kind: 'write'; readonly stored: TermId; readonly holding: Holding | null; readonly moved: boolean }
+  | {
+      readonly kind: 'write';
+      readonly stored: TermId;
+      readonly holding: Holding | null;
+      readonly moved: boolean;
+      readonly lowered: boolean;
+    }
   | { readonly kind: 'allocate'; readonly how: Allocator; readonly type: SymbolId; readonly closure: SymbolId | null }
   | { readonly kind: 'free'; readonly how: Deallocator; readonly type: SymbolId }
   | { readonly kind: 'adopt' | 'copy'; readonly type: SymbolId }
   | { readonly kind: 'remove'; readonly from: TermId }
   | { readonly kind: 'arrange'; readonly sequence: readonly TermId[] | null }
   | { readonly kind: 'clobber'; readonly routine: SymbolId; readonly virtual: boolean }
-  | { readonly kind: 'release' | 'escape' | 'forget' | 'forget-globals' | 'zero' | 'shuffle' | 'shared-from-this' }
+  | {
+      readonly kind:
+        | 'release'
+        | 'escape'
+        | 'escape-contents'
+        | 'forget'
+        | 'forget-globals'
+        | 'zero'
+        | 'shuffle'
+        | 'shared-from-this';
+    }
 );
 
 export interface Case {

@@ -1,6 +1,6 @@
 /** Copying a type's text to another scope, where its names may need qualifiers to mean the same. */
 import type { Context, Entity } from '../model/entities';
-import { libraryType } from '../model/library';
+import { libraryType } from '../model/library-types';
 import type { Program } from '../model/program';
 import type { Scope } from '../model/scope';
 import { UNKNOWN } from '../model/types';

@@ -4,8 +4,18 @@ import type { Variable } from '../model/entities';
 import { pointeeOf, substitute, UNKNOWN, type Type } from '../model/types';
 import type { Expr } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
-import type { Allocator, Block, Callee, Deallocator, Graph, Instruction, Intrinsic, Operand } from './graph';
-import type { Slot, Terminator } from './graph';
+import type {
+  Allocator,
+  Block,
+  Callee,
+  Deallocator,
+  Graph,
+  Instruction,
+  Intrinsic,
+  Operand,
+  Slot,
+  Terminator,
+} from './graph';
 import { slotUnder, THIS } from './operands';
 import { inReversePostorder } from './order';
 import type { Routine, Routines } from './routines';
@@ -35,6 +45,8 @@ export class Builder {
   /** The body that steps name, and the same with the template arguments put in. A compiler's member has neither. */
   source!: Body;
   body!: Body;
+  /** The code lies in a `try` whose `catch (...)` frees something. */
+  cleansUp = false;
   cleanups: Cleanup | undefined;
   readonly slots: Slot[] = [];
   /** Finds the object that `this` means. In a lambda, the closure holds it. */
@@ -181,7 +193,8 @@ export class Builder {
 
   /** Works the value out once, where it is needed several times. */
   fixed(value: Operand): Operand {
-    if (value.kind === 'register' || value.kind === 'constant' || value.kind === 'slot') return value;
+    if (value.kind === 'register' || value.kind === 'constant' || value.kind === 'slot' || value.kind === 'this')
+      return value;
     const register = this.register();
     this.set(register, value);
     return register;
@@ -216,7 +229,7 @@ export class Builder {
   /** Notes the destructors that may run when a value of the type dies. */
   involve(type: Type): void {
     if (type.kind === 'class' && needsDestruction(type)) this.callees.add(this.routines.special('destroy', type));
-    else if (type.kind === 'pair') this.involve(type.second);
+    else if (type.kind === 'pair') for (const part of [type.first, type.second]) this.involve(part);
     else if (type.kind === 'container' || isOwner(type)) this.involve(pointeeOf(type));
   }
 
@@ -232,7 +245,8 @@ export class Builder {
   call(callee: Callee, self: Operand | undefined, args: readonly Operand[], step?: Step, into?: Operand): Operand {
     const index = this.registers++;
     if ('routine' in callee) this.callees.add(callee.routine);
-    const throws = callee.kind !== 'intrinsic' || (callee.name === 'unknown-call' && this.guarded);
+    const throws =
+      callee.kind !== 'intrinsic' || ((callee.name === 'unknown-call' || callee.name === 'may-fail') && this.guarded);
     this.emit({ op: 'call', to: index, callee, self, args, into, unwind: throws ? this.landing() : undefined, step });
     return { kind: 'register', index };
   }
@@ -240,6 +254,11 @@ export class Builder {
   intrinsic(name: Intrinsic, type: Type, args: readonly Operand[], step: Step | undefined): Operand {
     if (type.kind === 'container') this.involve(type);
     return this.call({ kind: 'intrinsic', name, type }, undefined, args, step);
+  }
+
+  /** Marks a place where an exception may start that no code in view throws, if a `try` here provides for it. */
+  mayFail(given: readonly Operand[], step: Step | undefined): void {
+    if (this.cleansUp) this.intrinsic('may-fail', UNKNOWN, given, step);
   }
 
   /** Ends a full expression. */
@@ -306,7 +325,7 @@ export class Builder {
     if (!each || each.landing) return each?.landing;
     const { address, type, outer, unfinished } = each;
     const step = this.lastStep;
-    const block = (each.landing = unfinished ? this.innerBlock() : this.newBlock());
+    const block = (each.landing = liesInConstruction(each) ? this.innerBlock() : this.newBlock());
     const target = this.landingOf(outer);
     block.instructions.push(
       unfinished ? { op: 'escape', value: address!, step } : { op: 'destroy', address: address!, type, step },
@@ -314,4 +333,9 @@ export class Builder {
     block.terminator = target ? { op: 'jump', target, step: undefined } : { op: 'unwind', step: undefined };
     return block;
   }
+}
+
+/** The address of an object that is being built is in a register, which has to last until that is given back. */
+function liesInConstruction(cleanup: Cleanup | undefined): boolean {
+  return !!cleanup && (!!cleanup.unfinished || liesInConstruction(cleanup.outer));
 }

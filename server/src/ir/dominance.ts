@@ -8,7 +8,17 @@ const trees = new WeakMap<Graph, number[]>();
 /** Whether every path to the node `later` runs `earlier` first. */
 export function dominates(graph: Graph, earlier: Node, later: Node): boolean {
   const [above, below] = [earlier, later].map((node) => blockOf(graph, node));
-  if (!above || !below) return false;
+  return !!above && !!below && dominatesBlock(graph, above, below);
+}
+
+/** Whether some allocation is only reached through the block. */
+export function dominatesAllocation(graph: Graph, block: Block): boolean {
+  return graph.blocks.some(
+    (each) => each.instructions.some(({ op }) => op === 'allocate') && dominatesBlock(graph, block, each),
+  );
+}
+
+function dominatesBlock(graph: Graph, above: Block, below: Block): boolean {
   const parents = cached(trees, graph, () => immediateDominators(graph));
   let index = below.index;
   while (index > above.index) index = parents[index]!;

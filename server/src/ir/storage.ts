@@ -1,4 +1,5 @@
 /** How values of a type lie in memory. */
+import { containerModel } from '../library/types';
 import { specialKindOf } from '../model/classes';
 import type { ClassInfo } from '../model/entities';
 import { bind, isOpaque, substitute, type Holding, type Type, type TypeOf } from '../model/types';
@@ -41,7 +42,7 @@ export function isArray(type: Type): type is TypeOf<'container'> & { readonly sh
 
 /** A built-in array or a `std::array`. */
 export function hasFixedSize(type: TypeOf<'container'>): boolean {
-  return type.shape === 'array' || type.name === 'array';
+  return type.shape === 'array' || !!containerModel(type.name)?.fixedSize;
 }
 
 /** The type of a base or a field of a class, with the class's template arguments put in. */

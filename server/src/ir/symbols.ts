@@ -104,7 +104,7 @@ export class Symbols {
       case 'iterator':
         return applied('iterator', [type.element]);
       case 'pair':
-        return applied('pair', [type.first, type.second]);
+        return applied(type.form ?? 'pair', [type.first, type.second]);
       default:
         return 'name' in type ? `${type.kind} ${type.name}` : type.kind;
     }

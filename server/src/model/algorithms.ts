@@ -1,12 +1,9 @@
-/** The standard algorithms that hand the elements of a range to a function, or return a place in it. */
+/** The standard algorithms that hand the elements of a range to a function. */
+import { algorithmModel } from '../library/functions';
 import { lastPart, type Expr, type ExprOf, type VariableDecl } from '../syntax/ast';
 import type { Body } from './body';
 import { objectTypeOf } from './expression-types';
 import { pointeeOf, UNKNOWN, type Type } from './types';
-
-const VISITORS =
-  /^(?:for_each|(?:any|all|none)_of|(?:find|count|remove|copy|erase)_if|find_if_not|(?:stable_)?(?:sort|partition)|(?:min|max)_element|transform)$/;
-const FINDERS = /^(?:find_if_not|(?:min|max)_element|(?:stable_)?partition|(?:lower|upper)_bound)$/;
 
 /** The name of what is called, unless the project defines it. */
 function algorithmName(body: Body, { callee }: ExprOf<'call'>): string {
@@ -33,13 +30,8 @@ export function rangeVisitedBy(body: Body, parameter: VariableDecl): Expr | unde
 function visitingCall(body: Body, lambda: ExprOf<'lambda'>, index: number): ExprOf<'call'> | undefined {
   const call = body.parentOf(lambda);
   if (call?.kind !== 'call' || call.args.at(-1) !== lambda) return undefined;
-  const name = algorithmName(body, call);
-  const visits = name === 'accumulate' ? index === 1 : VISITORS.test(name) && (name !== 'transform' || index === 0);
-  return visits ? call : undefined;
-}
-
-export function algorithmResultType(body: Body, call: ExprOf<'call'>): Type {
-  const [first] = call.args;
-  const range = first && FINDERS.test(algorithmName(body, call)) ? body.typeOf(first) : UNKNOWN;
-  return range.kind === 'iterator' ? range : UNKNOWN;
+  const row = algorithmModel(algorithmName(body, call));
+  // A second parameter may come from a second range.
+  const fromRange = row?.does === 'fold' ? index === 1 : row?.does !== 'overwrite' || index === 0;
+  return row?.calls && fromRange ? call : undefined;
 }

@@ -1,12 +1,14 @@
 /** Finds what a call calls. */
+import { algorithmModel, functionDoes, FUNCTIONS, isCFunction, type FunctionModel } from '../library/functions';
+import { LIBRARY_NAMESPACES } from '../library/types';
 import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
+import type { Node } from '../syntax/walk';
 import type { Body } from './body';
 import { isVirtual } from './classes';
 import type { Fn } from './entities';
 import { objectTypeOf } from './expression-types';
-import { isCFunction, isLibraryFunction, LIBRARY_NAMESPACES } from './library';
 import { chooseOverload } from './overloads';
-import { innermostOf, isOpaque, type Type } from './types';
+import { innermostOf, isOpaque, UNKNOWN, type Type } from './types';
 
 /** `object.f()` or `object->f()`. A method called without one is called on `this`. */
 export interface Receiver {
@@ -18,7 +20,7 @@ export type CallTarget =
   | { readonly kind: 'function'; readonly fn: Fn; readonly receiver: Receiver | undefined; readonly virtual: boolean }
   /** `T(a, b)` */
   | { readonly kind: 'construct'; readonly type: Type }
-  /** A function from the tables in `library.ts`. Only `shared_from_this` and its twin can have a receiver. */
+  /** A function with a row in `library/functions.ts`. Only `shared_from_this` and its twin can have a receiver. */
   | { readonly kind: 'library'; readonly name: string; readonly receiver: Receiver | undefined }
   /** A method of a smart pointer, a container or another library type, which is `type`. */
   | { readonly kind: 'method'; readonly name: string; readonly receiver: Receiver; readonly type: Type }
@@ -39,7 +41,7 @@ export function resolveCall(body: Body, call: ExprOf<'call'>): CallTarget {
   const qualified = callee.name.parts.length > 1;
   const receiver = callee.kind === 'member' ? { object: callee.object, arrow: callee.arrow } : undefined;
   const fromLibrary = qualified && LIBRARY_NAMESPACES.has(callee.name.parts[0]!.text);
-  if (name === 'shared_from_this' || name === 'weak_from_this' || (fromLibrary && isLibraryFunction(name))) {
+  if (functionDoes(name, 'own-pointer') || (fromLibrary && FUNCTIONS.has(name))) {
     return { kind: 'library', name, receiver };
   }
   const entities = body.entitiesOf(callee);
@@ -54,13 +56,13 @@ export function resolveCall(body: Body, call: ExprOf<'call'>): CallTarget {
   } else if (candidates.length === 0) {
     const type = body.program.types.named(callee.name, body.contextOf(callee));
     if (type) return { kind: 'construct', type };
-    if (entities.length === 0 && !qualified && isLibraryFunction(name) && !mayBeInherited(body, name)) {
+    if (entities.length === 0 && !qualified && meansLibrary(body, name, args)) {
       return { kind: 'library', name, receiver };
     }
   } else if (
     !qualified &&
-    isLibraryFunction(name) &&
-    candidates.every((each) => each.parameters.length !== args.length)
+    candidates.every((each) => each.parameters.length !== args.length) &&
+    meansLibrary(body, name, args)
   ) {
     return { kind: 'library', name, receiver };
   }
@@ -74,16 +76,29 @@ function redeclaresC(fn: Fn): boolean {
   return fn.parameters.every(({ type }) => {
     const inner = innermostOf(type);
     if (type.kind !== 'pointer') return type.kind === 'builtin' || type.kind === 'unknown' || inner.kind === 'callable';
-    return inner.kind === 'builtin' ? /void|char/.test(inner.name) : inner.kind !== 'class' && fn.name !== 'free';
+    return inner.kind === 'builtin'
+      ? /void|char/.test(inner.name)
+      : inner.kind !== 'class' && !functionDoes(fn.name, 'free');
   });
 }
 
-/** In a method whose class is missing, a plain verb is more likely a sibling method than the algorithm. */
-function mayBeInherited(body: Body, name: string): boolean {
-  return (
-    !!body.fn?.ownerMissing &&
-    /^(?:find|remove|erase|count|copy|read|write|next|prev|begin|end|reverse|rotate|sort|fill)$/.test(name)
-  );
+/**
+ * Whether an unqualified name that nothing in view declares is the library's. A program has its own `merge` or `get`
+ * as often as not, so the arguments of such a plain word have to fit.
+ */
+function meansLibrary(body: Body, name: string, args: readonly Expr[]): boolean {
+  const row = FUNCTIONS.get(name);
+  if (!row || name.includes('_') || isCFunction(name)) return !!row;
+  const [first = UNKNOWN, second = UNKNOWN] = args.slice(0, 2).map((arg) => body.typeOf(arg));
+  const ranged = first.kind === 'iterator' || first.kind === 'container';
+  if (row.does === 'part') return first.kind === 'pair';
+  if (!algorithmModel(name)) {
+    // In a method whose class is missing, these may well be its siblings.
+    const sibling = row.does === 'position' || row.does === 'advance' || row.does === 'borrow';
+    return ranged || !body.fn?.ownerMissing || !sibling || (row.does === 'borrow' && first.kind === 'library');
+  }
+  if (first.kind !== 'pointer' || second.kind !== 'pointer') return ranged && second.kind !== 'builtin';
+  return first.to.kind === 'builtin' || args[1]!.kind === 'binary';
 }
 
 /** The library function's name, if that is what the expression calls. */
@@ -92,12 +107,20 @@ export function libraryCallName(body: Body, expr: Expr): string | undefined {
   return target?.kind === 'library' ? target.name : undefined;
 }
 
+/** Whether the node calls a library function that does one of these things. */
+export function callsLibrary(body: Body, node: Node | undefined, ...actions: FunctionModel['does'][]): boolean {
+  return node?.kind === 'call' && functionDoes(libraryCallName(body, node), ...actions);
+}
+
+/** Whether the node calls C's `free`. */
+export function callsFree(body: Body, node: Node): boolean {
+  const row = node.kind === 'call' ? FUNCTIONS.get(libraryCallName(body, node) ?? '') : undefined;
+  return row?.does === 'free' && row.with === 'free';
+}
+
 /** The `x` of `std::move(x)` or `std::forward<T>(x)`. */
 export function movedOperand(body: Body, expr: Expr): Expr | undefined {
-  const name = libraryCallName(body, expr);
-  return (name === 'move' || name === 'forward') && expr.kind === 'call' && expr.args.length === 1
-    ? expr.args[0]
-    : undefined;
+  return callsLibrary(body, expr, 'move') && expr.kind === 'call' && expr.args.length === 1 ? expr.args[0] : undefined;
 }
 
 /** The member operator that a project class defines for this use of one of its objects. */

@@ -1,6 +1,6 @@
 /** Questions about a class that its declaration alone answers. */
+import { isNonCopyable, pointerModel } from '../library/types';
 import type { ClassInfo, Fn, Variable } from './entities';
-import { NON_COPYABLE } from './library';
 import { bind, classOf, isOpaque, NO_BINDINGS, substitute, withoutReference, type Type } from './types';
 
 /** The class and all its known bases, nearest first. */
@@ -93,7 +93,7 @@ export type CopyKind = 'copy-constructor' | 'copy-assignment';
 export function isCopyable(type: Type, kind: CopyKind, open: readonly ClassInfo[] = []): boolean | undefined {
   switch (type.kind) {
     case 'pointer':
-      return type.holding !== 'unique' || type.template === 'auto_ptr';
+      return type.holding !== 'unique' || !!pointerModel(type.template)?.copyMoves;
     case 'reference':
       return kind === 'copy-constructor' || !!type.wrapper;
     case 'container':
@@ -101,7 +101,7 @@ export function isCopyable(type: Type, kind: CopyKind, open: readonly ClassInfo[
     case 'pair':
       return allCopyable([type.first, type.second], kind, open);
     case 'library':
-      return !NON_COPYABLE.has(type.name);
+      return !isNonCopyable(type.name);
     case 'class':
       return open.includes(type.cls) || isClassCopyable(type, kind, [...open, type.cls]);
     case 'unknown':

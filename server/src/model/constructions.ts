@@ -1,11 +1,12 @@
 /** Finds the nodes that create an object of a project class, and the constructor that each runs. */
+import { functionDoes } from '../library/functions';
+import { emplaces } from '../library/methods';
 import { lastPart, type Expr, type Initializer } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import type { Body } from './body';
 import { isAggregate, isOrDerivesFrom, specialMember } from './classes';
 import type { ClassInfo, Fn } from './entities';
 import { isLvalue } from './expression-types';
-import { CONTAINER_OPERATIONS, MAKERS } from './library';
 import { chooseOverload } from './overloads';
 import { destinationType } from './transfers';
 import { isOpaque, pointeeOf, UNKNOWN, withoutReference, type Type } from './types';
@@ -63,12 +64,13 @@ export function resolveConstruction(body: Body, node: Node): Construction | unde
 function typeBuiltBy(body: Body, call: Expr & { kind: 'call' }): Type {
   const target = body.callOf(call);
   if (target.kind === 'construct') return target.type;
-  if (target.kind === 'library' && MAKERS.has(target.name) && call.callee.kind === 'name') {
+  if (target.kind === 'library' && functionDoes(target.name, 'make') && call.callee.kind === 'name') {
     const ref = lastPart(call.callee.name).args?.[0];
     return ref ? body.resolve(ref, call) : UNKNOWN;
   }
-  const emplaces = target.kind === 'method' && CONTAINER_OPERATIONS.get(target.name) === 'emplace';
-  return emplaces && target.type.kind === 'container' ? target.type.element : UNKNOWN;
+  return target.kind === 'method' && emplaces(target.name) && target.type.kind === 'container'
+    ? target.type.element
+    : UNKNOWN;
 }
 
 function construct(

@@ -1,11 +1,11 @@
 /** The type of an expression. */
+import { STANDARD_STREAMS, typeIs } from '../library/types';
 import { lastPart, type Expr, type ExprOf } from '../syntax/ast';
-import { algorithmResultType, lambdaParameterType } from './algorithms';
+import { lambdaParameterType } from './algorithms';
 import type { Body } from './body';
 import { memberOperator } from './calls';
 import { bindingsFor } from './classes';
 import type { Fn, Variable } from './entities';
-import { STANDARD_STREAMS } from './library';
 import { libraryCallType, libraryMethodType } from './library-results';
 import {
   BOOL,
@@ -14,14 +14,15 @@ import {
   isReference,
   NO_BINDINGS,
   NULL_TYPE,
+  partTypesOf,
   pointeeOf,
   pointerTo,
   substitute,
   UNKNOWN,
   VOID,
   withoutReference,
+  type Type,
 } from './types';
-import type { Type } from './types';
 
 const STRING_LITERAL = pointerTo({ kind: 'builtin', name: 'char', const: true });
 const TRUTH_OPERATORS = new Set(['==', '!=', '<', '>', '<=', '>=', '&&', '||', '!']);
@@ -42,7 +43,7 @@ export function expressionType(body: Body, expr: Expr): Type {
       const object = body.typeOf(expr.object);
       if (object.kind === 'container' && object.element.kind === 'pair' && object.shape === 'map')
         return object.element.second;
-      if (object.kind === 'library' && object.name.includes('string')) return INT;
+      if (object.kind === 'library' && typeIs(object.name, 'text')) return INT;
       return operatorType(body, object, '[]', [expr.index]) ?? pointeeOf(object);
     }
     case 'call':
@@ -148,7 +149,7 @@ function elementType(body: Body, range: Type): Type {
 }
 
 function bindingType(whole: Type, index: number): Type {
-  if (whole.kind === 'pair') return index === 0 ? whole.first : whole.second;
+  if (whole.kind === 'pair') return partTypesOf(whole)[index] ?? UNKNOWN;
   const field = whole.kind === 'class' ? whole.cls.fields[index] : undefined;
   return field ? substitute(field.valueType, bindingsFor(whole, field.owner!)) : UNKNOWN;
 }
@@ -200,7 +201,7 @@ function callType(body: Body, call: ExprOf<'call'>): Type {
     case 'method':
       return libraryMethodType(target.type, target.name);
     default:
-      return algorithmResultType(body, call);
+      return UNKNOWN;
   }
 }
 

@@ -1,80 +1,187 @@
-/** The types that library functions and methods return. */
-import { lastPart, type ExprOf } from '../syntax/ast';
+/** The types that the library's functions and methods return, by their rows. */
+import { FUNCTIONS } from '../library/functions';
+import {
+  ATOMIC_METHODS,
+  CONTAINER_METHODS,
+  measures,
+  pointerMethodDoes,
+  TEXT_METHODS,
+  VARIANT_METHODS,
+} from '../library/methods';
+import { containerModel } from '../library/types';
+import { lastPart, type ExprOf, type TypeRef } from '../syntax/ast';
 import type { Body } from './body';
 import type { CallTarget } from './calls';
-import { objectTypeOf } from './expression-types';
-import { ALLOCATORS, CONTAINER_OPERATIONS, MAKERS, POINTER_CASTS, smartPointer } from './library';
-import { BOOL, CALLABLE, INT, pointerTo, UNKNOWN, VOID, type Type } from './types';
+import { isLvalue, objectTypeOf } from './expression-types';
+import { chainOf, optionalOf, smartPointer } from './library-types';
+import {
+  BOOL,
+  CALLABLE,
+  describeType,
+  INT,
+  isOpaque,
+  isPointer,
+  partTypesOf,
+  pointeeOf,
+  pointerTo,
+  UNKNOWN,
+  VOID,
+  withoutReference,
+  type Type,
+  type TypeOf,
+} from './types';
+
+const CHAR: Type = { kind: 'builtin', name: 'char' };
 
 export function libraryCallType(
   body: Body,
   call: ExprOf<'call'>,
   { name, receiver }: CallTarget & { kind: 'library' },
 ): Type {
-  const [first = UNKNOWN, second = UNKNOWN] = call.args.slice(0, 2).map((arg) => body.typeOf(arg));
-  const ref = call.callee.kind === 'name' ? lastPart(call.callee.name).args?.[0] : undefined;
+  const row = FUNCTIONS.get(name)!;
+  const first = call.args[0] ? body.typeOf(call.args[0]) : UNKNOWN;
+  const ref = firstTemplateArgument(call);
   const written = ref ? body.resolve(ref, call) : UNKNOWN;
-  if (MAKERS.has(name))
-    return name === 'make_shared'
-      ? smartPointer('shared_ptr', 'shared', [written])
-      : smartPointer('unique_ptr', 'unique', [written]);
-  if (POINTER_CASTS.has(name)) return pointerTo(written, 'shared');
-  if (ALLOCATORS.has(name)) return pointerTo(name.startsWith('str') ? { kind: 'builtin', name: 'char' } : VOID);
-  switch (name) {
-    case 'shared_from_this':
-    case 'weak_from_this': {
-      const object = receiver ? objectTypeOf(body, receiver) : (body.owner?.type ?? UNKNOWN);
-      return pointerTo(object, name === 'shared_from_this' ? 'shared' : 'weak');
-    }
+  switch (row.does) {
+    case 'make':
+      return smartPointer(`${row.holding}_ptr`, row.holding, [written]);
+    case 'cast-pointer':
+      return pointerTo(written, 'shared');
+    case 'allocate':
+    case 'reallocate':
+      return pointerTo('text' in row ? CHAR : VOID);
+    case 'own-pointer':
+      return pointerTo(receiver ? objectTypeOf(body, receiver) : (body.owner?.type ?? UNKNOWN), row.holding);
     case 'move':
-    case 'forward':
       return call.args.length === 1 ? { kind: 'reference', to: first, rvalue: true } : UNKNOWN;
-    case 'as_const':
-      return { kind: 'reference', to: first };
-    case 'ref':
-    case 'cref':
+    case 'first-argument':
+      return isLvalue(body, call.args[0] ?? call.callee) ? { kind: 'reference', to: first } : first;
+    case 'wrap':
       return { kind: 'reference', to: first, wrapper: true };
-    case 'addressof':
+    case 'address':
       return pointerTo(first);
-    case 'make_pair':
-      return { kind: 'pair', first, second };
+    case 'group':
+      return groupType(
+        row.into,
+        call.args.map((arg) => decayed(body.typeOf(arg))),
+        ref && written,
+      );
+    case 'part': {
+      const part = partNamedBy(body, call)?.type;
+      if (!part || row.returns === 'presence') return part ? BOOL : UNKNOWN;
+      if (row.returns === 'pointer') return pointerTo(part);
+      return { kind: 'reference', to: withoutReference(part), rvalue: !isLvalue(body, call.args[0]!) };
+    }
     case 'bind':
       return CALLABLE;
-    case 'begin':
-    case 'end':
+    case 'position':
       return first.kind === 'container' ? { kind: 'iterator', element: first.element } : UNKNOWN;
+    case 'exchange':
+    case 'choose':
+      return first;
+    case 'advance':
+    case 'find':
+    case 'locate':
+    case 'remove':
+      return decayed(first);
+    case 'reorder':
+    case 'overwrite':
+      return row.returns ? decayed(first) : UNKNOWN;
+    case 'inspect':
+    case 'count':
+    case 'distance':
+      return INT;
+    case 'borrow':
+      return row.returns === 'length' || row.returns === 'order' || row.returns === 'number' ? INT : UNKNOWN;
     default:
-      if (/^(?:exchange|min|max|next|prev|find|find_if|remove|remove_if)$/.test(name)) return first;
-      return /^(?:strlen|strcmp|strncmp|memcmp|atoi|count|abs|printf)$/.test(name) ? INT : UNKNOWN;
+      return UNKNOWN;
   }
 }
 
+function firstTemplateArgument({ callee }: ExprOf<'call'>): TypeRef | undefined {
+  return callee.kind === 'name' || callee.kind === 'member' ? lastPart(callee.name).args?.[0] : undefined;
+}
+
+function decayed(type: Type): Type {
+  return type.kind === 'container' && type.shape === 'array' ? pointerTo(type.element) : type;
+}
+
+function groupType(into: string, parts: readonly Type[], written: Type | undefined): Type {
+  const [first = UNKNOWN, second = UNKNOWN] = parts;
+  if (into === 'pair') return { kind: 'pair', first, second };
+  if (into === 'optional') return optionalOf(written ?? first);
+  return into === 'tuple' && parts.length > 0 && !written ? (chainOf('tuple', parts) ?? UNKNOWN) : UNKNOWN;
+}
+
+/** The part of a pair, a tuple or a variant that `get<1>` or `get<T>` names. `whole` is the first argument, by default. */
+export function partNamedBy(
+  body: Body,
+  call: ExprOf<'call'>,
+  whole = call.args[0] ? body.typeOf(call.args[0]) : UNKNOWN,
+): { whole: TypeOf<'pair'>; index: number; type: Type } | undefined {
+  const chain = isPointer(whole, 'raw') ? whole.to : whole;
+  const ref = firstTemplateArgument(call);
+  if (chain.kind !== 'pair' || !ref) return undefined;
+  const parts = chain.form === 'variant' ? partTypesOf(chain).map(pointeeOf) : partTypesOf(chain);
+  const index = /^\d+$/.test(body.text(ref)) ? Number(body.text(ref)) : onlyLike(parts, body.resolve(ref, call));
+  return index === undefined || !parts[index] ? undefined : { whole: chain, index, type: parts[index] };
+}
+
+/** The place of the type among these, where exactly one is the same. */
+export function onlyLike(parts: readonly Type[], type: Type): number | undefined {
+  const spell = (each: Type): string => describeType({ ...each, const: false });
+  const found = parts.flatMap((part, index) => (spell(part) === spell(type) ? index : []));
+  return found.length === 1 && !isOpaque(type) ? found[0] : undefined;
+}
+
 export function libraryMethodType(type: Type, name: string): Type {
-  if (type.kind === 'pointer') {
-    if (name === 'get' || name === 'release' || name === 'data') return pointerTo(type.to);
-    return name === 'lock' ? pointerTo(type.to, 'shared') : /^(?:use_count|expired|unique)$/.test(name) ? INT : UNKNOWN;
+  switch (type.kind) {
+    case 'pointer':
+      if (pointerMethodDoes(name, 'get', 'release')) return pointerTo(type.to);
+      if (pointerMethodDoes(name, 'lock')) return pointerTo(type.to, 'shared');
+      return pointerMethodDoes(name, 'count', 'expired') ? INT : UNKNOWN;
+    case 'reference':
+      return pointerMethodDoes(name, 'get') ? { kind: 'reference', to: type.to } : UNKNOWN;
+    case 'library': {
+      const does = TEXT_METHODS.get(name)?.does;
+      if (does === 'characters') return pointerTo({ ...CHAR, const: true });
+      return does === 'length' || does === 'empty' ? INT : UNKNOWN;
+    }
+    case 'pair':
+      return VARIANT_METHODS.get(name)?.does === 'index' ? INT : UNKNOWN;
+    case 'container': {
+      if (type.shape !== 'atomic') return containerMethodType(type, name);
+      const does = ATOMIC_METHODS.get(name)?.does;
+      return does === 'compare-exchange' ? BOOL : does === 'store' ? VOID : type.element;
+    }
+    default:
+      return UNKNOWN;
   }
-  if (type.kind === 'reference' && name === 'get') return { kind: 'reference', to: type.to };
-  if (type.kind === 'library' && name === 'c_str') return pointerTo({ kind: 'builtin', name: 'char', const: true });
-  if (type.kind === 'library') return /^(?:size|length|empty|joinable)$/.test(name) ? INT : UNKNOWN;
-  if (type.kind !== 'container') return UNKNOWN;
-  const { element, shape } = type;
-  if (shape === 'atomic') return name.startsWith('compare_exchange') ? BOOL : name === 'store' ? VOID : element;
+}
+
+function containerMethodType({ element, shape, name: container }: TypeOf<'container'>, name: string): Type {
+  const row = CONTAINER_METHODS.get(name);
   const iterator: Type = { kind: 'iterator', element };
-  switch (CONTAINER_OPERATIONS.get(name)) {
+  switch (row?.does) {
     case 'element':
       return { kind: 'reference', to: shape === 'map' && element.kind === 'pair' ? element.second : element };
-    case 'iterator':
+    case 'element-or':
+      return element;
+    case 'position':
       return iterator;
-    case 'query':
-      return INT;
-    case 'remove':
-      return name.startsWith('erase') ? iterator : VOID;
+    case 'data':
+      return pointerTo(element);
+    case 'erase':
+      if (row.yields) return row.yields === 'element' ? element : UNKNOWN;
+      return !row.at || row.at === 'after' ? iterator : VOID;
+    case 'erase-matches':
+      return VOID;
     case 'insert':
-    case 'emplace':
-      if (name === 'emplace_back' || name === 'emplace_front') return { kind: 'reference', to: element };
-      return shape === 'sequence' ? iterator : { kind: 'pair', first: iterator, second: BOOL };
+      if (row.builds && (row.at === 'back' || row.at === 'front' || shape === 'optional'))
+        return { kind: 'reference', to: element };
+      if (shape === 'sequence' || row.hinted || containerModel(container)?.duplicates) return iterator;
+      return { kind: 'pair', first: iterator, second: BOOL };
     default:
-      return name === 'data' ? pointerTo(element) : UNKNOWN;
+      return measures(name) ? INT : UNKNOWN;
   }
 }

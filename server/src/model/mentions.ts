@@ -1,4 +1,7 @@
 /** Which functions and initialisers hold which words, so that a search for uses reads few bodies. */
+import { FUNCTIONS } from '../library/functions';
+import { CONTAINER_METHODS } from '../library/methods';
+import { namesIn } from '../library/table';
 import { append } from '../source/maps';
 import { lastPart, type TypeRef, type VariableDecl } from '../syntax/ast';
 import { walk } from '../syntax/walk';
@@ -64,7 +67,11 @@ function wordsOfInitializer(decl: VariableDecl): Set<string> {
   return words;
 }
 
-const BUILDERS = ['new', 'emplace_back', 'emplace', 'emplace_front', 'push_back', 'make_shared', 'make_unique'];
+const BUILDERS = [
+  'new',
+  ...namesIn(FUNCTIONS, ({ does }) => does === 'make'),
+  ...namesIn(CONTAINER_METHODS, (row) => row.does === 'insert' && (!!row.builds || row.at === 'back')),
+];
 
 /** Whether the function may create an object without naming its class: as a member, an element, or by an alias. */
 export function buildsUnnamed(fn: Fn): boolean {

@@ -8,7 +8,7 @@ import { isVirtual, lineageOf, overlappedIn } from './classes';
 import { Declarer } from './declare';
 import type { ClassInfo, Context, Fn, TypeResolver, Unit, Variable } from './entities';
 import type { IncludeGraph } from './includes';
-import type { CustomPointers } from './library';
+import type { CustomPointers } from './library-types';
 import { Lookup } from './lookup';
 import { buildsUnnamed, initializedSite, MentionIndex } from './mentions';
 import { TypeLookup } from './resolve-type';
@@ -146,21 +146,27 @@ export class Program implements TypeResolver {
    * A place that may use the member or global without the model seeing it: another `#if` branch, a macro,
    * a syntax error, or an object whose type is unknown. Claims that something never happens must check this.
    */
-  hiddenUseOf(entity: Variable | Fn): Place | undefined {
+  hiddenUseOf(entity: Variable | Fn, among: 'hiddenNames' | 'hiddenValues' = 'hiddenNames'): Place | undefined {
     const { name } = entity;
     const home = entity.kind === 'variable' ? entity.unit : entity.declarations[0]!.context.unit;
-    const unit = this.units.find(
-      (each) => each.tree.hiddenNames.has(name) && this.includes.sees(each.file.path, home.file.path),
-    );
     const access = entity.kind === 'variable' ? entity.decl.access : entity.access;
     const cls = entity.owner;
-    const guarded = cls && access === 'private' && !cls.decl.hasFriends;
-    if (unit && (!guarded || unit === home || cls.methods.some((method) => method.site.context.unit === unit))) {
+    const family = cls && access !== 'public' ? [cls, ...(access === 'protected' ? this.derivedFrom(cls) : [])] : [];
+    const guarded = family.length > 0 && !family.some(({ decl }) => decl.hasFriends);
+    const mayUse = (each: Unit): boolean =>
+      !guarded ||
+      family.some(({ unit, methods }) => unit === each || methods.some(({ site }) => site.context.unit === each)) ||
+      // Hidden code may derive a class of its own.
+      (access === 'protected' && family.some((member) => each.tree.hiddenNames.has(member.name)));
+    const unit = this.units.find(
+      (each) => each.tree[among].has(name) && this.includes.sees(each.file.path, home.file.path) && mayUse(each),
+    );
+    if (unit) {
       const start = Math.max(0, unit.file.text.lastIndexOf(name));
       return unit.file.place({ start, end: start + name.length });
     }
     for (const body of cls ? this.bodiesMentioning(name, home) : []) {
-      if (guarded && body.owner !== cls && body.owner?.outer !== cls) continue;
+      if (guarded && access === 'private' && body.owner !== cls && body.owner?.outer !== cls) continue;
       const node = body.nodesNamed(name).find((each) => isUnresolved(body, each));
       if (node) return body.place(node);
     }

@@ -1,8 +1,9 @@
 /** Turns a type as written into the type that it means. */
+import { LIBRARY_NAMESPACES } from '../library/types';
 import { lastPart, type Expr, type Name, type TypeRef } from '../syntax/ast';
 import { bindingsFor } from './classes';
 import type { Context, Entity } from './entities';
-import { LIBRARY_NAMESPACES, libraryMemberType, libraryType, smartPointer, type CustomPointers } from './library';
+import { libraryMemberType, libraryType, smartPointer, type CustomPointers } from './library-types';
 import type { Lookup } from './lookup';
 import { bind, CALLABLE, INT, substitute, UNKNOWN, withoutReference, type Type } from './types';
 

@@ -1,14 +1,21 @@
 /** Lists where each value in a body goes: into a variable, a field, a parameter, a result or a container. */
+import { FUNCTIONS, handsOn } from '../library/functions';
+import {
+  ATOMIC_METHODS,
+  CONTAINER_METHODS,
+  containerMethodDoes,
+  emplaces,
+  pointerMethodDoes,
+} from '../library/methods';
 import { cached } from '../source/maps';
 import type { Expr, ExprOf } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import type { Body } from './body';
-import { libraryCallName } from './calls';
+import { callsLibrary, libraryCallName } from './calls';
 import { bindingsFor } from './classes';
 import type { Fn, Variable } from './entities';
 import { objectTypeOf } from './expression-types';
-import { CONTAINER_OPERATIONS, TEXT_SEARCHES } from './library';
-import { NO_BINDINGS, pointeeOf, substitute, UNKNOWN, withoutReference, type Type } from './types';
+import { isChain, NO_BINDINGS, pointeeOf, substitute, UNKNOWN, withoutReference, type Type } from './types';
 
 export interface Transfer {
   readonly value: Expr;
@@ -73,7 +80,7 @@ function isGrouping(body: Body, node: Node): boolean {
   return (
     node.kind === 'list' ||
     node.kind === 'designated' ||
-    (node.kind === 'call' && libraryCallName(body, node) === 'make_pair')
+    (node.kind === 'call' && callsLibrary(body, node, 'group') && !handsOn(libraryCallName(body, node)!))
   );
 }
 
@@ -148,6 +155,7 @@ function transfersAt(body: Body, site: Node): Transfer[] {
 
 function initialization(body: Body, style: string, args: readonly Expr[], common: Omit<Transfer, 'value'>): Transfer[] {
   const { type } = common;
+  if (isChain(type)) return escapes(common.site, args);
   const first = args[0] && body.typeOf(args[0]);
   if (type.kind === 'container' && !(args.length === 1 && first?.kind === 'container')) {
     const single = type.shape === 'atomic' || type.shape === 'optional';
@@ -164,6 +172,7 @@ function initialization(body: Body, style: string, args: readonly Expr[], common
 function spread(body: Body, transfer: Transfer): Transfer[] {
   const { value } = transfer;
   const type = withoutReference(transfer.type);
+  if (isChain(type)) return [{ ...transfer, type: UNKNOWN }];
   const items =
     value.kind === 'list' ? value.items : value.kind === 'call' && isGrouping(body, value) ? value.args : undefined;
   if (!items || type.kind === 'class') return [transfer];
@@ -200,10 +209,11 @@ function callTransfers(body: Body, site: ExprOf<'call'>): Transfer[] {
         variable: body.variableOf(to),
         target: to,
       });
-      if (TEXT_SEARCHES.has(target.name)) return escapes(site, args);
+      const row = FUNCTIONS.get(target.name)!;
+      if (handsOn(target.name) || (row.does === 'borrow' && row.returns === 'inside')) return escapes(site, args);
       if (args.length !== 2) return [];
-      if (target.name === 'swap') return [assign(args[0]!, args[1]!), assign(args[1]!, args[0]!)];
-      return target.name === 'exchange' ? [assign(args[0]!, args[1]!)] : [];
+      if (row.does === 'swap') return [assign(args[0]!, args[1]!), assign(args[1]!, args[0]!)];
+      return row.does === 'exchange' ? [assign(args[0]!, args[1]!)] : [];
     }
     case 'method':
       return methodTransfers(body, site, target.name, target.type, target.receiver.object);
@@ -215,25 +225,31 @@ function callTransfers(body: Body, site: ExprOf<'call'>): Transfer[] {
 function methodTransfers(body: Body, site: ExprOf<'call'>, name: string, type: Type, target: Expr): Transfer[] {
   const { args } = site;
   const variable = body.variableOf(target);
-  if (name === 'swap' && args[0]) {
+  if (containerMethodDoes(name, 'swap') && args[0]) {
     const other = { value: target, target: args[0], variable: body.variableOf(args[0]) };
     return [{ value: args[0], target, variable }, other].map((each) => ({ ...each, site, how: 'assign', type }));
   }
   if (type.kind === 'pointer')
-    return name === 'reset' && args[0] ? [{ value: args[0], site, how: 'adopt', type, variable, target }] : [];
+    return pointerMethodDoes(name, 'reset') && args[0]
+      ? [{ value: args[0], site, how: 'adopt', type, variable, target }]
+      : [];
   if (type.kind !== 'container') return type.kind === 'library' ? [] : escapes(site, args);
-  const operation = CONTAINER_OPERATIONS.get(name);
+  const does = CONTAINER_METHODS.get(name)?.does;
   const element = type.shape === 'atomic' ? type.element : pointeeOf(type);
   const common = { site, how: 'insert', type: element, variable, target } as const;
   if (type.shape === 'atomic') {
-    const value = name.startsWith('compare_exchange') ? args[1] : name === 'load' ? undefined : args[0];
+    const action = ATOMIC_METHODS.get(name)?.does;
+    const value = action === 'compare-exchange' ? args[1] : action === 'load' ? undefined : args[0];
     return value ? [{ ...common, value }] : [];
   }
-  if (/^(?:resize|assign|fill)$/.test(name))
-    return args.slice(name === 'fill' ? 0 : 1).map((value) => ({ ...common, value }));
-  if (operation !== 'insert' && operation !== 'emplace') return operation ? [] : escapes(site, args);
+  if (does === 'resize' || does === 'assign' || does === 'fill')
+    return args.slice(does === 'fill' ? 0 : 1).map((value) => ({ ...common, value }));
+  if (!does || does === 'splice' || does === 'rearrange' || does === 'element-or') return escapes(site, args);
+  if (does !== 'insert') return [];
   const values = args.filter((arg) => element.kind === 'iterator' || body.typeOf(arg).kind !== 'iterator');
-  if (element.kind === 'pair' && values.length === 2) return pairTransfers(body, values, { ...common, type: element });
+  if (isChain(element) && emplaces(name)) return escapes(site, values);
+  if (element.kind === 'pair' && !element.form && values.length === 2)
+    return pairTransfers(body, values, { ...common, type: element });
   return values.slice(-1).flatMap((value) => spread(body, { ...common, value }));
 }
 

@@ -28,7 +28,8 @@ export type Type = { readonly const?: boolean } &
     /** `wrapper` marks a `reference_wrapper`, which is a value that can be stored and reseated. */
     | { readonly kind: 'reference'; readonly to: Type; readonly rvalue?: boolean; readonly wrapper?: boolean }
     | { readonly kind: 'container'; readonly shape: ContainerShape; readonly name: string; readonly element: Type }
-    | { readonly kind: 'pair'; readonly first: Type; readonly second: Type }
+    /** A `form` makes it a link of a chain: one part, then the rest, down to `void`. A variant's parts are optionals. */
+    | { readonly kind: 'pair'; readonly first: Type; readonly second: Type; readonly form?: 'tuple' | 'variant' }
     | { readonly kind: 'iterator'; readonly element: Type }
     /** `std::function`, a lambda, the result of `bind`, or a function. `result` is that of a written signature. */
     | { readonly kind: 'callable'; readonly result?: Type }
@@ -73,15 +74,25 @@ export function pointeeOf(type: Type): Type {
   return type.kind === 'iterator' || type.kind === 'container' ? type.element : UNKNOWN;
 }
 
+export function partTypesOf({ first, second, form }: TypeOf<'pair'>): Type[] {
+  if (!form) return [first, second];
+  return [first, ...(second.kind === 'pair' ? partTypesOf(second) : [])];
+}
+
+/** Whether it is a tuple or a variant. Only the machine tells their parts apart. */
+export function isChain(type: Type): boolean {
+  return type.kind === 'pair' && !!type.form;
+}
+
 export function classOf(type: Type): ClassInfo | undefined {
   return type.kind === 'class' ? type.cls : undefined;
 }
 
-/** The pointers and references that a value holds itself or in containers and pairs, but not in class members. */
+/** The pointers and references that a value holds itself or in containers and pairs, but not in classes or tuples. */
 export function pointersIn(type: Type): TypeOf<'pointer' | 'reference'>[] {
   if (type.kind === 'pointer' || type.kind === 'reference') return type.to.kind === 'callable' ? [] : [type];
   if (type.kind === 'container') return pointersIn(type.element);
-  return type.kind === 'pair' ? [...pointersIn(type.first), ...pointersIn(type.second)] : [];
+  return type.kind === 'pair' && !type.form ? [...pointersIn(type.first), ...pointersIn(type.second)] : [];
 }
 
 /** The type under all containers, pointers and references: `Node` for `vector<Node**>` and `map<int, Node*>`. */
@@ -173,7 +184,10 @@ export function describeType(type: Type): string {
         )
       );
     case 'pair':
-      return prefix + applied('pair', [type.first, type.second]);
+      return (
+        prefix +
+        applied(type.form ?? 'pair', type.form === 'variant' ? partTypesOf(type).map(pointeeOf) : partTypesOf(type))
+      );
     case 'class':
       return prefix + applied(type.cls.name, type.args.slice(type.cls.inheritedParameterCount));
     case 'library':

@@ -2,7 +2,7 @@
 import type { Analyzer } from '../analysis/analyzer';
 import { innermost, placeOf } from '../ir/step';
 import type { Body } from '../model/body';
-import { libraryCallName } from '../model/calls';
+import { callsFree } from '../model/calls';
 import type { Fn, Variable } from '../model/entities';
 import type { Program } from '../model/program';
 import { isPointer } from '../model/types';
@@ -27,9 +27,7 @@ export interface Teardown {
 export function freeSitesIn(body: Body): FreeSite[] {
   const sites = body.nodes.flatMap((node): FreeSite[] => {
     if (node.kind === 'delete') return [{ body, node, pointer: node.operand }];
-    return node.kind === 'call' && node.args[0] && libraryCallName(body, node) === 'free'
-      ? [{ body, node, pointer: node.args[0] }]
-      : [];
+    return node.kind === 'call' && node.args[0] && callsFree(body, node) ? [{ body, node, pointer: node.args[0] }] : [];
   });
   for (const { value, type } of body.transfers) {
     if (isPointer(type, 'unique', 'shared') && isPointer(body.typeOf(value), 'raw'))

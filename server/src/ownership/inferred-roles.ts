@@ -1,10 +1,10 @@
 /** Decides from the code whether a raw field or global owns or observes, and keeps the evidence. */
 import { hasUnknownBase } from '../model/classes';
 import type { Variable } from '../model/entities';
+import { soundsLikeBackLink, soundsLikeObserver } from '../model/hints';
 import { innermostOf, isOpaque, pointeeOf, pointersIn } from '../model/types';
 import type { Place } from '../source/source-file';
 import { otherKeeper, peersOf } from './keepers';
-import { soundsLikeBackLink, soundsLikeObserver } from '../model/hints';
 import type { Ownership } from './ownership';
 import type { Origin } from './provenance';
 import { isSelfLink, NO_VERDICT, targetOf, type Evidence, type Role, type Verdict } from './roles';
@@ -12,6 +12,7 @@ import { isSelfLink, NO_VERDICT, targetOf, type Evidence, type Role, type Verdic
 export function inferRole(ownership: Ownership, variable: Variable): Verdict {
   const { frees, provenance } = ownership;
   const teardowns = frees.teardownsOf(variable);
+  if (isHook(ownership, variable)) return NO_VERDICT;
   const end = otherEnd(ownership, variable);
   if (end) return verdict('observing', [end]);
   if (teardowns.length > 0)
@@ -88,6 +89,16 @@ function otherEnd(ownership: Ownership, variable: Variable): Evidence | undefine
     shared ??
     (made.length > 0 && provenance.receivedBy(head).some(({ kind }) => kind === 'allocation') ? linked : undefined);
   return origin && { reason: 'kept-elsewhere', place: placeOfOrigin(origin), other: head };
+}
+
+/** The link of an intrusive list, whose nodes are members of the objects that it chains. */
+function isHook({ program, provenance }: Ownership, link: Variable): boolean {
+  const origins = isSelfLink(link) ? provenance.receivedBy(link) : [];
+  if (!origins.some(({ kind }) => kind === 'address') || origins.some(({ kind }) => kind === 'allocation'))
+    return false;
+  return program.classes.some(({ fields }) =>
+    fields.some(({ type }) => type.kind === 'class' && type.cls === link.owner),
+  );
 }
 
 function verdict(role: Role, evidence: readonly Evidence[]): Verdict {

@@ -1,9 +1,10 @@
 /** Which of several variables that receive one allocation owns it. */
 import type { Body } from '../model/body';
 import { areRelated, lineageOf } from '../model/classes';
-import type { ClassInfo, Variable } from '../model/entities';
+import type { ClassInfo, Fn, Variable } from '../model/entities';
+import { transferOf } from '../model/transfers';
 import { classOf, pointeeOf, pointersIn } from '../model/types';
-import { calleeOf, reachOf } from './classes/reach';
+import { calleeOf, reachOf, isInside } from './classes/reach';
 import { isNull } from './uses/mentions';
 import { soundsLikeObserver } from '../model/hints';
 import type { Ownership } from './ownership';
@@ -39,6 +40,8 @@ export function otherKeeper(ownership: Ownership, variable: Variable, origin: Or
     return received.some(({ node }) => node === origin.node) && outranks(ownership, peer, variable, origin);
   });
   if (other) return { reason: 'kept-elsewhere', place, other };
+  const lent = lentByMaker(ownership, variable, origin);
+  if (lent) return lent;
   const storesHere = ownership.slots.storesTo(variable).some(({ body }) => body === origin.body);
   const byMaker = frees
     .sitesOfAllocation(variable, origin.node)
@@ -56,20 +59,52 @@ export function otherKeeper(ownership: Ownership, variable: Variable, origin: Or
 }
 
 /**
+ * An object that outside code makes, and that nothing frees through the field, is only lent to it where the object
+ * lists the field's holders in turn, or where several holders are given it.
+ */
+function lentByMaker(ownership: Ownership, variable: Variable, origin: Origin): Evidence | undefined {
+  const { frees, provenance, slots } = ownership;
+  const { body, node } = origin;
+  const holder = variable.owner;
+  if (!holder || variable.type.kind !== 'pointer' || isInside(body, holder)) return undefined;
+  // Nodes are rightly reached from several places: a head, a tail and their links.
+  if (isSelfLink(variable) || targetOf(variable)?.fields.some(isSelfLink)) return undefined;
+  const local = transferOf(body, node)?.variable;
+  if (local?.storage !== 'local' || frees.sitesOf(variable).length > 0) return undefined;
+  const place = body.place(node);
+  const listsHolders = targetOf(variable)?.fields.some((list) => {
+    const member = list.type.kind === 'container' ? targetOf(list) : undefined;
+    return (
+      !!member &&
+      areRelated(member, holder) &&
+      provenance.receivedBy(list).some((each) => each.kind === 'allocation' && each.body === body)
+    );
+  });
+  if (listsHolders) return { reason: 'lent', place };
+  if (slots.storesTo(local).length > 1) return undefined;
+  const blocks = slots.readsOf(local).flatMap(({ transfer: { variable: to, site } }) => {
+    const stored =
+      to === variable ||
+      (to?.storage === 'parameter' && slots.readsOf(to).some(({ transfer }) => transfer.variable === variable));
+    return stored ? [body.parentOf(body.statementOf(site) ?? site)!] : [];
+  });
+  const shared = blocks.some((block, index) => block.kind === 'block' && blocks.indexOf(block) < index);
+  return shared ? { reason: 'lent', place } : undefined;
+}
+
+/**
  * The code that an allocation passes through, where the variable only takes results straight from calls. The other
  * callers of such a factory get objects of their own.
  */
 function factoryFor({ program, slots }: Ownership, variable: Variable, origin: Origin): Body[] | undefined {
   const stores = slots.storesTo(variable).filter(({ transfer }) => !isNull(transfer.value));
   const callees = stores.flatMap(({ body, transfer }) => calleeOf(body, transfer.value) ?? []);
-  if (callees.length < stores.length || callees.some(({ parameters }) => parameters.some(holdsPointer)))
-    return undefined;
+  // `root = insert(root, key)` builds a structure, and is no factory.
+  const builds = ({ parameters }: Fn): boolean =>
+    parameters.some((each) => targetOf(each)?.fields.some(isSelfLink) && targetOf(each) === targetOf(variable));
+  if (callees.length < stores.length || callees.some(builds)) return undefined;
   const reach = reachOf(program, ...callees);
   return reach.includes(origin.body) ? reach : undefined;
-}
-
-function holdsPointer({ valueType }: Variable): boolean {
-  return pointersIn(valueType).some(({ to }) => to.kind !== 'builtin');
 }
 
 /** An object enters itself in the peer: as it is made, or by a method that adds it to a parent's list. */
@@ -88,6 +123,9 @@ function outranks(ownership: Ownership, peer: Variable, variable: Variable, orig
   const stated = statedRole(peer)?.role;
   if (stated) return stated !== 'observing';
   const alternatives = peer.owner === variable.owner && !storedTogether(ownership, peer, variable);
+  const [peerFreed, ownFreed] = [peer, variable].map((each) => frees.sitesOf(each).length > 0);
+  // Among linked nodes, a free through one pointer may be that of another's node.
+  if (peerFreed !== ownFreed && !alternatives && !targetOf(variable)?.fields.some(isSelfLink)) return peerFreed!;
   if (soundsLikeObserver(variable.name) && !soundsLikeObserver(peer.name) && !isOnlyWayIn(ownership, variable, peer))
     return true;
   // A list's head and its links take turns in holding a new node.
@@ -102,7 +140,6 @@ function outranks(ownership: Ownership, peer: Variable, variable: Variable, orig
   if (frees.teardownsOf(peer).length > 0)
     return !(alternatives && (isSelfLink(variable) || origin.body.owner !== variable.owner));
   if (soundsLikeObserver(peer.name) || alternatives || isSelfLink(variable)) return false;
-  const [peerFreed, ownFreed] = [peer, variable].map((each) => frees.sitesOf(each).length > 0);
   if (peerFreed !== ownFreed) return peerFreed!;
   const [peerNear, ownNear] = [peer, variable].map((each) =>
     slots.storesTo(each).some(({ body }) => body === origin.body),

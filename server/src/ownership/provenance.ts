@@ -2,10 +2,11 @@
  * Where a pointer may come from, whatever the path: through locals, parameters and results, back to an allocation,
  * `this`, an address, or a field. Claims that something never happens rest on this, not on sampled paths.
  */
+import { allocates, functionDoes } from '../library/functions';
+import { exposesContents, pointerMethodDoes } from '../library/methods';
 import { rangeVisitedBy } from '../model/algorithms';
 import type { Body } from '../model/body';
 import type { Variable } from '../model/entities';
-import { ALLOCATORS, MAKERS, POINTER_CASTS } from '../model/library';
 import { isPointer, pointersIn } from '../model/types';
 import { cached } from '../source/maps';
 import type { Expr } from '../syntax/ast';
@@ -85,15 +86,15 @@ class Search {
         const [first] = node.args;
         if (target.kind === 'construct') return first ? this.trace(body, first) : found('null');
         if (target.kind === 'library') {
-          if (ALLOCATORS.has(target.name) || MAKERS.has(target.name)) return found('allocation');
-          if (target.name.endsWith('from_this'))
+          if (allocates(target.name)) return found('allocation');
+          if (functionDoes(target.name, 'own-pointer'))
             return target.receiver ? this.trace(body, target.receiver.object) : found('this');
-          if (/^(?:c?ref|addressof)$/.test(target.name)) return found('address');
-          if (first && (target.name === 'exchange' || POINTER_CASTS.has(target.name))) return this.trace(body, first);
+          if (functionDoes(target.name, 'wrap', 'address')) return found('address');
+          if (first && functionDoes(target.name, 'exchange', 'cast-pointer')) return this.trace(body, first);
         } else if (target.kind === 'method' && isPointer(target.type)) {
-          if (target.name === 'lock') return this.trace(body, target.receiver.object);
-          return found(target.name === 'release' ? 'released' : 'borrowed');
-        } else if (target.kind === 'method' && /^(?:data|c_str)$/.test(target.name)) {
+          if (pointerMethodDoes(target.name, 'lock')) return this.trace(body, target.receiver.object);
+          return found(pointerMethodDoes(target.name, 'release') ? 'released' : 'borrowed');
+        } else if (target.kind === 'method' && exposesContents(target.name)) {
           return found('address');
         }
       }

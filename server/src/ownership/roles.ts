@@ -18,6 +18,8 @@ export type Reason =
   /** It gets a copy of `other`, or an object that `other` or its maker keeps. */
   | 'copied'
   | 'kept-elsewhere'
+  /** Outside code makes the object, and gives it to several holders. */
+  | 'lent'
   /** A parameter that is stored in the owner `other`. */
   | 'stored'
   | 'looked-at'

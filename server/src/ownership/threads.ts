@@ -1,7 +1,8 @@
 /** Detached threads that are given too little to keep what they use alive. */
-import { capturesOf } from '../model/captures';
+import { typeIs } from '../library/types';
 import type { Body } from '../model/body';
-import { libraryCallName } from '../model/calls';
+import { callsLibrary } from '../model/calls';
+import { capturesOf } from '../model/captures';
 import type { Variable } from '../model/entities';
 import { isPointer, pointeeOf, type Type } from '../model/types';
 import { contains } from '../source/span';
@@ -15,7 +16,7 @@ export interface DetachedThis {
 }
 
 function isThread(type: Type): boolean {
-  return type.kind === 'library' && /^j?thread$/.test(type.name);
+  return type.kind === 'library' && typeIs(type.name, 'thread');
 }
 
 function detachedThreadsIn(body: Body): { detach: Expr; parts: Expr[] }[] {
@@ -54,9 +55,7 @@ function addressedBy(body: Body, part: Expr): (Variable | undefined)[] {
   if (part.kind === 'lambda')
     return capturesOf(body, part).variables.flatMap(({ variable, byReference }) => (byReference ? variable : []));
   if (part.kind === 'unary' && part.op === '&') return [body.variableOf(part.operand)];
-  return part.kind === 'call' && /^c?ref$/.test(libraryCallName(body, part) ?? '')
-    ? part.args.map((arg) => body.variableOf(arg))
-    : [];
+  return part.kind === 'call' && callsLibrary(body, part, 'wrap') ? part.args.map((arg) => body.variableOf(arg)) : [];
 }
 
 /** An object of a class is left out, since its destructor may wait for the thread. */
@@ -71,9 +70,12 @@ function partsOf(body: Body, expr: Expr, seen: Set<Variable>): Expr[] {
   if (expr.kind === 'construct' || expr.kind === 'new') return each(expr.init?.args ?? []);
   if (expr.kind === 'call') {
     const built = body.callOf(expr).kind === 'construct' && !isPointer(body.typeOf(expr));
-    const name = libraryCallName(body, expr) ?? '';
-    if (/^c?ref$/.test(name)) return [expr, ...each(expr.args)];
-    return built || /^(?:bind|move|make_unique)$/.test(name) ? each(expr.args) : [expr];
+    if (callsLibrary(body, expr, 'wrap')) return [expr, ...each(expr.args)];
+    return built ||
+      callsLibrary(body, expr, 'bind', 'move') ||
+      (callsLibrary(body, expr, 'make') && isPointer(body.typeOf(expr), 'unique'))
+      ? each(expr.args)
+      : [expr];
   }
   const variable = body.variableOf(expr);
   if (!variable || seen.has(variable) || isPointer(variable.type, 'shared', 'weak')) return [expr];
@@ -87,7 +89,7 @@ function partsOf(body: Body, expr: Expr, seen: Set<Variable>): Expr[] {
 
 function keepsAlive(body: Body, part: Expr): boolean {
   const holds = (type: Type): boolean => isPointer(type, 'shared', 'weak') && pointsToOwn(body, type.to);
-  if (part.kind !== 'lambda') return holds(body.typeOf(part)) || !!libraryCallName(body, part)?.endsWith('from_this');
+  if (part.kind !== 'lambda') return holds(body.typeOf(part)) || callsLibrary(body, part, 'own-pointer');
   if (part.captures.some(({ name }) => name === '*this')) return true;
   return capturesOf(body, part).variables.some(
     ({ variable, byReference }) =>

@@ -55,8 +55,8 @@ export interface Finding {
   readonly severity?: Severity;
   /** The code does nothing, so an editor may fade it. */
   readonly redundant?: boolean;
-  /** The fields of the leaking loop that it reports, for the ownership graph. */
-  readonly loop?: readonly Variable[];
+  /** The fields of the leaking cycle that it reports, for the ownership graph. */
+  readonly cycle?: readonly Variable[];
   /**
    * One cause gives one finding. A finding is dropped where an error or warning `explains` a place that it is a
    * `consequenceOf`. Such a place is a freeing expression, an allocation, or the name of a field or class, and lies

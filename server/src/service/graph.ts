@@ -48,7 +48,7 @@ export function graphOf(analysis: Analysis, paths: readonly string[], prefix = '
   const leaking = new Set(
     [...homes]
       .flatMap((path) => analysis.check(path).reports)
-      .flatMap(({ loop, severity }) => (severity === 'info' ? [] : (loop ?? []))),
+      .flatMap(({ cycle, severity }) => (severity === 'info' ? [] : (cycle ?? []))),
   );
   return {
     classes: classes.map((cls) => ({

@@ -71,6 +71,8 @@ function explain({ reason, other }: Evidence, type: string): string {
       return `It gets a copy of ${named}.`;
     case 'kept-elsewhere':
       return named ? `It gets this object, which ${named} keeps.` : 'Its object is freed by the code that made it.';
+    case 'lent':
+      return 'Outside code makes this object, and several objects point to it.';
     case 'stored':
       return named ? `It is handed to ${named}, which owns.` : 'It is handed to a smart pointer.';
     case 'looked-at':

@@ -1,5 +1,5 @@
 /** What the user chose for a file, after configuration files and options are merged. */
-import type { CustomPointers } from '../model/library';
+import type { CustomPointers } from '../model/library-types';
 import type { Severity } from '../rules/rule';
 
 /** From a compile database. Paths are absolute. */

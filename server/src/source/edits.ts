@@ -1,6 +1,6 @@
 /** Replacements of text, and how they are applied. */
-import { overlaps, type Span } from './span';
 import type { Place } from './source-file';
+import type { Span } from './span';
 
 export interface TextEdit extends Span {
   readonly text: string;
@@ -18,10 +18,6 @@ export function applyEdits(text: string, edits: readonly TextEdit[]): string {
     done = edit.end;
   }
   return result + text.slice(done);
-}
-
-export function editsCollide(a: FileEdit, b: FileEdit): boolean {
-  return a.file.path === b.file.path && (overlaps(a, b) || a.start === b.start);
 }
 
 /** The new text of every file that the edits touch, by path. */

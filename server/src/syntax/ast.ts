@@ -189,6 +189,8 @@ export interface FunctionDecl extends Span {
   /** Written with `&&` after its parameters, so it is called on an object that is about to end. */
   readonly consuming: boolean;
   readonly explicit: boolean;
+  /** Written without a condition. */
+  readonly noexcept: boolean;
   /** `[[noreturn]]`, in any compiler's spelling. It may stand on only one of a function's declarations. */
   readonly noReturn: boolean;
   /** `[[clang::lifetimebound]]` after its parameters: its result may refer to the object that it is called on. */
@@ -231,6 +233,8 @@ export interface ClassDecl extends Span {
   readonly hasFriends: boolean;
   /** A `...` line, an unknown macro or a syntax error may hide some of its members. */
   readonly partial: boolean;
+  /** It is partial for another reason than a `...` line. */
+  readonly broken: boolean;
 }
 
 export interface AliasDecl extends Span {
@@ -289,6 +293,8 @@ export interface SyntaxTree {
   readonly expansions: readonly Expansion[];
   /** Words in code that the tree lacks: other `#if` branches, macros left unexpanded, syntax errors. */
   readonly hiddenNames: ReadonlySet<string>;
+  /** Those of them that such code may copy, assign or free, as opposed to following (`p->x`) or printing them. */
+  readonly hiddenValues: ReadonlySet<string>;
 }
 
 export type ExprOf<K extends Expr['kind']> = Expr & { readonly kind: K };

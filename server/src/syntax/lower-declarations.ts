@@ -204,13 +204,15 @@ function lowerClass(node: Cst, outer: Context, name: Name, anonymous: boolean): 
   const members: Decl[] = [];
   const labels: AccessLabel[] = [];
   let context: Context = { ...contextOf('class'), access: anonymous ? outer.access : fallback };
-  let partial = false;
+  let elided = false;
+  let broken = node.children.some((child) => child !== body && child.broken);
   body?.children.forEach((child, index) => {
     if (child.type === 'access_specifier') {
       context = { ...context, access: firstText(child) as Access };
       labels.push({ access: context.access, start: child.start, end: (body.children[index + 1] ?? child).end });
     }
-    partial ||= isElision(child) || (child.broken && !field(child, 'body'));
+    elided ||= isElision(child);
+    broken ||= isElision(child) ? !field(child, 'message') : child.broken && !field(child, 'body');
     for (const member of lowerDeclaration(child, context)) members.push(member);
   });
   const bases = childOfType(node, 'base_class_clause');
@@ -227,7 +229,8 @@ function lowerClass(node: Cst, outer: Context, name: Name, anonymous: boolean): 
     final: !!childOfType(node, 'virtual_specifier'),
     gsl: node.attributes?.find((name) => name === 'Owner' || name === 'Pointer'),
     hasFriends: !!body && !!childOfType(body, 'friend_declaration'),
-    partial: partial || node.children.some((child) => child !== body && child.broken),
+    partial: elided || broken,
+    broken,
     start: node.start,
     end: node.end,
   };

@@ -40,6 +40,7 @@ export function lowerFunction(node: Cst, declarator: Cst, around: Surroundings):
     const: hasKeyword(signature, 'const'),
     consuming: hasKeyword(signature, '&&'),
     explicit: hasKeyword(node, 'explicit'),
+    noexcept: signature.children.some(({ type, children }) => type === 'noexcept' && children.length <= 1),
     noReturn: hasAttribute(node, 'noreturn'),
     lifetimeBound: hasAttribute(node, 'lifetimebound'),
     friend: around.friend,
@@ -73,6 +74,7 @@ export function fragmentFunction(nodes: readonly Cst[], body: readonly Stmt[]): 
     const: false,
     consuming: false,
     explicit: false,
+    noexcept: false,
     noReturn: false,
     lifetimeBound: false,
     friend: false,
@@ -83,7 +85,17 @@ export function fragmentFunction(nodes: readonly Cst[], body: readonly Stmt[]): 
   };
 }
 
-const SEARCHED_KEYWORDS = new Set(['new', 'delete', 'struct', 'class', 'union', 'this']);
+const SEARCHED_KEYWORDS = new Set([
+  'new',
+  'delete',
+  'co_await',
+  'co_yield',
+  'co_return',
+  'struct',
+  'class',
+  'union',
+  'this',
+]);
 
 export function wordsIn(nodes: readonly Cst[], words = new Set<string>()): Set<string> {
   for (const pending = [...nodes]; pending.length > 0;) {

@@ -39,6 +39,7 @@ export function parseFile(
 ): SyntaxTree {
   const directives = noDirectives();
   const hiddenNames = new Set<string>();
+  const lookedAt = new Set<string>();
   let own = new Map<string, Macro[]>();
   const lookup: MacroLookup = (name, offset) =>
     own.get(name)?.find(({ from, until }) => from <= offset && offset < until) ?? outerMacros(name);
@@ -61,7 +62,11 @@ export function parseFile(
       for (const [word] of file.slice(last).matchAll(/\w+/g)) hiddenNames.add(word);
     }
     if (unclosed !== undefined) unread.push({ cause: 'conditional', start: unclosed, end: region.end });
-    for (const token of inactive) if (token.kind === 'word') hiddenNames.add(token.text);
+    inactive.forEach(({ kind, text: word }, index) => {
+      const [before, after] = [inactive[index - 1]?.text, inactive[index + 1]?.text];
+      const looks = after === '->' || (before === '<<' && after === '<<');
+      if (kind === 'word') (looks ? lookedAt : hiddenNames).add(word);
+    });
     own = new Map();
     for (const macro of directives.macros) append(own, macro.name, macro);
     const code = withoutProse(active, text, (token) => !!lookup(token.text, token.start));
@@ -77,7 +82,8 @@ export function parseFile(
   }
   unread.sort((a, b) => a.start - b.start);
   errors = errors.concat(unread);
-  return { declarations, comments, errors, unread, markup, expansions: expander.expansions, hiddenNames };
+  const hidden = { hiddenNames: new Set([...hiddenNames, ...lookedAt]), hiddenValues: hiddenNames };
+  return { declarations, comments, errors, unread, markup, expansions: expander.expansions, ...hidden };
 }
 
 function isOpenComment(comment: string): boolean {

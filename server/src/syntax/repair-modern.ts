@@ -67,6 +67,9 @@ function repairDeleted(c: RepairContext): boolean {
   let isKnown = c.scope.kind === 'class' && !c.statementHas('template');
   for (let back = 2; c.written(back) !== ''; back++) {
     const converts = c.written(back) === 'operator' && /^\w/.test(c.written(back - 1));
+    // A conversion that is deleted never runs.
+    if (converts && c.scope.kind === 'class' && !/^(?:new|delete)$/.test(c.written(back - 1)))
+      return c.dropStatement(c.afterCall(c.index) + 1);
     isKnown ||= converts || (c.written(back) === c.scope.name && c.written(back - 1) === '(');
   }
   return c.replace(c.afterCall(c.index), isKnown ? 'delete' : 'deleted');
@@ -88,7 +91,7 @@ function repairBareLambda(c: RepairContext): boolean {
 /** `enum : unsigned long { … }` */
 function dropEnumBase(c: RepairContext): boolean {
   let end = c.index + 1;
-  while (BUILTIN_TYPES.has(c.textAt(end))) end++;
+  while (BUILTIN_TYPES.has(c.textAt(end)) || c.isName(end) || c.textAt(end) === '::') end++;
   return c.textAt(end) === '{' && c.replace(end, '');
 }
 

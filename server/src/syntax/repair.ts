@@ -263,5 +263,5 @@ function repairEllipsis(c: RepairContext): boolean {
   while (c.textAt(end) === '...' || c.textAt(end) === '.') end++;
   if (!c.atStatementStart || (end === c.index + 1 && c.token.text === '.')) return false;
   if (c.scope.kind === 'enum') return c.replace(end, '');
-  return c.replace(c.textAt(end) === ';' ? end + 1 : end, `static_assert(${ELIDED});`);
+  return c.replace(c.textAt(end) === ';' ? end + 1 : end, `static_assert(${ELIDED}, "...");`);
 }

@@ -28,6 +28,7 @@ export function freeInDestructor(plan: Plan, ownership: Ownership, unfreed: Unfr
   const writer = body
     ? new Writer(plan, program, cls, body.unit, body.decl.start, destructor)
     : memberWriter(plan, program, cls);
+  if (unfreed.outerOnly) refuse(`the elements of \`${field.name}\` must not be freed with it`, field.place);
   checkCopiesAreDeep(ownership, cls, field);
   checkNotOutlived(ownership, field);
   const lines = (isSelfLink(field) ? [field, ...links] : [field]).flatMap((each) => {

@@ -3,7 +3,7 @@ import { innermost } from '../../ir/step';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, isPointer, pointeeOf, type Type } from '../../model/types';
 import { destroyedFields } from '../../ownership/classes/destruction';
-import { depthOf, isInside } from '../../ownership/classes/reach';
+import { depthOf, isInside, depthMadeBy } from '../../ownership/classes/reach';
 import { linksBehind } from '../../ownership/classes/unfreed';
 import { isLoop } from '../../ownership/uses/execution-order';
 import type { Ownership } from '../../ownership/ownership';
@@ -105,10 +105,7 @@ function shapeAt(ownership: Ownership, field: Variable, type: Type, ref: TypeRef
 }
 
 function allocationsAt({ provenance }: Ownership, field: Variable, depth: number): Origin[] {
-  return provenance.receivedBy(field).filter(({ kind, body, node }) => {
-    const cast = body.parentOf(node);
-    return kind === 'allocation' && (depthOf(body.typeOf(cast?.kind === 'cast' ? cast : node)) || 1) === depth;
-  });
+  return provenance.receivedBy(field).filter((origin) => origin.kind === 'allocation' && depthMadeBy(origin) === depth);
 }
 
 function isFreedSingly(ownership: Ownership, field: Variable): boolean {

@@ -1,8 +1,8 @@
 /** Where code may give a variable another value. */
+import { ATOMIC_METHODS, CONTAINER_METHODS, onlyLooks } from '../../library/methods';
 import type { Body } from '../../model/body';
-import { libraryCallName } from '../../model/calls';
+import { callsLibrary } from '../../model/calls';
 import type { Variable } from '../../model/entities';
-import { CONTAINER_OPERATIONS } from '../../model/library';
 import { transferOf } from '../../model/transfers';
 import { isReference } from '../../model/types';
 import { isNull } from '../../ownership/uses/mentions';
@@ -43,9 +43,9 @@ function isRefilled(body: Body, place: Expr, open: readonly Variable[]): boolean
   if (holds && element) return isRefilled(body, parent as Expr, open);
   if (parent?.kind === 'member' && !parent.arrow && type.kind !== 'class') {
     const name = lastPart(parent.name).text;
-    return /^(?:insert|emplace|remove|clear|swap)$/.test(CONTAINER_OPERATIONS.get(name) ?? '') || name === 'resize';
+    return (CONTAINER_METHODS.has(name) && !onlyLooks(name)) || (ATOMIC_METHODS.get(name)?.does ?? 'load') !== 'load';
   }
-  if (parent?.kind === 'call' && /^(?:swap|exchange|tie)$/.test(libraryCallName(body, parent) ?? '')) return true;
+  if (callsLibrary(body, parent, 'swap', 'exchange', 'tie')) return true;
   const address = parent?.kind === 'unary' && parent.op === '&';
   const { variable: alias, type: wanted } = transferOf(body, address ? parent : place) ?? {};
   if (!address && !(wanted && isReference(wanted) && !wanted.to.const)) return false;

@@ -1,10 +1,13 @@
 /** Whether a program can tell when an object is destroyed. A fix may move that moment only where it cannot. */
+import { functionDoes } from '../../library/functions';
+import { containerMethodDoes, onlyLooks } from '../../library/methods';
+import { isNonCopyable, typeIs } from '../../library/types';
 import type { Body } from '../../model/body';
 import type { ClassInfo, Fn, Unit } from '../../model/entities';
 import type { Program } from '../../model/program';
 import { describeType, isPointer, pointeeOf, type Type } from '../../model/types';
-import { argumentsAt } from '../../ownership/uses/mentions';
 import { isSelfLink, targetOf } from '../../ownership/roles';
+import { argumentsAt } from '../../ownership/uses/mentions';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import { partsOf } from './runs';
@@ -13,7 +16,6 @@ import { partsOf } from './runs';
 export type Ending = 'quiet' | 'unknown' | 'visible';
 
 /** The methods of containers that only look at elements or remove them. */
-export const QUERIES = /^(?:size|begin|end|empty|clear|at|back|front|top|pop|pop_back|pop_front)$/;
 
 /** `unit` is where the type is used, which decides what a template's parameter may stand for. */
 export function endOf(program: Program, type: Type, unit: Unit): Ending {
@@ -70,7 +72,7 @@ class Endings {
 
   private ofLeaf(type: Type): Ending {
     if (type.kind === 'parameter' || type.kind === 'callable') return this.ofParameters();
-    if (type.kind === 'library') return /string|^enable_shared_from_this$/.test(type.name) ? 'quiet' : 'unknown';
+    if (type.kind === 'library') return typeIs(type.name, 'text', 'sharing-base') ? 'quiet' : 'unknown';
     return type.kind === 'unknown' || (type.kind === 'pointer' && type.customDeleter) ? 'unknown' : 'quiet';
   }
 
@@ -112,11 +114,11 @@ class Endings {
       case 'call': {
         const target = body.callOf(node);
         if (target.kind === 'function') return this.ofFunction(target.fn);
-        if (target.kind === 'library') return visibleIf(!/^(?:free|move|exchange)$/.test(target.name));
+        if (target.kind === 'library') return visibleIf(!functionDoes(target.name, 'free', 'move', 'exchange'));
         if (target.kind !== 'method') return 'visible';
-        const looks = /^(?:size|begin|end|empty|at|back|front|top|get|use_count)$/.test(target.name);
-        const removes = QUERIES.test(target.name) || target.name === 'reset';
-        return visibleIf(!looks && (!removes || outlasts(body, target.receiver.object)));
+        if (onlyLooks(target.name) && !(target.type.kind === 'library' && isNonCopyable(target.type.name)))
+          return 'quiet';
+        return visibleIf(!containerMethodDoes(target.name, 'erase', 'clear') || outlasts(body, target.receiver.object));
       }
       default:
         return 'quiet';

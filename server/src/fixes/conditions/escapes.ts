@@ -1,7 +1,8 @@
 /** Whether a pointer into a local's object may outlive that local, by any way that the code shows. */
+import { handsOn, returnsIntoFirst } from '../../library/functions';
+import { containerMethodDoes, exposesContents } from '../../library/methods';
 import type { Body } from '../../model/body';
 import type { Fn, Variable } from '../../model/entities';
-import { BYTE_COPIERS, RANGE_WRITERS, TEXT_SEARCHES } from '../../model/library';
 import { transferOf, type Transfer } from '../../model/transfers';
 import { isPointer, isReference, pointeeOf, type Type } from '../../model/types';
 import { nodesAfter } from '../../ownership/uses/execution-order';
@@ -10,14 +11,6 @@ import type { Place } from '../../source/source-file';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import { isExpression, type Node } from '../../syntax/walk';
 import { bodiesFrom, destructorsOf } from './runs';
-
-/** Library functions whose result points into an argument. */
-const PASSERS = new Set([
-  ...BYTE_COPIERS,
-  ...RANGE_WRITERS,
-  ...TEXT_SEARCHES,
-  ...'strcpy strncpy strcat strncat fgets gets move forward addressof ref cref next prev find find_if'.split(' '),
-]);
 
 /** A function that is being followed, and the call that entered it. */
 interface Frame {
@@ -104,8 +97,8 @@ class Trace {
       }
       case 'call': {
         const target = body.callOf(parent);
-        if (target.kind === 'library')
-          return PASSERS.has(target.name) && points && parent.args[0] === expr
+        if (target.kind === 'library' && !handsOn(target.name))
+          return returnsIntoFirst(target.name) && points && parent.args[0] === expr
             ? this.follow(frame, parent, false)
             : undefined;
       }
@@ -139,8 +132,10 @@ class Trace {
     const { body } = frame;
     const target = body.callOf(call);
     if (target.kind === 'method') {
-      if (/^(?:at|front|back|top)$/.test(target.name)) return this.follow(frame, call, true);
-      return /^(?:get|data|c_str|c?begin|c?end|find)$/.test(target.name) ? this.follow(frame, call, false) : undefined;
+      if (containerMethodDoes(target.name, 'element')) return this.follow(frame, call, true);
+      return exposesContents(target.name) || containerMethodDoes(target.name, 'position')
+        ? this.follow(frame, call, false)
+        : undefined;
     }
     const callee = target.kind === 'function' ? body.program.bodyOf(target.fn) : undefined;
     const inner = callee && { body: callee, call: { node: call, from: frame }, shortLived: true };

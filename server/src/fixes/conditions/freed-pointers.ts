@@ -3,7 +3,7 @@
  * pointer's value through the statements and into callees, and gives up on whatever it does not understand.
  */
 import type { Body } from '../../model/body';
-import { libraryCallName } from '../../model/calls';
+import { callsLibrary } from '../../model/calls';
 import type { Fn } from '../../model/entities';
 import { isNull } from '../../ownership/uses/mentions';
 import { contains } from '../../source/span';
@@ -200,7 +200,7 @@ class Paths {
 
   private frees(call: ExprOf<'call'>, names: ReadonlySet<string>): boolean {
     const { body, open } = this;
-    if (libraryCallName(body, call) === 'free') return !!call.args[0] && this.holds(names, call.args[0]);
+    if (callsLibrary(body, call, 'free')) return !!call.args[0] && this.holds(names, call.args[0]);
     const callees = functionsRunAt(body, call).filter(({ form }) => form !== 'pure');
     const frees = (fn: Fn): boolean => {
       const inner = open.includes(fn) || open.length > MAX_CALL_DEPTH ? undefined : body.program.bodyOf(fn);

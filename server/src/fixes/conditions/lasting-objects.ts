@@ -1,16 +1,17 @@
 /** A holder that frees nothing leaves its objects alive, and a program may count on that. */
+import { refuse } from '../../edit/plan';
+import { pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import type { Fn, Variable } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
 import type { Program } from '../../model/program';
 import { innermostOf } from '../../model/types';
-import { nodesAfter } from '../../ownership/uses/execution-order';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink } from '../../ownership/roles';
+import { nodesAfter } from '../../ownership/uses/execution-order';
 import { contains } from '../../source/span';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import { refuse } from '../../edit/plan';
 import { endOf } from './destruction';
 import { usesAfter } from './later-uses';
 import { bodiesFrom, destructorsOf, partsOf } from './runs';
@@ -104,7 +105,7 @@ function outlasts(body: Body, receiver: Variable | undefined, object: Expr, read
   const ends = nodesAfter(body, read).filter((node) => {
     const callee =
       node.kind === 'call' && node.callee.kind === 'member' && !node.callee.arrow ? node.callee : undefined;
-    const resets = callee && holder.type.kind === 'pointer' && body.text(callee.name) === 'reset';
+    const resets = callee && holder.type.kind === 'pointer' && pointerMethodDoes(body.text(callee.name), 'reset');
     const freed = node.kind === 'delete' ? node.operand : resets ? callee.object : undefined;
     return !!freed && body.variableOf(freed) === holder;
   });

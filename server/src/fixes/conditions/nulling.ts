@@ -1,4 +1,6 @@
 /** The side conditions of storing null where an object has been freed. */
+import { refuse, type Plan } from '../../edit/plan';
+import { containerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { isLoop, nodesAfter } from '../../ownership/uses/execution-order';
@@ -6,7 +8,6 @@ import { assignmentTo, methodCallOn, names } from '../../ownership/uses/mentions
 import { contains } from '../../source/span';
 import type { Expr, Stmt } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
-import { refuse, type Plan } from '../../edit/plan';
 import { callsBack, refillByCallback } from './callbacks';
 import { refillIn } from './changes';
 import { isFreedAfter } from './freed-pointers';
@@ -68,7 +69,7 @@ export function checkClearing(plan: Plan, body: Body, loop: Stmt, container: Var
     refuse(`\`${container.name}\` is filled by index, so it must keep its size`, indexed.body.place(indexed.node));
   for (const { body: home, node } of [{ body, node: loop }, ...callsLeadingTo(program, body.fn!)]) {
     const asks = (each: Node): boolean =>
-      home.variableOf(each) === container && /^(?:size|empty)$/.test(methodCallOn(home, each)?.name ?? '');
+      home.variableOf(each) === container && containerMethodDoes(methodCallOn(home, each)?.name, 'size', 'empty');
     const size = nodesAfter(home, node, false).find(asks);
     if (size) refuse(`the size of \`${container.name}\` is still read`, home.place(size));
   }

@@ -1,17 +1,18 @@
 /** Signs that a program counts on the links of a node which it has taken out of its structure. */
+import { fieldReturnedBy } from '../../edit/accessors';
+import { refuse } from '../../edit/plan';
+import { containerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
-import { libraryCallName } from '../../model/calls';
+import { callsLibrary } from '../../model/calls';
 import type { Variable } from '../../model/entities';
 import { classOf, isPointer } from '../../model/types';
+import { targetOf } from '../../ownership/roles';
 import { isLoop, nodesAfter } from '../../ownership/uses/execution-order';
 import { assignmentTo, bare, isFollowed, isNullTest, methodCallOn, names } from '../../ownership/uses/mentions';
-import { targetOf } from '../../ownership/roles';
 import { slotOf } from '../../ownership/uses/slots';
 import { contains } from '../../source/span';
 import type { Expr } from '../../syntax/ast';
 import { isExpression, walk, type Node } from '../../syntax/walk';
-import { fieldReturnedBy } from '../../edit/accessors';
-import { refuse } from '../../edit/plan';
 import { endOf } from './destruction';
 import { usesAfter } from './later-uses';
 import { bodiesRunBy, callsLeadingTo, functionsRunAt } from './runs';
@@ -63,7 +64,7 @@ function linkReadFrom(body: Body, node: Expr, links: readonly Variable[]): Expr 
 }
 
 function isOnlyChecked(body: Body, read: Expr): boolean {
-  return body.ancestorsOf(read).some((each) => isExpression(each) && libraryCallName(body, each) === 'assert');
+  return body.ancestorsOf(read).some((each) => callsLibrary(body, each, 'assert'));
 }
 
 /** A function that goes through a link of its node without a test, as one does that puts the node back. */
@@ -129,7 +130,7 @@ export function checkLinksBelong(body: Body, detach: Node, links: readonly Varia
   if (container?.type.kind !== 'container' || !container.owner?.fields.some(isRival)) return;
   const joins = program
     .usesOf(container)
-    .filter(({ body: home, node }) => /^(?:push|insert|emplace)/.test(methodCallOn(home, node)?.name ?? ''));
+    .filter(({ body: home, node }) => containerMethodDoes(methodCallOn(home, node)?.name, 'insert'));
   const setIn = (home: Body, link: Variable): boolean =>
     [home, ...bodiesRunBy(home, home.roots.at(-1)!)].some(({ transfers }) =>
       transfers.some(({ variable }) => variable === link),

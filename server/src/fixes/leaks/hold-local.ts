@@ -1,12 +1,16 @@
 /** Puts a local raw pointer that leaks into a `unique_ptr`. */
-import { isLocal } from '../../analysis/values';
 import type { FaultOf } from '../../analysis/faults';
 import type { FunctionFacts } from '../../analysis/function-facts';
+import { isLocal } from '../../analysis/values';
+import { addInclude } from '../../edit/includes';
+import { refuse, type Plan } from '../../edit/plan';
+import { stdPrefix } from '../../edit/spelling';
+import { removeStatement } from '../../edit/statements';
+import { functionDoes, FUNCTIONS, handsOn } from '../../library/functions';
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import { hasUnknownBase, hasVirtualDestructor, lineageOf } from '../../model/classes';
 import type { Variable } from '../../model/entities';
-import { BORROWERS, BYTE_COPIERS, RANGE_WRITERS } from '../../model/library';
 import { transferOf } from '../../model/transfers';
 import { classOf, isPointer, isReference, pointeeOf } from '../../model/types';
 import type { Ownership } from '../../ownership/ownership';
@@ -15,11 +19,7 @@ import type { Expr, ExprOf, Stmt } from '../../syntax/ast';
 import { isExpression, type Node } from '../../syntax/walk';
 import { endOf } from '../conditions/destruction';
 import { escapeFrom } from '../conditions/escapes';
-import { addInclude } from '../../edit/includes';
 import { canMakeUnique, typeAfterNew } from '../owners/new-expressions';
-import { refuse, type Plan } from '../../edit/plan';
-import { stdPrefix } from '../../edit/spelling';
-import { removeStatement } from '../../edit/statements';
 
 /** The local that the leaked object is the initial value of. */
 export function localHolding({ allocation, released, step }: FaultOf<'leak'>): Variable | undefined {
@@ -132,7 +132,9 @@ function translate(plan: Plan, ownership: Ownership, body: Body, use: Expr, arra
       return plan.replace(unit, parent.value, 'nullptr');
   }
   const library = parent.kind === 'call' ? (libraryCallName(body, parent) ?? '') : '';
-  if (BORROWERS.has(library) || BYTE_COPIERS.has(library) || RANGE_WRITERS.has(library)) return borrow();
+  const row = FUNCTIONS.get(library);
+  const touches = functionDoes(library, 'inspect', 'count', 'fold', 'copy-bytes', 'set-bytes', 'reorder', 'overwrite');
+  if (row?.does === 'borrow' ? row.returns !== 'inside' : touches && !handsOn(library)) return borrow();
   const { variable, type, how } = transferOf(body, use) ?? {};
   if (!variable || !type || (isReference(type) && !type.to.const)) blocked('this use may change or keep the pointer');
   const looks = variable!.storage === 'local' || (how === 'argument' && ownership.roleOf(variable!) !== 'owning');

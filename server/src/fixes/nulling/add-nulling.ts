@@ -1,18 +1,19 @@
 /** Setting a pointer to null, or moving it off a node, where its object is freed. */
+import { refuse, type Plan } from '../../edit/plan';
+import { nullWord } from '../../edit/spelling';
+import { addAround } from '../../edit/statements';
 import type { Step } from '../../ir/step';
+import { containerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { isPointer } from '../../model/types';
 import type { Dangling } from '../../ownership/fields/dangling';
+import { isSelfLink, targetOf } from '../../ownership/roles';
 import { isLoop, nodesAfter } from '../../ownership/uses/execution-order';
 import { bare, isNull, isPure, isReadOnly, names, smartReceiver } from '../../ownership/uses/mentions';
-import { isSelfLink, targetOf } from '../../ownership/roles';
 import type { Expr, Stmt } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { checkClearing, checkNotRefilled, checkNulling, checkNullingAhead, isFreedNext } from '../conditions/nulling';
-import { refuse, type Plan } from '../../edit/plan';
-import { nullWord } from '../../edit/spelling';
-import { addAround } from '../../edit/statements';
 
 /**
  * `left` lists what one free leaves dangling, on all paths. A store is safe where the value that it overwrites is
@@ -134,7 +135,7 @@ function unlinkOf({ unlink, step, variable }: Dangling): { site: Node; target: E
 
 function clearsContainer({ body, node }: Step): boolean {
   const target = node.kind === 'call' ? body.callOf(node) : undefined;
-  return target?.kind === 'method' && target.name === 'clear';
+  return target?.kind === 'method' && target.type.kind === 'container' && containerMethodDoes(target.name, 'clear');
 }
 
 function mendNeighbour(dangling: Dangling, nothing: string): string {

@@ -1,4 +1,8 @@
 /** Removing the nulling of a smart link whose node is about to die. */
+import { refuse, type Plan } from '../../edit/plan';
+import { removeStatement } from '../../edit/statements';
+import { POINTER_METHODS } from '../../library/methods';
+import { namesIn } from '../../library/table';
 import type { Body } from '../../model/body';
 import { movedOperand } from '../../model/calls';
 import type { Variable } from '../../model/entities';
@@ -7,8 +11,6 @@ import { names } from '../../ownership/uses/mentions';
 import type { Stmt } from '../../syntax/ast';
 import { endOf } from '../conditions/destruction';
 import { bodiesFrom, destructorsOf } from '../conditions/runs';
-import { refuse, type Plan } from '../../edit/plan';
-import { removeStatement } from '../../edit/statements';
 
 /** Safe where the link is empty already, or where nothing can tell that it lets go a little later. */
 export function removeNulling(plan: Plan, body: Body, statement: Stmt, node: Variable, link: Variable): void {
@@ -20,9 +22,10 @@ export function removeNulling(plan: Plan, body: Body, statement: Stmt, node: Var
     const ending = isPointer(link.type, 'weak') ? 'quiet' : endOf(program, link.type, link.unit);
     if (ending === 'visible') refuse('a destructor that does something could run later', body.place(statement));
     if (isPointer(node.type, 'shared')) checkNotShared(body, link);
-    const watched = ['use_count', 'expired', 'lock'].some(
-      (word) => program.bodiesMentioning(word, link.unit).length > 0,
-    );
+    const watched = namesIn(
+      POINTER_METHODS,
+      ({ does }) => does === 'count' || does === 'expired' || does === 'lock',
+    ).some((word) => program.bodiesMentioning(word, link.unit).length > 0);
     plan.safeOnlyIf(
       ending === 'quiet' && !isPointer(node.type, 'shared') && !(watched && isPointer(link.type, 'shared')),
     );

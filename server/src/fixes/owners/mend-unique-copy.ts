@@ -1,10 +1,16 @@
 /** Turning the copy of a `unique_ptr` into a move, or into a look that takes no ownership. */
+import { refuse, type Plan } from '../../edit/plan';
+import { addReference, allCallsTo, declarationsOf } from '../../edit/signatures';
+import { stdPrefix } from '../../edit/spelling';
+import { onlyLooks, pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { movedOperand } from '../../model/calls';
 import type { Fn, Unit, Variable } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
+import { wordsOf } from '../../model/hints';
 import { transferOf } from '../../model/transfers';
 import { isPointer, isReference } from '../../model/types';
+import type { UniqueCopy } from '../../ownership/sites/unique-copies';
 import { nodesAfter } from '../../ownership/uses/execution-order';
 import {
   assignmentTo,
@@ -15,13 +21,8 @@ import {
   isReadOnly,
   methodCallOn,
 } from '../../ownership/uses/mentions';
-import { wordsOf } from '../../model/hints';
 import { branchesOf } from '../../ownership/uses/slots';
-import type { UniqueCopy } from '../../ownership/sites/unique-copies';
 import { lastPart, type Expr, type TypeRef, type VariableDecl } from '../../syntax/ast';
-import { refuse, type Plan } from '../../edit/plan';
-import { addReference, allCallsTo, declarationsOf } from '../../edit/signatures';
-import { stdPrefix } from '../../edit/spelling';
 
 const GIVES_AWAY = /^(?:take|release|pop|extract|detach|steal|remove|build|finish)$/;
 
@@ -41,7 +42,12 @@ export function moveInstead(plan: Plan, { body, value, transfer }: UniqueCopy): 
     : nodesAfter(body, site).find(
         (node) => node === source?.decl || (node.kind === value.kind && body.text(node) === text),
       );
-  if (later && later.kind !== 'variable' && !assignmentTo(body, later) && methodCallOn(body, later)?.name !== 'reset')
+  if (
+    later &&
+    later.kind !== 'variable' &&
+    !assignmentTo(body, later) &&
+    !pointerMethodDoes(methodCallOn(body, later)?.name, 'reset')
+  )
     refuse(`\`${text}\` is used again, and would be empty by then`, body.place(later));
   const target = site.kind === 'assign' && own ? body.variableOf(site.target) : undefined;
   if (
@@ -92,7 +98,7 @@ function checkSourceStays(body: Body, source: Expr, walks: boolean): void {
   const variable = body.variableOf(source);
   const change = nodesAfter(body, source, false).find((node) => {
     const method = methodCallOn(body, node)?.name;
-    const changes = !!assignmentTo(body, node) || method === 'reset' || method === 'release';
+    const changes = !!assignmentTo(body, node) || pointerMethodDoes(method, 'reset', 'release');
     return changes && !!variable && body.variableOf(node) === variable && body.text(node) === body.text(source);
   });
   if (change && !walks) refuse(`\`${body.text(source)}\` changes while the copy is in use`, body.place(change));
@@ -101,11 +107,7 @@ function checkSourceStays(body: Body, source: Expr, walks: boolean): void {
 function isLook(body: Body, use: Expr, variable: Variable | undefined): boolean {
   if (isFollowed(body, use) || isNullTest(body, use)) return true;
   const method = methodCallOn(body, use)?.name;
-  if (method)
-    return (
-      method === 'get' ||
-      (!!variable && !isPointer(variable.type) && /^(?:size|empty|at|begin|end|front|back)$/.test(method))
-    );
+  if (method) return pointerMethodDoes(method, 'get') || (!!variable && !isPointer(variable.type) && onlyLooks(method));
   const parent = body.parentOf(use);
   if (variable && !isPointer(variable.type))
     return parent?.kind === 'range-for' || (parent?.kind === 'member' && !assignmentTo(body, parent));
@@ -144,7 +146,8 @@ function borrow(plan: Plan, body: Body, value: Expr, cursor: Variable | undefine
 
 function dropGet(plan: Plan, body: Body, use: Expr): void {
   const method = methodCallOn(body, use);
-  if (method?.name === 'get') plan.replace(body.unit, { start: (use.outer ?? use).end, end: method.call.end }, '');
+  if (method && pointerMethodDoes(method.name, 'get'))
+    plan.replace(body.unit, { start: (use.outer ?? use).end, end: method.call.end }, '');
 }
 
 function makeRaw(plan: Plan, unit: Unit, type: TypeRef, variable: Variable): void {

@@ -1,4 +1,8 @@
 /** Makes a `unique_ptr` back link a raw pointer that only observes, with every use of it. */
+import { refuse, type Plan } from '../../edit/plan';
+import { argumentText, baseTypeOf, retypeField } from '../../edit/retype';
+import { nullWord } from '../../edit/spelling';
+import { pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { movedOperand } from '../../model/calls';
 import { isVirtual } from '../../model/classes';
@@ -10,9 +14,6 @@ import { unwrapped } from '../../ownership/cycles/directions';
 import type { Ownership } from '../../ownership/ownership';
 import { slotOf } from '../../ownership/uses/slots';
 import { lastPart, type Expr, type ExprOf, type TypeRef } from '../../syntax/ast';
-import { refuse, type Plan } from '../../edit/plan';
-import { argumentText, baseTypeOf, retypeField } from '../../edit/retype';
-import { nullWord } from '../../edit/spelling';
 
 export function makeRawObserver(plan: Plan, ownership: Ownership, field: Variable): void {
   const hidden = ownership.program.hiddenUseOf(field);
@@ -56,7 +57,9 @@ function translateStore(
   const source = body.variableOf(inner);
   const feeds = source?.storage === 'parameter' && isPointer(source.valueType, 'unique');
   const released =
-    inner.kind === 'call' && inner.callee.kind === 'member' && lastPart(inner.callee.name).text === 'release';
+    inner.kind === 'call' &&
+    inner.callee.kind === 'member' &&
+    pointerMethodDoes(lastPart(inner.callee.name).text, 'release');
   const borrowed = isPointer(body.typeOf(inner), 'raw') && inner.kind !== 'new' && !released;
   if (!borrowed && !feeds && !(source && changed.has(source)))
     refuse('the back link is the only owner of what it is given here', body.place(transfer.site));
@@ -98,8 +101,8 @@ function translateMethod(plan: Plan, body: Body, use: Expr, method: string, call
   const [argument] = call.args;
   const start = (use.outer ?? use).end;
   const alone = body.parentOf(call)?.kind === 'expression';
-  if (method === 'get') return plan.replace(unit, { start, end: call.end }, '');
-  if (!alone || (method !== 'reset' && method !== 'release'))
+  if (pointerMethodDoes(method, 'get')) return plan.replace(unit, { start, end: call.end }, '');
+  if (!alone || !pointerMethodDoes(method, 'reset', 'release'))
     refuse(`a raw pointer has nothing like this \`${method}\``, body.place(call));
   if (!argument) return plan.replace(unit, { start, end: call.end }, ` = ${nullWord(plan, unit)}`);
   plan.replace(unit, { start, end: argument.start }, ' = ');

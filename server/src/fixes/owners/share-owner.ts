@@ -1,5 +1,7 @@
 /** Makes a second `shared_ptr` a copy of the first, instead of an owner of its own. */
 import type { FaultOf } from '../../analysis/faults';
+import { refuse, type Plan } from '../../edit/plan';
+import { pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { libraryCallName, movedOperand } from '../../model/calls';
 import { isOrDerivesFrom, lineageOf } from '../../model/classes';
@@ -12,7 +14,6 @@ import { contains } from '../../source/span';
 import type { Expr } from '../../syntax/ast';
 import { isExpression, type Node } from '../../syntax/walk';
 import { refillsIn } from '../conditions/changes';
-import { refuse, type Plan } from '../../edit/plan';
 
 interface Owner {
   readonly text: string;
@@ -81,7 +82,7 @@ function ownerOfThis(body: Body, node: Expr): Owner {
 
 function ownerBehindGet(body: Body, node: Expr): Owner | undefined {
   const target = node.kind === 'call' ? body.callOf(node) : undefined;
-  if (target?.kind !== 'method' || target.name !== 'get' || target.receiver.arrow) return undefined;
+  if (target?.kind !== 'method' || !pointerMethodDoes(target.name, 'get') || target.receiver.arrow) return undefined;
   if (!isPointer(target.type, 'shared'))
     refuse('the first owner is a `unique_ptr`, which cannot share', body.place(node));
   return { text: body.text(target.receiver.object), to: target.type.to };
@@ -121,7 +122,7 @@ function changesOf(body: Body, variable: Variable): Node[] {
     const parent = body.parentOf(node)!;
     const changes =
       (parent.kind === 'assign' && parent.target === node) ||
-      (parent.kind === 'member' && !parent.arrow && /^(?:reset|swap)$/.test(body.text(parent.name))) ||
+      (parent.kind === 'member' && !parent.arrow && pointerMethodDoes(body.text(parent.name), 'reset', 'swap')) ||
       (parent.kind === 'call' && !!movedOperand(body, parent) && !isLvalue(body, parent));
     return changes ? [parent] : [];
   });

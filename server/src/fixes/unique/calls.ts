@@ -1,7 +1,7 @@
 /** Runs calls and constructions on one path. */
+import { functionDoes, handsOn } from '../../library/functions';
 import { libraryCallName } from '../../model/calls';
 import type { Fn } from '../../model/entities';
-import { TERMINATORS } from '../../model/library';
 import { transferOf, type Transfer } from '../../model/transfers';
 import { isPointer, isReference, UNKNOWN } from '../../model/types';
 import { isSelfLink } from '../../ownership/roles';
@@ -108,13 +108,14 @@ export function call(run: Run, site: ExprOf<'call'>): Sym {
   if (allocationOf(body, site) || (target.kind !== 'method' && body.constructionOf(site))) return construct(run, site);
   if (wrapped) return wrapped[0] ? read(run, wrapped[0]) : heap.null;
   if (target.kind === 'method') return callMethod(run, site, target.name, target.receiver.object);
-  if (target.kind === 'library') {
+  if (target.kind === 'library' && !handsOn(target.name)) {
     const [first, second] = site.args;
-    if (TERMINATORS.has(target.name)) throw ABANDONED;
-    if (target.name === 'shared_from_this') return target.receiver ? read(run, target.receiver.object) : heap.this;
-    if (target.name === 'move' && first && !second) return read(run, first);
-    if (target.name === 'swap' && first && second) return swap(run, site, first, second);
-    if (target.name === 'assert' && first && !run.skimming) {
+    if (functionDoes(target.name, 'terminate')) throw ABANDONED;
+    if (functionDoes(target.name, 'own-pointer'))
+      return target.receiver ? read(run, target.receiver.object) : heap.this;
+    if (functionDoes(target.name, 'move') && first && !second) return read(run, first);
+    if (functionDoes(target.name, 'swap') && first && second) return swap(run, site, first, second);
+    if (functionDoes(target.name, 'assert') && first && !run.skimming) {
       if (!test(run, first)) throw ABANDONED;
       return heap.null;
     }

@@ -1,9 +1,9 @@
 /** Tells the places that need a raw pointer from those where a `unique_ptr` reads the same. */
-import { libraryCallName } from '../../model/calls';
+import { refuse } from '../../edit/plan';
+import { callsLibrary } from '../../model/calls';
 import type { Transfer } from '../../model/transfers';
 import { isReference } from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
-import { refuse } from '../../edit/plan';
 import { isWritten } from './choices';
 import type { Editor } from './editor';
 import { isNull } from './expressions';
@@ -35,7 +35,7 @@ export function needsRaw(editor: Editor, expr: Expr, transfer: Transfer | undefi
     case 'update':
       return choices.isOwner(body, expr) && refuse('a `unique_ptr` cannot be moved along an array', body.place(parent));
     case 'call':
-      return libraryCallName(body, parent) !== 'assert';
+      return !callsLibrary(body, parent, 'assert');
     default:
       return true;
   }

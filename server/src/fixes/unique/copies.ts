@@ -1,4 +1,7 @@
 /** A class with a `unique_ptr` cannot be copied, so nothing may rely on copying it or its bytes. */
+import { addPublicMembers } from '../../edit/members';
+import { refuse, type Plan } from '../../edit/plan';
+import { containerMethodDoes, mayShiftElements } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import {
@@ -15,8 +18,6 @@ import { impliedCopiesAt, impliedMovesAt } from '../../ownership/classes/implied
 import { targetOf } from '../../ownership/roles';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import { addPublicMembers } from '../../edit/members';
-import { refuse, type Plan } from '../../edit/plan';
 import { listLinkOf } from './destructors';
 import type { Solution } from './solve';
 
@@ -114,13 +115,14 @@ export class Copies {
         target?.kind === 'method' &&
         target.type.kind === 'container' &&
         target.type.name === 'vector' &&
-        /^(?:emplace|resize|reserve|erase|assign)/.test(target.name)
+        mayShiftElements(target.name)
       )
         need(
           node,
           target.type.element,
           'constructor',
-          target.name === 'assign' || (target.name === 'resize' && (node as Expr & { kind: 'call' }).args.length > 1),
+          containerMethodDoes(target.name, 'assign') ||
+            (containerMethodDoes(target.name, 'resize') && (node as Expr & { kind: 'call' }).args.length > 1),
         );
       const variable = node.kind === 'variable' || node.kind === 'member-init' ? body.variableOf(node) : undefined;
       if (

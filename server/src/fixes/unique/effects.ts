@@ -1,7 +1,7 @@
 /** What a call may do to a structure, itself or through its callees. */
+import { removesElements } from '../../library/methods';
 import type { Body } from '../../model/body';
 import type { Fn, Variable } from '../../model/entities';
-import { CONTAINER_OPERATIONS } from '../../model/library';
 import { isSelfLink } from '../../ownership/roles';
 import { slotOf } from '../../ownership/uses/slots';
 import { cached } from '../../source/maps';
@@ -85,7 +85,7 @@ export class Effects {
       body.nodes.some((node) => {
         const target = node.kind === 'call' ? body.callOf(node) : undefined;
         if (target?.kind !== 'method' || !changed(slotOf(body, target.receiver.object))) return false;
-        return /^(?:remove|clear)$/.test(CONTAINER_OPERATIONS.get(target.name) ?? '');
+        return removesElements(target.name);
       })
     );
   }

@@ -135,7 +135,14 @@ function waysToReceive({ body }: Run, expr: Expr): Choice[] {
   const transfer = body.transfers.find((each) => each.value === value);
   if (!transfer) return [];
   const { variable, site, how } = transfer;
-  const own: Choice[] = variable ? [{ kind: 'own', at: variable }] : [];
+  // In `first = last = new Node`, any of the targets may be the owner.
+  const outer = body
+    .ancestorsOf(site)
+    .flatMap((each) => (each.kind === 'assign' ? (body.variableOf(each.target) ?? []) : []));
+  const own = [...(variable ? [variable] : []), ...(site.kind === 'assign' ? outer : [])].map((at): Choice => ({
+    kind: 'own',
+    at,
+  }));
   return how === 'assign' || site.kind === 'variable' ? [...own, { kind: 'keep', at: site }] : own;
 }
 

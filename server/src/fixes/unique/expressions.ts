@@ -1,6 +1,8 @@
 /** Kinds of expression that both the check of a translation and its edits depend on. */
+import { FUNCTIONS } from '../../library/functions';
+import { containerMethodDoes, TEXT_METHODS } from '../../library/methods';
 import type { Body } from '../../model/body';
-import { libraryCallName, movedOperand } from '../../model/calls';
+import { callsLibrary, libraryCallName, movedOperand } from '../../model/calls';
 import { isVirtual } from '../../model/classes';
 import type { Fn, Variable } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
@@ -60,7 +62,7 @@ export function isRepeatable(body: Body, expr: Expr): boolean {
       return /^(?:assign|update|new|delete|lambda|elided)$/.test(node.kind) || isStreaming(body, node);
     const target = body.callOf(node);
     if (target.kind === 'function') return !getterAt(body, node) && !isQuery(body, target.fn);
-    return target.kind !== 'method' || !/^(?:size|at|back|front|top|begin|end|empty)$/.test(target.name);
+    return target.kind !== 'method' || !containerMethodDoes(target.name, 'size', 'empty', 'element', 'position');
   });
 }
 
@@ -86,7 +88,7 @@ function leavesTrace(body: Body, node: Node): boolean {
   if (changed) return !/^(?:local|parameter)$/.test(body.variableOf(changed)?.storage ?? '');
   return (
     isStreaming(body, node) ||
-    (node.kind === 'call' && /printf|puts|putchar|write/.test(libraryCallName(body, node) ?? ''))
+    (node.kind === 'call' && 'prints' in (FUNCTIONS.get(libraryCallName(body, node) ?? '') ?? {}))
   );
 }
 
@@ -163,7 +165,7 @@ export function exchangedOwner(
   { body, choices }: { body: Body; choices: Choices },
   expr: Expr,
 ): readonly [Expr, Expr] | undefined {
-  const [owner, value] = expr.kind === 'call' && libraryCallName(body, expr) === 'exchange' ? expr.args : [];
+  const [owner, value] = expr.kind === 'call' && callsLibrary(body, expr, 'exchange') ? expr.args : [];
   return owner && value && choices.isOwner(body, owner) ? [owner, value] : undefined;
 }
 
@@ -175,7 +177,11 @@ export function closed(pointer: Expr, text: string): string {
 /** The pointer to the object that an address lies in. With `bound`, the expression is bound to a reference. */
 export function pointerAround(body: Body, expr: Expr, bound: boolean): Expr | undefined {
   if (expr.kind === 'unary' && expr.op === '&') return pointerAround(body, expr.operand, true);
-  if (expr.kind === 'call' && expr.callee.kind === 'member' && /^(?:c_str|data)$/.test(body.text(expr.callee.name)))
+  if (
+    expr.kind === 'call' &&
+    expr.callee.kind === 'member' &&
+    TEXT_METHODS.get(body.text(expr.callee.name))?.does === 'characters'
+  )
     return pointerAround(body, expr.callee, true);
   if (!bound) return undefined;
   if (expr.kind === 'unary' && expr.op === '*') return expr.operand;

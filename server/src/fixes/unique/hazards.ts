@@ -1,4 +1,7 @@
 /** Reasons to refuse that lie outside the functions which hand objects on. */
+import { refuse } from '../../edit/plan';
+import { CONTAINER_METHODS } from '../../library/methods';
+import { namesIn } from '../../library/table';
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import { enablesSharedFromThis, lineageOf, specialKindOf } from '../../model/classes';
@@ -7,11 +10,10 @@ import { objectTypeOf } from '../../model/expression-types';
 import type { Program } from '../../model/program';
 import { classOf, describeType, isOpaque, isPointer, pointersIn } from '../../model/types';
 import { reachOf } from '../../ownership/classes/reach';
-import { isDeleteThis } from '../../ownership/uses/mentions';
 import { isSelfLink, targetOf } from '../../ownership/roles';
+import { isDeleteThis } from '../../ownership/uses/mentions';
 import { checkNotOutlived } from '../conditions/lasting-objects';
 import { checkMayConstruct, checkMayDestroy } from '../conditions/plain-classes';
-import { refuse } from '../../edit/plan';
 import type { Structure } from './structure';
 
 export function checkHazards(structure: Structure, observable: boolean): void {
@@ -80,7 +82,7 @@ function checkLookingBack({ program }: Structure, field: Variable): void {
 
 /** A map's `emplace` passes its arguments on to a constructor where no rewrite can follow them. */
 export function isBuiltInMaps(program: Program, cls: ClassInfo): boolean {
-  return ['emplace', 'try_emplace', 'emplace_hint'].some((name) =>
+  return namesIn(CONTAINER_METHODS, (row) => row.does === 'insert' && !!row.builds && !row.at).some((name) =>
     program.bodiesMentioning(name, cls.unit).some((body) =>
       body.nodesNamed(name).some((callee) => {
         const map = callee.kind === 'member' ? objectTypeOf(body, callee) : undefined;

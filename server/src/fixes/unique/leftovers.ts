@@ -1,4 +1,5 @@
 /** Statements that freed or nulled a raw pointer, and whose work a neighbouring statement now does. */
+import { containerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { transferOf } from '../../model/transfers';
 import { isLoop } from '../../ownership/uses/execution-order';
@@ -91,7 +92,8 @@ function freesBeforeClear({ body, structure, solution: { teardown } }: Editor, s
   if (!loop || !isLoop(loop)) return false;
   const [next] = siblingsOf(body, loop).after;
   const clear = next?.kind === 'expression' && next.expr.kind === 'call' ? body.callOf(next.expr) : undefined;
-  if (clear?.kind !== 'method' || clear.name !== 'clear' || clear.receiver.object.kind !== 'name') return false;
+  if (clear?.kind !== 'method' || !containerMethodDoes(clear.name, 'clear') || clear.receiver.object.kind !== 'name')
+    return false;
   const container = body.variableOf(clear.receiver.object);
   const slot = slotOf(body, freed)!;
   const [start] = slot.decl.start > loop.start && slot.storage === 'local' ? (slot.decl.init?.args ?? []) : [];

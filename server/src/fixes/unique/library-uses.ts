@@ -1,17 +1,31 @@
 /** Edits the calls into the standard library whose meaning depends on the type of the pointers. */
+import { refuse } from '../../edit/plan';
+import { algorithmModel, functionDoes, handsOn } from '../../library/functions';
+import {
+  CONTAINER_METHODS,
+  containerMethodDoes,
+  measures,
+  POINTER_METHODS,
+  pointerMethodDoes,
+} from '../../library/methods';
+import { containerModel } from '../../library/types';
 import type { Body } from '../../model/body';
 import { isPointer } from '../../model/types';
 import { slotOf } from '../../ownership/uses/slots';
 import { lastPart, type Expr, type ExprOf, type Name } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import { refuse } from '../../edit/plan';
 import { rewriteAllocation } from './allocations';
 import type { Editor } from './editor';
 import { allocationOf, isNull, isRepeatable, wrappedBy } from './expressions';
 import { isView } from './views';
 
-const HARMLESS =
-  /^(?:size|empty|clear|reserve|capacity|shrink_to_fit|count|contains|at|front|back|top|c?r?begin|c?r?end|find|lower_bound|upper_bound|erase|pop|pop_back|pop_front|swap|reverse)$/;
+/** Whether a container's method means the same where the elements own. Qt's containers need elements that copy. */
+function isHarmless(name: string): boolean {
+  const row = CONTAINER_METHODS.get(name);
+  if (!row || row.source) return false;
+  if (row.does === 'erase') return !row.yields;
+  return measures(name) || containerMethodDoes(name, 'element', 'position', 'clear', 'swap', 'reorder');
+}
 
 /** Returns whether it has dealt with the expression. */
 export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boolean {
@@ -35,7 +49,7 @@ export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boo
     if (target.type.kind === 'container' && structure.holders.has(slotOf(body, object)!))
       return rewriteContainerMethod(editor, expr, target.name);
   }
-  if (target.kind !== 'library') return false;
+  if (target.kind !== 'library' || handsOn(target.name)) return false;
   const { name } = target;
   if (name === 'shared_from_this' && structure.shared && structure.tracks(body, expr)) {
     if (target.receiver) editor.unwrap(expr, target.receiver.object, (inner) => editor.look(inner, raw));
@@ -45,7 +59,7 @@ export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boo
   if (!first) return false;
   const owner = expr.args.some((arg) => choices.isOwner(body, arg));
   const held = expr.args.some((arg) => isView(body.typeOf(arg)) && structure.holders.has(slotOf(body, arg)!));
-  if (name === 'move' && expr.args.length === 1 && structure.tracks(body, first)) {
+  if (functionDoes(name, 'move') && expr.args.length === 1 && structure.tracks(body, first)) {
     if (owner) blocked('an owner is moved into something that does not own');
     editor.unwrap(expr, first, (inner) => editor.look(inner, raw));
     return true;
@@ -53,20 +67,23 @@ export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boo
   const stmt = body.parentOf(expr);
   const own = body.fn?.role === 'constructor' && first.kind === 'name' && body.variableOf(first)?.owner === body.owner;
   // The elements of a new array of `unique_ptr`s are null already.
-  if (held && own && name === 'memset' && isNull(expr.args[1]!) && stmt?.kind === 'expression')
+  if (held && own && functionDoes(name, 'set-bytes') && isNull(expr.args[1]!) && stmt?.kind === 'expression')
     return !!editor.dropped.add(stmt);
-  if (/^(?:free|realloc)$/.test(name) && structure.tracks(body, first))
+  if (functionDoes(name, 'free', 'reallocate') && structure.tracks(body, first))
     blocked(`the memory is managed with \`${name}\``);
-  if (/_pointer_cast$/.test(name) && structure.tracks(body, first))
+  if (functionDoes(name, 'cast-pointer') && structure.tracks(body, first))
     blocked('the pointer is cast to another `shared_ptr`');
-  if (owner && /^(?:exchange|tie|ref|addressof|forward)$/.test(name))
+  if (owner && functionDoes(name, 'exchange', 'tie', 'wrap', 'address', 'move'))
     blocked(`\`${name}\` needs the raw pointer itself`);
-  const searches = name === 'find' || (name === 'remove' && isErasedAtOnce(body, expr));
+  const row = algorithmModel(name);
+  const searches = !row?.calls && (row?.does === 'find' || (row?.does === 'remove' && isErasedAtOnce(body, expr)));
   if (held && searches && expr.args.length === 3 && expr.callee.kind === 'name')
     return rewriteSearch(editor, expr, expr.callee.name);
-  if (held && !/^(?:swap|move|begin|end|next|prev|sort|stable_sort|reverse|find_if|remove_if|assert)$/.test(name))
-    blocked(`\`${name}\` treats the elements as raw pointers`);
-  if (name === 'swap' && editor.rawLogic && owner && !expr.args.every((arg) => choices.isOwner(body, arg)))
+  const keepsWorking = row
+    ? row.does === 'reorder' || (row.calls && (row.does === 'find' || row.does === 'remove'))
+    : functionDoes(name, 'swap', 'move', 'position', 'advance', 'distance', 'assert');
+  if (held && !keepsWorking) blocked(`\`${name}\` treats the elements as raw pointers`);
+  if (functionDoes(name, 'swap') && editor.rawLogic && owner && !expr.args.every((arg) => choices.isOwner(body, arg)))
     blocked('an owner is swapped with a raw pointer');
   return false;
 }
@@ -75,7 +92,7 @@ export function rewriteLibraryUse(editor: Editor, expr: Expr, raw: boolean): boo
 function isErasedAtOnce(body: Body, call: Expr): boolean {
   const outer = body.parentOf(call);
   const target = outer?.kind === 'call' && outer.args.length === 2 ? body.callOf(outer) : undefined;
-  return target?.kind === 'method' && target.name === 'erase';
+  return target?.kind === 'method' && containerMethodDoes(target.name, 'erase');
 }
 
 /** A `unique_ptr` does not compare with a raw pointer. */
@@ -96,10 +113,11 @@ function rewriteSharedMethod(editor: Editor, call: ExprOf<'call'>, name: string,
   const { body, choices, plan } = editor;
   const owner = choices.isOwner(body, object);
   const [first, deleter] = call.args;
-  if (!/^(?:get|reset|swap)$/.test(name) || deleter || (name === 'swap' && !owner))
+  const does = POINTER_METHODS.get(name)?.does;
+  if (!pointerMethodDoes(name, 'get', 'reset', 'swap') || deleter || (does === 'swap' && !owner))
     refuse(`\`${name}\` needs a \`shared_ptr\``, body.place(call));
-  if (name === 'get') editor.unwrap(call, object, (inner) => editor.look(inner, true));
-  if (name !== 'reset') return name === 'get';
+  if (does === 'get') editor.unwrap(call, object, (inner) => editor.look(inner, true));
+  if (does !== 'reset') return does === 'get';
   editor.children(object);
   if (choices.at(call)?.kind === 'keep')
     plan.overwrite(body.unit, call, `${editor.keeperName('spare')} = std::move(${plan.textOf(body.unit, object)})`);
@@ -113,14 +131,14 @@ function rewriteSharedMethod(editor: Editor, call: ExprOf<'call'>, name: string,
 function rewriteContainerMethod(editor: Editor, call: ExprOf<'call'>, name: string): boolean {
   const { body, plan } = editor;
   const [count, filler] = call.args;
-  if (name === 'resize' && (!filler || isNull(filler))) {
+  if (containerMethodDoes(name, 'resize') && (!filler || isNull(filler))) {
     if (filler) plan.overwrite(body.unit, { start: (count!.outer ?? count!).end, end: filler.end }, '');
     return false;
   }
   if (name === 'remove' && call.callee.kind === 'member') return rewriteSearch(editor, call, call.callee.name);
-  const inserts = /^(?:push|push_back|push_front|emplace|emplace_back|emplace_front|insert|insert_or_assign)$/.test(
-    name,
-  );
+  const row = CONTAINER_METHODS.get(name);
+  const inserts =
+    row?.does === 'insert' && !row.source && row.at !== 'after' && !row.hinted && row.present !== 'leaves';
   const listed = call.args.some(({ kind }) => kind === 'list');
   const stored = body.transfers.some((each) => each.site === call && editor.choices.takes(body, each));
   if (
@@ -134,7 +152,7 @@ function rewriteContainerMethod(editor: Editor, call: ExprOf<'call'>, name: stri
     plan.replace(body.unit, call.callee.name, name.replace(/^(?:push|insert)/, 'emplace'));
     plan.replace(body.unit, { start: count.start, end: count.start + 1 }, '');
     plan.replace(body.unit, { start: count.end - 1, end: count.end }, '');
-  } else if (inserts ? listed || !stored || call.args.length > 2 : !HARMLESS.test(name)) {
+  } else if (inserts ? listed || !stored || call.args.length > 2 : !isHarmless(name)) {
     refuse(`\`${name}\` treats the elements as raw pointers`, body.place(call));
   }
   return false;
@@ -148,7 +166,7 @@ export function rewriteFill(editor: Editor, node: Node): void {
   if (!node.init || !variable || !structure.holders.has(variable) || variable.type.kind !== 'container') return;
   const { args, style } = node.init;
   const [count, filler] = args;
-  const fixed = variable.type.shape === 'array' || variable.type.name === 'array';
+  const fixed = variable.type.shape === 'array' || containerModel(variable.type.name)?.fixedSize;
   if (style === 'parens' && filler && isNull(filler))
     plan.overwrite(body.unit, { start: (count!.outer ?? count!).end, end: filler.end }, '');
   else if (!fixed && (filler || (count && style === 'braces' && body.typeOf(count).kind !== 'container')))

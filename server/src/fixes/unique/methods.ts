@@ -1,6 +1,7 @@
 /** Runs the methods of smart pointers and containers on one path. */
+import { CONTAINER_METHODS, containerMethodDoes, looksUpKey, pointerMethodDoes } from '../../library/methods';
+import { containerModel } from '../../library/types';
 import type { Body } from '../../model/body';
-import { CONTAINER_OPERATIONS } from '../../model/library';
 import { isPointer } from '../../model/types';
 import { slotOf } from '../../ownership/uses/slots';
 import type { Expr, ExprOf } from '../../syntax/ast';
@@ -15,9 +16,9 @@ export function callMethod(run: Run, site: ExprOf<'call'>, name: string, object:
   const { body, heap, setting } = run;
   const [first] = site.args;
   const variable = slotOf(body, object);
-  if (name === 'swap' && first) return swap(run, site, object, first);
+  if (containerMethodDoes(name, 'swap') && first) return swap(run, site, object, first);
   if (isPointer(body.typeOf(object)) && setting.structure.tracks(body, object)) {
-    if (name !== 'reset') return read(run, object);
+    if (!pointerMethodDoes(name, 'reset')) return read(run, object);
     const owning = run.choices.isOwner(body, object);
     const value = !first ? heap.null : owning ? take(run, first) : read(run, first);
     const slot = locate(run, object);
@@ -25,16 +26,17 @@ export function callMethod(run: Run, site: ExprOf<'call'>, name: string, object:
     return heap.null;
   }
   const container = read(run, object);
-  const operation = setting.structure.holders.has(variable!) ? CONTAINER_OPERATIONS.get(name) : undefined;
+  const row = setting.structure.holders.has(variable!) ? CONTAINER_METHODS.get(name) : undefined;
   const element = (key: unknown): Slot => heap.slot(container, key, variable, true);
-  if (operation === 'remove') {
-    const key = name === 'pop' ? (/stack/.test(typeName(run, object)) ? 'back' : 'front') : name.slice(4);
+  if (row?.does === 'erase' || row?.does === 'erase-matches') {
+    const end = row.does === 'erase' ? row.at : undefined;
+    const key = end !== 'exit' ? end : containerModel(typeName(run, object))?.givesOut === 'back' ? 'back' : 'front';
     const slot = !first ? element(key) : erased(run, first, element);
     container.blank = false;
     run.store(slot, heap.null, site, undefined);
     for (const each of [slot, ...heap.slotsIn(container).filter((other) => !other.emptied && !other.owned?.deleted)])
       each.forgotten = true;
-  } else if (operation === 'clear') {
+  } else if (row?.does === 'clear') {
     const slots = heap.slotsIn(container);
     const drained = slots.length > 0 || body.nodes.some((node) => setting.teardown.freedBy(body, node));
     for (const slot of drained ? slots : [element('any')]) run.store(slot, heap.null, site, undefined);
@@ -49,7 +51,7 @@ export function callMethod(run: Run, site: ExprOf<'call'>, name: string, object:
       container.blank = false;
       if (mayBeRejected(body, site, name, object))
         value.suspect = 'the map would destroy the object where it has the key already';
-      if (/^(?:push|push_back|emplace_back)$/.test(name)) container.slots.set('back', slot);
+      if (row?.does === 'insert' && (row.at === 'back' || row.at === 'entry')) container.slots.set('back', slot);
     }
     for (const arg of site.args)
       if (!passed.some(({ transfer }) => transfer.value.start >= arg.start && transfer.value.end <= arg.end))
@@ -77,15 +79,12 @@ function erased(run: Run, position: Expr, element: (key: unknown) => Slot): Slot
 /** A map that has the key already takes no element. Code that looks the key up first, or counts it up, knows better. */
 function mayBeRejected(body: Body, site: ExprOf<'call'>, name: string, map: Expr): boolean {
   const type = body.typeOf(map);
-  if (type.kind !== 'container' || type.shape !== 'map' || type.name.includes('multi') || name === 'insert_or_assign')
-    return false;
+  const row = CONTAINER_METHODS.get(name);
+  if (type.kind !== 'container' || type.shape !== 'map' || containerModel(type.name)?.duplicates) return false;
+  if (row?.does === 'insert' && row.present === 'assigns') return false;
   const looksUp = (node: Node): boolean => {
     const target = node.kind === 'call' && node.end < site.start ? body.callOf(node) : undefined;
-    return (
-      target?.kind === 'method' &&
-      /^(?:find|count|contains)$/.test(target.name) &&
-      body.text(target.receiver.object) === body.text(map)
-    );
+    return target?.kind === 'method' && looksUpKey(target.name) && body.text(target.receiver.object) === body.text(map);
   };
   return !body.nodes.some(looksUp) && !someNode(site, ({ kind }) => kind === 'update');
 }

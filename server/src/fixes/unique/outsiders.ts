@@ -1,17 +1,18 @@
 /** Code that depends on a structure without showing among the uses that the rewrite follows. */
+import { refuse } from '../../edit/plan';
+import { indirectUseOf, unseenCallOf } from '../../edit/signatures';
+import { mayDropElements, pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
-import type { Variable } from '../../model/entities';
 import { areRelated } from '../../model/classes';
+import type { Variable } from '../../model/entities';
 import { isPointer, pointeeOf, pointersIn, type Type } from '../../model/types';
+import { isSelfLink, targetOf } from '../../ownership/roles';
 import { nodesAfter } from '../../ownership/uses/execution-order';
 import { assignmentTo, methodCallOn } from '../../ownership/uses/mentions';
-import { isSelfLink, targetOf } from '../../ownership/roles';
-import { type Node } from '../../syntax/walk';
+import type { Node } from '../../syntax/walk';
 import { borrowerOf } from '../conditions/borrowers';
 import { usesAfter } from '../conditions/later-uses';
 import { bodiesRunBy, partsOf } from '../conditions/runs';
-import { refuse } from '../../edit/plan';
-import { indirectUseOf, unseenCallOf } from '../../edit/signatures';
 import { allocationOf } from './expressions';
 import type { Solution } from './solve';
 import { isMutableReference } from './structure';
@@ -104,7 +105,8 @@ function checkReferences({ structure: { program, tracked, owners }, settled }: S
     const write = program
       .usesOf(variable)
       .find(
-        ({ body, node }) => assignmentTo(body, node) || /^(?:reset|swap)$/.test(methodCallOn(body, node)?.name ?? ''),
+        ({ body, node }) =>
+          assignmentTo(body, node) || pointerMethodDoes(methodCallOn(body, node)?.name, 'reset', 'swap'),
       );
     if (write) refuse(`\`${variable.name}\` changes the caller's pointer`, write.body.place(write.node));
   }
@@ -120,7 +122,7 @@ function checkHoldersOutlast({ structure, teardown }: Solution): void {
     if (node.kind === 'assign') return !structure.tracks(body, node.target) && holds(body.typeOf(node.target));
     const target = node.kind === 'call' ? body.callOf(node) : undefined;
     if (target?.kind !== 'method' || structure.tracks(body, target.receiver.object)) return false;
-    return /^(?:clear|erase|pop|remove|reset|resize|assign)/.test(target.name) && holds(target.type);
+    return mayDropElements(target.name) && holds(target.type);
   };
   for (const copy of tracked) {
     if (copy.storage !== 'local' || holders.has(copy) || !isPointer(copy.type, 'shared')) continue;

@@ -1,8 +1,9 @@
 /** Raw logic is only kept where the structure is sure to be a tree of owners whenever it is destroyed. */
+import { refuse } from '../../edit/plan';
+import { mayDropElements } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { isSelfLink } from '../../ownership/roles';
 import { slotOf } from '../../ownership/uses/slots';
-import { refuse } from '../../edit/plan';
 import type { Solution } from './solve';
 import { destinationOf } from './structure';
 
@@ -37,9 +38,7 @@ export function checkRawLogic(solution: Solution, strict: boolean): void {
     const removes = body.nodes.some((node) => {
       const target = node.kind === 'call' ? body.callOf(node) : undefined;
       return (
-        target?.kind === 'method' &&
-        /^(?:erase|pop|clear|resize)/.test(target.name) &&
-        holders.has(slotOf(body, target.receiver.object)!)
+        target?.kind === 'method' && mayDropElements(target.name) && holders.has(slotOf(body, target.receiver.object)!)
       );
     });
     const stackNode = body.constructions.some(

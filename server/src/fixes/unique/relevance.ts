@@ -1,10 +1,12 @@
 /** Tells which statements need their paths followed, and how far. */
+import { functionDoes } from '../../library/functions';
+import { measures, pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { slotOf } from '../../ownership/uses/slots';
 import type { Expr, Stmt, StmtOf } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { calleeAt } from './effects';
-import { type Setting } from './run';
+import type { Setting } from './run';
 
 /** Whether the statement changes no pointer of the structure and does not jump. Its branches need no paths. */
 export function isInert({ structure, effects, teardown }: Setting, body: Body, stmt: Stmt): boolean {
@@ -29,8 +31,12 @@ export function isInert({ structure, effects, teardown }: Setting, body: Body, s
       );
     const target = node.kind === 'call' ? body.callOf(node) : undefined;
     if (target?.kind === 'method')
-      return structure.tracked.has(slotOf(body, target.receiver.object)!) && !/^(?:size|empty|get)$/.test(target.name);
-    return target?.kind === 'library' && /^(?:swap|exit|abort)$/.test(target.name);
+      return (
+        structure.tracked.has(slotOf(body, target.receiver.object)!) &&
+        !measures(target.name) &&
+        !pointerMethodDoes(target.name, 'get')
+      );
+    return target?.kind === 'library' && functionDoes(target.name, 'swap', 'terminate');
   };
   return !someNode(stmt, acts);
 }

@@ -2,14 +2,15 @@
  * Chooses a translation for each function. It starts from the plainest one, runs it beside the original, and mends
  * each mismatch until none is left. A function that resists keeps its raw logic, through `release()` and `reset()`.
  */
+import { refuse } from '../../edit/plan';
+import { indirectUseOf, twinsOf, unseenCallOf } from '../../edit/signatures';
+import { containerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { hasUnknownBase, isVirtual } from '../../model/classes';
 import type { Fn, Variable } from '../../model/entities';
 import { isReference } from '../../model/types';
 import { slotOf } from '../../ownership/uses/slots';
 import type { Node } from '../../syntax/walk';
-import { refuse } from '../../edit/plan';
-import { indirectUseOf, twinsOf, unseenCallOf } from '../../edit/signatures';
 import { isBalanced } from './audit';
 import { Choices, type Choice } from './choices';
 import { Droppers } from './droppers';
@@ -128,7 +129,7 @@ export class Solution {
       if (teardown.freedBy(body, node)) return true;
       if (node.kind !== 'call' && node.kind !== 'new') return false;
       const target = node.kind === 'call' ? body.callOf(node) : undefined;
-      if (target?.kind === 'method' && /^(?:reset|erase|pop|clear)/.test(target.name))
+      if (target?.kind === 'method' && containerMethodDoes(target.name, 'erase', 'clear'))
         return structure.tracked.has(slotOf(body, target.receiver.object)!);
       const factory =
         !!body.fn &&

@@ -1,8 +1,9 @@
 /** The one extra owner that a function may get, to hold an object between two stores. */
+import { addAround } from '../../edit/statements';
+import { pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { lastPart, type Expr, type Stmt } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import { addAround } from '../../edit/statements';
 import type { Choices } from './choices';
 import type { Editor } from './editor';
 
@@ -29,7 +30,9 @@ export function placeOfSpare(body: Body, choices: Choices): Stmt | undefined {
 export function storedBy(node: Node): Expr | undefined {
   if (node.kind === 'assign') return node.value.kind === 'assign' ? undefined : node.target;
   const callee = node.kind === 'call' && node.args.length === 0 ? node.callee : undefined;
-  return callee?.kind === 'member' && lastPart(callee.name).text === 'reset' ? callee.object : undefined;
+  return callee?.kind === 'member' && pointerMethodDoes(lastPart(callee.name).text, 'reset')
+    ? callee.object
+    : undefined;
 }
 
 /** The stores that go through the spare owner. */

@@ -1,4 +1,6 @@
 /** Other ways to name an object, for where the pointer that the code names is empty or does not own. */
+import { CONTAINER_METHODS } from '../../library/methods';
+import { containerModel } from '../../library/types';
 import type { Body } from '../../model/body';
 import { isReference } from '../../model/types';
 import { isLoop } from '../../ownership/uses/execution-order';
@@ -68,9 +70,11 @@ export function pushBefore(body: Body, value: Expr, read: Expr): Push | undefine
   if (call?.kind !== 'call' || call.callee.kind !== 'member' || stmt?.kind !== 'expression') return undefined;
   const { callee } = call;
   const target = body.callOf(call);
-  if (target.kind !== 'method' || target.type.kind !== 'container' || !/^(?:push|emplace_)/.test(target.name))
-    return undefined;
-  if (target.type.element.kind !== 'pointer' || target.type.name === 'priority_queue') return undefined;
+  if (target.kind !== 'method' || target.type.kind !== 'container') return undefined;
+  const row = CONTAINER_METHODS.get(target.name);
+  const givesOut = containerModel(target.type.name)?.givesOut;
+  if (row?.does !== 'insert' || !row.at || row.at === 'after' || row.source) return undefined;
+  if (target.type.element.kind !== 'pointer' || givesOut === 'greatest') return undefined;
   const around = body.ancestorsOf(read);
   const depth = block?.kind === 'block' ? around.indexOf(block) : -1;
   if (depth < 0 || read.start < stmt.end || around.slice(0, depth).some(isLoop)) return undefined;
@@ -88,6 +92,6 @@ export function pushBefore(body: Body, value: Expr, read: Expr): Push | undefine
   const reach = body.statementOf(read)!.end;
   const between = body.nodes.filter((node) => node.start >= stmt.end && node.end <= reach && !around.includes(node));
   if (between.some(disturbs)) return undefined;
-  const end = target.name.endsWith('front') ? 'front' : target.type.name === 'stack' ? 'top' : 'back';
+  const end = row.at === 'front' ? 'front' : givesOut === 'back' ? 'top' : 'back';
   return { callee, value, end };
 }

@@ -1,19 +1,19 @@
 /** Finds everything that must change together with one owning field. */
+import { refuse } from '../../edit/plan';
+import { twinsOf } from '../../edit/signatures';
 import type { Body } from '../../model/body';
-import { libraryCallName } from '../../model/calls';
+import { callsLibrary } from '../../model/calls';
 import { areRelated } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
+import { soundsLikeObserver } from '../../model/hints';
 import type { Program } from '../../model/program';
 import { transferOf, type Transfer } from '../../model/transfers';
 import { classOf, innermostOf, isPointer, isReference, pointeeOf, pointersIn, type Type } from '../../model/types';
-import { soundsLikeObserver } from '../../model/hints';
 import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink, targetOf } from '../../ownership/roles';
 import { branchesOf, destinationsOf, slotOf } from '../../ownership/uses/slots';
 import type { Expr } from '../../syntax/ast';
-import { refuse } from '../../edit/plan';
 import { isWritten } from './choices';
-import { twinsOf } from '../../edit/signatures';
 import { convertViews, receiversOf, visitsOf } from './views';
 
 const MAX_VARIABLES = 1500;
@@ -236,7 +236,7 @@ function alternativesOf(program: Program, variable: Variable): (Variable | undef
 }
 
 function sourceOf(body: Body, value: Expr): Variable | undefined {
-  const exchanged = value.kind === 'call' && libraryCallName(body, value) === 'exchange' ? value.args[0] : undefined;
+  const exchanged = value.kind === 'call' && callsLibrary(body, value, 'exchange') ? value.args[0] : undefined;
   return slotOf(body, exchanged ?? value);
 }
 

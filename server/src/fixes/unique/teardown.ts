@@ -1,15 +1,16 @@
 /** Recognises code that does nothing but free a structure, and objects whose moment of death can be seen. */
+import { refuse } from '../../edit/plan';
+import { containerMethodDoes, onlyLooks } from '../../library/methods';
 import type { Body } from '../../model/body';
-import { libraryCallName } from '../../model/calls';
+import { callsLibrary } from '../../model/calls';
 import type { Fn, Variable } from '../../model/entities';
 import { innermostOf, type Type } from '../../model/types';
+import { isSelfLink } from '../../ownership/roles';
 import { isLoop } from '../../ownership/uses/execution-order';
 import { isNull } from '../../ownership/uses/mentions';
-import { isSelfLink } from '../../ownership/roles';
 import type { Expr, Stmt } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
-import { endOf, QUERIES } from '../conditions/destruction';
-import { refuse } from '../../edit/plan';
+import { endOf } from '../conditions/destruction';
 import { getterAt } from './accessors';
 import { calleeAt } from './effects';
 import { isMutableReference, type Structure } from './structure';
@@ -118,7 +119,7 @@ export class Teardown {
     const block = body.parentOf(node)!;
     const next = block.kind === 'block' ? block.body[block.body.indexOf(node as Stmt) + 1] : undefined;
     const removes = next?.kind === 'return' && next.value?.kind === 'literal' && next.value.value === 1;
-    return removes && libraryCallName(body, body.parentOf(lambda) as Expr) === 'remove_if';
+    return removes && callsLibrary(body, body.parentOf(lambda), 'remove');
   }
 
   private findDead(body: Body): void {
@@ -164,7 +165,10 @@ export class Teardown {
             !this.freedBy(body, node) &&
             !getterAt(body, node) &&
             !isVisit(node) &&
-            !(target.kind === 'method' && QUERIES.test(target.name))
+            !(
+              target.kind === 'method' &&
+              (onlyLooks(target.name) || containerMethodDoes(target.name, 'erase', 'clear'))
+            )
           );
         }
         case 'assign':

@@ -1,5 +1,10 @@
 /** Carries a change of type to the references, iterators and `T**`s that look at the changed pointers. */
+import { refuse } from '../../edit/plan';
+import { baseTypeOf } from '../../edit/retype';
+import { twinsOf } from '../../edit/signatures';
+import { algorithmModel, functionDoes } from '../../library/functions';
 import type { Body } from '../../model/body';
+import { callsLibrary } from '../../model/calls';
 import type { Variable } from '../../model/entities';
 import { isLvalue, objectTypeOf } from '../../model/expression-types';
 import type { Program } from '../../model/program';
@@ -7,18 +12,13 @@ import { transferOf, type Transfer } from '../../model/transfers';
 import { isPointer, isReference, pointeeOf, type Type } from '../../model/types';
 import { branchesOf, isAlias, seats, slotOf } from '../../ownership/uses/slots';
 import { lastPart, type Expr, type ExprOf, type TypeRef } from '../../syntax/ast';
-import { refuse } from '../../edit/plan';
-import { baseTypeOf } from '../../edit/retype';
-import { twinsOf } from '../../edit/signatures';
 import { isNull } from './expressions';
 import { destinationOf, holdsPointers, isMutableReference, type Structure } from './structure';
 
-/** Algorithms that hand each element to a function, and never copy one. */
-const VISITORS =
-  /^(?:sort|stable_sort|find_if|remove_if|for_each|any_of|all_of|none_of|count_if|min_element|max_element)$/;
-
+/** Whether it calls an algorithm that hands each element to a function, and never copies one. */
 export function isVisit(expr: Expr): boolean {
-  return expr.kind === 'call' && expr.callee.kind === 'name' && VISITORS.test(lastPart(expr.callee.name).text);
+  const name = expr.kind === 'call' && expr.callee.kind === 'name' ? lastPart(expr.callee.name).text : undefined;
+  return !!algorithmModel(name)?.calls && functionDoes(name, 'visit', 'find', 'locate', 'remove', 'reorder');
 }
 
 /** The calls of such algorithms on a container's elements. */
@@ -157,7 +157,7 @@ function visit(structure: Structure, body: Body, call: ExprOf<'call'>): void {
     if (!holdsPointers(receiver.valueType)) refuse(`the type of \`${receiver.name}\` is not known`, receiver.place);
     add(structure, receiver);
   }
-  if (!/_element$/.test(body.text(call.callee))) return;
+  if (!callsLibrary(body, call, 'locate')) return;
   const [parent, grandparent] = body.ancestorsOf(call);
   const followed = parent?.kind === 'unary' && grandparent?.kind === 'member' && grandparent.arrow;
   if (!followed && transferOf(body, call)?.variable?.valueType.kind !== 'iterator')

@@ -1,19 +1,21 @@
 /** Makes a lambda hold an object weakly, and lock it each time that it runs. */
-import type { Body } from '../../model/body';
-import { libraryCallName } from '../../model/calls';
-import { lineageOf } from '../../model/classes';
-import { isPointer } from '../../model/types';
-import { withCallers } from '../../ownership/cycles/sightings';
-import { strandedBy } from '../../ownership/cycles/stranding';
-import type { Ownership } from '../../ownership/ownership';
-import type { Captured } from '../../ownership/rehearsal/heap';
-import { contains } from '../../source/span';
-import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
 import { addAtStart } from '../../edit/blocks';
 import { refuse, type Plan } from '../../edit/plan';
 import { argumentText, baseTypeOf } from '../../edit/retype';
 import { stdPrefix } from '../../edit/spelling';
 import { addAround } from '../../edit/statements';
+import { functionDoes } from '../../library/functions';
+import { pointerMethodDoes } from '../../library/methods';
+import type { Body } from '../../model/body';
+import { libraryCallName } from '../../model/calls';
+import { lineageOf } from '../../model/classes';
+import { isPointer } from '../../model/types';
+import type { Captured } from '../../ownership/cycles/captures';
+import { withCallers } from '../../ownership/cycles/sightings';
+import { strandedBy } from '../../ownership/cycles/stranding';
+import type { Ownership } from '../../ownership/ownership';
+import { contains } from '../../source/span';
+import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
 import { freeName, qualifierFor, weakSpelling } from './spelling';
 
 export function captureWeakly(plan: Plan, ownership: Ownership, captured: Captured): void {
@@ -21,7 +23,7 @@ export function captureWeakly(plan: Plan, ownership: Ownership, captured: Captur
   const { unit } = body;
   const place = body.place(value);
   if (!isPointer(body.typeOf(value), 'shared')) refuse('the capture is a container of `shared_ptr`', place);
-  const stranded = strandedBy(captured, withCallers(ownership, [body]));
+  const stranded = strandedBy(ownership, captured, withCallers(ownership, [body]));
   if (stranded) refuse('nothing but the lambda would keep the object alive, and it is still needed here', stranded);
   const type = weakTypeOf(body, value) ?? (plan.std >= 2017 ? `${stdPrefix(unit, value.start)}weak_ptr` : undefined);
   if (!type) refuse('the type of the captured pointer is not written anywhere near', place);
@@ -77,7 +79,7 @@ function replaceBind(plan: Plan, body: Body, bind: ExprOf<'call'>, object: Expr,
 function isChanged(body: Body, use: Expr): boolean {
   const parent = body.parentOf(use);
   if (parent?.kind === 'assign') return parent.target === use;
-  return parent?.kind === 'member' && !parent.arrow && /^(?:reset|swap)$/.test(lastPart(parent.name).text);
+  return parent?.kind === 'member' && !parent.arrow && pointerMethodDoes(lastPart(parent.name).text, 'reset', 'swap');
 }
 
 function lockingCode(body: Body, lambda: ExprOf<'lambda'>, name: string, weak: string, type: string): string {
@@ -126,6 +128,6 @@ function weakTypeOf(body: Body, value: Expr): string | undefined {
     );
     return `${qualifier}weak_ptr<${enabler.name}>`;
   }
-  if (!lastPart(name).args || !(called === 'make_shared' || called?.endsWith('_pointer_cast'))) return undefined;
+  if (!lastPart(name).args || !functionDoes(called, 'make', 'cast-pointer')) return undefined;
   return `${qualifierFor(program, name, body.contextOf(value), 'weak_ptr')}weak_ptr<${argumentText(body, name, 0)}>`;
 }

@@ -1,17 +1,17 @@
 /** Follows a weakened link through the containers, iterators and pairs that hold it, down to each pointer. */
+import { addAtStart } from '../../edit/blocks';
+import { refuse } from '../../edit/plan';
+import { baseTypeOf } from '../../edit/retype';
+import { CONTAINER_METHODS, containerMethodDoes, measures, pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
-import { libraryCallName } from '../../model/calls';
+import { callsLibrary } from '../../model/calls';
 import { isVirtual } from '../../model/classes';
 import type { Variable } from '../../model/entities';
-import { CONTAINER_OPERATIONS } from '../../model/library';
 import { transferOf } from '../../model/transfers';
 import { isPointer, pointeeOf, type Type } from '../../model/types';
 import { holdsShared } from '../../ownership/cycles/type-graph';
 import { slotOf } from '../../ownership/uses/slots';
 import { lastPart, type Expr, type ExprOf, type StmtOf, type TypeRef } from '../../syntax/ast';
-import { addAtStart } from '../../edit/blocks';
-import { refuse } from '../../edit/plan';
-import { baseTypeOf } from '../../edit/retype';
 import { allowTemporary, usePointer } from './pointer-uses';
 import { translateSearch } from './searches';
 import { freeName, weakSpelling } from './spelling';
@@ -57,7 +57,7 @@ export function follow(weakening: Weakening, body: Body, expr: Expr): void {
         slotOf(body, target.receiver.object) === weakening.field
       )
         return;
-      if (/^(?:next|prev|begin|end)$/.test(libraryCallName(body, parent) ?? '')) return follow(weakening, body, parent);
+      if (callsLibrary(body, parent, 'advance', 'position')) return follow(weakening, body, parent);
       if (translateSearch(weakening, body, parent)) return follow(weakening, body, parent);
     }
   }
@@ -69,15 +69,16 @@ function followMember(weakening: Weakening, body: Body, member: ExprOf<'member'>
   const call = body.parentOf(member);
   const place = body.place(member);
   if (type.kind === 'iterator' && isPointer(type.element)) {
-    if (name === 'get') weakening.plan.insert(body.unit, member.name.start, 'lock().');
-    else if (name !== 'reset') refuse(`a \`weak_ptr\` has no such \`${name}\``, place);
+    if (pointerMethodDoes(name, 'get')) weakening.plan.insert(body.unit, member.name.start, 'lock().');
+    else if (!pointerMethodDoes(name, 'reset')) refuse(`a \`weak_ptr\` has no such \`${name}\``, place);
     return;
   }
   if (type.kind !== 'container' || call?.kind !== 'call') return follow(weakening, body, member);
-  if (name.startsWith('remove') && translateSearch(weakening, body, call)) return;
-  const operation = CONTAINER_OPERATIONS.get(name);
-  const ranged = operation === 'insert' && call.args.filter((arg) => body.typeOf(arg).kind === 'iterator').length > 1;
-  if ((!operation && name !== 'resize') || operation === 'swap' || name.startsWith('remove') || ranged)
+  if (containerMethodDoes(name, 'erase-matches') && translateSearch(weakening, body, call)) return;
+  const row = CONTAINER_METHODS.get(name);
+  const ranged = row?.does === 'insert' && call.args.filter((arg) => body.typeOf(arg).kind === 'iterator').length > 1;
+  const changes = containerMethodDoes(name, 'insert', 'clear', 'resize') || (row?.does === 'erase' && !row.yields);
+  if (ranged || !(changes || measures(name) || containerMethodDoes(name, 'element', 'position')))
     refuse(`\`${name}\` cannot be translated for a container of \`weak_ptr\``, place);
   follow(weakening, body, call);
 }
@@ -90,7 +91,7 @@ function followLoop(weakening: Weakening, body: Body, loop: StmtOf<'range-for'>)
   const uses = program.usesOf(variable).map(({ node }) => node as Expr);
   const changes = uses.some((use) => {
     const parent = body.parentOf(use);
-    const resets = parent?.kind === 'member' && !parent.arrow && lastPart(parent.name).text === 'reset';
+    const resets = parent?.kind === 'member' && !parent.arrow && pointerMethodDoes(lastPart(parent.name).text, 'reset');
     return resets || (parent?.kind === 'assign' && parent.target === use);
   });
   const base = baseTypeOf(decl.type);

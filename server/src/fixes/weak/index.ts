@@ -10,7 +10,7 @@ import { bodiesAround } from '../../ownership/cycles/field-cycles';
 import { strandedBy } from '../../ownership/cycles/stranding';
 import { pointeesOf } from '../../ownership/cycles/type-graph';
 import type { Ownership } from '../../ownership/ownership';
-import { isMain } from '../../ownership/rehearsal/path';
+import { isMain } from '../../ownership/cycles/sightings';
 import { slotOf } from '../../ownership/uses/slots';
 import { samePlace, type Place } from '../../source/source-file';
 import type { Expr } from '../../syntax/ast';
@@ -22,13 +22,13 @@ import { weakSpelling } from './spelling';
 import { translateStore } from './stores';
 import { Weakening } from './weakening';
 
-/** `loop` lists the fields of the loops that run through `field`. */
-export function weakenField(plan: Plan, ownership: Ownership, field: Variable, loop: readonly Variable[]): void {
+/** `cycle` lists the fields of the cycles that run through `field`. */
+export function weakenField(plan: Plan, ownership: Ownership, field: Variable, cycle: readonly Variable[]): void {
   const { program, slots } = ownership;
   const hidden = blockingUseOf(program, field);
   if (hidden) refuse(`\`${field.name}\` may be used here, in code whose types are not known`, hidden);
   if (field.inUnion) refuse(`\`${field.name}\` lies in a union`, field.place);
-  checkTargetsLive(ownership, field, loop);
+  checkTargetsLive(ownership, field, cycle);
   const ref = baseTypeOf(field.decl.type);
   retypeField(plan, field, ref.kind === 'named' ? ref.name : ref, weakSpelling(program, ref, field.context));
   const weakening = new Weakening(plan, program, field);
@@ -60,7 +60,7 @@ function blockingUseOf(program: Program, field: Variable): Place | undefined {
   return blocking?.body.place(blocking.node);
 }
 
-function checkTargetsLive(ownership: Ownership, field: Variable, loop: readonly Variable[]): void {
+function checkTargetsLive(ownership: Ownership, field: Variable, cycle: readonly Variable[]): void {
   const { slots } = ownership;
   const alone = `nothing but \`${field.displayName}\` would keep its target alive`;
   const stores = slots.storesTo(field).filter(({ body, transfer }) => !isEmptyValue(body, transfer.value));
@@ -68,15 +68,15 @@ function checkTargetsLive(ownership: Ownership, field: Variable, loop: readonly 
   for (const { body, transfer } of stores) {
     const { target, value } = transfer;
     const source = slotOf(body, value);
-    const turns = source && source !== field && loop.includes(source) && source.type.kind === 'pointer';
+    const turns = source && source !== field && cycle.includes(source) && source.type.kind === 'pointer';
     if (turns && target && objectText(body, target) === objectText(body, value))
       refuse(`${alone} once the links are turned round`, body.place(transfer.site));
   }
-  checkUnlinking(ownership, field, loop);
-  const bodies = bodiesAround(ownership, [...new Set([field, ...loop])]);
-  if (loop.length === 1 && isWalked(ownership, field) && !isListedElsewhere(ownership, field, bodies))
+  checkUnlinking(ownership, field, cycle);
+  const bodies = bodiesAround(ownership, [...new Set([field, ...cycle])]);
+  if (cycle.length === 1 && isWalked(ownership, field) && !isListedElsewhere(ownership, field, bodies))
     refuse(`${alone}: each object is reached through the one before it`, field.place);
-  const stranded = strandedBy(field, bodies);
+  const stranded = strandedBy(ownership, field, bodies);
   if (stranded) refuse(`${alone}, and it is still needed here`, stranded);
 }
 
@@ -98,14 +98,14 @@ function isListedElsewhere({ program }: Ownership, field: Variable, bodies: read
   const lists = ({ type }: Variable): boolean => type.kind === 'container' && pointeesOf(type, 'shared').includes(cls!);
   const locals = bodies.flatMap((body) => body.nodes.flatMap((node) => body.variableOf(node) ?? []));
   const members = [...program.classes.flatMap(({ fields }) => fields), ...program.globals];
-  // A small graph is often built from named locals, and the rehearsal of `main` shows whether they last.
+  // A small graph is often built from named locals, and a run of `main` shows whether they last.
   const shown = field.type.kind === 'container' && bodies.some(isMain);
   return shown || [...members, ...locals].some((each) => each !== field && lists(each));
 }
 
 /** `node->prev->next = …` drops the last owner of a `node` that the function holds by a raw pointer only. */
-function checkUnlinking({ slots }: Ownership, field: Variable, loop: readonly Variable[]): void {
-  for (const { body, transfer } of loop.flatMap((each) => (each === field ? [] : slots.directStoresTo(each)))) {
+function checkUnlinking({ slots }: Ownership, field: Variable, cycle: readonly Variable[]): void {
+  for (const { body, transfer } of cycle.flatMap((each) => (each === field ? [] : slots.directStoresTo(each)))) {
     const { target, site } = transfer;
     const link = target?.kind === 'member' ? target.object : undefined;
     const node = link?.kind === 'member' && body.variableOf(link) === field ? body.variableOf(link.object) : undefined;

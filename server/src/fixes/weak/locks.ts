@@ -1,12 +1,14 @@
 /** Reads a weak link through `lock()`: once, into a local, where the code tests it and then uses it. */
+import { addAround } from '../../edit/statements';
+import { functionDoes } from '../../library/functions';
+import { pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import type { Fn, Variable } from '../../model/entities';
 import { slotOf } from '../../ownership/uses/slots';
 import { contains, type Span } from '../../source/span';
-import { KEYWORDS } from '../../syntax/keywords';
 import type { Expr, Stmt } from '../../syntax/ast';
+import { KEYWORDS } from '../../syntax/keywords';
 import { childrenOf, isExpression, someNode, walk, type Node } from '../../syntax/walk';
-import { addAround } from '../../edit/statements';
 import { freeName } from './spelling';
 import type { Read, Weakening } from './weakening';
 
@@ -133,8 +135,9 @@ function mayChange(body: Body, node: Node, parts: ReadonlySet<Variable | undefin
     isExpression(node) || node.kind === 'variable' ? body.constructionOf(node)?.constructor : undefined;
   const target = node.kind === 'call' ? body.callOf(node) : undefined;
   if (target?.kind === 'invoke') return true;
-  if (target?.kind === 'method' && /^(?:reset|swap)$/.test(target.name) && names(target.receiver.object)) return true;
-  if (node.kind === 'call' && target && 'name' in target && /^(?:move|swap|exchange)$/.test(target.name))
+  if (target?.kind === 'method' && pointerMethodDoes(target.name, 'reset', 'swap') && names(target.receiver.object))
+    return true;
+  if (node.kind === 'call' && target && 'name' in target && functionDoes(target.name, 'move', 'swap', 'exchange'))
     return node.args.some(names);
   const called =
     target?.kind === 'function'

@@ -1,6 +1,11 @@
 /** Translates one use of a pointer that has become weak. */
+import { addInclude } from '../../edit/includes';
+import { refuse, type Plan } from '../../edit/plan';
+import { stdPrefix } from '../../edit/spelling';
+import { functionDoes } from '../../library/functions';
+import { pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
-import { libraryCallName, movedOperand } from '../../model/calls';
+import { callsLibrary, movedOperand } from '../../model/calls';
 import { isVirtual } from '../../model/classes';
 import type { Fn, Unit } from '../../model/entities';
 import { transferOf } from '../../model/transfers';
@@ -8,9 +13,6 @@ import { isPointer, isReference } from '../../model/types';
 import { isEmptyValue } from '../../ownership/cycles/cuts';
 import { slotOf } from '../../ownership/uses/slots';
 import { lastPart, type Expr, type ExprOf, type TypeRef } from '../../syntax/ast';
-import { addInclude } from '../../edit/includes';
-import { refuse, type Plan } from '../../edit/plan';
-import { stdPrefix } from '../../edit/spelling';
 import type { Read, Weakening } from './weakening';
 
 export function usePointer(weakening: Weakening, body: Body, expr: Expr): void {
@@ -26,13 +28,13 @@ export function usePointer(weakening: Weakening, body: Body, expr: Expr): void {
   }
   if (parent?.kind === 'member' && !parent.arrow) {
     const method = lastPart(parent.name).text;
-    if (/^(?:reset|use_count|owner_before)$/.test(method)) return;
-    if (method !== 'get') refuse(`a \`weak_ptr\` has no such \`${method}\``, place);
+    if (pointerMethodDoes(method, 'reset', 'count', 'order')) return;
+    if (!pointerMethodDoes(method, 'get')) refuse(`a \`weak_ptr\` has no such \`${method}\``, place);
   }
   const handed = parent?.kind === 'call' && movedOperand(body, parent) ? parent : expr;
   const transfer = transferOf(body, handed);
   const receiver = transfer && (transfer.target ? slotOf(body, transfer.target) : transfer.variable);
-  const swaps = parent?.kind === 'call' && /^(?:swap|exchange)$/.test(libraryCallName(body, parent) ?? '');
+  const swaps = parent?.kind === 'call' && callsLibrary(body, parent, 'swap', 'exchange');
   if (receiver === field && !(swaps && parent.args.some((arg) => slotOf(body, arg) !== field))) return;
   if (transfer && isPointer(transfer.type, 'weak') && handed === expr) return;
   if (handed.kind === 'call' && handed !== expr && transfer && isPointer(transfer.type, 'shared'))
@@ -63,7 +65,7 @@ function testOf(body: Body, expr: Expr): Read['test'] {
     (node?.kind === 'binary' && (node.op === '&&' || node.op === '||')) ||
     (node?.kind === 'conditional' && node.test === expr) ||
     (node?.kind === 'loop' && node.condition?.test === expr) ||
-    (node?.kind === 'call' && libraryCallName(body, node) === 'assert') ||
+    callsLibrary(body, node, 'assert') ||
     node?.kind === 'if';
   return tested ? { node: expr, ifNull: false } : undefined;
 }
@@ -77,11 +79,12 @@ export function allowTemporary(weakening: Weakening, body: Body, expr: Expr): vo
   if (parent?.kind === 'conditional' && parent.test !== expr) return allowTemporary(weakening, body, parent);
   if ((parent?.kind === 'assign' && parent.target === expr) || (parent?.kind === 'unary' && parent.op === '&'))
     changed();
-  if (parent?.kind === 'member' && !parent.arrow && /^(?:reset|swap)$/.test(lastPart(parent.name).text)) changed();
+  if (parent?.kind === 'member' && !parent.arrow && pointerMethodDoes(lastPart(parent.name).text, 'reset', 'swap'))
+    changed();
   if (parent?.kind === 'call') {
     const target = body.callOf(parent);
     const known = target.kind === 'library' || target.kind === 'method';
-    if (known && /^(?:move|forward|swap|exchange|tie|ref|cref|addressof)$/.test(target.name)) changed();
+    if (known && functionDoes(target.name, 'move', 'swap', 'exchange', 'tie', 'wrap', 'address')) changed();
     if (target.kind === 'unknown' && target.name.startsWith('atomic_')) changed();
   }
   const { type, how, variable } = transferOf(body, expr) ?? {};

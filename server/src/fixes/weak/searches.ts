@@ -1,15 +1,13 @@
 /** Algorithms over a container whose elements become weak, and so lose their `==` and `->`. */
+import { addAtStart } from '../../edit/blocks';
+import { refuse } from '../../edit/plan';
+import { algorithmModel, functionDoes } from '../../library/functions';
 import type { Body } from '../../model/body';
 import { isPointer, pointeeOf } from '../../model/types';
 import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
-import { addAtStart } from '../../edit/blocks';
-import { refuse } from '../../edit/plan';
 import { allowTemporary } from './pointer-uses';
 import { freeName } from './spelling';
 import type { Weakening } from './weakening';
-
-const BY_VALUE = /^(?:find|count|remove)$/;
-const BY_LAMBDA = /^(?:(?:find|count|remove)_if|(?:any|all|none)_of|for_each)$/;
 
 /** Makes a search compare locked elements, or its lambda lock them. False for a call that is no such algorithm. */
 export function translateSearch(weakening: Weakening, body: Body, call: ExprOf<'call'>): boolean {
@@ -20,9 +18,11 @@ export function translateSearch(weakening: Weakening, body: Body, call: ExprOf<'
   if (!fits || target.kind === 'function' || (callee.kind !== 'name' && callee.kind !== 'member')) return false;
   const name = lastPart(callee.name);
   const last = args.at(-1)!;
-  const lambda = BY_LAMBDA.test(name.text) && last.kind === 'lambda' && last.parameters.length === 1 ? last : undefined;
+  const row = algorithmModel(name.text);
+  if (!row || !functionDoes(name.text, 'find', 'remove', 'visit', 'count')) return false;
+  const lambda = row.calls && last.kind === 'lambda' && last.parameters.length === 1 ? last : undefined;
   const searched = body.typeOf(callee.kind === 'member' ? callee.object : args[0]!);
-  if (!(lambda || BY_VALUE.test(name.text)) || !isPointer(pointeeOf(searched))) return false;
+  if ((row.calls && !lambda) || !isPointer(pointeeOf(searched))) return false;
   if (!weakening.claim(callee)) return true;
   if (plan.std < 2014) refuse('the search needs a generic lambda, which came with C++14', body.place(call));
   if (lambda) lockParameter(weakening, body, lambda);

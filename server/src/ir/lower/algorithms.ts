@@ -8,8 +8,10 @@ import { element, item, NULL, ONE, operation, UNKNOWN_VALUE } from '../operands'
 import type { Step } from '../step';
 import { isArray, isCompound, isPlain, unboxed } from '../storage';
 import { endOf } from './containers';
-import { addressOf, discard, negated, plain, valueOf, type Lowered } from './expressions';
+import { addressOf, negated, plain, valueOf, type Lowered } from './expressions';
 import { passToUnknown } from './unknown-calls';
+
+type Match = 'value' | 'predicate' | 'negation';
 
 interface Range {
   readonly first: Operand;
@@ -25,19 +27,17 @@ export function lowerAlgorithm(b: Builder, call: ExprOf<'call'>, model: Function
     if (type.kind !== 'container' || !second) return undefined;
     return plain(eraseMatches(b, addressOf(b, first), type, second, model.by, step));
   }
-  if (type.kind !== 'iterator' && !isPointer(type, 'raw') && !isArray(type)) return undefined;
-  const each = unboxed(pointeeOf(type));
-  if (model.does === 'reorder' || model.does === 'overwrite') {
-    for (const arg of call.args) {
-      const given = b.typeOf(arg);
-      const ranges = given.kind === 'iterator' || given.kind === type.kind || isArray(given);
-      if (model.does === 'reorder' && arg === first) b.intrinsic('reorder', each, [valueOf(b, arg)], step);
-      else if (model.does === 'reorder') discard(b, arg);
-      else if (ranges) b.intrinsic('overwrite', each, [valueOf(b, arg)], step);
-      else passToUnknown(b, [arg]);
-    }
-    return plain(UNKNOWN_VALUE);
+  if (model.does === 'free-each') {
+    if (type.kind !== 'container' || !isPointer(type.element, 'raw')) return undefined;
+    const [container, pointer] = [b.fixed(addressOf(b, first)), type.element];
+    const range = { first: item(container, NULL), last: () => endOf(b, container, step), element: pointer };
+    search(b, range, (position) => (b.free(b.load(position, pointer, step), 'delete', pointer.to, step), NULL), step);
+    return plain(NULL);
   }
+  if (!isPosition(type)) return undefined;
+  const each = unboxed(pointeeOf(type));
+  if (model.does === 'reorder' || model.does === 'overwrite' || model.does === 'locate')
+    return plain(touchRanges(b, call, model.does, each));
   if (!second || !third || call.args.length > 3) return undefined;
   if (model.does !== 'find' && model.does !== 'remove' && model.does !== 'visit') return undefined;
   const [start, end] = [b.fixed(valueOf(b, first)), b.fixed(valueOf(b, second))];
@@ -50,37 +50,52 @@ export function lowerAlgorithm(b: Builder, call: ExprOf<'call'>, model: Function
     return plain(element(start, UNKNOWN_VALUE));
   }
   const { returns } = model;
-  if (returns === 'nothing' || returns === 'count') {
+  if (returns === 'nothing') {
     search(b, range, (position) => (matches(position), NULL), step);
     return plain(UNKNOWN_VALUE);
+  }
+  if (returns === 'count') {
+    const count = b.register();
+    b.set(count, NULL);
+    const tally = (position: Operand): void =>
+      b.set(count, operation('+', count, operation('!=', matches(position), NULL)));
+    search(b, range, (position) => (tally(position), NULL), step);
+    return plain(count);
   }
   const found = search(b, range, returns === 'all' ? (position) => negated(matches(position)) : matches, step);
   return plain(operation(returns === 'any' ? '!=' : '==', found, end));
 }
 
-export function eraseMatches(
-  b: Builder,
-  container: Operand,
-  type: Type,
-  sought: Expr,
-  by: 'value' | 'predicate',
-  step: Step,
-): Operand {
+function isPosition(type: Type): boolean {
+  return type.kind === 'iterator' || isPointer(type, 'raw') || isArray(type);
+}
+
+/** An algorithm whose steps are not followed. It gives some place in its first range. */
+function touchRanges(b: Builder, call: ExprOf<'call'>, does: 'reorder' | 'overwrite' | 'locate', each: Type): Operand {
+  const step = b.at(call);
+  const ends = call.args.flatMap((arg) => {
+    const given = b.typeOf(arg);
+    // The value that `fill` spreads may be a pointer too.
+    if (isPosition(given) && unboxed(pointeeOf(given)).kind === each.kind) return b.fixed(valueOf(b, arg));
+    passToUnknown(b, [arg]);
+    return [];
+  });
+  if (does === 'overwrite') for (const end of ends) b.intrinsic('overwrite', each, [end], step);
+  else if (does === 'reorder') b.intrinsic('reorder', each, [ends[0]!], step);
+  return element(ends[0]!, UNKNOWN_VALUE);
+}
+
+export function eraseMatches(b: Builder, container: Operand, type: Type, sought: Expr, by: Match, step: Step): Operand {
   const each = unboxed(pointeeOf(type));
   const matches = matcher(b, sought, by, each, step);
   removeAll(b, { first: item(container, NULL), last: () => endOf(b, container, step), element: each }, matches, step);
   return UNKNOWN_VALUE;
 }
 
-function matcher(
-  b: Builder,
-  sought: Expr,
-  by: 'value' | 'predicate',
-  each: Type,
-  step: Step,
-): (position: Operand) => Operand {
+function matcher(b: Builder, sought: Expr, by: Match, each: Type, step: Step): (position: Operand) => Operand {
   const value = b.fixed(valueOf(b, sought));
-  if (by === 'predicate') return (position) => b.call({ kind: 'closure', types: [each] }, value, [position], step);
+  const test = (position: Operand): Operand => b.call({ kind: 'closure', types: [each] }, value, [position], step);
+  if (by !== 'value') return by === 'negation' ? (position) => negated(test(position)) : test;
   return (position) => (isCompound(each) ? UNKNOWN_VALUE : operation('==', b.load(position, each, step), value));
 }
 

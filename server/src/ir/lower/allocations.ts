@@ -1,4 +1,5 @@
 /** Lowers `new`, `delete` and the functions that make a smart pointer with its object. */
+import { mayJoinParent } from '../../model/parents';
 import { isOpaque, pointeeOf, pointerTo, type Type, type TypeOf } from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import type { Builder } from '../builder';
@@ -19,6 +20,7 @@ export function lowerNew(b: Builder, expr: ExprOf<'new'>): Operand {
     b.mark('escape', memory, step);
     return b.fixed({ kind: 'unknown' });
   }
+  b.mayFail([], step);
   if (length || isArray(type)) return allocateArray(b, expr, length ? type : pointeeOf(type), length, init);
   return allocateObject(b, expr, 'new', type, init);
 }
@@ -43,11 +45,7 @@ function allocateObject(b: Builder, node: Expr, how: 'new' | 'make', type: Type,
   const object = b.allocate(how, type, step);
   // Where the constructor or an argument throws, the memory is given back.
   b.whileBuilding(object, () => initializeWith(b, object, type, init, node));
-  // An object of an unknown class that is given a pointer may have joined a parent, as Qt's do.
-  const given = init?.args.some(
-    (arg) => arg.kind !== 'literal' && !/^(?:builtin|library|parameter)$/.test(b.typeOf(arg).kind),
-  );
-  if (isOpaque(type) && given) b.mark('escape', object, step);
+  if (isOpaque(type) && mayJoinParent(b.body, type, init?.args ?? [])) b.mark('escape', object, step);
   return object;
 }
 

@@ -1,16 +1,17 @@
 /** Lowers `=`. */
-import type { Operand } from '../graph';
 import { memberOperator } from '../../model/calls';
 import { isOrDerivesFrom, specialKindOf } from '../../model/classes';
 import { isOpaque } from '../../model/types';
 import type { ExprOf } from '../../syntax/ast';
 import type { Builder } from '../builder';
+import type { Operand } from '../graph';
 import { isCompound, isOwner } from '../storage';
 import { callFunction } from './calls';
 import { assignInto, replaceOwned } from './copies';
 import { addressOf, at, type Lowered } from './expressions';
 import { convert, initialize, isMovable, takeOwned } from './objects';
 import { unknownOperator } from './operators';
+import { haveSameParts } from './tuples';
 
 export function assign(b: Builder, expr: ExprOf<'assign'>): Lowered {
   const { target, value } = expr;
@@ -30,8 +31,10 @@ export function assign(b: Builder, expr: ExprOf<'assign'>): Lowered {
   const alike =
     type.kind === 'class'
       ? given.kind === 'class' && isOrDerivesFrom(given.cls, type.cls)
-      : given.kind === type.kind &&
-        (type.kind !== 'container' || given.kind !== 'container' || given.shape === type.shape);
+      : type.kind === 'pair'
+        ? haveSameParts(type, given)
+        : given.kind === type.kind &&
+          (type.kind !== 'container' || given.kind !== 'container' || given.shape === type.shape);
   const own = alike ? undefined : memberOperator(b.body, type, '=', [value]);
   if (own && !specialKindOf(own)) return callFunction(b, own, addressOf(b, target), type, [value], expr);
   if (type.kind === 'class' && isOpaque(given) && value.kind !== 'list') return unknownOperator(b, [value, target]);

@@ -50,10 +50,10 @@ export function lowerCall(b: Builder, call: ExprOf<'call'>, into: Operand | unde
       return callLibraryMethod(b, call, target, into);
     case 'invoke':
       return callOperator(b, call, '()', [callee, ...args], into) ?? callClosure(b, call, into);
-    default: {
-      const known = target.kind === 'library' || (!target.receiver && target.candidates.length === 0);
-      return (known ? callLibrary(b, call, target, into) : undefined) ?? callUnknown(b, call, target);
-    }
+    case 'library':
+      return callLibrary(b, call, target, into) ?? callUnknown(b, call, target);
+    default:
+      return callUnknown(b, call, target);
   }
 }
 
@@ -95,6 +95,7 @@ export function callFunction(
     for (const value of given) b.mark('escape', value, step);
     return plain(b.intrinsic('unknown-call', UNKNOWN, [], step));
   }
+  if (!fn.declarations.some(({ decl }) => decl.noexcept)) b.mayFail(given, step);
   // The model may take the call for another type than the function says, where that depends on a template.
   const fits = withoutReference(routine.result).kind === b.typeOf(node).kind;
   return invoke(b, { kind: virtual ? 'virtual' : 'direct', routine }, self, given, step, fits ? into : undefined);
@@ -128,9 +129,14 @@ export function argumentsFor(
   const pass = (type: Type, index: number): Operand => {
     const arg = args[index];
     if (!arg) return defaultArgument(b, fn, index, type, step);
-    if (isReference(type)) return bindReference(b, arg, unboxed(type.to));
+    if (isReference(type)) {
+      const address = bindReference(b, arg, unboxed(type.to));
+      if (arg.kind === 'member' && arg.arrow) b.mark('use', address, step);
+      return address;
+    }
     if (isObject(type)) return b.temporary(type, (address) => initialize(b, address, type, arg));
-    if (!call || fn.definition || !isBorrowedBuffer(b.body, call, fn.name, arg)) return b.fixed(convert(b, arg, type));
+    if (!call || (fn.definition && !isVirtual(fn)) || !isBorrowedBuffer(b.body, call, fn.name, arg))
+      return b.fixed(convert(b, arg, type));
     borrow(b, arg, true);
     return UNKNOWN_VALUE;
   };

@@ -1,19 +1,33 @@
-/** Lowers lambdas and `std::bind`. A closure is an object with a field for each capture, shared by its copies. */
+/** Lowers lambdas, `std::bind` and coroutines' frames. Each is a closure: a shared object with a field a capture. */
 import { capturesOf } from '../../model/captures';
-import { CALLABLE, isOpaque, isPointer, isReference, pointerTo, UNKNOWN, withoutReference } from '../../model/types';
-import type { Type } from '../../model/types';
+import type { Fn, Variable } from '../../model/entities';
+import {
+  CALLABLE,
+  isOpaque,
+  isPointer,
+  isReference,
+  pointerTo,
+  UNKNOWN,
+  withoutReference,
+  type Type,
+} from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import type { Builder } from '../builder';
-import type { Operand } from '../graph';
-import { field, THIS, UNKNOWN_VALUE } from '../operands';
+import { RESULT_SLOT, type Operand } from '../graph';
+import { field, INPUT, THIS, UNKNOWN_VALUE } from '../operands';
 import type { Routine } from '../routines';
 import type { Step } from '../step';
 import { isArray, isCompound, isObject } from '../storage';
+import { isBorrowedBuffer } from './borrowed-buffers';
 import { invoke } from './calls';
 import { copyInto } from './copies';
 import { addressOf, build, plain, valueOf, type Lowered } from './expressions';
+import { borrow } from './library-functions';
 import { initialize } from './objects';
+import { passToUnknown } from './unknown-calls';
 
+/** The type of a closure's own object, as opposed to a `std::function` that holds one. */
+export const CLOSURE = { kind: 'library', name: 'closure', args: [] } as const satisfies Type;
 const SELF = pointerTo(UNKNOWN);
 
 export function lowerLambda(b: Builder, lambda: ExprOf<'lambda'>, into: Operand | undefined): Lowered {
@@ -61,6 +75,10 @@ export function callClosure(b: Builder, call: ExprOf<'call'>, into: Operand | un
   const types = call.args.map((arg) => b.typeOf(arg));
   const args = call.args.map((arg, index) => {
     const type = types[index]!;
+    if (isBorrowedBuffer(b.body, call, '', arg)) {
+      borrow(b, arg, true);
+      return b.temporary(type, (address) => b.store(address, UNKNOWN_VALUE, type, b.at(arg)));
+    }
     if (!isOpaque(type)) return addressOf(b, arg);
     return b.temporary(type, (address) => b.store(address, valueOf(b, arg), type, b.at(arg)));
   });
@@ -70,17 +88,19 @@ export function callClosure(b: Builder, call: ExprOf<'call'>, into: Operand | un
   return build(b, type, into, call, (address) => b.call({ kind: 'closure', types }, closure, args, step, address));
 }
 
-/** `std::bind` of a function in view. */
+/** Where the function is not in view, calling the result is a call of unknown code. */
 export function lowerBind(b: Builder, call: ExprOf<'call'>, into: Operand | undefined): Lowered | undefined {
   const [first, ...bound] = call.args;
   const named = first?.kind === 'unary' && first.op === '&' ? first.operand : first;
   const [fn, other] = named ? b.body.entitiesOf(named) : [];
-  if (fn?.kind !== 'function' || other) return undefined;
+  if (!first) return undefined;
+  const target = fn?.kind === 'function' && !other ? b.routines.of(fn) : undefined;
+  if (!target) passToUnknown(b, [first]);
   const held = bound.map((arg) => {
     const type = b.typeOf(arg);
     return isArray(type) ? pointerTo(type.element) : type;
   });
-  return makeClosure(b, b.routines.ofBinder(b.routines.of(fn), held), call, into, (closure) =>
+  return makeClosure(b, target && b.routines.ofBinder(target, held), call, into, (closure) =>
     bound.forEach((arg, index) => {
       initialize(b, boundAt(closure, index), held[index]!, arg);
       if (isCompound(held[index]!)) b.mark('lend', boundAt(closure, index), b.at(call));
@@ -105,20 +125,52 @@ export function lowerBinder(b: Builder, target: Routine, held: readonly Type[]):
 }
 
 function boundAt(closure: Operand, index: number): Operand {
-  return field(closure, `bound ${index}`);
+  return field(closure, boundKey(index));
+}
+
+export function boundKey(index: number): string {
+  return `bound ${index}`;
+}
+
+/**
+ * A coroutine copies its parameters into a frame, which `handle` in its result keeps. It may be suspended at once, and
+ * what it does later is out of its caller's sight.
+ */
+export function lowerFrame(b: Builder, fn: Fn, handle: Variable, step: Step): void {
+  const [suspends, runs] = [b.newBlock(), b.newBlock()];
+  b.branch(INPUT, suspends, runs, step);
+  b.start(suspends);
+  const frame = newClosure(b, undefined, step);
+  fn.parameters.forEach((parameter, index) => {
+    const type = b.routine.parameters[index]!;
+    const value = isCompound(type) ? b.addressOf(parameter) : b.load(b.addressOf(parameter), type, step);
+    if (isPointer(type, 'shared')) b.store(boundAt(frame, index), value, type, step);
+    else if (type.kind !== 'builtin') b.mark('escape', value, step);
+  });
+  const result = b.load({ kind: 'slot', index: RESULT_SLOT }, pointerTo(b.routine.result), step);
+  b.mark('havoc', result, step);
+  b.store(field(result, handle), frame, handle.type, step);
+  b.settle(step);
+  b.finish({ op: 'return', step });
+  b.start(runs);
+}
+
+function newClosure(b: Builder, routine: Routine | undefined, step: Step): Operand {
+  const closure = b.allocate('make', CLOSURE, step, routine);
+  b.intrinsic('adopt', pointerTo(CALLABLE, 'shared'), [closure], step);
+  return closure;
 }
 
 function makeClosure(
   b: Builder,
-  routine: Routine,
+  routine: Routine | undefined,
   node: Expr,
   into: Operand | undefined,
   capture: (closure: Operand) => void,
 ): Lowered {
   const step: Step = b.at(node);
   return build(b, CALLABLE, into, node, (address) => {
-    const closure = b.allocate('make', CALLABLE, step, routine);
-    b.intrinsic('adopt', pointerTo(CALLABLE, 'shared'), [closure], step);
+    const closure = newClosure(b, routine, step);
     capture(closure);
     b.store(address, closure, CALLABLE, step);
   });

@@ -1,4 +1,5 @@
 /** Lowers copies and moves from one place to another. */
+import { pointerModel } from '../../library/types';
 import { isOrDerivesFrom, specialMember } from '../../model/classes';
 import type { Fn } from '../../model/entities';
 import { isOpaque, isPointer, isReference, type Type, type TypeOf } from '../../model/types';
@@ -7,6 +8,7 @@ import type { Operand } from '../graph';
 import { field, NULL, UNKNOWN_VALUE } from '../operands';
 import type { Step } from '../step';
 import { hasFixedSize, isCompound, isOwner, isPlain, unboxed } from '../storage';
+import { haveSameParts } from './tuples';
 
 /** Initialises the place `to` from the value of the type `given` at `from`. */
 export function copyInto(
@@ -71,7 +73,7 @@ export function assignInto(
 export function takeFrom(b: Builder, from: Operand, type: Type, move: boolean, step: Step | undefined): Operand {
   const value = b.load(from, type, step);
   const copiesSole = !move && isPointer(type, 'unique');
-  if (copiesSole && type.template !== 'auto_ptr') {
+  if (copiesSole && !pointerModel(type.template)?.copyMoves) {
     // This does not compile, so nothing follows from it.
     b.mark('escape', value, step);
     return UNKNOWN_VALUE;
@@ -95,16 +97,16 @@ export function transferOwner(
 
 /** Puts a pointer into a smart pointer, which lets go of its old object. */
 export function replaceOwned(b: Builder, address: Operand, value: Operand, type: Type, step: Step | undefined): void {
+  if (!isPointer(type, 'unique')) return b.store(address, value, type, step);
   const old = b.load(address, type, step);
   b.store(address, value, type, step);
-  if (!isPointer(type, 'unique')) return;
   if (type.customDeleter) b.mark('escape', old, step);
   else b.free(old, 'smart', type.to, step);
 }
 
 function isAlike(type: Type, given: Type): boolean {
   if (type.kind === 'class') return given.kind === 'class' && isOrDerivesFrom(given.cls, type.cls);
-  return type.kind === given.kind;
+  return type.kind === 'pair' ? haveSameParts(type, given) : type.kind === given.kind;
 }
 
 /** The written member that a copy or a move runs. A class with a written copy has no implicit move. */

@@ -1,14 +1,15 @@
 /** Lowers the declarations of local variables. */
+import { movedOperand } from '../../model/calls';
 import type { Variable } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
-import { movedOperand } from '../../model/calls';
-import { isReference, pointerTo, withoutReference, type Type } from '../../model/types';
+import { isReference, partTypesOf, pointerTo, withoutReference, type Type } from '../../model/types';
 import type { Expr, VariableDecl } from '../../syntax/ast';
 import type { Builder } from '../builder';
 import { RESULT_SLOT, type Operand } from '../graph';
 import { field } from '../operands';
 import { isObject } from '../storage';
 import { initializeWith } from './objects';
+import { partAt } from './tuples';
 
 /** `elided` is the local that is built in the place of the function's result. */
 export function declare(b: Builder, decl: VariableDecl, elided: Variable | undefined): void {
@@ -55,11 +56,14 @@ function isTemporary(b: Builder, value: Expr, wanted: Type): boolean {
 export function bindNames(b: Builder, { bindings }: VariableDecl, variable: Variable, type: Type): void {
   const whole = withoutReference(type);
   bindings?.forEach((decl, index) => {
-    const key =
-      (whole.kind === 'class' ? whole.cls.fields[index] : undefined) ?? ['first', 'second'][index] ?? `part ${index}`;
+    const key = (whole.kind === 'class' ? whole.cls.fields[index] : undefined) ?? `part ${index}`;
+    const part = whole.kind === 'pair' ? partTypesOf(whole)[index] : undefined;
     b.aliases.set(b.variableOf(decl)!, () => {
       const address = b.addressOf(variable);
-      return field(isReference(type) ? b.load(address, type, undefined) : address, key);
+      const object = isReference(type) ? b.load(address, type, undefined) : address;
+      if (whole.kind !== 'pair') return field(object, key);
+      const place = partAt(object, whole, index);
+      return part && isReference(part) ? b.load(place, part, undefined) : place;
     });
   });
 }

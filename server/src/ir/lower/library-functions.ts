@@ -1,32 +1,43 @@
 /** Lowers calls of the library's free functions, by their rows in `library/functions.ts`. */
 import { FUNCTIONS, type FunctionModel } from '../../library/functions';
-import { libraryCallName, type CallTarget } from '../../model/calls';
+import type { CallTarget } from '../../model/calls';
 import { isLvalue } from '../../model/expression-types';
 import { isOpaque, isPointer, pointeeOf, UNKNOWN } from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import type { Builder } from '../builder';
 import type { Operand } from '../graph';
-import { constant, element, field, INPUT, item, NULL, operation, UNKNOWN_VALUE } from '../operands';
+import { constant, element, INPUT, item, NULL, operation, UNKNOWN_VALUE } from '../operands';
 import type { Step } from '../step';
-import { isArray, isCompound, isObject, isOwner, isPlain, unboxed } from '../storage';
+import { isArray, isCompound, isObject, isOwner, isPlain } from '../storage';
 import { lowerAlgorithm } from './algorithms';
 import { lowerMake } from './allocations';
 import { lowerBind } from './closures';
+import { lengthOf } from './constants';
 import { endOf } from './containers';
-import { assignInto, replaceOwned, takeFrom } from './copies';
-import { addressOf, at, branchOn, build, evaluate, objectOf, plain, read, valueOf, type Lowered } from './expressions';
-import { convert, initialize, initializeWith, isMovable, takeOwned } from './objects';
+import {
+  addressOf,
+  branchOn,
+  build,
+  discard,
+  evaluate,
+  objectOf,
+  plain,
+  read,
+  valueOf,
+  type Lowered,
+} from './expressions';
+import { convert, initializeWith, takeOwned } from './objects';
+import { lowerPart } from './tuples';
 import { passToUnknown } from './unknown-calls';
 
-/** Nothing where the table has no row that fits the call. */
+/** Nothing where the row does not fit the call. */
 export function callLibrary(
   b: Builder,
   call: ExprOf<'call'>,
-  { name, receiver }: CallTarget & { kind: 'library' | 'unknown' },
+  { name, receiver }: CallTarget & { kind: 'library' },
   into: Operand | undefined,
 ): Lowered | undefined {
-  const model = FUNCTIONS.get(name);
-  if (!model) return undefined;
+  const model = FUNCTIONS.get(name)!;
   const step = b.at(call);
   const result = b.typeOf(call);
   const giving = (value: () => Operand): Lowered =>
@@ -37,8 +48,10 @@ export function callLibrary(
     case 'borrow':
       return plain(lowerBorrow(b, call, model));
     case 'inspect':
+    case 'count':
+    case 'fold':
       // A function that it is given may do anything with the elements.
-      if (call.args.some((arg) => b.typeOf(arg).kind === 'callable'))
+      if (call.args.some((arg) => b.typeOf(arg).kind === 'callable' || b.typeOf(arg).kind === 'class'))
         return lowerAlgorithm(b, call, { does: 'overwrite' });
       return plain(lowerBorrow(b, call, { does: 'borrow' }));
     case 'terminate':
@@ -81,14 +94,19 @@ function withArguments(
     case 'free':
       b.free(valueOf(b, first), model.with, UNKNOWN, step);
       return plain(NULL);
-    case 'reallocate':
-      return plain(b.intrinsic('reallocate', UNKNOWN, [valueOf(b, first)], step));
+    case 'reallocate': {
+      const old = b.fixed(valueOf(b, first));
+      for (const size of call.args.slice(1)) discard(b, size);
+      return plain(b.intrinsic('reallocate', UNKNOWN, [old], step));
+    }
     case 'assert':
       assume(b, first, step);
       return plain(NULL);
+    case 'move':
     case 'first-argument':
-      return third ? undefined : evaluate(b, first);
+      return third || (second && model.does === 'move') ? undefined : evaluate(b, first);
     case 'address':
+    case 'wrap':
       return plain(addressOf(b, first));
     case 'cast-pointer':
       return giving(() => {
@@ -108,17 +126,21 @@ function withArguments(
         b.store(address, value, type, step);
         return old;
       });
-    case 'pair':
-      return build(b, b.typeOf(call), into, call, (address, pair) =>
-        initializeWith(b, address, pair, { style: 'parens', args: call.args }, call),
+    case 'group':
+      if (isOpaque(b.typeOf(call)) || (model.into === 'optional' && second)) return undefined;
+      return build(b, b.typeOf(call), into, call, (address, group) =>
+        initializeWith(b, address, group, { style: 'parens', args: call.args }, call),
       );
+    case 'part':
+      return lowerPart(b, call, model);
     case 'choose':
       if (!second || third || type.kind !== 'builtin') return undefined;
       return plain(operation(model.takes, valueOf(b, first), valueOf(b, second)));
-    case 'method': {
+    case 'position': {
       if (type.kind !== 'container' || second) return undefined;
       const container = addressOf(b, first);
-      return plain(model.name === 'begin' ? item(container, NULL) : endOf(b, container, step));
+      const length = model.at === 'begin' ? 0 : lengthOf(b, first);
+      return plain(length === undefined ? endOf(b, container, step) : item(container, constant(length)));
     }
     case 'advance': {
       if (type.kind !== 'iterator' && !isPointer(type, 'raw')) return undefined;
@@ -156,6 +178,8 @@ export function borrow(b: Builder, arg: Expr, writes = false, filling = UNKNOWN_
   const target = pointeeOf(type);
   const points = isPointer(type, 'raw') || isArray(type);
   if (points && (writes || (target.kind === 'builtin' && target.name.includes('char')))) b.mark('use', value, step);
+  // `strtol` and POSIX's `getline` set a pointer that they are given the address of.
+  if (points && isPointer(target, 'raw') && arg.kind === 'unary') b.mark('havoc', value, step);
   if (!writes) return value;
   if (arg.kind === 'unary' && arg.op === '&' && !isCompound(target)) b.store(value, filling, target, step);
   else if (points) b.intrinsic('overwrite', target, [value], step);
@@ -169,6 +193,12 @@ function lowerBorrow(b: Builder, call: ExprOf<'call'>, model: FunctionModel & { 
     borrow(b, arg, index === writes || (!!fillsRest && index > writes), INPUT),
   );
   if (returns === 'first') return first;
+  if (returns === 'first-if-read') {
+    const result = b.register();
+    b.set(result, NULL);
+    b.when(INPUT, b.at(call), () => b.set(result, first));
+    return result;
+  }
   if (returns === 'inside') return b.intrinsic('inside', UNKNOWN, [first, second], b.at(call));
   if (returns === 'length') return operation('length', operation('string', first));
   if (returns === 'order') return operation('order', operation('string', first), operation('string', second));
@@ -192,27 +222,4 @@ function lowerBytes(b: Builder, call: ExprOf<'call'>, to: Expr, from: Expr, does
   const cleared = does === 'set-bytes' && source.kind === 'constant' && source.number === 0;
   if (cleared && type.kind !== 'builtin') b.intrinsic('zero', type, [target], step);
   return target;
-}
-
-/** `std::tie(a, b) = …`, if that is what the assignment is. */
-export function assignTied(b: Builder, { target, value }: ExprOf<'assign'>): Lowered | undefined {
-  if (target.kind !== 'call' || FUNCTIONS.get(libraryCallName(b.body, target) ?? '')?.does !== 'tie') return undefined;
-  const step = b.at(b.source.parentOf(target)!);
-  const types = target.args.map((arg) => b.typeOf(arg));
-  const grouped = value.kind === 'call' && /\b(?:make_)?(?:pair|tuple)$/.test(b.source.text(value.callee));
-  const given = b.typeOf(value);
-  let sources: Operand[] | undefined;
-  if (grouped && value.args.length === types.length)
-    sources = value.args.map((arg, index) => b.temporary(types[index]!, (to) => initialize(b, to, types[index]!, arg)));
-  else if (given.kind === 'pair' && types.length === 2 && types[0]!.kind === given.first.kind) {
-    const pair = addressOf(b, value);
-    sources = [field(pair, 'first'), field(pair, 'second')];
-  } else passToUnknown(b, [value]);
-  target.args.forEach((arg, index) => {
-    const [address, type, source] = [addressOf(b, arg), unboxed(types[index]!), sources?.[index]];
-    if (!source) b.mark('escape', address, step);
-    else if (isOwner(type)) replaceOwned(b, address, takeFrom(b, source, type, isMovable(b, value), step), type, step);
-    else assignInto(b, address, source, type, isMovable(b, value), step);
-  });
-  return at(b.fixed(UNKNOWN_VALUE));
 }

@@ -1,18 +1,19 @@
 /** Lowers the methods of smart pointers, atomics and strings, by their rows in `library/methods.ts`. */
-import { ATOMIC_METHODS, POINTER_METHODS, STRING_METHODS } from '../../library/methods';
+import { ATOMIC_METHODS, POINTER_METHODS, pointerMethodDoes, TEXT_METHODS } from '../../library/methods';
+import { typeIs } from '../../library/types';
 import type { CallTarget } from '../../model/calls';
-import { STREAMS } from '../../model/library';
 import { UNKNOWN, type Type, type TypeOf } from '../../model/types';
 import type { ExprOf } from '../../syntax/ast';
 import type { Builder } from '../builder';
 import type { Operand } from '../graph';
 import { field, INPUT, NULL, ONE, operation, UNKNOWN_VALUE } from '../operands';
 import { isOwner } from '../storage';
-import { callContainerMethod } from './containers';
+import { callContainerMethod } from './container-methods';
 import { replaceOwned } from './copies';
-import { addressOf, at, build, negated, objectOf, plain, type Lowered } from './expressions';
+import { addressOf, at, build, discard, negated, objectOf, plain, type Lowered } from './expressions';
 import { borrow } from './library-functions';
 import { convert, takeOwned, withDeleter } from './objects';
+import { callVariantMethod } from './tuples';
 import { passToUnknown } from './unknown-calls';
 
 export function callLibraryMethod(
@@ -30,11 +31,13 @@ export function callLibraryMethod(
       ? pointerMethod(b, call, name, object, type, into)
       : type.kind === 'container'
         ? callContainerMethod(b, call, name, object, type, into)
-        : type.kind === 'reference' && name === 'get'
-          ? at(b.load(object, type, step))
-          : type.kind === 'library' && /string|stream|QByteArray/i.test(type.name)
-            ? textMethod(b, call, name, object, type)
-            : undefined;
+        : type.kind === 'pair' && type.form === 'variant'
+          ? callVariantMethod(b, call, name, object, type)
+          : type.kind === 'reference' && pointerMethodDoes(name, 'get')
+            ? at(b.load(object, type, step))
+            : type.kind === 'library' && typeIs(type.name, 'text', 'stream')
+              ? textMethod(b, call, name, object, type)
+              : undefined;
   if (known) return known;
   passToUnknown(b, call.args);
   b.mark('use', object, step);
@@ -53,7 +56,7 @@ function pointerMethod(
   const step = b.at(call);
   const [first, second] = call.args;
   const held = (): Operand => b.load(pointer, type, step);
-  switch (POINTER_METHODS.get(name)) {
+  switch (POINTER_METHODS.get(name)?.does) {
     case 'get':
       return plain(held());
     case 'reset': {
@@ -75,6 +78,9 @@ function pointerMethod(
       return plain(negated(b.intrinsic('lock', type, [held()], step)));
     case 'swap':
       return first && plain(b.intrinsic('swap', type, [pointer, addressOf(b, first)], step));
+    case 'order':
+      if (first) discard(b, first);
+      return plain(UNKNOWN_VALUE);
     case 'count':
       return plain(b.intrinsic('count-owners', type, [held()], step));
     default:
@@ -85,13 +91,19 @@ function pointerMethod(
 function atomicMethod(b: Builder, call: ExprOf<'call'>, name: string, cell: Operand, type: Type): Lowered | undefined {
   const step = b.at(call);
   const [first, second] = call.args;
-  const does = ATOMIC_METHODS.get(name);
+  const does = ATOMIC_METHODS.get(name)?.does;
   if (isOwner(type)) return undefined;
   if (does === 'load') return plain(b.load(cell, type, step));
-  if (does === 'store' && first) {
+  if ((does === 'store' || does === 'exchange') && first) {
     const value = b.fixed(convert(b, first, type));
     const old = b.load(cell, type, step);
     b.store(cell, value, type, step);
+    return plain(old);
+  }
+  if ((does === '+' || does === '-') && first && type.kind !== 'pointer') {
+    const amount = b.fixed(convert(b, first, type));
+    const old = b.load(cell, type, step);
+    b.store(cell, operation(does, old, amount), type, step);
     return plain(old);
   }
   if (does !== 'compare-exchange' || !first || !second) return undefined;
@@ -115,20 +127,19 @@ function atomicMethod(b: Builder, call: ExprOf<'call'>, name: string, cell: Oper
 /** Neither a string nor a stream keeps an argument. */
 function textMethod(b: Builder, call: ExprOf<'call'>, name: string, text: Operand, type: TypeOf<'library'>): Lowered {
   const step = b.at(call);
-  const stream = STREAMS.has(type.name);
-  const args = call.args.map((arg, index) =>
-    borrow(b, arg, stream && index === 0 && /^(?:get|read)/.test(name), INPUT),
-  );
+  const stream = typeIs(type.name, 'stream');
+  const does = TEXT_METHODS.get(name)?.does;
+  const args = call.args.map((arg, index) => borrow(b, arg, index === 0 && does === 'fill', INPUT));
   if (stream) return plain(INPUT);
   const value = (): Operand => b.load(text, type, step);
-  switch (STRING_METHODS.get(name)) {
+  switch (does) {
     case 'length':
       return plain(operation('length', value()));
     case 'empty':
       return plain(negated(operation('length', value())));
     case 'characters':
       b.mark('use', text, step);
-      return plain(field(text, 'characters'));
+      return plain(type.name === 'string_view' ? UNKNOWN_VALUE : field(text, 'characters'));
     case 'query':
       return plain(args.reduce((query, arg) => operation(name, query, arg), value()));
     default:

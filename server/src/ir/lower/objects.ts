@@ -1,9 +1,19 @@
 /** Lowers initialisation: which constructor, conversion, copy or move gives a place its first value. */
+import { typeIs } from '../../library/types';
 import { isAggregate, isOrDerivesFrom, lineageOf } from '../../model/classes';
-import type { Fn } from '../../model/entities';
+import { ClassInfo, type Fn } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
 import { chooseOverload } from '../../model/overloads';
-import { isOpaque, isPointer, isReference, UNKNOWN, withoutReference, type Type, type TypeOf } from '../../model/types';
+import {
+  isOpaque,
+  isPointer,
+  isReference,
+  pointeeOf,
+  UNKNOWN,
+  withoutReference,
+  type Type,
+  type TypeOf,
+} from '../../model/types';
 import { lastPart, type Expr, type Initializer } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import type { Builder } from '../builder';
@@ -18,7 +28,8 @@ import { copyInto, takeFrom, transferOwner } from './copies';
 import { addressOf, evaluate, placeOf, read, valueOf } from './expressions';
 import { borrow } from './library-functions';
 import { initializeArray, initializeParts } from './members';
-import { passToUnknown } from './unknown-calls';
+import { constructChain, constructVariant, haveSameParts } from './tuples';
+import { passToUnknown, wayOf } from './unknown-calls';
 
 export type Arguments = Pick<Initializer, 'style' | 'args'>;
 
@@ -42,11 +53,12 @@ export function initializeWith(b: Builder, to: Operand, declared: Type, init: Ar
   if (type.kind === 'class') return construct(b, to, type, init, node);
   if (type.kind === 'container') return constructContainer(b, to, type, init, node);
   if (!second) return initialize(b, to, type, first, node);
+  if (type.kind === 'pair' && type.form) return constructChain(b, to, type, args, node);
   if (type.kind === 'pair' && args.length === 2) {
     initialize(b, field(to, 'first'), unboxed(type.first), first, node);
     return initialize(b, field(to, 'second'), unboxed(type.second), second, node);
   }
-  if (type.kind === 'library' && type.name.includes('string')) args.forEach((arg) => borrow(b, arg));
+  if (type.kind === 'library' && typeIs(type.name, 'text', 'stream')) args.forEach((arg) => borrow(b, arg));
   else if (isPointer(type)) return b.store(to, withDeleter(b, args, step), { ...type, customDeleter: true }, step);
   else passToUnknown(b, args);
   b.mark('havoc', to, step);
@@ -64,14 +76,20 @@ export function withDeleter(b: Builder, args: readonly Expr[], step: Step): Oper
   return value;
 }
 
+/** The written one. */
+export function defaultConstructorOf({ constructors }: ClassInfo): Fn | undefined {
+  return constructors.find((each) => each.requiredParameterCount === 0 && each.form === 'plain');
+}
+
 /** With `zeroed` it is value initialisation, as in `T()`. */
 export function initializeDefault(b: Builder, to: Operand, type: Type, zeroed: boolean, step: Step | undefined): void {
   if (type.kind === 'class') {
-    const { constructors } = type.cls;
-    const own = constructors.find((each) => each.requiredParameterCount === 0 && each.form === 'plain');
+    const own = defaultConstructorOf(type.cls);
     if (zeroed && !own) b.intrinsic('zero', type, [to], step);
     const routine = own ? b.routines.of(own, type) : b.routines.special('default', type);
     b.run(routine, to, own ? argumentsFor(b, routine, own, [], step) : [], step);
+  } else if (type.kind === 'pair' && type.form === 'variant') {
+    constructVariant(b, to, type, 0, (first) => initializeDefault(b, first, pointeeOf(type.first), true, step), step);
   } else if (type.kind === 'pair') {
     for (const key of ['first', 'second'] as const)
       initializeDefault(b, field(to, key), unboxed(type[key]), true, step);
@@ -79,12 +97,7 @@ export function initializeDefault(b: Builder, to: Operand, type: Type, zeroed: b
     if (!hasFixedSize(type)) b.intrinsic('create', type, [to], step);
     else if (zeroed || isOwner(type.element)) b.intrinsic('zero', type, [to], step);
   } else if (type.kind === 'library') {
-    b.store(
-      to,
-      type.name.includes('string') && !type.name.includes('stream') ? { kind: 'text', text: '' } : UNKNOWN_VALUE,
-      type,
-      step,
-    );
+    b.store(to, typeIs(type.name, 'text') ? { kind: 'text', text: '' } : UNKNOWN_VALUE, type, step);
   } else if (isOwner(type) || isPointer(type, 'weak') || (zeroed && type.kind !== 'unknown')) {
     b.store(to, NULL, type, step);
   }
@@ -98,6 +111,8 @@ export function initialize(b: Builder, to: Operand, type: Type, value: Expr, nod
   if (isReference(type)) return b.store(to, bindReference(b, value, unboxed(type.to)), type, step);
   if (type.kind === 'class') return construct(b, to, type, { style: 'equals', args: [value] }, node);
   if (type.kind === 'container') return constructContainer(b, to, type, { style: 'equals', args: [value] }, node);
+  if (type.kind === 'pair' && type.form && !haveSameParts(type, b.typeOf(value)))
+    return constructChain(b, to, type, [value], node);
   if (type.kind === 'pair' || (isOwner(type) && isSameOwner(type, b.typeOf(value))))
     return initializeFrom(b, to, type, value, node);
   b.store(to, isOwner(type) ? takeOwned(b, value, type) : convert(b, value, type), type, step);
@@ -195,13 +210,13 @@ export function convert(b: Builder, value: Expr, type: Type): Operand {
     const routine = b.routines.of(conversion, given);
     return read(b, invoke(b, { kind: 'direct', routine }, addressOf(b, value), [], step), type, step);
   }
-  if (isCompound(given) && !isArray(given)) {
+  if ((isCompound(given) && !isArray(given)) || (isOwner(given) && isOpaque(type) && isMovable(b, value))) {
     passToUnknown(b, [value]);
     return UNKNOWN_VALUE;
   }
   if (type.kind === 'library' && (isPointer(given, 'raw') || isArray(given))) {
     const characters = b.fixed(valueOf(b, value));
-    b.mark(/string|QByteArray/i.test(type.name) ? 'use' : 'escape', characters, step);
+    b.mark(typeIs(type.name, 'text', 'stream') ? 'use' : 'escape', characters, step);
     return operation('string', characters);
   }
   const result = valueOf(b, value);
@@ -262,7 +277,7 @@ function construct(b: Builder, to: Operand, type: TypeOf<'class'>, init: Argumen
   if (source) b.mark('escape', source, step);
   else passToUnknown(b, args);
   b.mark('havoc', to, step);
-  if (!source) b.mark('escape', to, step);
+  if (!source) b.mark(wayOf(to, true), to, step);
 }
 
 function takesList({ parameters: [first] }: Fn): boolean {

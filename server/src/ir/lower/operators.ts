@@ -1,8 +1,8 @@
 /** Lowers operators, those that the program overloads included. */
+import { typeIs } from '../../library/types';
 import { memberOperator } from '../../model/calls';
 import { isOrDerivesFrom } from '../../model/classes';
 import type { Fn } from '../../model/entities';
-import { STREAMS } from '../../model/library';
 import { chooseOverload } from '../../model/overloads';
 import { classOf, isOpaque, isPointer, withoutReference, type Type } from '../../model/types';
 import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
@@ -14,9 +14,22 @@ import { assign } from './assignments';
 import { callFunction } from './calls';
 import { isWhole, lengthOf } from './constants';
 import { elementByKey } from './containers';
-import { addressOf, at, discard, evaluate, follow, lowerShortCircuit, negated, plain } from './expressions';
-import { read, truthOf, valueOf, type Lowered } from './expressions';
-import { assignTied, borrow } from './library-functions';
+import {
+  addressOf,
+  at,
+  discard,
+  evaluate,
+  follow,
+  lowerShortCircuit,
+  negated,
+  plain,
+  read,
+  truthOf,
+  valueOf,
+  type Lowered,
+} from './expressions';
+import { borrow } from './library-functions';
+import { assignTied } from './tuples';
 import { passToUnknown } from './unknown-calls';
 
 const COMPARISONS = new Set(['==', '!=', '<', '>', '<=', '>=']);
@@ -137,7 +150,7 @@ function isText(type: Type): boolean {
 /** `<<` and `>>` on a stream keep nothing. On a type that is not known, they may be those of a container. */
 function lowerStream(b: Builder, expr: ExprOf<'binary'>, stream: Type): Lowered {
   const { op, left, right } = expr;
-  const known = stream.kind === 'library' && STREAMS.has(stream.name);
+  const known = stream.kind === 'library' && typeIs(stream.name, 'stream');
   const type = b.typeOf(right);
   discard(b, left);
   if (op === '<<') {

@@ -3,6 +3,7 @@
  * hold expressions, which hold calls and constructions, which hold expressions.
  */
 import type { Body } from '../../model/body';
+import { frameHandleOf } from '../../model/coroutines';
 import type { Fn, Variable } from '../../model/entities';
 import { initializedSite } from '../../model/mentions';
 import { isPointer, isReference, pointerTo } from '../../model/types';
@@ -11,7 +12,7 @@ import { Builder } from '../builder';
 import type { Graph, Operand } from '../graph';
 import type { Routine, Routines } from '../routines';
 import { isObject } from '../storage';
-import { bindCaptures, lowerBinder } from './closures';
+import { bindCaptures, lowerBinder, lowerFrame } from './closures';
 import { initializeMembers } from './members';
 import { initializeWith } from './objects';
 import { lowerSpecial } from './specials';
@@ -52,6 +53,8 @@ export function bodyOf({ program }: Routines, { source }: Routine): Body | undef
 function lowerFunction(b: Builder, fn: Fn, decl: FunctionDecl): void {
   declareParameters(b, fn.parameters);
   if (fn.role === 'constructor') initializeMembers(b, decl);
+  const handle = frameHandleOf(fn);
+  if (handle) lowerFrame(b, fn, handle, b.at(decl.body!));
   lowerBlock(b, decl.body!);
 }
 

@@ -8,11 +8,11 @@ import type { Special } from '../routines';
 import { partType } from '../storage';
 import { assignInto, copyInto } from './copies';
 import { initializeParts } from './members';
-import { initializeDefault } from './objects';
+import { defaultConstructorOf, initializeDefault } from './objects';
 
 export function lowerSpecial(b: Builder, special: Special, type: Type): void {
   if (special === 'default') {
-    if (type.kind === 'class') initializeParts(b, type, undefined);
+    if (type.kind === 'class' && !defaultConstructorOf(type.cls)) initializeParts(b, type, undefined);
     else initializeDefault(b, THIS, type, true, undefined);
   } else if (special === 'destroy') {
     if (type.kind === 'class') destroyObject(b, type);

@@ -1,8 +1,9 @@
 /** Lowers statements to blocks and edges. Every way out of a scope destroys what lives in it. */
+import { callsLibrary } from '../../model/calls';
 import type { Variable } from '../../model/entities';
 import { isOpaque, pointerTo, UNKNOWN } from '../../model/types';
 import type { Condition, Expr, Stmt, StmtOf } from '../../syntax/ast';
-import type { Node } from '../../syntax/walk';
+import { someNode, type Node } from '../../syntax/walk';
 import type { Builder, Cleanup, Exit } from '../builder';
 import { RESULT_SLOT, type Block, type Operand } from '../graph';
 import { operation } from '../operands';
@@ -254,8 +255,18 @@ export class Statements {
     const { b } = this;
     const [dispatch, otherwise, after] = [b.newBlock(), b.newBlock(), b.newBlock()];
     const outer = b.cleanups;
+    const { cleansUp } = b;
     b.openTry(dispatch);
+    b.cleansUp = handlers.some(
+      (handler) =>
+        !handler.parameter &&
+        someNode(
+          handler.body,
+          (node) => node.kind === 'delete' || (node.kind === 'call' && callsLibrary(b.body, node, 'free')),
+        ),
+    );
     this.lower(body);
+    b.cleansUp = cleansUp;
     b.cleanups = outer;
     b.jump(after);
     const targets = handlers.map(({ parameter }) => ({

@@ -1,9 +1,9 @@
 /** Lowers calls of code that is out of view, which may keep, change or free whatever it is given. */
+import * as hints from '../../model/hints';
+import { isNonCopyable } from '../../library/types';
 import type { CallTarget } from '../../model/calls';
 import { lineageOf } from '../../model/classes';
 import { isLvalue } from '../../model/expression-types';
-import * as hints from '../../model/hints';
-import { NON_COPYABLE } from '../../model/library';
 import { isOpaque, isPointer, UNKNOWN } from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import type { Builder } from '../builder';
@@ -70,7 +70,7 @@ export function passToUnknown(b: Builder, args: readonly Expr[], assigns = false
     const { operand, place } = lowered;
     const changeable = place && !type.const && isLvalue(b.body, arg);
     if (type.kind === 'builtin' || type.kind === 'library') {
-      if (type.kind === 'library' && NON_COPYABLE.has(type.name)) b.mark('escape', operand, step);
+      if (type.kind === 'library' && isNonCopyable(type.name)) b.mark('escape', operand, step);
       else if (changeable && (assigns || type.kind === 'library')) b.mark('havoc', operand, step);
     } else if (isCompound(type) || (place && (isOwner(type) || isOpaque(type) || (changeable && assigns)))) {
       b.mark(wayOf(operand, place), operand, step);
@@ -83,7 +83,7 @@ export function passToUnknown(b: Builder, args: readonly Expr[], assigns = false
 }
 
 /** Code that works on a member does not get the object around it. */
-function wayOf(operand: Operand, place: boolean): 'lend' | 'escape' {
+export function wayOf(operand: Operand, place: boolean): 'lend' | 'escape' {
   return place && (operand.kind === 'field' || operand.kind === 'element') ? 'lend' : 'escape';
 }
 

@@ -4,13 +4,10 @@ import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, isPointer, pointersIn } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
 import { isLoop } from '../uses/execution-order';
-import { soundsLikeBackLink, wordsOf } from '../../model/hints';
+import { soundsLikeBackLink, soundsLikeEnclosing, soundsLikeOnwardLink } from '../../model/hints';
 import type { Ownership } from '../ownership';
 import { isSelfLink } from '../roles';
 import { calleeOf, objectOf, reachOf } from './reach';
-
-const ONWARD = /^(?:next|nxt|link|rest|tail|succ|successor|following|below|under)$/;
-const UPWARD = /^(?:outer|enclosing|base|super|caller|cause)$/;
 
 export interface RecursiveChain {
   readonly link: Variable;
@@ -37,9 +34,8 @@ export function recursiveChain(ownership: Ownership, cls: ClassInfo): RecursiveC
 
 /** A pointer to one's own class may also be a helper, a wrapped object or an enclosing scope, which stay short. */
 function formsList({ program }: Ownership, link: Variable): boolean {
-  const words = wordsOf(link.name);
-  if (words.some((word) => UPWARD.test(word))) return false;
-  if (words.some((word) => ONWARD.test(word))) return true;
+  if (soundsLikeEnclosing(link.name)) return false;
+  if (soundsLikeOnwardLink(link.name)) return true;
   const cls = link.owner!;
   return program.usesOf(link).some(({ body, node }) => {
     const outside = body.owner !== cls && objectOf(body, node) !== 'this';

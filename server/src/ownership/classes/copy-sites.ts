@@ -1,7 +1,8 @@
 /** Where objects of a class are copied: by themselves, or as parts of containers and other objects. */
+import { mayShiftElements } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { libraryCallName, movedOperand } from '../../model/calls';
-import { specialMember, type CopyKind } from '../../model/classes';
+import { isOrDerivesFrom, specialKindOf, specialMember, type CopyKind } from '../../model/classes';
 import type { ClassInfo, Unit } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
 import type { Transfer } from '../../model/transfers';
@@ -53,6 +54,7 @@ function siteOf(body: Body, { value, site, how, type: wanted }: Transfer): CopyS
   const given = body.typeOf(value);
   const type = how === 'iterate' && given.kind === 'container' ? given.element : given;
   if (!hasParts(type) || (type.kind === 'container' && type.name === 'array' && isOpaque(wanted))) return undefined;
+  if (how === 'assign' && hasOwnAssignmentFrom(wanted, type)) return undefined;
   const named = how === 'iterate' || isLvalue(body, value);
   // A temporary is built in the place of the object that it initialises.
   const elided = !named && !movedOperand(body, value) && how !== 'assign' && how !== 'insert';
@@ -85,7 +87,7 @@ function impliedSites(body: Body): CopySite[] {
     if (node.kind !== 'call' || implied.length > 0) return implied;
     const target = body.callOf(node);
     if (target.kind === 'method' && target.type.kind === 'container')
-      return /^(?:emplace|resize|reserve|erase|insert|assign)/.test(target.name) ? site(target.type, false, true) : [];
+      return mayShiftElements(target.name) ? site(target.type, false, true) : [];
     return libraryCallName(body, node) ? node.args.flatMap((arg) => site(body.typeOf(arg), false)) : [];
   });
 }
@@ -114,4 +116,10 @@ function hasTemplateAssignment(type: Type): boolean {
       ({ name, declarations }) => name === 'operator=' && declarations[0]!.decl.templateParameters.length > 0,
     )
   );
+}
+
+/** An object of another class is assigned by an operator that is written for it, and not by a copy. */
+function hasOwnAssignmentFrom(target: Type, given: Type): boolean {
+  if (target.kind !== 'class' || given.kind !== 'class' || isOrDerivesFrom(given.cls, target.cls)) return false;
+  return target.cls.methods.some((each) => each.name === 'operator=' && !specialKindOf(each));
 }

@@ -1,4 +1,5 @@
 /** The copy and move operations that the compiler writes for a class, and whether they can be used. */
+import { soundsLikeUncopyable } from '../../model/hints';
 import {
   hasUnknownBase,
   isCopyable,
@@ -18,10 +19,6 @@ import { destroyedFields, isCountedByMember, isCountedOutside, type Destroyed } 
 
 const COPY_KINDS: readonly CopyKind[] = ['copy-constructor', 'copy-assignment'];
 const MOVE_KINDS: readonly SpecialMember[] = ['move-constructor', 'move-assignment'];
-
-/** Types from headers out of view are taken for values, unless they are named like something that is not. */
-const UNCOPYABLE_NAME =
-  /mutex|lock|thread|atomic|ptr|pointer|stream|file|socket|timer|cond|sema|event|guard|copy|handle|context|service|strand|signal|scoped|unique|critical|^Q[A-Z]/i;
 
 export interface ImplicitCopy {
   /** The operations that copy the pointers. */
@@ -121,19 +118,22 @@ function isOpenToCopies({ program }: Ownership, cls: ClassInfo): boolean {
     !each.methods.some(({ form }) => form === 'pure') &&
     (each.destructor?.access ?? 'public') === 'public' &&
     (each.constructors.length === 0 || each.constructors.some(({ access }) => access === 'public'));
-  if (canBeMade(cls)) return true;
+  // What an excerpt leaves out may well be its `public:`.
+  if (cls.decl.partial || canBeMade(cls)) return true;
   return program.derivedFrom(cls).some((each) => canBeMade(each) && generatedCopies(each).length > 0);
 }
 
 function mayForbidCopies(type: Type, open: readonly ClassInfo[]): boolean {
-  if (type.kind === 'unknown') return UNCOPYABLE_NAME.test(type.name ?? '');
+  if (type.kind === 'unknown') return soundsLikeUncopyable(type.name ?? '');
   if (type.kind === 'container') return mayForbidCopies(type.element, open);
   if (type.kind !== 'class' || open.includes(type.cls)) return false;
   const copy = specialMember(type.cls, 'copy-constructor');
   if (open.length > 0 && copy) return isLeftUndefined(copy);
   return lineageOf(type.cls).some(
     (each) =>
-      each.decl.partial ||
+      each.decl.broken ||
+      // An excerpt that shows how the class is made and destroyed would show how it is copied.
+      (each.decl.partial && (each.constructors.length === 0 || !each.destructor)) ||
       each.methods.some((method) => specialKindOf(method) === 'copy-constructor' && isLeftUndefined(method)) ||
       each.bases.some((base) => base.type.kind !== 'class' && mayForbidCopies(base.type, open)) ||
       each.fields.some((field) => mayForbidCopies(field.type, [...open, type.cls])),

@@ -1,4 +1,6 @@
 /** The copies and moves that no assignment or argument shows: those of lambdas, handlers, templates and algorithms. */
+import { algorithmModel, functionDoes } from '../../library/functions';
+import { containerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
@@ -6,20 +8,16 @@ import { innermostOf, isReference, type Type } from '../../model/types';
 import { lastPart, type ExprOf } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 
-/** They keep a copy of each argument that is not a temporary. */
-const KEEPS_ARGUMENTS = /^(?:bind|make_pair|make_tuple|make_optional|make_any|fill|fill_n)$/;
-/** They copy the elements between two iterators. */
-const COPIES_RANGE = /^(?:(?:\w+_)?copy(?:_\w+)?|insert|assign|merge|set_\w+|sample)$/;
-
-const REORDERS = /^(?:(?:stable_)?(?:sort|partition)|reverse|rotate|shuffle|remove|remove_if|unique|iter_swap)$/;
-
 /** The types of the objects that a library function may move about. */
 export function impliedMovesAt(body: Body, node: Node): Type[] {
   if (node.kind !== 'call' || node.callee.kind !== 'name' || !node.args[0] || body.callOf(node).kind === 'function')
     return [];
   const name = lastPart(node.callee.name).text;
-  if (name === 'swap' || name === 'exchange') return [body.typeOf(node.args[0])];
-  const start = REORDERS.test(name) ? body.typeOf(node.args[0]) : undefined;
+  if (functionDoes(name, 'swap', 'exchange')) return [body.typeOf(node.args[0])];
+  const row = algorithmModel(name);
+  const moves =
+    row?.does === 'overwrite' ? !row.copies && !row.calls : row?.does === 'reorder' || row?.does === 'remove';
+  const start = moves ? body.typeOf(node.args[0]) : undefined;
   return start?.kind === 'iterator' ? [start.element] : [];
 }
 
@@ -63,9 +61,16 @@ function copiedByLibrary(body: Body, call: ExprOf<'call'>): Type[] {
   const { callee, args } = call;
   if (!('name' in callee) || body.callOf(call).kind === 'function') return [];
   const name = lastPart(callee.name).text;
+  const row = algorithmModel(name);
+  const copies = row?.does === 'overwrite' ? row.copies : undefined;
+  const binds = functionDoes(name, 'bind');
   // The result of `bind` usually ends in a `std::function`, which copies even a temporary.
-  const kept = KEEPS_ARGUMENTS.test(name) ? args.filter((arg) => name === 'bind' || isLvalue(body, arg)) : [];
-  const ends = COPIES_RANGE.test(name) ? args.map((arg) => body.typeOf(arg)) : [];
+  const kept =
+    binds || copies === 'value' || functionDoes(name, 'group')
+      ? args.filter((arg) => binds || isLvalue(body, arg))
+      : [];
+  const ends =
+    copies === 'range' || containerMethodDoes(name, 'insert', 'assign') ? args.map((arg) => body.typeOf(arg)) : [];
   const elements = ends.flatMap((end) =>
     end.kind === 'iterator' ? end.element : end.kind === 'pointer' ? end.to : [],
   );

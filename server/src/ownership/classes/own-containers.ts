@@ -1,7 +1,7 @@
 /** Raw pointers in a project's own container template, such as `List<Item*>`, that nothing takes out to free. */
+import { containerMethodDoes, measures } from '../../library/methods';
 import type { Body } from '../../model/body';
 import type { ClassInfo, Variable } from '../../model/entities';
-import { CONTAINER_OPERATIONS } from '../../model/library';
 import { innermostOf, isOpaque, isPointer } from '../../model/types';
 import type { Place } from '../../source/source-file';
 import { lastPart, type ExprOf } from '../../syntax/ast';
@@ -20,15 +20,13 @@ export function lostInOwnContainer(ownership: Ownership, field: Variable): Place
   const uses = program.usesOf(field);
   const operations = uses.map(({ body, node }) => ({ body, ...operationOn(body, node) }));
   const lost = operations.flatMap(({ body, name, call }) => {
-    const value = CONTAINER_OPERATIONS.get(name) === 'insert' && isInside(body, field.owner!) && call?.args.at(-1);
+    const value = containerMethodDoes(name, 'insert') && isInside(body, field.owner!) && call?.args.at(-1);
     return value
       ? provenance.originsOf(body, value).filter((each) => each.node.kind === 'new' && each.body === body)
       : [];
   });
   if (lost.length === 0 || field.type.kind !== 'class' || program.hiddenUseOf(field)) return [];
-  const plain = operations.every(
-    ({ name }) => name === '[]' || /^(?:insert|query)$/.test(CONTAINER_OPERATIONS.get(name) ?? ''),
-  );
+  const plain = operations.every(({ name }) => name === '[]' || containerMethodDoes(name, 'insert') || measures(name));
   const nearFree = uses.some(({ body, node }) => freeSitesIn(body).length > 0 || takesElement(body, node));
   const shared = lost.some(({ node }) => ownership.frees.sitesOfAllocation(field, node).length > 0);
   if (!plain || nearFree || shared || mayFreeElements(ownership, field.type.cls)) return [];

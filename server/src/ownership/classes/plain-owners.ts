@@ -6,13 +6,19 @@ import { peersOf } from '../keepers';
 import { isDeleteThis } from '../uses/mentions';
 import { soundsLikeBackLink } from '../../model/hints';
 import type { Ownership } from '../ownership';
+import type { Origin } from '../provenance';
 import { isSelfLink, targetOf } from '../roles';
 import { destroyedFields, isFreedByLastUser } from './destruction';
 import { isHandedOn } from './handovers';
+import { depthMadeBy, depthOf } from './reach';
 
-/** It may also point at an object that exists already, such as inline storage. */
+/** It may also point at an object that exists already, such as inline storage. What its elements point at does not count. */
 export function alsoBorrows({ provenance }: Ownership, field: Variable): boolean {
-  return provenance.receivedBy(field).some(({ kind, node }) => kind === 'address' && node.kind === 'unary');
+  const listed = (origin: Origin): boolean =>
+    field.type.kind === 'pointer' && depthMadeBy(origin) < depthOf(field.type);
+  return provenance
+    .receivedBy(field)
+    .some((origin) => origin.kind === 'address' && origin.node.kind === 'unary' && !listed(origin));
 }
 
 export function deletesThis(program: Program, fn: Fn): boolean {

@@ -59,3 +59,9 @@ export function depthOf(type: Type): number {
   const pointer = pointersIn(type).findLast((each) => each.kind === 'pointer' && each.holding === 'raw');
   return pointer ? 1 + depthOf(pointer.to) : 0;
 }
+
+/** The `depthOf` the pointer that an allocation yields, which for `malloc` only its cast tells. */
+export function depthMadeBy({ body, node }: { body: Body; node: Expr }): number {
+  const cast = body.parentOf(node);
+  return depthOf(body.typeOf(cast?.kind === 'cast' ? cast : node)) || 1;
+}

@@ -1,10 +1,14 @@
 /** Finds an object that a structure holds twice, so that a walk which frees each link would free it twice. */
+import type { Cell } from '../../analysis/events';
+import type { Machine } from '../../analysis/machine';
+import type { State } from '../../analysis/state';
+import { addressesIn, type Value } from '../../analysis/values';
+import { placeOf, type Step } from '../../ir/step';
 import type { Variable } from '../../model/entities';
 import type { Place } from '../../source/source-file';
 import { bodiesAround } from '../cycles/field-cycles';
+import { isMain } from '../cycles/sightings';
 import type { Ownership } from '../ownership';
-import { variableAt, type Heap, type Link, type Thing } from '../rehearsal/heap';
-import { isMain, rehearse } from '../rehearsal/path';
 import { depthOf } from './reach';
 
 export interface Holding {
@@ -15,32 +19,50 @@ export interface Holding {
   readonly ring: boolean;
 }
 
-/** The store that leaves an object held twice when `main` or a public method ends. */
+/** The store that leaves an object held twice when its holder, `main` or a public method ends. */
 export function secondHoldOn(ownership: Ownership, holding: Holding): Place | undefined {
   const { field, links } = holding;
+  let found: Step | undefined;
+  const ends = ({ state, frame, deriving }: Machine, address: Value): void => {
+    // A node that is being unlinked still points to its successor.
+    const whole = address.kind === 'variable' ? !!address.variable : !links.includes(field);
+    if (found || !whole || frame.caller || deriving > 0) return;
+    if (addressesIn(address).some(({ key }) => key === field)) found = secondHoldIn(state, holding);
+  };
   for (const body of bodiesAround(ownership, [field, ...links])) {
     if (!isMain(body) && !(body.owner === field.owner && body.fn!.access === 'public')) continue;
-    for (const { heap } of rehearse(body)) {
-      const step = secondHoldIn(heap, holding)?.step;
-      if (step) return step.body.place(step.node);
-    }
+    for (const state of ownership.analyzer.tryOut(body, undefined, { ends }).states)
+      found ??= secondHoldIn(state, holding);
+    if (found) return placeOf(found);
   }
   return undefined;
 }
 
-function secondHoldIn({ things }: Heap, { field, links, ring }: Holding): Link | undefined {
-  const reached = new Set([...things].flatMap((thing) => thing.links.get(field) ?? []));
-  const holds = new Map<Thing, Link>();
-  for (const link of reached) {
-    if (link.to.number !== undefined) continue;
-    const many = link.type.kind === 'container' || depthOf(link.type) > 1;
-    for (const inner of link.to.links.values()) if (many || links.includes(variableAt(inner)!)) reached.add(inner);
-    if (many || link.type.kind !== 'pointer') continue;
-    const first = holds.get(link.to);
-    // A variable's object is modelled as a copy of the one that its constructor made, with the same steps.
-    if (first?.step && first.step === link.step) continue;
-    if (first && !(ring && first.key === field && link.key !== field)) return first.time > link.time ? first : link;
-    holds.set(link.to, link);
+function secondHoldIn(state: State, { field, links, ring }: Holding): Step | undefined {
+  const reached = new Map<Value, Variable>();
+  for (const address of state.values.all)
+    if (address.kind === 'field' && address.key === field && !state.of(address.root).freed)
+      for (const part of addressesIn(address)) reached.set(part, field);
+  const holds = new Map<Value, Value>();
+  for (const [address, link] of reached) {
+    const object = state.peek(address);
+    const cell = state.cellAt(address);
+    const points = cell ? !!cell.holding : address.initial?.type.kind === 'pointer';
+    if (!object || !points || object.kind === 'constant' || object.kind === 'unset') continue;
+    const isArray = address.variable === link && link.type.kind === 'pointer' && depthOf(link.type) > 1;
+    for (const part of addressesIn(object))
+      if (isArray || links.includes(part.variable!)) reached.set(part, isArray ? link : part.variable!);
+    if (isArray) continue;
+    const first = holds.get(object);
+    const both = first ? [state.cellAt(first), cell] : [];
+    const closesRing = ring && first?.key === field && address.key !== field;
+    if (both.some(Boolean) && !closesRing) return laterOf(state, both).step;
+    holds.set(object, address);
   }
   return undefined;
+}
+
+function laterOf(state: State, cells: readonly (Cell | undefined)[]): Cell {
+  const last = state.did('write').findLast(({ action }) => cells.includes(action.cell));
+  return last?.action.cell ?? cells.find(Boolean)!;
 }

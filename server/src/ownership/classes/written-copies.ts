@@ -1,16 +1,15 @@
 /** Hand-written copy and move operations that leave two objects with one owning pointer. */
 import type { Body } from '../../model/body';
-import { libraryCallName, movedOperand } from '../../model/calls';
+import { callsLibrary, movedOperand } from '../../model/calls';
 import { specialKindOf, specialMember, type SpecialMember } from '../../model/classes';
 import type { ClassInfo, Fn, Variable } from '../../model/entities';
-import { BYTE_COPIERS } from '../../model/library';
 import type { Transfer } from '../../model/transfers';
 import { describeType, innermostOf, isReference } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
-import { isLoop } from '../uses/execution-order';
 import type { Ownership } from '../ownership';
 import { isSelfLink, targetOf } from '../roles';
+import { isLoop } from '../uses/execution-order';
 import { slotOf } from '../uses/slots';
 import { destroyedFields, isFreedByLastUser, testsBefore, type Destroyed } from './destruction';
 import { bare, calleeOf, depthOf, objectOf, reachOf } from './reach';
@@ -122,7 +121,7 @@ function takingsOf({ provenance }: Ownership, body: Body, source: Variable, fiel
       comesFromSource(transfer.value),
   );
   const byteCopies = body.nodes.flatMap((node): Taking[] => {
-    if (node.kind !== 'call' || !BYTE_COPIERS.has(libraryCallName(body, node) ?? '')) return [];
+    if (node.kind !== 'call' || !callsLibrary(body, node, 'copy-bytes')) return [];
     const [to, from] = node.args.map((arg) => bare(body, arg));
     if (!to || !from || !namesSource(from)) return [];
     if (to.kind === 'this') return [{ node, depth: undefined }];
@@ -201,8 +200,7 @@ function isTakenFromSource(
   if (changes) return true;
   if (source.valueType.const) return false;
   return body.nodes.some((node) => {
-    if (node.kind !== 'call' || movedOperand(body, node) || BYTE_COPIERS.has(libraryCallName(body, node) ?? ''))
-      return false;
+    if (node.kind !== 'call' || movedOperand(body, node) || callsLibrary(body, node, 'copy-bytes')) return false;
     const receiver = node.callee.kind === 'member' ? node.callee.object : undefined;
     if (receiver && slotOf(body, receiver) === field && field.type.kind === 'container') return isOnSource(receiver);
     const handed = [...node.args, ...(receiver ? [receiver] : [])].some((arg) => slotOf(body, arg) === source);

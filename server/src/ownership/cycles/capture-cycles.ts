@@ -1,49 +1,58 @@
-/** Lambdas and binds that hold an object's `shared_ptr` and are stored in that object. */
+/** Lambdas, binds and coroutines that hold an object's `shared_ptr` and are stored in that object. */
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { transferOf } from '../../model/transfers';
 import { contains } from '../../source/span';
 import type { Ownership } from '../ownership';
-import { copiesIn } from '../rehearsal/closures';
-import type { Captured } from '../rehearsal/heap';
+import { copiesIn, type Captured } from './captures';
 import { cutByDestructor, cutsOf, isEmptyValue, type Cut } from './cuts';
-import { sightings, withCallers, type Hop } from './sightings';
+import { rotated, type Hop } from './hops';
+import { sightings, withCallers, type Sighting } from './sightings';
 import { holdsShared } from './type-graph';
 
 const MAX_CALLERS = 8;
 
-export interface CaptureLoop {
+export interface CaptureCycle {
   readonly captured: Captured;
   /** From the capture on, so the last one holds the closure. */
   readonly hops: readonly Hop[];
   readonly cut: Cut | undefined;
 }
 
-export function captureLoopsIn(ownership: Ownership, body: Body): CaptureLoop[] {
-  const captures = body.nodes
-    .flatMap((node) =>
-      node.kind === 'lambda' || (node.kind === 'call' && body.nodesNamed('bind').includes(node.callee))
-        ? copiesIn(body, node)
-        : [],
-    )
-    .filter(({ value, closure }) => holdsShared(body.typeOf(value)) && transferOf(body, closure)?.how !== 'escape');
-  if (captures.length === 0) return [];
-  // A caller may store the closure, or be the one to give its holder to the captured object.
+export function captureCyclesIn(ownership: Ownership, body: Body): CaptureCycle[] {
+  const { leaked } = ownership.once(sightings);
+  const copies = body.nodes.flatMap((node) => copiesIn(body, node));
+  const stored = copies.filter(
+    ({ value, closure }) => holdsShared(body.typeOf(value)) && transferOf(body, closure)?.how !== 'escape',
+  );
+  const seen = stored.length > 0 ? sightingsAround(ownership, body, stored) : [];
+  return copies.flatMap((captured): CaptureCycle[] => {
+    const lost = cycleFrom(captured, leaked);
+    if (lost) return [{ captured, hops: lost, cut: undefined }];
+    const hops = cycleFrom(captured, seen);
+    if (!hops || hops.some(({ field }) => isTaskQueue(ownership, field))) return [];
+    return [{ captured, hops, cut: cutOf(ownership, captured, hops) }];
+  });
+}
+
+/** A caller may store the closure, or be the one to give its holder to the captured object. */
+function sightingsAround(ownership: Ownership, body: Body, captures: readonly Captured[]): Sighting[] {
   const calls = body.fn ? ownership.program.callsTo(body.fn).filter((call) => call.body.fn) : [];
   const sites = [...captures.map(({ closure }) => ({ body, node: closure })), ...calls.slice(0, MAX_CALLERS)];
-  const seen = sites.flatMap((site) => ownership.once(sightings).around(site.body, [site.node]));
-  return captures.flatMap((captured) => {
-    const isIt = (hop: Hop): boolean => hop.captured?.value === captured.value;
-    const [found] = seen.filter(({ hops }) => hops.some(isIt)).sort((a, b) => a.hops.length - b.hops.length);
-    if (!found) return [];
-    const start = found.hops.findIndex(isIt);
-    const hops = [...found.hops.slice(start), ...found.hops.slice(0, start)];
-    // Two closures on one loop are one fault.
-    const earlier = hops.some((hop) => hop.shared && hop.captured && hop.captured.value.start > captured.value.start);
-    return earlier || hops.some(({ field }) => isTaskQueue(ownership, field))
-      ? []
-      : [{ captured, hops, cut: cutOf(ownership, captured, hops) }];
+  return sites.flatMap((site) => {
+    const lambda = site.body.lambdaAround(site.node);
+    return ownership.once(sightings).around(site.body, lambda ? [lambda] : []);
   });
+}
+
+/** The shortest cycle through the capture. Two closures on one cycle are one fault, which the later one reports. */
+function cycleFrom(captured: Captured, seen: readonly Sighting[]): Hop[] | undefined {
+  const isIt = (hop: Hop): boolean => hop.captured?.value === captured.value;
+  const [found] = seen.filter(({ hops }) => hops.some(isIt)).sort((a, b) => a.hops.length - b.hops.length);
+  const hops = found && rotated(found.hops, found.hops.findIndex(isIt));
+  const isLater = (hop: Hop): boolean =>
+    hop.shared && !!hop.captured && hop.captured.value.start > captured.value.start;
+  return hops?.[0]!.shared && !hops.some(isLater) ? hops : undefined;
 }
 
 /** An executor takes each task out to run it. */

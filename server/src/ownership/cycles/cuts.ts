@@ -1,9 +1,10 @@
-/** Code that opens a loop of owners by hand. */
+/** Code that opens a cycle of owners by hand. */
+import { functionDoes } from '../../library/functions';
+import { CONTAINER_METHODS, removesElements } from '../../library/methods';
 import type { Body } from '../../model/body';
-import { libraryCallName, movedOperand } from '../../model/calls';
+import { callsLibrary, movedOperand } from '../../model/calls';
 import { areRelated } from '../../model/classes';
 import type { Fn, Variable } from '../../model/entities';
-import { CONTAINER_OPERATIONS } from '../../model/library';
 import type { Program } from '../../model/program';
 import { lastPart, type Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
@@ -42,21 +43,23 @@ function cutAt(body: Body, use: Expr): Cut | undefined {
     return { body, node, how: 'drop' };
   if (node?.kind === 'call' && node.callee !== use) {
     const target = body.callOf(node);
-    const swapped = (target.kind === 'method' || target.kind === 'library') && /^(?:swap|exchange)$/.test(target.name);
+    const swapped =
+      (target.kind === 'method' || target.kind === 'library') && functionDoes(target.name, 'swap', 'exchange');
     if (swapped || movedOperand(body, node)) return { body, node, how: 'take' };
-    return libraryCallName(body, node)?.startsWith('erase') ? { body, node, how: 'drop' } : undefined;
+    return callsLibrary(body, node, 'erase') ? { body, node, how: 'drop' } : undefined;
   }
   const call = node?.kind === 'member' && !node.arrow ? body.parentOf(node) : undefined;
   const target = call?.kind === 'call' && call.callee === node ? body.callOf(call) : undefined;
   if (!call || target?.kind !== 'method') return undefined;
-  if (target.name === 'pop' || target.name === 'pop_front') return { body, node: call, how: 'dequeue' };
-  if (target.name === 'swap' || target.name.startsWith('pop')) return { body, node: call, how: 'take' };
-  const operation = CONTAINER_OPERATIONS.get(target.name);
-  return operation === 'clear' || operation === 'remove' ? { body, node: call, how: 'drop' } : undefined;
+  const row = CONTAINER_METHODS.get(target.name);
+  const end = row?.does === 'erase' ? row.at : undefined;
+  if (end === 'exit' || end === 'front') return { body, node: call, how: 'dequeue' };
+  if (row?.does === 'swap' || end === 'back') return { body, node: call, how: 'take' };
+  return removesElements(target.name) ? { body, node: call, how: 'drop' } : undefined;
 }
 
 /**
- * A cut that the destructor of a class outside the loop makes; that of a class inside it never runs.
+ * A cut that the destructor of a class outside the cycle makes; that of a class inside it never runs.
  * `repeated` asks for one in a loop or a recursion, as a structure of many nodes needs.
  */
 export function cutByDestructor(program: Program, fields: readonly Variable[], repeated: boolean): Cut | undefined {

@@ -1,27 +1,25 @@
 /** Which way a link points: down to what its holder keeps alive, or back to what keeps its holder alive. */
+import { functionDoes } from '../../library/functions';
+import { pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
-import { libraryCallName, movedOperand } from '../../model/calls';
+import { callsLibrary, libraryCallName, movedOperand } from '../../model/calls';
 import { allFieldsOf, areRelated, isOrDerivesFrom } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
-import { MAKERS, POINTER_CASTS } from '../../model/library';
+import {
+  soundsLikeBackLink,
+  soundsLikeChild,
+  soundsLikeForwardLink,
+  soundsLikeNext,
+  soundsLikePrevious,
+} from '../../model/hints';
 import { classOf } from '../../model/types';
 import { lastPart, type Expr } from '../../syntax/ast';
-import { soundsLikeBackLink, wordsOf } from '../../model/hints';
 import type { Ownership } from '../ownership';
 import { holdsAnything, pointeesOf, typeGraph } from './type-graph';
 
-const SEQUENCE_BACK = /^(?:prev|previous|prior|pred|predecessor|back)$/;
-const SEQUENCE_FORWARD = /^(?:next|nxt|succ|successor|forward|following)$/;
-const DOWNWARD = /^(?:child|children|childs|kids?|left|right|nodes|subs?|sub[a-z]{3,}s|sons?|branches|down)$/;
-
-export function soundsLikeForwardLink(name: string): boolean {
-  return wordsOf(name).some((word) => SEQUENCE_FORWARD.test(word) || DOWNWARD.test(word));
-}
-
 /** `prev` answers `next` and `parent` answers `children`, but the `previous` version of a tree is not its parent. */
 function namesAnswer(back: string, forward: string): boolean {
-  const opposite = wordsOf(back).some((word) => SEQUENCE_BACK.test(word)) ? SEQUENCE_FORWARD : DOWNWARD;
-  return wordsOf(forward).some((word) => opposite.test(word));
+  return soundsLikePrevious(back) ? soundsLikeNext(forward) : soundsLikeChild(forward);
 }
 
 /** The owning fields by which the target of `field` can hold the object that has `field`. */
@@ -45,7 +43,7 @@ export function forwardLinksByName(ownership: Ownership, back: Variable): Variab
   if (answering.length > 0 || !target) return answering;
   const erased = allFieldsOf(target).filter((field) => isFilledWith(ownership, field, back.owner!));
   if (erased.length > 0) return erased;
-  const sequential = wordsOf(back.name).some((word) => SEQUENCE_BACK.test(word));
+  const sequential = soundsLikePrevious(back.name);
   return opposite.filter((forward) => {
     if (sequential || !isOrDerivesFrom(target, forward.owner!)) return false;
     // Between two kinds of object, there is little else that the pair can mean.
@@ -77,9 +75,10 @@ export function sourcesOf(ownership: Ownership, variable: Variable, seen = new S
     const value = unwrapped(body, transfer.value);
     const name = libraryCallName(body, value) ?? '';
     const target = value.kind === 'call' ? body.callOf(value) : undefined;
-    if (value.kind === 'this' || name === 'shared_from_this') return ['self'];
-    if (value.kind === 'new' || MAKERS.has(name)) return [variable.storage === 'local' ? 'other' : 'new-object'];
-    if (target?.kind === 'method' && target.name === 'get') return ['borrowed'];
+    if (value.kind === 'this' || functionDoes(name, 'own-pointer')) return ['self'];
+    if (value.kind === 'new' || functionDoes(name, 'make'))
+      return [variable.storage === 'local' ? 'other' : 'new-object'];
+    if (target?.kind === 'method' && pointerMethodDoes(target.name, 'get')) return ['borrowed'];
     const source = value.kind === 'name' ? body.variableOf(value) : undefined;
     return source?.fn ? sourcesOf(ownership, source, seen) : value.kind === 'null' ? [] : ['other'];
   });
@@ -90,7 +89,7 @@ export function unwrapped(body: Body, expr: Expr): Expr {
   if (expr.kind === 'cast') return unwrapped(body, expr.operand);
   const args = expr.kind === 'call' ? expr.args : expr.kind === 'construct' ? expr.init.args : [];
   const converts = expr.kind === 'construct' || (expr.kind === 'call' && body.callOf(expr).kind === 'construct');
-  const passes = movedOperand(body, expr) || POINTER_CASTS.has(libraryCallName(body, expr) ?? '');
+  const passes = movedOperand(body, expr) || callsLibrary(body, expr, 'cast-pointer');
   return args.length === 1 && (passes || (converts && body.typeOf(expr).kind === 'pointer'))
     ? unwrapped(body, args[0]!)
     : expr;

@@ -1,39 +1,58 @@
-/** The loops of owning fields, each with the field that is best weakened. */
+/** The cycles of owning fields, each with the field that is best weakened. */
 import type { Body } from '../../model/body';
 import { areRelated } from '../../model/classes';
 import type { Variable } from '../../model/entities';
 import { cached } from '../../source/maps';
 import { comparePlaces } from '../../source/source-file';
-import { soundsLikeBackLink } from '../../model/hints';
+import { soundsLikeBackLink, soundsLikeForwardLink } from '../../model/hints';
 import type { Ownership } from '../ownership';
 import { cutByDestructor, cutsOf, type Cut } from './cuts';
-import { forwardLinksByName, linksOpposite, soundsLikeForwardLink, sourcesOf } from './directions';
-import { loopsInPassages } from './passages';
-import { sightings, withCallers, type Hop, type Sighting } from './sightings';
+import { forwardLinksByName, linksOpposite, sourcesOf } from './directions';
+import { rotated, type Hop } from './hops';
+import { sightings, withCallers, type Sighting } from './sightings';
 import { holdsShared, pointeesOf, typeGraph } from './type-graph';
 
-export interface FieldLoop {
+export interface FieldCycle {
   /** The link that is best weakened. */
   readonly field: Variable;
   /** Whether it is a back link opposite a forward one. */
   readonly isBackLink: boolean;
   /** From `field` on. */
   readonly hops: readonly Hop[];
-  /** The fields of all loops that run through `field`. */
+  /** The fields of all cycles that run through `field`. */
   readonly fields: readonly Variable[];
-  /** Where the program opens the loop by hand, so that nothing leaks. */
+  /** Where the program opens the cycle by hand, so that nothing leaks. */
   readonly cut: Cut | undefined;
 }
 
-function loopsByKnot(): Map<readonly Variable[], FieldLoop[]> {
+function cyclesByKnot(): Map<readonly Variable[], FieldCycle[]> {
   return new Map();
 }
 
-export function loopReportedAt(ownership: Ownership, field: Variable): FieldLoop | undefined {
-  if (!holdsShared(field.type)) return undefined;
-  const knot = ownership.once(typeGraph).knotOf(field);
-  const loops = cached(ownership.once(loopsByKnot), knot, () => loopsAmong(ownership, knot));
-  return loops.find((loop) => loop.field === field);
+export function cycleReportedAt(ownership: Ownership, field: Variable): FieldCycle | undefined {
+  const isIt = (cycle: FieldCycle): boolean => cycle.field === field;
+  return cyclesAround(ownership, field).find(isIt) ?? ownership.once(unforeseenCycles).find(isIt);
+}
+
+function cyclesAround(ownership: Ownership, field: Variable): readonly FieldCycle[] {
+  const knot = holdsShared(field.type) ? ownership.once(typeGraph).knotOf(field) : [];
+  if (knot.length === 0) return [];
+  return cached(ownership.once(cyclesByKnot), knot, () => cyclesAmong(ownership, knot));
+}
+
+/** The cycles that a run loses though the types gave no reason to look for them, as where a template holds a `T`. */
+function unforeseenCycles(ownership: Ownership): FieldCycle[] {
+  const seen = ownership.once(sightings).leaked.filter(({ hops }) => hops.every(({ field }) => field));
+  const cycles: FieldCycle[] = [];
+  for (const { hops: found } of seen) {
+    const fields = fieldsOf(found);
+    const known = [...cycles, ...fields.flatMap((each) => cyclesAround(ownership, each))];
+    if (known.some(({ field }) => fields.includes(field))) continue;
+    const scores = found.map(({ field, shared }) => (shared ? backwardness(ownership, field!, seen) : -Infinity));
+    const hops = rotated(found, scores.indexOf(Math.max(...scores)));
+    cycles.push({ field: hops[0]!.field!, isBackLink: pointsBack(ownership, hops), hops, fields, cut: undefined });
+  }
+  return cycles;
 }
 
 /** The bodies that can change or follow these fields. */
@@ -44,38 +63,36 @@ export function bodiesAround(ownership: Ownership, fields: readonly Variable[]):
   return withCallers(ownership, [...new Set([...writers, ...readers].map(({ body }) => body))]);
 }
 
-function loopsAmong(ownership: Ownership, knot: readonly Variable[]): FieldLoop[] {
+function cyclesAmong(ownership: Ownership, knot: readonly Variable[]): FieldCycle[] {
   const links = knot.filter(({ type }) => holdsShared(type));
   const bodies = bodiesAround(ownership, links);
   const seen = bodies
-    .flatMap((body) =>
-      ownership.once(sightings).around(
-        body,
-        body.nodes.filter(({ kind }) => kind === 'block'),
-      ),
-    )
-    .concat(loopsInPassages(ownership, links))
+    .flatMap((body) => ownership.once(sightings).around(body, body.lambdas))
+    .concat(ownership.once(sightings).leaked)
     .filter(({ hops }) => hops.every(({ field }) => field) && hops.some(({ field }) => links.includes(field!)));
   const scores = new Map(links.map((field) => [field, backwardness(ownership, field, seen)]));
   const candidates = [
     ...seen.map(({ hops }) => hops).sort((a, b) => fieldsOf(b).length - fieldsOf(a).length || a.length - b.length),
-    ...links.flatMap((field) => declaredLoops(ownership, field)),
+    ...links.flatMap((field) => declaredCycles(ownership, field)),
   ];
-  // Pairs go first, since a longer loop often runs through a back link, and a ring of one field is a fault of its own.
+  // Pairs go first, since a longer cycle often runs through a back link, and a ring of one field is a fault of its own.
   candidates.sort((a, b) => Math.abs(fieldsOf(a).length - 2) - Math.abs(fieldsOf(b).length - 2));
-  const loops: FieldLoop[] = [];
+  const cycles: FieldCycle[] = [];
   for (const found of candidates) {
     const own = fieldsOf(found);
-    if (loops.some(({ field }) => own.includes(field))) continue;
+    if (cycles.some(({ field }) => own.includes(field))) continue;
     const field = own.filter((each) => scores.has(each)).sort((a, b) => scores.get(b)! - scores.get(a)!)[0]!;
-    const start = found.findIndex((hop) => hop.field === field);
-    const hops = [...found.slice(start), ...found.slice(0, start)];
+    const hops = rotated(
+      found,
+      found.findIndex((hop) => hop.field === field),
+    );
     const pairs = candidates.filter((other) => other.length === 2 && fieldsOf(other).includes(field));
     const fields = own.length === 1 ? own : fieldsOf([...hops, ...pairs.flat()]);
     const isBackLink = pointsBack(ownership, hops);
-    loops.push({ field, isBackLink, hops, fields, cut: cutOf(ownership, hops, bodies) });
+    const leaks = ownership.once(sightings).isLeaked(hops.slice(0, 1));
+    cycles.push({ field, isBackLink, hops, fields, cut: leaks ? undefined : cutOf(ownership, hops, bodies) });
   }
-  return loops;
+  return cycles;
 }
 
 function fieldsOf(hops: readonly Hop[]): Variable[] {
@@ -85,10 +102,10 @@ function fieldsOf(hops: readonly Hop[]): Variable[] {
 /** How much speaks for weakening this field rather than another. What it is given counts for more than one name. */
 function backwardness(ownership: Ownership, field: Variable, seen: readonly Sighting[]): number {
   const sources = sourcesOf(ownership, field);
-  const loops = seen.filter(({ hops }) => hops.some((hop) => hop.field === field));
-  const hops = loops.flatMap((loop) => loop.hops.filter((hop) => hop.field === field));
+  const cycles = seen.filter(({ hops }) => hops.some((hop) => hop.field === field));
+  const hops = cycles.flatMap((cycle) => cycle.hops.filter((hop) => hop.field === field));
   const share = (test: (hop: Hop) => unknown): number => hops.filter(test).length / Math.max(1, hops.length);
-  const partners = fieldsOf(loops.filter((loop) => loop.hops.length === 2).flatMap((loop) => loop.hops));
+  const partners = fieldsOf(cycles.filter((cycle) => cycle.hops.length === 2).flatMap((cycle) => cycle.hops));
   return (
     -5 * Number(sources.includes('new-object')) +
     3 * Number(sources.includes('self')) +
@@ -116,8 +133,8 @@ function pointsBack(ownership: Ownership, hops: readonly Hop[]): boolean {
   return back.owner === forward.owner || sourcesOf(ownership, forward).includes('new-object');
 }
 
-/** Loops that the declarations make plain, whether or not the code that closes them is in view. */
-function declaredLoops(ownership: Ownership, field: Variable): Hop[][] {
+/** Cycles that the declarations make plain, whether or not the code that closes them is in view. */
+function declaredCycles(ownership: Ownership, field: Variable): Hop[][] {
   const named = forwardLinksByName(ownership, field);
   const others = named.length > 0 ? named : mutualLinks(ownership, field);
   return others.map((other) => [field, other].map((each) => ({ field: each, shared: holdsShared(each.type) })));
@@ -145,12 +162,12 @@ function mutualLinks(ownership: Ownership, field: Variable): Variable[] {
 function cutOf(ownership: Ownership, hops: readonly Hop[], bodies: readonly Body[]): Cut | undefined {
   const { program } = ownership;
   const fields = fieldsOf(hops);
-  const manyLoops =
+  const manyCycles =
     fields.some(({ type }) => type.kind === 'container') ||
     (fields.length > 1 && fields[0]!.owner === fields[1]!.owner);
-  // Emptying a container opens all the loops through it at once.
+  // Emptying a container opens all the cycles through it at once.
   const wholes = fields.length > 1 && fields[0]!.owner !== fields[1]!.owner;
-  const cut = cutByDestructor(program, fields, manyLoops && !wholes);
+  const cut = cutByDestructor(program, fields, manyCycles && !wholes);
   if (cut) return cut;
   const verdict = ownership.once(sightings).verdictOfMain(bodies, hops);
   if (verdict === 'opened') return fields.flatMap((field) => cutsOf(program, field))[0];

@@ -1,90 +1,100 @@
-/** The loops of owners that rehearsed functions leave behind. */
-import type { Step } from '../../ir/step';
+/** The cycles of owners that functions leave behind, and those that running the program shows to leak. */
+import { isEntryPoint } from '../../analysis/analyzer';
+import { assumptionsOf } from '../../analysis/assumptions';
+import type { Cell, Event } from '../../analysis/events';
+import type { State } from '../../analysis/state';
+import type { Value } from '../../analysis/values';
+import { chainOf, innermost } from '../../ir/step';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { cached } from '../../source/maps';
 import type { ExprOf } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import type { Ownership } from '../ownership';
-import { variableAt, type Captured, type Link, type Thing } from '../rehearsal/heap';
-import { isMain, rehearse, type Path } from '../rehearsal/path';
+import { hopsOf, runsThrough, type Hop } from './hops';
+import { cyclesIn, type Link } from './links';
 
 const MAX_CALLER_LEVELS = 4;
 const MAX_BODIES = 120;
-const MAX_HOPS = 16;
-
-/** One step of a loop: a field, with the containers in it, or a capture. */
-export interface Hop {
-  readonly field?: Variable | undefined;
-  readonly captured?: Captured | undefined;
-  readonly shared: boolean;
-  /** The code that sets it; absent where it is only read. */
-  readonly step?: Step | undefined;
-  /** Its holder was created later than its target. */
-  readonly toElder?: boolean;
-  /** It was the last to be set. */
-  readonly closes?: boolean;
-}
 
 export interface Sighting {
   readonly hops: readonly Hop[];
-  readonly body: Body;
   /** The path may have missed code that opens it again. */
   readonly doubtful: boolean;
 }
 
-interface Rehearsed {
+interface Tried {
   readonly sightings: readonly Sighting[];
+  /** The fields in which a path nulled a pointer or removed an element. */
   readonly emptied: ReadonlySet<Variable>;
 }
 
 export class Sightings {
-  private readonly rehearsed = new Map<Body | Node, Rehearsed>();
+  private readonly tried = new Map<Body | Node, Tried>();
+  private leaks: Sighting[] | undefined;
 
-  /** Those of the body, and of the lambdas in which these nodes lie. */
-  around(body: Body, nodes: readonly Node[]): Sighting[] {
-    const lambdas = new Set([undefined, ...nodes.map((node) => body.lambdaAround(node))]);
-    return [...lambdas].flatMap((lambda) => this.rehearse(body, lambda).sightings);
+  constructor(private readonly ownership: Ownership) {}
+
+  /** The cycles that a run of the program loses. Each is a leak, whatever else the code suggests. */
+  get leaked(): readonly Sighting[] {
+    return (this.leaks ??= distinct(
+      this.ownership.analyzer
+        .faultsOfRuns()
+        .flatMap((fault) => (fault.kind === 'cycle' ? lostCycle(fault.links, fault.witness) : [])),
+    ));
   }
 
-  /** Whether a `main` among the bodies ends with such a loop left, or opens it; nothing where none shows. */
+  /** Those of the body, and of these lambdas in it. */
+  around(body: Body, lambdas: readonly ExprOf<'lambda'>[]): Sighting[] {
+    return [undefined, ...lambdas].flatMap((lambda) => this.tryOut(body, lambda).sightings);
+  }
+
+  /** Whether a run of the program is known to lose such a cycle. */
+  isLeaked(hops: readonly Hop[]): boolean {
+    return this.leaked.some((sighting) => runsThrough(sighting.hops, hops));
+  }
+
+  /** Whether a `main` or a test among the bodies ends with such a cycle left, or opens it; nothing where none shows. */
   verdictOfMain(bodies: readonly Body[], hops: readonly Hop[]): 'left' | 'opened' | undefined {
-    const same = (sighting: Sighting): boolean => hops.every((hop) => sighting.hops.some((each) => sameHop(each, hop)));
-    const mains = bodies.filter(isMain).map((body) => this.rehearse(body));
-    const leaves = ({ sightings }: Rehearsed): boolean =>
-      sightings.some(same) && !sightings.some((sighting) => sighting.doubtful && same(sighting));
+    const mains = bodies.filter(isMain).map((body) => this.tryOut(body));
+    const leaves = ({ sightings }: Tried): boolean => {
+      const same = sightings.filter((sighting) => runsThrough(sighting.hops, hops));
+      return same.length > 0 && !same.some(({ doubtful }) => doubtful);
+    };
     if (mains.some(leaves)) return 'left';
     return mains.some(({ emptied }) => hops.some(({ field }) => field && emptied.has(field))) ? 'opened' : undefined;
   }
 
-  private rehearse(body: Body, lambda?: ExprOf<'lambda'>): Rehearsed {
-    return cached(this.rehearsed, lambda ?? body, () => {
-      const paths = rehearse(body, lambda);
-      const sightings: Sighting[] = [];
-      for (const sighting of paths.flatMap((path) => loopsLeftBy(path, body))) {
-        const repeats = (other: Sighting): boolean =>
-          other.doubtful === sighting.doubtful && sameLoop(other.hops, sighting.hops);
-        if (!sightings.some(repeats)) sightings.push(sighting);
-      }
-      return { sightings, emptied: new Set(paths.flatMap(({ heap }) => heap.emptied)) };
+  private tryOut(body: Body, lambda?: ExprOf<'lambda'>): Tried {
+    return cached(this.tried, lambda ?? body, () => {
+      const { states, lost } = this.ownership.analyzer.tryOut(body, lambda);
+      const emptied = new Set<Variable>();
+      const sightings = states.flatMap((state) => {
+        const cuts = !lambda && isMain(body) ? cutsIn(state) : [];
+        for (const { value } of cuts) emptied.add(value.variable!);
+        const partly = partlyEmptied(state, cuts);
+        return cyclesIn(state).map((cycle) => {
+          const hops = hopsOf(cycle, state.path.trace);
+          return { hops, doubtful: hops.some(({ field }) => field && partly.has(field)) };
+        });
+      });
+      const onTheWay = lost.map(({ links, trace }) => ({ ...lostCycle(links, trace), doubtful: true }));
+      const isNew = ({ hops }: Sighting): boolean => !sightings.some((each) => runsThrough(each.hops, hops));
+      const all = [...sightings, ...onTheWay.filter(isNew)];
+      return { sightings: distinct(all.filter(({ hops }) => hops.some(({ shared }) => shared))), emptied };
     });
   }
 }
 
-export function sightings(): Sightings {
-  return new Sightings();
+export function sightings(ownership: Ownership): Sightings {
+  return new Sightings(ownership);
 }
 
-function sameHop(a: Hop, b: Hop): boolean {
-  return a.field === b.field && a.captured?.value === b.captured?.value;
+export function isMain({ fn }: Body): boolean {
+  return !!fn && isEntryPoint(fn);
 }
 
-function sameLoop(a: readonly Hop[], b: readonly Hop[]): boolean {
-  const within = (hops: readonly Hop[]) => (hop: Hop) => hops.some((other) => sameHop(hop, other));
-  return a.length === b.length && a.every(within(b)) && b.every(within(a));
-}
-
-/** The bodies, then those that call them, and so on for a few levels: a loop is often closed by two setters. */
+/** The bodies, then those that call them, and so on for a few levels: a cycle is often closed by two setters. */
 export function withCallers({ program }: Ownership, bodies: readonly Body[]): Body[] {
   const found = new Set(bodies.filter(({ fn }) => fn).slice(0, MAX_BODIES));
   let level = [...found];
@@ -96,45 +106,43 @@ export function withCallers({ program }: Ownership, bodies: readonly Body[]): Bo
   return [...found];
 }
 
-export function loopsLeftBy({ heap, partlyEmptied }: Path, body: Body): Sighting[] {
-  return heap.written.flatMap((link) => {
-    const links = link.holder.links.get(link.key) === link && link.to.links.size > 0 ? loopThrough(link) : undefined;
-    if (!links?.some(({ grip }) => grip === 'shared')) return [];
-    const hops = hopsOf(links);
-    return [{ hops, body, doubtful: hops.some(({ field }) => field && partlyEmptied.has(field)) }];
+function lostCycle(links: readonly (readonly [Value, Cell])[], trace: Event | undefined): Sighting {
+  const cycle = links.map(([address, cell]): Link => ({ address, cell, to: cell.value.root }));
+  return { hops: hopsOf(cycle, trace), doubtful: false };
+}
+
+function distinct(all: readonly Sighting[]): Sighting[] {
+  const kept: Sighting[] = [];
+  for (const sighting of all) {
+    const { hops, doubtful } = sighting;
+    const repeats = (other: Sighting): boolean =>
+      other.doubtful === doubtful &&
+      other.hops.length === hops.length &&
+      runsThrough(other.hops, hops) &&
+      runsThrough(hops, other.hops);
+    if (!kept.some(repeats)) kept.push(sighting);
+  }
+  return kept;
+}
+
+/** The events by which the program's own statements, rather than the end of an object, empty a field. */
+function cutsIn(state: State): Event[] {
+  const set = new Set<Value>();
+  return state.events.filter(({ action, value, step, derived }) => {
+    const stored = action.kind === 'write' && action.cell.holding ? action.cell.value : undefined;
+    const empties = action.kind === 'shuffle' || (stored?.kind === 'constant' && set.delete(value));
+    if (stored && stored.kind !== 'constant') set.add(value);
+    if (!empties || derived || value.variable?.storage !== 'field') return false;
+    const { atEnd, node } = innermost(step);
+    return !atEnd && node.kind !== 'return';
   });
 }
 
-/** The shortest one. */
-function loopThrough(first: Link): Link[] | undefined {
-  const routes = new Map<Thing, Link[]>([[first.to, [first]]]);
-  for (const [thing, route] of routes) {
-    if (thing === first.holder) return route;
-    if (route.length >= MAX_HOPS * 2) break;
-    for (const link of thing.links.values())
-      if (link.grip !== 'none' && !routes.has(link.to)) routes.set(link.to, [...route, link]);
-  }
-  return undefined;
-}
-
-function hopsOf(loop: readonly Link[]): Hop[] {
-  const opens = (link: Link): boolean => !!(variableAt(link) ?? link.captured);
-  const start = Math.max(0, loop.findIndex(opens));
-  const groups: Link[][] = [];
-  for (const link of [...loop.slice(start), ...loop.slice(0, start)]) {
-    if (opens(link) || groups.length === 0) groups.push([link]);
-    else groups.at(-1)!.push(link);
-  }
-  const latest = Math.max(...loop.map(({ step, time }) => (step ? time : 0)));
-  return groups.map((group) => {
-    const [first, last] = [group[0]!, group.at(-1)!];
-    return {
-      field: variableAt(first),
-      captured: first.captured,
-      shared: group.some(({ grip }) => grip === 'shared'),
-      step: last.step,
-      toElder: (first.holder.born ?? 0) > (last.to.born ?? 0),
-      closes: group.some(({ time }) => time === latest),
-    };
-  });
+/** The fields that were emptied in a loop on a path that guessed, so that the program may empty more of them. */
+function partlyEmptied(state: State, cuts: readonly Event[]): Set<Variable | undefined> {
+  if (cuts.length === 0 || assumptionsOf(state.path.assumption).length === 0) return new Set();
+  const isLoop = ({ kind }: Node): boolean => kind === 'loop' || kind === 'range-for';
+  const repeats = ({ step }: Event): boolean =>
+    chainOf(step).some(({ body, node }) => body.ancestorsOf(node).some(isLoop));
+  return new Set(cuts.filter(repeats).map(({ value }) => value.variable));
 }

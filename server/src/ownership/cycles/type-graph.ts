@@ -1,4 +1,4 @@
-/** The graph of strong edges over types. A loop in it is only a place to look for code that closes one. */
+/** The graph of strong edges over types. A cycle in it is only a place to look for code that closes one. */
 import { allFieldsOf, bindingsFor, lineageOf } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
 import { classOf, isPointer, pointeeOf, pointersIn, substitute, type Type } from '../../model/types';
@@ -39,7 +39,7 @@ export class TypeGraph {
       if (cls.decl.bases.length > 0) for (const base of lineageOf(cls).slice(1)) append(this.derived, base, cls);
   }
 
-  /** The fields that can lie on a loop with this one, itself included; the same array for each of them. */
+  /** The fields that can lie on a cycle with this one, itself included; the same array for each of them. */
   knotOf(field: Variable): readonly Variable[] {
     if (!this.knots.has(field)) {
       const reach = this.reachOf(field);

@@ -1,21 +1,27 @@
 /** Pointers that still hold a freed object when a function returns. Whether that does harm is another question. */
+import { assumptionsOf } from '../../analysis/assumptions';
+import { standsAtExit } from '../../analysis/certainty';
+import type { Exit } from '../../analysis/explore';
 import type { FieldSet } from '../../analysis/field-set';
-import { chainOf, innermost, type Step } from '../../ir/step';
+import type { FunctionFacts } from '../../analysis/function-facts';
 import { isInUnion, type Value } from '../../analysis/values';
+import { chainOf, innermost, type Step } from '../../ir/step';
 import type { Body } from '../../model/body';
 import type { Fn, Variable } from '../../model/entities';
+import { soundsLikeBackLink } from '../../model/hints';
 import { describeType, isPointer, pointersIn } from '../../model/types';
 import { cached } from '../../source/maps';
 import type { Expr } from '../../syntax/ast';
+import type { Node } from '../../syntax/walk';
+import type { Ownership } from '../ownership';
+import { isSelfLink, targetOf } from '../roles';
+import { isLoop } from '../uses/execution-order';
+import { assignmentTo, bare } from '../uses/mentions';
+import { isAlias, slotOf } from '../uses/slots';
 import { aliasesOfErased } from './erased-elements';
 import { ExitHeap, parameterOf } from './exit-heap';
 import { aliasesLeft } from './left-aliases';
-import { bare } from '../uses/mentions';
-import { soundsLikeBackLink } from '../../model/hints';
 import { isSelfLinked } from './owned-fields';
-import type { Ownership } from '../ownership';
-import { isSelfLink, targetOf } from '../roles';
-import { isAlias, slotOf } from '../uses/slots';
 import { freedByCallees, freedInLoops, freedOffPaths } from './wholesale-frees';
 
 export interface Dangling {
@@ -51,6 +57,11 @@ export interface Freed {
   readonly step: Step;
 }
 
+interface Left {
+  readonly dangling: Dangling;
+  readonly value: Value;
+}
+
 const table = (): Map<Fn, Dangling[]> => new Map();
 
 /** One entry for each path and pointer. What a callee leaves dangling by itself is listed for the callee alone. */
@@ -68,27 +79,50 @@ function allDangling(ownership: Ownership, fn: Fn): Dangling[] {
     // `frees` leaves out the objects that the function made itself.
     const { words } = fn.site.decl;
     if (!facts || (facts.frees.length === 0 && !words.has('delete') && !words.has('free'))) return [];
-    const shown = facts.exits.flatMap((exit) => {
-      // An object outlives an exception that its own method throws.
-      const ends = exit.throws && (fn.role !== 'function' || exit.step.node.kind !== 'throw' || !exit.step.node.value);
-      const frees = ends ? [] : exit.state.did('free');
-      const heap = frees.length > 0 ? new ExitHeap(exit) : undefined;
-      return frees.flatMap(({ value, step }) => {
-        // A use inside the function is a fault of its own, which nulling would not mend.
-        if (step.body !== facts.body || exit.state.of(value).spoiled) return [];
-        const freed = { heap: heap!, value: exit.state.canonical(value), step };
-        const holders = heap!.holdersOf(freed.value);
-        // A path may guess that a node is the sentinel, which the code rules out in its own way.
-        if (holders.some(({ variable }) => isGuessedSentinel(ownership, variable, step))) return [];
-        const held = holders.flatMap((address) => heldAt(freed, address, facts.written) ?? []);
-        return [...held, ...aliasesLeft(ownership, freed, facts.written)];
-      });
-    });
+    const paths = facts.exits.flatMap((exit) =>
+      isFinal(fn, exit) ? [] : { exit, left: leftBy(ownership, facts, exit) },
+    );
+    const shown = paths.flatMap(({ exit, left }) =>
+      left.flatMap(({ dangling, value }) => {
+        const { step, variable } = dangling;
+        const isSame = (other: Left): boolean =>
+          other.dangling.step.node === step.node && other.dangling.variable === variable;
+        const good = paths.filter((other) => !other.left.some(isSame) && runs(other.exit, step, value));
+        const assumed = good.map((other) => other.exit.state.path.assumption);
+        return standsAtExit(exit.state.path.assumption, step, assumed) ? dangling : [];
+      }),
+    );
     const unseen = [...freedByCallees(ownership, facts), ...freedInLoops(facts), ...freedOffPaths(facts)].filter(
       ({ step }) => !shown.some((each) => each.step.node === step.node),
     );
     return [...shown, ...unseen];
   });
+}
+
+/** An object outlives an exception that its own method throws, but little is known after any other. */
+function isFinal({ role }: Fn, { throws, step: { node } }: Exit): boolean {
+  return throws && (role !== 'function' || node.kind !== 'throw' || !node.value);
+}
+
+function leftBy(ownership: Ownership, { body, written }: FunctionFacts, exit: Exit): Left[] {
+  const { state } = exit;
+  let heap: ExitHeap | undefined;
+  return state.did('free').flatMap(({ value, step }) => {
+    // A use inside the function is a fault of its own, which nulling would not mend.
+    if (step.body !== body || state.of(value).spoiled) return [];
+    const freed = { heap: (heap ??= new ExitHeap(exit)), value: state.canonical(value), step };
+    const holders = heap.holdersOf(freed.value);
+    // A path may guess that a node is the sentinel, which the code rules out in its own way.
+    if (holders.some(({ variable }) => isGuessedSentinel(ownership, variable, step))) return [];
+    const held = holders.flatMap((address) => heldAt(freed, address, written) ?? []);
+    return [...held, ...aliasesLeft(ownership, freed, written)].map((dangling) => ({ dangling, value }));
+  });
+}
+
+/** Whether the path runs the step with an object that it could free. */
+function runs({ state }: Exit, { node }: Step, object: Value): boolean {
+  if (state.canonical(object).kind === 'constant') return false;
+  return [...assumptionsOf(state.path.assumption), ...state.did('free')].some(({ step }) => step.node === node);
 }
 
 function heldAt({ heap, value, step }: Freed, address: Value, written: FieldSet): Dangling | undefined {
@@ -104,7 +138,9 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: FieldSet)
   if (through?.type.kind === 'class' && parameterOf(address.root)) return undefined;
   // A callback frees the context that it was registered with.
   if (through && through !== variable && describeType(variable.type) === 'void*') return undefined;
-  const element = !!address.container || address.root.base?.container !== undefined;
+  // A pointer is the address of its first element too.
+  const indexed = address.kind === 'content' && freedOperands(step).some(({ kind }) => kind === 'index');
+  const element = indexed || !!address.container || address.root.base?.container !== undefined;
   // Looking a key up may change a map's size, which says nothing about this entry.
   const isMap = variable.valueType.kind === 'container' && variable.valueType.shape === 'map';
   const counts = heap.writes.filter(([each, cell]) => !cell.holding && !(isMap && each.variable === variable));
@@ -115,12 +151,21 @@ function heldAt({ heap, value, step }: Freed, address: Value, written: FieldSet)
     return slot === variable || (element && step.node.kind === 'delete' && !!slot && isAlias(slot));
   });
   // Code that picks the link to mend by a test, such as `n->prev ? … : head`, has paths that the structure rules out.
-  const relinks = written.has(variable) && (element || heap.writes.some(([, cell]) => cell.holding));
+  const set =
+    written.has(variable) ||
+    step.body
+      .nodesNamed(variable.name)
+      .some((node) => variable.storage === 'parameter' && assignmentTo(step.body, node));
+  const relinks = set && (element || heap.writes.some(([, cell]) => cell.holding));
   const justStored = value.kind === 'fresh' && address.base?.kind === 'this' && !isSelfLinked(variable);
   if (!named && relinks && !justStored) return undefined;
   // The caller is handed the replacement, to store where the old pointer was.
   if (result && result !== value && step.body.fn!.result.type.kind === 'pointer' && variable.storage === 'parameter')
     return undefined;
+  // An output that the function made and gave up again means nothing, as its status or exception says.
+  const reports = heap.exit.throws || describeType(step.body.fn!.result.type) !== 'void';
+  if (value.kind === 'fresh' && variable.storage === 'parameter' && reports) return undefined;
+  if (through && isSetInLaterLoop(step, variable)) return undefined;
   const plain = address.kind === 'variable' || address.base?.kind === 'this' || !!parameterOf(address);
   const guards = counts.flatMap(([each]) => each.variable ?? []);
   const links =
@@ -139,6 +184,17 @@ function isGuessedSentinel({ slots }: Ownership, field: Variable | undefined, st
     stores.every(({ body }) => body.fn?.role !== 'function');
   return (
     fixed && !chainOf(step).some((each) => freedOperands(each).some((operand) => slotOf(each.body, operand) === field))
+  );
+}
+
+/** A walk that sets the field of each object may come to this one too. */
+function isSetInLaterLoop({ body, node }: Step, field: Variable): boolean {
+  const sets = (each: Node): boolean =>
+    each.start > node.end && body.variableOf(each) === field && !!assignmentTo(body, each);
+  const later = (loop: Node): boolean => isLoop(loop) && loop.start > node.end;
+  return (
+    field.storage === 'field' &&
+    body.nodesNamed(field.name).some((each) => sets(each) && body.ancestorsOf(each).some(later))
   );
 }
 
@@ -169,6 +225,8 @@ function isCalleesFault(ownership: Ownership, { step, variable, named }: Danglin
   for (let inner = step.inner; inner; inner = inner.inner) {
     const { fn }: Body = inner.body;
     if (!fn) continue;
+    const faults = ownership.analyzer.factsOf(fn)?.faults ?? [];
+    if (faults.some((each) => each.kind === 'use-after-free' && innermost(each.free.step).node === free)) return true;
     // In a recursion the fault lies with the level that frees.
     const own = allDangling(ownership, fn).filter(
       (each) => (fn === step.body.fn ? each.step : innermost(each.step)).node === free,

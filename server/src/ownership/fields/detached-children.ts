@@ -1,19 +1,20 @@
 /** Children that are taken from their parent and keep their way back to it. */
+import { functionDoes } from '../../library/functions';
+import { containerMethodDoes, removesElements } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { movedOperand } from '../../model/calls';
-import { areRelated } from '../../model/classes';
+import { allFieldsOf, areRelated } from '../../model/classes';
 import type { Variable } from '../../model/entities';
-import { CONTAINER_OPERATIONS } from '../../model/library';
+import { soundsLikeBackLink, soundsLikePrevious } from '../../model/hints';
 import { transferOf } from '../../model/transfers';
 import { isPointer } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import { nodesAfter } from '../uses/execution-order';
-import { assignmentTo, bare, isNull } from '../uses/mentions';
-import { soundsLikeBackLink, wordsOf } from '../../model/hints';
-import { anchorsOf, nextUse, type Anchor } from '../uses/next-use';
 import type { Ownership } from '../ownership';
 import { targetOf } from '../roles';
+import { nodesAfter, precedes } from '../uses/execution-order';
+import { assignmentTo, bare, isNull } from '../uses/mentions';
+import { anchorsOf, nextUse, type Anchor } from '../uses/next-use';
 import { slotOf, type Store } from '../uses/slots';
 import type { StaleNode } from './stale-links';
 
@@ -33,9 +34,7 @@ export function takenFromParent(
   if (!body.nodes.some((node) => removedFrom(body, node)) || body.nodes.some(({ kind }) => kind === 'delete'))
     return undefined;
   const upward = links.filter(
-    (link) =>
-      (soundsLikeBackLink(link.name) || isSetOnAdoption(ownership, link)) &&
-      !wordsOf(link.name).some((word) => /^(?:prev|pred|prior)/.test(word)),
+    (link) => (soundsLikeBackLink(link.name) || isSetOnAdoption(ownership, link)) && !soundsLikePrevious(link.name),
   );
   if (upward.length === 0) return undefined;
   const returned = body.nodes.findLast(
@@ -44,7 +43,9 @@ export function takenFromParent(
   const removals = removalsOf(body, holder, upward, !!returned);
   const [first] = removals;
   if (!first || isHandedOn(body, holder, first.node)) return undefined;
-  if (analyzer.factsOf(body.fn!)!.frees.some(({ value }) => value.origin === holder)) return undefined;
+  if (staysWithOwner(ownership, removals)) return undefined;
+  if (analyzer.factsOf(body.fn!)!.frees.some(({ value: { origin } }) => origin === holder || origin === first.field))
+    return undefined;
   const stale = upward.filter(
     (link) =>
       areRelated(targetOf(link)!, first.field.owner!) &&
@@ -55,6 +56,16 @@ export function takenFromParent(
       !program.hiddenUseOf(link),
   );
   return { body, holder, links: stale, detaches: removals.map(({ node }) => node), returned };
+}
+
+/** The child only leaves a side list of its parent's, while another container of the parent goes on owning it. */
+function staysWithOwner(ownership: Ownership, removals: readonly Removal[]): boolean {
+  const { field } = removals[0]!;
+  const owns = (each: Variable): boolean => {
+    const target = each.type.kind === 'container' ? targetOf(each) : undefined;
+    return !!target && areRelated(target, targetOf(field)!) && ['owning', 'shared'].includes(ownership.roleOf(each));
+  };
+  return !removals.some((each) => owns(each.field)) && allFieldsOf(field.owner!).some(owns);
 }
 
 /** `child->link = this`, in each method that sets it, beside an insertion of that child into a container field. */
@@ -111,7 +122,10 @@ function isSought(body: Body, holder: Anchor): boolean {
     }
     if (node.kind !== 'call' || !node.args.some((arg) => isHolder(body, arg, holder))) return false;
     const target = body.callOf(node);
-    return (target.kind === 'library' || target.kind === 'method') && /^(?:find|remove|erase)/.test(target.name);
+    return (
+      (target.kind === 'library' || target.kind === 'method') &&
+      (functionDoes(target.name, 'find', 'remove', 'erase') || removesElements(target.name))
+    );
   });
 }
 
@@ -121,7 +135,7 @@ function removedFrom(body: Body, node: Node): Expr | undefined {
   if (node.kind !== 'call') return undefined;
   const target = body.callOf(node);
   if (target.kind === 'method')
-    return CONTAINER_OPERATIONS.get(target.name) === 'remove' ? target.receiver.object : undefined;
+    return containerMethodDoes(target.name, 'erase', 'erase-matches') ? target.receiver.object : undefined;
   const moved = movedOperand(body, node);
   if (!moved || transferOf(body, node)?.variable?.storage !== 'local') return undefined;
   return body.nodes.some((each) => each.kind === 'assign' && body.text(each.target) === body.text(moved))
@@ -134,6 +148,6 @@ function isHandedOn(body: Body, holder: Anchor, removal: Node): boolean {
   return body.transfers.some(({ value, how, variable }) => {
     const lasts =
       how === 'assign' ? variable?.storage !== 'local' : how === 'insert' || how === 'argument' || how === 'escape';
-    return lasts && value.start > removal.end && isHolder(body, value, holder);
+    return lasts && precedes(body, removal, value) && isHolder(body, value, holder);
   });
 }

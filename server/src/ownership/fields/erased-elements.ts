@@ -1,18 +1,18 @@
 /** Members that remember one element of a container, and are forgotten when elements are destroyed. */
+import { containerMethodDoes, removesElements } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { movedOperand } from '../../model/calls';
 import { areRelated } from '../../model/classes';
 import type { Fn, Variable } from '../../model/entities';
-import { CONTAINER_OPERATIONS } from '../../model/library';
 import { isPointer, pointersIn } from '../../model/types';
 import type { Node } from '../../syntax/walk';
-import type { Dangling } from './dangling';
-import { isLoop } from '../uses/execution-order';
-import { isSecondPointer } from './left-aliases';
-import { assignmentTo, bare, isNull, methodCallOn, smartReceiver } from '../uses/mentions';
 import type { Ownership } from '../ownership';
 import { isSelfLink, targetOf } from '../roles';
+import { isLoop } from '../uses/execution-order';
+import { assignmentTo, bare, isNull, methodCallOn, smartReceiver } from '../uses/mentions';
 import { slotOf } from '../uses/slots';
+import type { Dangling } from './dangling';
+import { isSecondPointer } from './left-aliases';
 
 /** Sampled paths do not know which element a container gives up, so this reads the statements. */
 export function aliasesOfErased(ownership: Ownership, fn: Fn): Dangling[] {
@@ -59,7 +59,7 @@ function erasure(body: Body, container: Variable): Node | undefined {
         ? (methodCallOn(body, node) ?? [])
         : [],
     );
-  return calls.find(({ name }) => /^(?:remove|clear)$/.test(CONTAINER_OPERATIONS.get(name) ?? ''))?.call;
+  return calls.find(({ name }) => removesElements(name))?.call;
 }
 
 /** The `delete` of an element, in a function that frees and clears them all, or shows by nulling other aliases that it means to null each. */
@@ -74,7 +74,9 @@ function deletion(
       const assignment = assignmentTo(body, node);
       return !!assignment && isNull(assignment.value);
     });
-  const clears = body.nodesNamed(container.name).some((node) => methodCallOn(body, node)?.name === 'clear');
+  const clears = body
+    .nodesNamed(container.name)
+    .some((node) => containerMethodDoes(methodCallOn(body, node)?.name, 'clear'));
   const nullsOthers = aliases.filter(nulls).length > 1;
   const freesAll = (free: Node): boolean => {
     const around = body.ancestorsOf(free);

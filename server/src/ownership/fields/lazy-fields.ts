@@ -1,4 +1,5 @@
 /** Fields that get their value on first use. */
+import { precedes } from '../uses/execution-order';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import { transferOf } from '../../model/transfers';
@@ -16,7 +17,9 @@ export function isOnlySetLazily({ program }: Ownership, field: Variable): boolea
       .ancestorsOf(write)
       .some(
         (each) =>
-          each.kind === 'if' && names(body, each.branches[0]!.test, field) && each.branches[0]!.test.end < write.start,
+          each.kind === 'if' &&
+          names(body, each.branches[0]!.test, field) &&
+          precedes(body, each.branches[0]!.test, write),
       );
   const writes = uses.filter(
     ({ body, node }) => !isFollowed(body, node) && !isNullTest(body, node) && !isCopied(body, node),

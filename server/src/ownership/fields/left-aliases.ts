@@ -1,19 +1,21 @@
 /** Second pointers that a path leaves alone, although they may be on the object that it frees. */
-import type { FieldSet } from '../../analysis/field-set';
 import { decide } from '../../analysis/conditions';
-import type { Step } from '../../ir/step';
+import type { FieldSet } from '../../analysis/field-set';
 import type { Value } from '../../analysis/values';
+import type { Step } from '../../ir/step';
 import { allFieldsOf, areRelated } from '../../model/classes';
 import type { ClassInfo, Variable } from '../../model/entities';
+import { soundsLikeObserver, soundsLikeTail } from '../../model/hints';
 import { classOf, isPointer, pointeeOf } from '../../model/types';
 import { cached } from '../../source/maps';
-import type { Dangling, Freed } from './dangling';
-import { isLoop } from '../uses/execution-order';
-import { parameterOf } from './exit-heap';
-import { assignmentTo, isNull } from '../uses/mentions';
-import { soundsLikeBackLink, soundsLikeObserver, wordsOf } from '../../model/hints';
+import { someNode, type Node } from '../../syntax/walk';
 import type { Ownership } from '../ownership';
+import { leadsBack, seemsToObserve } from '../pointer-kinds';
 import { isSelfLink, targetOf } from '../roles';
+import { isLoop } from '../uses/execution-order';
+import { assignmentTo, isNull } from '../uses/mentions';
+import type { Dangling, Freed } from './dangling';
+import { parameterOf } from './exit-heap';
 
 /** The links of a node class, by direction. */
 interface Links {
@@ -26,7 +28,7 @@ export function aliasesLeft(ownership: Ownership, freed: Freed, written: FieldSe
   const cls = value.kind === 'content' ? classOf(pointeeOf(value.type)) : undefined;
   if (!cls || step.body.fn!.role !== 'function') return [];
   const all = allFieldsOf(cls).filter((field) => isSelfLink(field) && field.type.kind === 'pointer');
-  const back = all.filter(({ name }) => soundsLikeBackLink(name));
+  const back = all.filter((link) => leadsBack(ownership, link));
   const links = { back, forward: all.filter((link) => !back.includes(link)) };
   const source = sourceOf(freed, links);
   const owner = source?.variable ?? source?.root.origin;
@@ -97,10 +99,6 @@ function candidatesFor(
   return peers.filter(fits).map((peer) => [holder, peer]);
 }
 
-function soundsLikeTail(name: string): boolean {
-  return wordsOf(name).some((word) => word === 'tail' || word === 'rear');
-}
-
 const verdicts = (): Map<Variable, Map<Variable, boolean>> => new Map();
 
 /** Whether `alias` is given objects that `owner` holds too. */
@@ -108,12 +106,12 @@ export function isSecondPointer(ownership: Ownership, alias: Variable, owner: Va
   const { provenance, program, slots } = ownership;
   const known = cached(ownership.once(verdicts), alias, () => new Map<Variable, boolean>());
   return cached(known, owner, () => {
-    if (soundsLikeObserver(owner.name) || program.hiddenUseOf(alias)) return false;
+    if (seemsToObserve(ownership, owner) || program.hiddenUseOf(alias)) return false;
     // One that only a constructor sets is a sentinel.
     const moves = slots
       .storesTo(alias)
       .some(({ body, transfer }) => body.fn?.role === 'function' && !isNull(transfer.value));
-    if (!moves || (!soundsLikeObserver(alias.name) && ownership.roleOf(alias) === 'owning')) return false;
+    if (!moves || (!seemsToObserve(ownership, alias) && ownership.roleOf(alias) === 'owning')) return false;
     const owned = provenance.receivedBy(owner);
     if (owned.some((origin) => origin.kind === 'member' && origin.variable === alias)) {
       if (owner.type.kind === 'container') return true;
@@ -123,7 +121,13 @@ export function isSecondPointer(ownership: Ownership, alias: Variable, owner: Va
       if (origin.kind === 'member') return origin.variable === owner;
       if (origin.kind === 'caller')
         return owned.some((each) => each.kind === 'caller' && each.variable === origin.variable);
-      if (origin.kind === 'borrowed') return !!targetOf(owner) && ownership.roleOf(owner) === 'owning';
+      if (origin.kind === 'borrowed') {
+        const lendsOther = (node: Node): boolean => {
+          const lender = origin.body.variableOf(node);
+          return lender?.storage === 'field' && lender.owner === owner.owner && lender !== owner;
+        };
+        return !!targetOf(owner) && ownership.roleOf(owner) === 'owning' && !someNode(origin.node, lendsOther);
+      }
       return origin.kind === 'allocation' && owned.some(({ node }) => node === origin.node);
     });
   });

@@ -2,9 +2,9 @@
 import type { Exit } from '../../analysis/explore';
 import type { FunctionFacts } from '../../analysis/function-facts';
 import type { Value } from '../../analysis/values';
-import { allFieldsOf, specialKindOf } from '../../model/classes';
+import { allFieldsOf, areRelated, specialKindOf } from '../../model/classes';
 import type { Variable } from '../../model/entities';
-import { wordsOf } from '../../model/hints';
+import { soundsLikeSetter } from '../../model/hints';
 import type { Ownership } from '../ownership';
 import { isSelfLink, targetOf } from '../roles';
 
@@ -16,7 +16,7 @@ export function isSelfLinked(field: Variable): boolean {
 
 /** Whether the destructor frees what the field holds without asking a flag or a reference count. */
 export function isAlwaysFreed({ analyzer, frees }: Ownership, field: Variable): boolean {
-  const destructor = frees.teardownsOf(field).find(({ fn }) => fn.role === 'destructor')?.fn;
+  const destructor = frees.teardownsOf(field).find(({ fn }) => fn === field.owner?.destructor)?.fn;
   const exits = destructor ? analyzer.factsOf(destructor)!.exits : [];
   if (exits.length === 0) return false;
   return exits.every(({ state }) => {
@@ -33,7 +33,12 @@ export function isSurelySet(ownership: Ownership, facts: FunctionFacts, address:
   const field = address.variable;
   if (address.base?.kind !== 'this' || !field?.owner || facts.frees.some(({ value }) => value.origin === field))
     return false;
-  if (!ownership.frees.teardownsOf(field).some((each) => each.fn.role === 'destructor')) return false;
+  if (
+    !ownership.frees
+      .teardownsOf(field)
+      .some(({ fn: { role, owner } }) => role === 'destructor' && areRelated(owner!, field.owner!))
+  )
+    return false;
   if (specialKindOf(fn)) return true;
   const constructors = field.owner.constructors.filter((each) => each.form !== 'delete' && !specialKindOf(each));
   const initial = constructors.flatMap((each) => {
@@ -43,16 +48,8 @@ export function isSurelySet(ownership: Ownership, facts: FunctionFacts, address:
   });
   if (initial.length > 0 && initial.every((kind) => kind === 'fresh')) return true;
   // A setter is there to be called again.
-  const [verb, noun] = wordsOf(fn.name);
   const stored = exit.state.cellAt(address)!.value;
-  if (
-    verb === 'set' &&
-    noun &&
-    noun !== 'up' &&
-    fn.access === 'public' &&
-    stored.kind === 'fresh' &&
-    !exit.state.path.conditions
-  )
+  if (soundsLikeSetter(fn.name) && fn.access === 'public' && stored.kind === 'fresh' && !exit.state.path.conditions)
     return true;
   // A `clear` that only forgets the nodes.
   const cleared = stored.kind === 'constant' && !exit.state.path.conditions;

@@ -4,18 +4,16 @@ import type { Value } from '../../analysis/values';
 import type { Body } from '../../model/body';
 import { allFieldsOf } from '../../model/classes';
 import type { ClassInfo, Fn, Variable } from '../../model/entities';
+import { soundsLikeBackLink } from '../../model/hints';
 import { classOf, isReference, pointeeOf } from '../../model/types';
 import type { Node } from '../../syntax/walk';
+import type { Ownership } from '../ownership';
+import { leadsBack } from '../pointer-kinds';
+import { isSelfLink, targetOf } from '../roles';
+import { assignmentTo, bare, isNull } from '../uses/mentions';
+import type { Anchor } from '../uses/next-use';
 import { takenFromParent } from './detached-children';
 import { ExitHeap, parameterOf } from './exit-heap';
-import { assignmentTo, bare, isNull } from '../uses/mentions';
-import { soundsLikeBackLink, wordsOf } from '../../model/hints';
-import type { Anchor } from '../uses/next-use';
-import type { Ownership } from '../ownership';
-import { isSelfLink, targetOf } from '../roles';
-
-/** Nodes on such a list are spare memory, and their links mean nothing once they are handed out. */
-const SPARE = /^(?:free|pool|spare|unused|recycled?|alloc|allocate|allocator|retire|retired|garbage|arena)$/;
 
 export interface StaleNode {
   readonly body: Body;
@@ -28,8 +26,7 @@ export interface StaleNode {
 }
 
 export function staleNodesIn(ownership: Ownership, fn: Fn): StaleNode[] {
-  const words = [fn.name, fn.owner?.name ?? ''].flatMap(wordsOf);
-  if (fn.role !== 'function' || fn.isFragment || words.some((word) => SPARE.test(word))) return [];
+  if (fn.role !== 'function' || fn.isFragment) return [];
   const body = ownership.program.bodyOf(fn);
   if (!body || body.broken || !body.nodes.some(({ kind }) => kind === 'assign' || kind === 'call')) return [];
   return holdersIn(body).flatMap(([holder, cls]) => {
@@ -37,15 +34,8 @@ export function staleNodesIn(ownership: Ownership, fn: Fn): StaleNode[] {
     if (links.length === 0) return [];
     const found = [bypassed(ownership, body, holder, links), takenFromParent(ownership, body, holder, links)];
     const stale = found.find((each) => each?.links.length);
-    return stale && !isFromPool(stale) && !onlyAdvances(ownership, stale) ? [stale] : [];
+    return stale && !onlyAdvances(ownership, stale) ? [stale] : [];
   });
-}
-
-function isFromPool({ body, detaches }: StaleNode): boolean {
-  const sources = detaches.flatMap((node) =>
-    node.kind === 'assign' ? (body.variableOf(node.target)?.name ?? []) : [],
-  );
-  return sources.flatMap(wordsOf).some((word) => SPARE.test(word));
 }
 
 /** An iterator steps past a node in the same words, but is never given a node to hold. */
@@ -88,20 +78,15 @@ function isLink(field: Variable): boolean {
 }
 
 /** The structure's link goes past the node now: `prev->next = node->next`, or `head = node->next`. */
-function bypassed(
-  { analyzer }: Ownership,
-  body: Body,
-  holder: Anchor,
-  links: readonly Variable[],
-): StaleNode | undefined {
-  const forward = links.filter((link) => isSelfLink(link) && !soundsLikeBackLink(link.name));
+function bypassed(ownership: Ownership, body: Body, holder: Anchor, links: readonly Variable[]): StaleNode | undefined {
+  const forward = links.filter((link) => isSelfLink(link) && !leadsBack(ownership, link));
   const read = links.filter((link) => isSelfLink(link) && body.nodesNamed(link.name).length > 0);
   if (forward.length !== 1 || read.length === 0) return undefined;
   const next = forward[0]!;
   const stale = new Set<Variable>();
   const detaches = new Set<Node>();
   let returned: Node | undefined;
-  for (const exit of analyzer.factsOf(body.fn!)!.exits) {
+  for (const exit of ownership.analyzer.factsOf(body.fn!)!.exits) {
     const heap = new ExitHeap(exit);
     const node = exit.throws ? undefined : nodeAt(heap, body, holder);
     if (!node || heap.isFreed(node) || exit.state.of(node).escaped || heap.holdersOf(node).length > 0) continue;

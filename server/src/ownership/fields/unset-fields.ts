@@ -1,23 +1,24 @@
 /** Raw pointer fields that an object can begin its life without. */
 import { innermost } from '../../ir/step';
+import { unboxed } from '../../ir/storage';
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import type { ClassInfo, Fn, Variable } from '../../model/entities';
+import { soundsLikeMacro, soundsLikeStarting } from '../../model/hints';
 import type { CallSite, Program } from '../../model/program';
 import { transferOf } from '../../model/transfers';
 import { isPointer, type Type } from '../../model/types';
 import type { Place } from '../../source/source-file';
 import { lastPart } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import { inRunningOrder, nodesAfter } from '../uses/execution-order';
-import { ExitHeap } from './exit-heap';
-import { exposedReads, type Read } from '../uses/exposed-reads';
-import { isOnlySetLazily } from './lazy-fields';
-import { assignmentTo, isNull, isNullTest } from '../uses/mentions';
-import { wordsOf } from '../../model/hints';
-import { anchorsOf, nextUse, useByDestructor, type Anchor } from '../uses/next-use';
 import type { Ownership } from '../ownership';
 import { isSelfLink } from '../roles';
+import { inRunningOrder, nodesAfter } from '../uses/execution-order';
+import { exposedReads, type Read } from '../uses/exposed-reads';
+import { assignmentTo, isNull, isNullTest } from '../uses/mentions';
+import { anchorsOf, nextUse, useByDestructor, type Anchor } from '../uses/next-use';
+import { ExitHeap } from './exit-heap';
+import { isOnlySetLazily } from './lazy-fields';
 
 const MAX_FACTORY_DEPTH = 2;
 
@@ -110,7 +111,7 @@ function flagsOf({ slots }: Ownership, field: Variable): Variable[] {
   const setters = slots.storesTo(field).filter(({ body, transfer }) => body.fn && !isNull(transfer.value));
   return field.owner!.fields.filter(
     (other) =>
-      (other.type.kind === 'builtin' || other.type.kind === 'class') &&
+      (unboxed(other.type).kind === 'builtin' || other.type.kind === 'class') &&
       setters.some(({ body }) => body.nodesNamed(other.name).some((node) => isChanged(body, node))),
   );
 }
@@ -119,16 +120,13 @@ function flagsOf({ slots }: Ownership, field: Variable): Variable[] {
 function hasSecondPhase({ slots }: Ownership, field: Variable, reads: readonly Read[]): boolean {
   if (isSelfLink(field) || reads.some(({ body }) => body.fn?.role === 'destructor')) return false;
   return slots.storesTo(field).some(({ body, transfer }) => {
-    if (reads.some((read) => read.body === body) || (isNull(transfer.value) && !isStarter(body))) return false;
+    const starts = !!body.fn && soundsLikeStarting(body.fn.name);
+    if (reads.some((read) => read.body === body) || (isNull(transfer.value) && !starts)) return false;
     const others = body.transfers.some(
       ({ how, variable }) => how === 'assign' && variable !== field && variable?.owner === field.owner,
     );
-    return body.fn?.role === 'function' && (others || isStarter(body));
+    return body.fn?.role === 'function' && (others || starts);
   });
-}
-
-function isStarter({ fn }: Body): boolean {
-  return /^(?:init|initiali[sz]e|start|open|set ?up)\b/.test(wordsOf(fn?.name ?? '').join(' '));
 }
 
 function isChanged(body: Body, node: Node): boolean {
@@ -176,7 +174,7 @@ function maySetUnseen(body: Body, node: Node): boolean {
   const target = node.kind === 'call' ? body.callOf(node) : undefined;
   if (target?.kind === 'invoke') return true;
   return (
-    target?.kind === 'unknown' && !target.receiver && (target.candidates.length > 0 || /^[A-Z_\d]+$/.test(target.name))
+    target?.kind === 'unknown' && !target.receiver && (target.candidates.length > 0 || soundsLikeMacro(target.name))
   );
 }
 

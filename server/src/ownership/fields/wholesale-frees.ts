@@ -1,16 +1,16 @@
 /** Frees that no sampled path shows to its end: of a whole tree or array, or late in a long function. */
 import type { FunctionFacts } from '../../analysis/function-facts';
+import { functionDoes } from '../../library/functions';
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
-import { TERMINATORS } from '../../model/library';
 import { isPointer } from '../../model/types';
 import type { Node } from '../../syntax/walk';
 import { objectOf } from '../classes/reach';
-import type { Dangling } from './dangling';
+import type { Ownership } from '../ownership';
 import { isLoop, nodesAfter } from '../uses/execution-order';
 import { isDeleteThis } from '../uses/mentions';
 import { nextUse } from '../uses/next-use';
-import type { Ownership } from '../ownership';
+import type { Dangling } from './dangling';
 
 /** A recursive free has too many outcomes to replay, but each of them frees the argument. */
 export function freedByCallees({ analyzer }: Ownership, { body, frees, written }: FunctionFacts): Dangling[] {
@@ -95,6 +95,6 @@ export function freedOffPaths({ body, frees, exits, written }: FunctionFacts): D
 function mayEndOrMend(body: Body, node: Node): boolean {
   if (node.kind !== 'call') return node.kind === 'throw' || node.kind === 'goto' || node.kind === 'this';
   const target = body.callOf(node);
-  if (target.kind === 'library') return TERMINATORS.has(target.name);
+  if (target.kind === 'library') return functionDoes(target.name, 'terminate');
   return target.kind === 'unknown' && !target.receiver && body.parentOf(node)?.kind === 'expression';
 }

@@ -1,21 +1,20 @@
 /** Frees that do not match the allocations which can reach them, through any number of functions and fields. */
 import type { Allocation } from '../../analysis/events';
 import type { Step } from '../../ir/step';
-import { MATCHING_FREE } from '../../library/functions';
+import { FUNCTIONS, MATCHING_FREE } from '../../library/functions';
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import { areRelated } from '../../model/classes';
 import type { Variable } from '../../model/entities';
-import { ALLOCATORS } from '../../model/library';
 import { transferOf } from '../../model/transfers';
 import { classOf, describeType, isPointer, pointeeOf, type Type } from '../../model/types';
 import type { Expr } from '../../syntax/ast';
 import { isHandedOn } from '../classes/handovers';
 import { bare, objectOf } from '../classes/reach';
 import type { FreeSite } from '../frees';
-import { argumentsAt, testsForNull } from '../uses/mentions';
 import type { Ownership } from '../ownership';
 import type { Origin } from '../provenance';
+import { argumentsAt, testsForNull } from '../uses/mentions';
 
 export type FreeForm = (typeof MATCHING_FREE)[Allocation['how']];
 
@@ -139,7 +138,10 @@ function asksFirst({ body, node, pointer }: FreeSite): boolean {
 }
 
 function howOf({ body, node }: Origin): Allocation['how'] {
-  if (node.kind !== 'new') return ALLOCATORS.has(libraryCallName(body, node)!) ? 'malloc' : 'make';
+  if (node.kind !== 'new') {
+    const row = FUNCTIONS.get(libraryCallName(body, node)!);
+    return row?.does === 'allocate' ? row.with : row?.does === 'reallocate' ? 'malloc' : 'make';
+  }
   const made = pointeeOf(body.typeOf(node));
   return node.length || (made.kind === 'container' && made.shape === 'array') ? 'new[]' : 'new';
 }

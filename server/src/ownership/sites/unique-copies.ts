@@ -1,4 +1,5 @@
 /** Places where a `unique_ptr` would have to be copied, which does not compile. */
+import { pointerModel } from '../../library/types';
 import type { Body } from '../../model/body';
 import { isLvalue } from '../../model/expression-types';
 import type { Transfer } from '../../model/transfers';
@@ -15,13 +16,16 @@ export interface UniqueCopy {
 }
 
 /** `auto_ptr` moves when it is copied, and a project's own pointer may clone. */
-const MOVE_ONLY = /^(?:unique_ptr|scoped_ptr|scoped_array|QScopedPointer)$/;
+function isMoveOnly(template: string | undefined): boolean {
+  const row = pointerModel(template);
+  return row?.holding === 'unique' && !row.copyMoves;
+}
 
 function holdsUnique(type: Type): boolean {
   if (type.kind === 'container')
     return type.shape !== 'array' && type.name !== 'initializer_list' && holdsUnique(type.element);
   if (type.kind === 'pair') return holdsUnique(type.first) || holdsUnique(type.second);
-  return isPointer(type, 'unique') && MOVE_ONLY.test(type.template ?? '');
+  return isPointer(type, 'unique') && isMoveOnly(type.template ?? '');
 }
 
 export function uniqueCopiesIn(body: Body): UniqueCopy[] {

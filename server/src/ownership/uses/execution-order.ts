@@ -1,4 +1,5 @@
 /** What may run after a node, read off the statements alone. Unlike sampled paths, it leaves nothing out. */
+import { cached } from '../../source/maps';
 import type { Body } from '../../model/body';
 import type { Stmt } from '../../syntax/ast';
 import { childrenOf, type Node } from '../../syntax/walk';
@@ -44,6 +45,17 @@ export function nodesAfter(body: Body, node: Node, again = true): Node[] {
   return found;
 }
 
+const orders = new WeakMap<Body, Map<Node, number>>();
+
+/** Whether `one` is done before `other` is, where both run. Offsets cannot tell: all of a macro's code has the same. */
+export function precedes(body: Body, one: Node, other: Node): boolean {
+  const order = cached(orders, body, () => {
+    const nodes = body.roots.flatMap((root) => inRunningOrder(root));
+    return new Map(nodes.map((node, index) => [node, index]));
+  });
+  return order.get(one)! < order.get(other)!;
+}
+
 /** Whether a loop may bring the node round again. */
 export function repeats(body: Body, node: Node): boolean {
   return body.ancestorsOf(node).some(isLoop) && nodesAfter(body, node).includes(node);
@@ -55,7 +67,7 @@ function isAlternative(parent: Node, child: Node): boolean {
 }
 
 function leaves(body: Body, node: Node): boolean {
-  return (
-    node.kind === 'return' || (node.kind === 'throw' && !body.ancestorsOf(node).some(({ kind }) => kind === 'try'))
-  );
+  if (node.kind !== 'throw') return node.kind === 'return';
+  const around = [node, ...body.ancestorsOf(node)];
+  return !around.some((each, index) => each.kind === 'try' && each.body === around[index - 1]);
 }

@@ -2,10 +2,11 @@
 import type { Body } from '../../model/body';
 import type { Variable } from '../../model/entities';
 import type { Program } from '../../model/program';
+import { cached } from '../../source/maps';
 import type { Expr } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { calleeOf } from '../classes/reach';
-import { nodesAfter } from './execution-order';
+import { nodesAfter, precedes } from './execution-order';
 import { assignmentTo, isNull } from './mentions';
 import { slotAround } from './next-use';
 
@@ -53,7 +54,7 @@ function isSetBefore(body: Body, read: Expr, pointer: Variable): boolean {
   return body.nodesNamed(pointer.name).some((other) => {
     if (other.kind === 'member-init') return read.kind === 'name';
     const assignment = assignmentTo(body, other);
-    if (!assignment || assignment.end > read.start || body.text(other) !== body.text(read)) return false;
+    if (!assignment || !precedes(body, assignment, read) || body.text(other) !== body.text(read)) return false;
     return nodesAfter(body, assignment, false).includes(read);
   });
 }
@@ -61,13 +62,23 @@ function isSetBefore(body: Body, read: Expr, pointer: Variable): boolean {
 function isGuarded(body: Body, read: Expr, guards: readonly Variable[]): boolean {
   if (guards.length === 0) return false;
   const around = body.ancestorsOf(read);
-  return body.nodes.some((node) =>
-    testsOf(node).some(
-      (test) =>
-        test.start < read.start &&
-        consults(body, test, guards, 1) &&
-        (around.includes(node) || (node.kind === 'if' && decidesFor(body, node, read))),
-    ),
+  return guardsIn(body, guards).some(
+    ([node, test]) =>
+      precedes(body, test, read) && (around.includes(node) || (node.kind === 'if' && decidesFor(body, node, read))),
+  );
+}
+
+const guarding = new WeakMap<readonly Variable[], Map<Body, [Node, Expr][]>>();
+
+/** The tests that consult one of the guards, each with the statement or expression that makes it. */
+function guardsIn(body: Body, guards: readonly Variable[]): [Node, Expr][] {
+  return cached(
+    cached(guarding, guards, () => new Map()),
+    body,
+    () =>
+      body.nodes.flatMap((node) =>
+        testsOf(node).flatMap((test): [Node, Expr][] => (consults(body, test, guards, 1) ? [[node, test]] : [])),
+      ),
   );
 }
 

@@ -1,4 +1,5 @@
 /** What the code around a mention of a pointer or a function does with it. */
+import { onlyLooks, pointerMethodDoes, type PointerAction } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { movedOperand } from '../../model/calls';
 import type { Fn, Variable } from '../../model/entities';
@@ -24,9 +25,9 @@ export function bare(body: Body, expr: Expr): Expr {
 }
 
 /** The `p` of `p.get()` or `p.reset()`. */
-export function smartReceiver(body: Body, node: Node, method: string): Expr | undefined {
+export function smartReceiver(body: Body, node: Node, action: PointerAction): Expr | undefined {
   const target = node.kind === 'call' ? body.callOf(node) : undefined;
-  return target?.kind === 'method' && target.name === method && isPointer(target.type)
+  return target?.kind === 'method' && pointerMethodDoes(target.name, action) && isPointer(target.type)
     ? target.receiver.object
     : undefined;
 }
@@ -94,7 +95,7 @@ export function isPure(body: Body, expr: Expr): boolean {
   return !someNode(expr, (node) => {
     if (node.kind !== 'call') return /^(?:assign|update|new|delete|elided|lambda)$/.test(node.kind);
     const target = body.callOf(node);
-    return target.kind !== 'method' || !/^(?:get|at|front|back|top|size)$/.test(target.name);
+    return target.kind !== 'method' || !onlyLooks(target.name);
   });
 }
 

@@ -1,12 +1,12 @@
 /** What happens next to one object's pointer, in a stretch of code and the functions that it calls. */
 import { isArray } from '../../ir/storage';
+import { containerMethodDoes, measures, onlyLooks } from '../../library/methods';
 import type { Body } from '../../model/body';
-import { libraryCallName } from '../../model/calls';
-import { isOrDerivesFrom, lineageOf } from '../../model/classes';
+import { callsLibrary, libraryCallName } from '../../model/calls';
+import { allFieldsOf, isOrDerivesFrom, lineageOf } from '../../model/classes';
 import type { ClassInfo, Fn, Variable } from '../../model/entities';
-import { CONTAINER_OPERATIONS } from '../../model/library';
 import { transferOf } from '../../model/transfers';
-import { classOf, isOpaque, isReference, pointeeOf } from '../../model/types';
+import { classOf, describeType, isOpaque, isReference, pointeeOf, UNKNOWN } from '../../model/types';
 import type { Place } from '../../source/source-file';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import { isExpression, someNode, type Node } from '../../syntax/walk';
@@ -14,6 +14,7 @@ import { inRunningOrder } from './execution-order';
 import { assignmentTo, bare, methodCallOn, names } from './mentions';
 
 const MAX_CALL_DEPTH = 4;
+const MAX_NESTING = 3;
 
 /** What the object is reached through. */
 export type Anchor = Variable | 'this';
@@ -27,6 +28,8 @@ export interface NextUse {
   readonly place: Place;
   /** The node, among those searched, that makes the use or calls what does. */
   readonly site: Node;
+  /** The read only frees what the variable itself points to, and not one of its elements. */
+  readonly freesArray?: boolean;
 }
 
 /** The variables that an access passes through, nearest first: `b`, `a` and `this` for `a.b[i]` in a method. */
@@ -111,7 +114,7 @@ class Search {
         if (!this.holds(node.operand, true)) return undefined;
         return (
           (this.depth < MAX_CALL_DEPTH && body.fn?.role !== 'destructor'
-            ? this.destroy(pointer.owner!, node)
+            ? this.destroy(classOf(pointeeOf(body.typeOf(bare(body, node.operand))))!, node)
             : undefined) ?? this.use('gone', node)
         );
       case 'call':
@@ -139,12 +142,12 @@ class Search {
     return anchorsOf(this.body, expr).some((anchor) => this.anchors.has(anchor));
   }
 
-  /** Whether the expression is the object that has the field, or points to it. */
+  /** Whether the expression is the object that has the field, or one around that, or points to either. */
   private holds(expr: Expr, byPointer: boolean): boolean {
     const type = this.body.typeOf(bare(this.body, expr));
     const cls = classOf(byPointer ? pointeeOf(type) : type);
     const { owner, storage } = this.pointer;
-    return storage === 'field' && !!cls && isOrDerivesFrom(cls, owner!) && this.reaches(expr);
+    return storage === 'field' && !!cls && embeds(cls, owner!) && this.reaches(expr);
   }
 
   private copy(to: Variable | undefined, value: Expr | undefined): undefined {
@@ -164,15 +167,15 @@ class Search {
       return this.use(body.parentOf(parent)?.kind === 'variable' ? 'read' : 'unknown', slot);
     const method = methodCallOn(body, slot);
     if (method && pointer.valueType.kind === 'container') {
-      const operation = CONTAINER_OPERATIONS.get(method.name);
-      if (operation === 'query' || operation === 'iterator' || operation === 'insert') return undefined;
-      return this.use(operation === 'element' ? 'read' : 'written', slot);
+      if (measures(method.name) || containerMethodDoes(method.name, 'position', 'insert')) return undefined;
+      return this.use(onlyLooks(method.name) ? 'read' : 'written', slot);
     }
     const transfer = transferOf(body, slot);
     if (transfer?.how === 'assign' && transfer.site.kind === 'call') return this.use('written', slot);
     if (parent?.kind === 'call' && isArray(body.typeOf(slot))) return this.use('unknown', slot);
     const parameter = transfer?.how === 'argument' && isReference(transfer.type) ? transfer.variable : undefined;
-    if (!parameter) return this.use('read', slot);
+    const frees = parent?.kind === 'delete' || (parent?.kind === 'call' && libraryCallName(body, parent) === 'free');
+    if (!parameter) return { ...this.use('read', slot), freesArray: frees && slot === node };
     return this.enter(parameter.fn!, parameter, [], slot) ?? this.use('unknown', slot);
   }
 
@@ -181,8 +184,8 @@ class Search {
     const target = body.callOf(call);
     const given = call.args.filter((arg) => !/^(?:builtin|library)$/.test(body.typeOf(arg).kind) && this.reaches(arg));
     const holders = given.filter((arg) => this.holds(arg, true) || this.holds(arg, false));
-    if (libraryCallName(body, call) === 'free') return holders[0] && this.use('gone', call);
-    if (libraryCallName(body, call) === 'memset') return holders[0] && this.use('written', call);
+    if (callsLibrary(body, call, 'free')) return holders[0] && this.use('gone', call);
+    if (callsLibrary(body, call, 'set-bytes')) return holders[0] && this.use('written', call);
     if (target.kind !== 'function' && target.kind !== 'unknown' && target.kind !== 'invoke') return undefined;
     const receiver = target.kind === 'invoke' ? undefined : target.receiver;
     const onObject = receiver ? this.reaches(receiver.object) : this.anchors.has('this');
@@ -195,6 +198,10 @@ class Search {
     if (onObject && fn.hasThis) passed.push('this');
     if (passed.length + lasting.length === 0 && pointer.storage !== 'global') return undefined;
     if (!fn.definition) return passed[0] && this.use('unknown', call);
+    // What takes the object as mere bytes may write any field without naming it.
+    const asBytes = (arg: Expr): boolean =>
+      describeType(fn.parameters[call.args.indexOf(arg)]?.type ?? UNKNOWN) === 'void*';
+    if (holders.some(asBytes)) return this.use('unknown', call);
     const use = this.enter(fn, pointer, [...passed, ...lasting], call);
     // An object whose address is handed out may be a buffer to fill, in ways that name no field.
     const lent = holders.some((arg) => arg.kind === 'unary' && arg.op === '&');
@@ -209,6 +216,14 @@ class Search {
     const nodes = body.roots.flatMap((root) => inRunningOrder(root));
     return new Search(body, pointer, new Set(anchors), this.entered, this.depth + 1).over(nodes);
   }
+}
+
+function embeds(whole: ClassInfo, part: ClassInfo, depth = 0): boolean {
+  if (isOrDerivesFrom(whole, part)) return true;
+  return (
+    depth < MAX_NESTING &&
+    allFieldsOf(whole).some(({ type }) => type.kind === 'class' && embeds(type.cls, part, depth + 1))
+  );
 }
 
 /** Whether the function hands one of these parameters on, or writes through it as a whole. */

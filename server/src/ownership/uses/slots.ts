@@ -1,9 +1,10 @@
 /** Who writes to a variable: directly, to its elements, or through a reference, an iterator or a `T**`. */
+import { functionDoes } from '../../library/functions';
+import { ATOMIC_METHODS, CONTAINER_METHODS } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { movedOperand } from '../../model/calls';
 import type { Variable } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
-import { CONTAINER_OPERATIONS } from '../../model/library';
 import type { Program } from '../../model/program';
 import type { Transfer } from '../../model/transfers';
 import { isReference, pointeeOf, pointersIn } from '../../model/types';
@@ -37,11 +38,17 @@ export function slotOf(body: Body, expr: Expr): Variable | undefined {
       const moved = movedOperand(body, expr);
       if (moved) return slotOf(body, moved);
       if (target.kind === 'function') return target.fn.result;
-      if (target.kind === 'library' && /^(?:find|find_if|begin|next|prev)$/.test(target.name) && expr.args[0])
+      if (
+        target.kind === 'library' &&
+        functionDoes(target.name, 'find', 'locate', 'position', 'advance') &&
+        expr.args[0]
+      )
         return slotOf(body, expr.args[0]);
       if (target.kind !== 'method' || target.type.kind !== 'container') return undefined;
-      const operation = CONTAINER_OPERATIONS.get(target.name);
-      return operation === 'element' || operation === 'iterator' || target.name === 'exchange'
+      const row = CONTAINER_METHODS.get(target.name);
+      const takes = row?.does === 'erase' && row.yields === 'element';
+      const atomic = ATOMIC_METHODS.get(target.name)?.does;
+      return row?.does === 'element' || row?.does === 'position' || takes || atomic === 'load' || atomic === 'exchange'
         ? slotOf(body, target.receiver.object)
         : undefined;
     }

@@ -1,18 +1,18 @@
 /** Reports the place where the last pointer to an allocation is lost. */
-import { chainOf, innermost, placeOf, type Step } from '../../ir/step';
 import type { FaultOf } from '../../analysis/faults';
-import type { Fn } from '../../model/entities';
-import { classOf } from '../../model/types';
-import { incompleteTeardownsIn, walkOf, type IncompleteTeardown } from './leak/incomplete-teardowns';
-import { isLentAndReleased } from '../../ownership/lending';
-import { bypassesIn, isReportedInCallee, lostObjectsIn, type LostObject } from '../../ownership/fields/lost-objects';
-import type { Ownership } from '../../ownership/ownership';
-import { targetOf } from '../../ownership/roles';
 import { freeUnlinked } from '../../fixes/leaks/free-unlinked';
 import { holdLocal, localHolding } from '../../fixes/leaks/hold-local';
+import { chainOf, innermost, placeOf, type Step } from '../../ir/step';
+import type { Fn } from '../../model/entities';
+import { classOf } from '../../model/types';
+import { bypassesIn, isReportedInCallee, lostObjectsIn, type LostObject } from '../../ownership/fields/lost-objects';
+import { isLentAndReleased } from '../../ownership/lending';
+import type { Ownership } from '../../ownership/ownership';
+import { targetOf } from '../../ownership/roles';
 import { grouped } from '../../source/maps';
 import type { Finding, Fix, Rule } from '../rule';
 import { allocationTrail, faultsIn, lineOf, objectNoun, quote, subjectOf, trail } from '../stories';
+import { incompleteTeardownsIn, walkOf, type IncompleteTeardown } from './leak/incomplete-teardowns';
 
 const MAX_ALONG = 3;
 
@@ -62,12 +62,15 @@ bool allPositive(const int* values, int count) {
     }
     // One allocation is one finding, however many ways out lose it.
     const faults = faultsIn(context, 'leak').filter((fault) => !isExcused(ownership, fault));
-    for (const group of grouped(faults, causeOf)) {
-      yield lostPointer(
-        ownership,
-        group.toSorted((a, b) => placeOf(a.step).start - placeOf(b.step).start),
-      );
-    }
+    const groups = grouped(faults, causeOf).map((group) =>
+      group.toSorted((a, b) => placeOf(a.step).start - placeOf(b.step).start),
+    );
+    // So is one variable that loses, at one place, whichever of several objects it holds.
+    const placeAndHolder = ([fault]: FaultOf<'leak'>[]): unknown => {
+      const local = localHolding(fault!);
+      return local ? `${local.place.start} ${placeOf(fault!.step).start} ${!fault!.dropped}` : fault;
+    };
+    for (const [group] of grouped(groups, placeAndHolder)) yield lostPointer(ownership, group!);
   },
 };
 
@@ -126,7 +129,7 @@ function lostPointer(ownership: Ownership, [fault, ...others]: FaultOf<'leak'>[]
     ],
     fixes,
     consequenceOf: [
-      ...(dropped ? [] : keepers.map(({ place }) => place)),
+      ...(dropped ? [placeOf(innermost(dropped))] : keepers.map(({ place }) => place)),
       ...(allocation ? chainOf(allocation.step).map(placeOf) : []),
     ],
   };
@@ -146,7 +149,8 @@ function howLost(fault: FaultOf<'leak'>, object: string, local: string | undefin
   const pointer = name ? `\`${name}\`, the last pointer` : 'the last pointer';
   if (released && !holder)
     return '`release()` gives up the object without freeing it, and nothing keeps the pointer, so it leaks. To free it, call `reset()`.';
-  if (thrown) return `An exception leaves \`${step.body.fn?.name}\` here before ${object} is freed, so it leaks.`;
+  if (thrown)
+    return `An exception leaves \`${step.body.fn?.name}\` here before ${object} is freed${name ? ` through \`${name}\`` : ''}, so it leaks.`;
   if (dropped) return `${subjectOf(dropped)} overwrites ${pointer} to ${object}, so it can never be freed.`;
   if (step.atEnd || step.node.kind === 'return' || step.node.kind === 'break' || step.node.kind === 'continue')
     return `${capitalized(object)} leaks: ${name ? `\`${name}\`, its last pointer,` : 'its last pointer'} goes out of scope here without it being freed.`;
@@ -186,6 +190,7 @@ function lostFromField(ownership: Ownership, lost: LostObject): Finding {
       how === 'unlinked'
         ? [{ title: 'Free the unlinked node', safety: 'unsafe', build: (plan) => freeUnlinked(plan, ownership, lost) }]
         : [],
+    consequenceOf: [placeOf(innermost(step))],
   };
 }
 

@@ -46,8 +46,8 @@ void discard(Node*& node) {
       'Remove the assignment, where it has no side effect (unsafe: its author meant something by it).',
     ],
   },
-  *check({ functions, program, analyzer }) {
-    for (const lost of functions.flatMap((fn) => lostAssignmentsIn(program, fn))) {
+  *check({ functions, program, analyzer, ownership }) {
+    for (const lost of functions.flatMap((fn) => lostAssignmentsIn(ownership, fn))) {
       const { body, parameter, node, value, gives } = lost;
       const { name } = parameter;
       const frees = analyzer.factsOf(body.fn!)!.frees.filter((free) => free.value.origin === parameter);

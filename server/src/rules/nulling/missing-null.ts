@@ -32,8 +32,9 @@ public:
     int get() const { return total ? *total : 0; }
 };`,
     silentOn: [
-      'Destructors, and helpers that only destructors call. A static member that other code tests for null is still reported.',
-      'A pointer that is assigned again before it is used, here or by every caller.',
+      'Destructors, and private helpers that only destructors call. A static member that other code tests for null is still reported.',
+      'A pointer that is assigned again before it is used, here or by every caller. A public method is reported whatever its callers do, if anything reads the member.',
+      'A call that frees the object only at times, as one does that counts references.',
       'A pointer whose holder is freed too, or is about to die.',
       'A pointer that is only read under a flag or a count which the function changes too.',
       'A `tail` that is only used after a test of the head.',
@@ -44,7 +45,7 @@ public:
       'It is withheld where the pointer may have got a new value meanwhile, from a destructor or a callback too, or a call frees it only at times.',
     ],
   },
-  *check({ functions, program, ownership }) {
+  *check({ functions, ownership }) {
     for (const fn of functions) {
       const byFree = new Map<Node, Dangling[]>();
       for (const each of danglingAfter(ownership, fn)) append(byFree, each.step.node, each);
@@ -52,7 +53,7 @@ public:
         const harms = new Map<string, Harm | undefined>();
         const keyOf = ({ variable, kind, guards }: Dangling): string =>
           [variable.displayName, kind, ...guards.map(({ name }) => name)].join();
-        for (const each of all) if (!harms.has(keyOf(each))) harms.set(keyOf(each), harmOf(program, each));
+        for (const each of all) if (!harms.has(keyOf(each))) harms.set(keyOf(each), harmOf(ownership, each));
         const harmful = all.filter((each) => harms.get(keyOf(each)));
         // Moving the tail would be half a fix while the head stays on the freed nodes too.
         const withTail = harmful.some(({ kind }) => kind === 'tail');

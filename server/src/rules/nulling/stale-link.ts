@@ -29,7 +29,8 @@ Job* take(Job* before) {
 }`,
     silentOn: [
       'A node that every caller destroys, links anew or hands to unknown code, or whose links no caller uses.',
-      'Blocks that come off a free list or out of a pool.',
+      'Blocks that come off a free list or out of a pool, unless a caller follows their old link.',
+      'A child that leaves a side list, while another container of its parent still owns it.',
       'Atomic links, which other threads may still be following.',
     ],
     fixes: [

@@ -1,16 +1,16 @@
-/** The related locations and fixes that the findings about loops of owners have in common. */
+/** The related locations and fixes that the findings about cycles of owners have in common. */
 import { innermost, placeOf } from '../../ir/step';
 import type { Variable } from '../../model/entities';
 import type { Cut } from '../../ownership/cycles/cuts';
-import type { FieldLoop } from '../../ownership/cycles/field-cycles';
-import type { Hop } from '../../ownership/cycles/sightings';
+import type { FieldCycle } from '../../ownership/cycles/field-cycles';
+import type { Hop } from '../../ownership/cycles/hops';
 import type { Ownership } from '../../ownership/ownership';
 import { rewriteToUnique } from '../../fixes/unique/index';
 import { weakenField } from '../../fixes/weak/index';
 import { samePlace } from '../../source/source-file';
 import type { Fix, Related } from '../rule';
 
-/** The other links of the loop, the statements that set them, and the one that opens the loop. */
+/** The other links of the cycle, the statements that set them, and the one that opens the cycle. */
 export function storyOf(hops: readonly Hop[], cut: Cut | undefined): Related[] {
   const links = hops.slice(1).flatMap(({ field, captured, shared }) => {
     if (captured)
@@ -34,7 +34,7 @@ export function storyOf(hops: readonly Hop[], cut: Cut | undefined): Related[] {
   return all.filter(({ place }, index) => all.findIndex((other) => samePlace(other.place, place)) === index);
 }
 
-export function weakFix(ownership: Ownership, field: Variable, { fields }: FieldLoop): Fix {
+export function weakFix(ownership: Ownership, field: Variable, { fields }: FieldCycle): Fix {
   return {
     title: `Make \`${field.displayName}\` ${field.type.kind === 'pointer' ? 'a' : 'hold'} \`weak_ptr\``,
     safety: 'unsafe',
@@ -42,8 +42,8 @@ export function weakFix(ownership: Ownership, field: Variable, { fields }: Field
   };
 }
 
-/** None unless the loop is a pair of links, one of which can own alone. */
-export function uniqueFix(ownership: Ownership, { field, hops }: FieldLoop): Fix[] {
+/** None unless the cycle is a pair of links, one of which can own alone. */
+export function uniqueFix(ownership: Ownership, { field, hops }: FieldCycle): Fix[] {
   const forward = hops[1]?.field;
   if (hops.length !== 2 || !forward || forward === field || !hops[1]!.shared) return [];
   return [

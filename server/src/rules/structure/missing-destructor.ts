@@ -1,6 +1,6 @@
-import { unfreedFields, type Unfreed } from '../../ownership/classes/unfreed';
 import { freeInDestructor } from '../../fixes/classes/destructor';
 import { rewriteToUnique } from '../../fixes/unique';
+import { unfreedFields, type Unfreed } from '../../ownership/classes/unfreed';
 import type { Rule } from '../rule';
 
 const MAX_ALLOCATIONS = 3;
@@ -33,8 +33,10 @@ private:
       'Nodes that their container or a free function frees, and classes whose users call a method to free them or pop until they are empty.',
       'Objects in an arena, objects that a parent owns (Qt), and objects that count their users.',
       'Objects that are handed to another owner, to unknown code, or to a function listed in `takesOwnership`.',
-      'A field that is freed by the same method that fills it.',
-      'Singletons, and classes whose destructor is defined in a file that is not checked.',
+      'A field that each public method which fills it frees again before it returns.',
+      'What a class puts into a container that it was lent.',
+      'It is only advice where the whole program is in view, and frees everything by hand before the object dies.',
+      'Singletons, classes without a destructor whose objects are all static, and classes whose destructor is defined in a file that is not checked.',
     ],
     fixes: [
       'Make the field a `unique_ptr`, with all its uses (unsafe).',
@@ -49,6 +51,7 @@ private:
       yield {
         place: field.place,
         message: messageFor(unfreed),
+        ...(unfreed.emptied ? { severity: 'info' } : {}),
         related: [
           ...allocations.slice(0, MAX_ALLOCATIONS).map((place) => ({ place, message: 'Allocated here.' })),
           ...links.map(({ place, name }) => ({ place, message: `The nodes behind \`${name}\` are lost too.` })),

@@ -1,4 +1,4 @@
-import { loopReportedAt } from '../../ownership/cycles/field-cycles';
+import { cycleReportedAt } from '../../ownership/cycles/field-cycles';
 import type { Rule } from '../rule';
 import { storyOf, uniqueFix, weakFix } from './cycle-story';
 
@@ -44,9 +44,9 @@ void link(std::shared_ptr<Node> first, std::shared_ptr<Node> second) {
   },
   *check({ classes, ownership }) {
     for (const field of classes.flatMap(({ fields }) => fields)) {
-      const loop = loopReportedAt(ownership, field);
-      if (!loop?.isBackLink) continue;
-      const { hops, fields, cut } = loop;
+      const cycle = cycleReportedAt(ownership, field);
+      if (!cycle?.isBackLink) continue;
+      const { hops, fields, cut } = cycle;
       const forward = hops.findLast((hop) => hop.field !== field && hop.shared)?.field ?? hops[1]!.field!;
       const fault = `\`${field.displayName}\` is a \`shared_ptr\` back to the object that owns this one through \`${forward.displayName}\``;
       yield {
@@ -55,9 +55,9 @@ void link(std::shared_ptr<Node> first, std::shared_ptr<Node> second) {
           ? `${fault}. They are freed only because the links are cut by hand; a \`weak_ptr\` would need no such care.`
           : `${fault}. Each keeps the other alive, so neither is ever freed.`,
         related: storyOf(hops, cut),
-        fixes: [weakFix(ownership, field, loop), ...uniqueFix(ownership, loop)],
+        fixes: [weakFix(ownership, field, cycle), ...uniqueFix(ownership, cycle)],
         explains: fields.map(({ place }) => place),
-        ...(cut ? { severity: 'info' } : { loop: fields }),
+        ...(cut ? { severity: 'info' } : { cycle: fields }),
       };
     }
   },

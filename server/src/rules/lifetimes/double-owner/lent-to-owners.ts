@@ -1,14 +1,15 @@
 /** Objects that a smart pointer keeps while its `get()` goes into a raw field that a destructor frees. */
 import type { Step } from '../../../ir/step';
+import { pointerMethodDoes } from '../../../library/methods';
 import type { Body } from '../../../model/body';
 import type { Variable } from '../../../model/entities';
 import { transferOf } from '../../../model/transfers';
 import { isPointer } from '../../../model/types';
-import type { Expr } from '../../../syntax/ast';
 import { destroyedFields, firstFreeOf, testsBefore } from '../../../ownership/classes/destruction';
 import { objectOf } from '../../../ownership/classes/reach';
-import { isNull, isNullTest, methodCallOn, smartReceiver } from '../../../ownership/uses/mentions';
 import type { Ownership } from '../../../ownership/ownership';
+import { isNull, isNullTest, methodCallOn, smartReceiver } from '../../../ownership/uses/mentions';
+import type { Expr } from '../../../syntax/ast';
 
 export interface LentToOwner {
   /** The call of `get()`. */
@@ -41,7 +42,7 @@ function ownsToTheEnd(body: Body, { storage, type, name }: Variable): boolean {
   if (storage !== 'local' || !isPointer(type, 'unique') || type.customDeleter) return false;
   return body.nodesNamed(name).every((node) => {
     const method = methodCallOn(body, node)?.name;
-    return method ? method === 'get' || method === 'reset' : body.parentOf(node)?.kind !== 'call';
+    return method ? pointerMethodDoes(method, 'get', 'reset') : body.parentOf(node)?.kind !== 'call';
   });
 }
 

@@ -1,19 +1,20 @@
 /** Addresses of a function's own variables that are still within its caller's reach when it returns. */
+import { decide } from '../../../analysis/conditions';
 import type { Exit } from '../../../analysis/explore';
 import type { FunctionFacts } from '../../../analysis/function-facts';
-import type { Step } from '../../../ir/step';
-import { isCompound } from '../../../ir/storage';
 import type { State } from '../../../analysis/state';
 import { isLocal, type Value } from '../../../analysis/values';
+import type { Step } from '../../../ir/step';
+import { isCompound } from '../../../ir/storage';
+import { lineageOf } from '../../../model/classes';
 import type { Fn, Variable } from '../../../model/entities';
+import { soundsLikeAwaitingCallbacks, soundsLikeReferenceType } from '../../../model/hints';
 import { isReference } from '../../../model/types';
-import { contains } from '../../../source/span';
-import { lastPart } from '../../../syntax/ast';
-import { nodesAfter } from '../../../ownership/uses/execution-order';
-import { wordsOf } from '../../../model/hints';
-import { anchorsOf, nextUse } from '../../../ownership/uses/next-use';
 import type { Ownership } from '../../../ownership/ownership';
 import { detachedLocalsIn } from '../../../ownership/threads';
+import { nodesAfter, precedes } from '../../../ownership/uses/execution-order';
+import { anchorsOf, nextUse } from '../../../ownership/uses/next-use';
+import { lastPart, type ExprOf } from '../../../syntax/ast';
 
 export interface EscapingLocal {
   readonly local: Variable;
@@ -27,7 +28,7 @@ export function escapingLocalsIn(ownership: Ownership, facts: FunctionFacts): Es
   const fn = facts.body.fn!;
   if (fn.isFragment || (fn.name === 'main' && !fn.owner)) return [];
   const found = new Map<unknown, EscapingLocal>();
-  for (const exit of facts.exits.filter(({ throws }) => !throws)) {
+  for (const exit of facts.atStake ? facts.exits.filter(({ throws }) => !throws) : []) {
     for (const each of [...returnedLocal(facts, exit), ...storedLocals(ownership, facts, exit)]) {
       if (!found.has(each.step.node)) found.set(each.step.node, each);
     }
@@ -60,10 +61,7 @@ function mayReferElsewhere({ type, decl }: Variable): boolean {
   if (type.kind === 'container') return type.name === 'initializer_list';
   if (type.kind !== 'unknown' || decl.type.kind !== 'named') return isReference(type);
   const { parts } = decl.type.name;
-  return (
-    parts.slice(0, -1).some(({ args }) => args) ||
-    wordsOf(parts.at(-1)!.text).some((word) => /^ref(?:erence)?$/.test(word))
-  );
+  return parts.slice(0, -1).some(({ args }) => args) || soundsLikeReferenceType(parts.at(-1)!.text);
 }
 
 function returnedLocal({ body }: FunctionFacts, { state, result, step }: Exit): EscapingLocal[] {
@@ -87,25 +85,41 @@ function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, resul
   return cells.flatMap(([address, { value, holding, step }]) => {
     const local = holding === 'raw' && isReached(address) ? localAt(state, value) : undefined;
     if (!local || state.did('remove').some(({ action }) => action.from.container === address.container)) return [];
+    if (mayBeReset(state, address, step)) return [];
     const captured = address.variable === local;
     const holder = captured ? undefined : (address.variable ?? address.root.origin);
-    const lent = holder ? isOnlyLent(ownership, facts, step, holder) : waitsAfter(step);
+    if (holder && leavesOnItsOwn(ownership, local, holder)) return [];
+    const lent = holder ? isOnlyLent(ownership, step, holder) : waitsAfter(step);
     if (lent && !(holder && isReadByCaller(ownership, facts.body.fn!, address))) return [];
     return [{ local, step, holder, returned: !!result && address.root === state.canonical(result).root }];
+  });
+}
+
+/** The local's destructor writes the field, and so may take its object off the list that it is on. */
+function leavesOnItsOwn({ analyzer }: Ownership, { type }: Variable, holder: Variable): boolean {
+  const destructors = type.kind === 'class' ? lineageOf(type.cls).flatMap(({ destructor }) => destructor ?? []) : [];
+  return destructors.some((each) => analyzer.factsOf(each)?.written.has(holder) ?? true);
+}
+
+/** Whether the path went on to write the same field of an object that may be the same one. */
+function mayBeReset(state: State, address: Value, step: Step): boolean {
+  const writes = state.did('write');
+  return writes.slice(writes.findLastIndex((each) => each.step === step) + 1).some(({ value }) => {
+    const alike = value !== address && value.kind === 'field' && value.key === address.key;
+    return alike && decide(state, '==', value.base!, address.base!) !== false;
   });
 }
 
 /**
  * A function may put a local's address where the functions that it calls next will look, and leave it there unused.
  */
-function isOnlyLent({ analyzer }: Ownership, { body }: FunctionFacts, step: Step, holder: Variable): boolean {
+function isOnlyLent({ analyzer }: Ownership, step: Step, holder: Variable): boolean {
   if (holder.storage === 'parameter') return false;
   // Another thread takes it from there, while this one waits.
   if (holder.type.kind === 'container' && holder.type.shape === 'atomic') return true;
   const readers = new Set<Fn>();
-  for (const node of body.nodes) {
-    if (node.kind !== 'call' || node.start < step.node.end || contains(step.node, node)) continue;
-    const target = body.callOf(node);
+  for (const node of callsAfter(step)) {
+    const target = step.body.callOf(node);
     if (target.kind === 'function' && target.fn !== step.inner?.body.fn) readers.add(target.fn);
   }
   for (const fn of readers) {
@@ -134,10 +148,17 @@ function isReadByCaller({ program, analyzer }: Ownership, fn: Fn, address: Value
 }
 
 /** A function that waits for its callback to run may let it capture by reference. */
-function waitsAfter({ body, node }: Step): boolean {
-  return body.nodes.some((each) => {
-    if (each.kind !== 'call' || each.start < node.end || (each.callee.kind !== 'member' && each.callee.kind !== 'name'))
-      return false;
-    return /^(?:get$|join|wait|run|exec|spin|emit|notify|fire|dispatch)/i.test(lastPart(each.callee.name).text);
-  });
+function waitsAfter(step: Step): boolean {
+  return callsAfter(step).some(
+    ({ callee }) =>
+      (callee.kind === 'member' || callee.kind === 'name') && soundsLikeAwaitingCallbacks(lastPart(callee.name).text),
+  );
+}
+
+/** Those that the step is an operand of are left out: they store the address, and do not use it later. */
+function callsAfter({ body, node }: Step): ExprOf<'call'>[] {
+  const around = body.ancestorsOf(node);
+  return body.nodes.flatMap((each) =>
+    each.kind === 'call' && precedes(body, node, each) && !around.includes(each) ? each : [],
+  );
 }

@@ -1,11 +1,12 @@
 /** Nodes that are taken off a lock-free structure and freed at once, with the compare-exchange here or in a helper. */
+import { precedes } from '../../../ownership/uses/execution-order';
+import { soundsLikeGracePeriod, soundsLikeThreadGuard } from '../../../model/hints';
 import type { Body } from '../../../model/body';
 import { movedOperand } from '../../../model/calls';
 import type { Fn, Variable } from '../../../model/entities';
 import { transferOf } from '../../../model/transfers';
 import { isPointer } from '../../../model/types';
 import type { Place } from '../../../source/source-file';
-import { contains } from '../../../source/span';
 import { lastPart, type Expr, type ExprOf } from '../../../syntax/ast';
 import { someNode, type Node } from '../../../syntax/walk';
 import { calleeOf } from '../../../ownership/classes/reach';
@@ -46,7 +47,7 @@ export function eagerReclaimsIn(ownership: Ownership, fn: Fn): EagerReclaim[] {
   return [...unlinkedIn(body), ...unlinkedByCallees(body)].flatMap((unlinked) => {
     const { pointer, exchange } = unlinked;
     const free = freesOf(ownership, body, pointer).find(
-      (each) => each.start > exchange.end && !isGuarded(body, exchange, each),
+      (each) => precedes(body, exchange, each) && !isGuarded(body, exchange, each),
     );
     return free ? { ...unlinked, free } : [];
   });
@@ -60,7 +61,7 @@ function isProtected(body: Body): boolean {
   return body.nodes.some((node) => {
     const type = node.kind === 'variable' ? body.variableOf(node)!.type : undefined;
     if (type?.kind === 'library' || type?.kind === 'unknown' || type?.kind === 'class')
-      return /lock$|guard|hazard|epoch/i.test(type.kind === 'class' ? type.cls.name : (type.name ?? ''));
+      return soundsLikeThreadGuard(type.kind === 'class' ? type.cls.name : (type.name ?? ''));
     return node.kind === 'call' && methodName(node) === 'lock';
   });
 }
@@ -87,9 +88,13 @@ function expectedByCallee(body: Body, call: ExprOf<'call'>): Variable | undefine
   return argument && body.variableOf(argument);
 }
 
-function readBefore(body: Body, pointer: Variable | undefined, end: number): Place | undefined {
+function readBefore(body: Body, pointer: Variable | undefined, exchange: Node): Place | undefined {
   const read = body.nodes.find(
-    (node) => node.kind === 'member' && node.arrow && node.start < end && body.variableOf(node.object) === pointer,
+    (node) =>
+      node.kind === 'member' &&
+      node.arrow &&
+      precedes(body, node, exchange) &&
+      body.variableOf(node.object) === pointer,
   );
   return pointer && read && body.place(read);
 }
@@ -99,14 +104,14 @@ function unlinkedIn(body: Body): Unlinked[] {
     if (exchange.kind !== 'call') return [];
     const pointer = expectedAt(body, exchange) ?? expectedByCallee(body, exchange);
     if (pointer?.storage !== 'local' || !isPointer(pointer.type, 'raw')) return [];
-    const read = readBefore(body, pointer, exchange.end) ?? readByCallee(body, exchange);
+    const read = readBefore(body, pointer, exchange) ?? readByCallee(body, exchange);
     return read ? { pointer, exchange, read } : [];
   });
 }
 
 function readByCallee(body: Body, call: Expr): Place | undefined {
   const callee = exchangingCallee(body, call);
-  return callee?.nodes.flatMap((node) => readBefore(callee, expectedAt(callee, node), node.end) ?? [])[0];
+  return callee?.nodes.flatMap((node) => readBefore(callee, expectedAt(callee, node), node) ?? [])[0];
 }
 
 /** The locals that get a node which a callee has just taken off and returns. */
@@ -119,7 +124,7 @@ function unlinkedByCallees(body: Body): Unlinked[] {
       callee.transfers.some(
         ({ how, value }) =>
           how === 'return' &&
-          value.start > inner.exchange.end &&
+          precedes(callee, inner.exchange, value) &&
           callee.variableOf(value) === inner.pointer &&
           !isGuarded(callee, inner.exchange, value),
       ),
@@ -151,18 +156,18 @@ function isGuarded(body: Body, exchange: Expr, free: Expr): boolean {
     const local = body.variableOf(node)?.storage === 'local';
     return !!type && !isPointer(type) && !(local && type.kind === 'builtin' && !isSetAfter(node));
   };
-  const isSetAfter = (node: Node): boolean => body.variableOf(node)!.decl.start > exchange.end;
+  const isSetAfter = (node: Node): boolean => precedes(body, exchange, body.variableOf(node)!.decl);
+  const isBetween = (node: Node): boolean =>
+    precedes(body, exchange, node) && precedes(body, node, free) && !body.ancestorsOf(exchange).includes(node);
   return body.nodes.some((node) => {
-    if (node.kind === 'call' && node.start > exchange.end && node.end < free.start)
-      return node.callee.kind === 'name' && /sync|wait|quiesc|grace/i.test(lastPart(node.callee.name).text);
+    if (node.kind === 'call' && isBetween(node))
+      return node.callee.kind === 'name' && soundsLikeGracePeriod(lastPart(node.callee.name).text);
     const tests =
       node.kind === 'if'
         ? node.branches.map(({ test }) => test)
         : node.kind === 'loop' && node.condition
           ? [node.condition.test]
           : [];
-    return tests.some(
-      (test) => test.start > exchange.end && test.end < free.start && !contains(test, exchange) && someNode(test, asks),
-    );
+    return tests.some((test) => isBetween(test) && someNode(test, asks));
   });
 }

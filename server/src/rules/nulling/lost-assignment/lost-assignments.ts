@@ -1,16 +1,14 @@
 /** Assignments to a by-value pointer parameter that change nothing but the function's own copy. */
+import type { FunctionFacts } from '../../../analysis/function-facts';
+import { pointerMethodDoes } from '../../../library/methods';
 import type { Body } from '../../../model/body';
-import { libraryCallName } from '../../../model/calls';
+import { callsLibrary } from '../../../model/calls';
 import type { Fn, Variable } from '../../../model/entities';
-import { ALLOCATORS, MAKERS } from '../../../model/library';
-import type { Program } from '../../../model/program';
 import { transferOf } from '../../../model/transfers';
 import { isPointer, isReference, pointeeOf } from '../../../model/types';
-import { contains } from '../../../source/span';
-import type { Expr } from '../../../syntax/ast';
-import type { Node } from '../../../syntax/walk';
-import { nodesAfter, repeats } from '../../../ownership/uses/execution-order';
 import { freeSitesIn } from '../../../ownership/frees';
+import type { Ownership } from '../../../ownership/ownership';
+import { nodesAfter, precedes, repeats } from '../../../ownership/uses/execution-order';
 import {
   assignmentTo,
   bare,
@@ -21,6 +19,9 @@ import {
   methodCallOn,
   names,
 } from '../../../ownership/uses/mentions';
+import { contains } from '../../../source/span';
+import type { Expr } from '../../../syntax/ast';
+import type { Node } from '../../../syntax/walk';
 
 export interface LostAssignment {
   readonly body: Body;
@@ -31,7 +32,7 @@ export interface LostAssignment {
   readonly gives: 'null' | 'allocation' | 'other';
 }
 
-export function lostAssignmentsIn(program: Program, fn: Fn): LostAssignment[] {
+export function lostAssignmentsIn({ program, analyzer }: Ownership, fn: Fn): LostAssignment[] {
   const copies = fn.parameters.filter(({ name, type }) => name && isPointer(type, 'raw', 'unique', 'shared'));
   const body = copies.length > 0 ? program.bodyOf(fn) : undefined;
   if (!body || body.broken) return [];
@@ -43,7 +44,10 @@ export function lostAssignmentsIn(program: Program, fn: Fn): LostAssignment[] {
     return writes.filter(
       (write) =>
         isLost(write, uses) &&
-        !(write.gives === 'null' && isCallback(program, fn)) &&
+        !(
+          write.gives === 'null' &&
+          (isCallback(program, fn) || dropsOwnObject(analyzer.factsOf(fn)!, write, writes))
+        ) &&
         !(steps.includes(write) && isCursorStep(write, steps.length)),
     );
   });
@@ -51,7 +55,7 @@ export function lostAssignmentsIn(program: Program, fn: Fn): LostAssignment[] {
 
 function writeAt(body: Body, parameter: Variable, use: Expr): LostAssignment | undefined {
   const method = methodCallOn(body, use);
-  const node = assignmentTo(body, use) ?? (method?.name === 'reset' ? method.call : undefined);
+  const node = assignmentTo(body, use) ?? (method && pointerMethodDoes(method.name, 'reset') ? method.call : undefined);
   if (!node) return undefined;
   const value = node.kind === 'assign' ? node.value : node.args[0];
   const gives = !value || isNull(value) ? 'null' : allocates(body, value) ? 'allocation' : 'other';
@@ -60,8 +64,7 @@ function writeAt(body: Body, parameter: Variable, use: Expr): LostAssignment | u
 
 function allocates(body: Body, value: Expr): boolean {
   const expr = bare(body, value);
-  const name = libraryCallName(body, expr) ?? '';
-  return expr.kind === 'new' ? expr.placement.length === 0 : ALLOCATORS.has(name) || MAKERS.has(name);
+  return expr.kind === 'new' ? expr.placement.length === 0 : callsLibrary(body, expr, 'allocate', 'reallocate', 'make');
 }
 
 /** Whether something else can read the variable: a pointer or reference to it, or a lambda. */
@@ -92,6 +95,22 @@ function isLost({ body, parameter, node, value, gives }: LostAssignment, uses: r
   }
   if (reads.length === 0) return true;
   return gives === 'allocation' && isPointer(parameter.type, 'raw', 'shared') && onlyFills(body, reads);
+}
+
+/** The function filled the parameter itself where the caller gave null, and nulls it only on those paths. */
+function dropsOwnObject(
+  { exits, values }: FunctionFacts,
+  { body, parameter, node }: LostAssignment,
+  writes: readonly LostAssignment[],
+): boolean {
+  const fills = ({ gives, value, node: other }: LostAssignment): boolean =>
+    gives !== 'null' && !names(body, value!, parameter) && precedes(body, other, node);
+  const passed = values.variable(parameter).initial;
+  if (!passed || !writes.some(fills)) return false;
+  return exits.every(
+    ({ state }) =>
+      state.canonical(passed) === values.null || !state.did('write').some(({ step }) => step.node === node),
+  );
 }
 
 /** Whether nothing takes the assignment's own value, except another parameter. */

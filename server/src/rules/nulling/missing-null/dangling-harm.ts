@@ -1,4 +1,6 @@
 /** Whether any code can meet a pointer that a function leaves dangling. */
+import { mayReturnUnwritten } from '../../../ownership/uses/unwritten-paths';
+import { type Ownership } from '../../../ownership/ownership';
 import type { Body } from '../../../model/body';
 import { hasUnknownBase, isVirtual } from '../../../model/classes';
 import type { Fn, Variable } from '../../../model/entities';
@@ -9,12 +11,11 @@ import type { Dangling } from '../../../ownership/fields/dangling';
 import { isLoop, nodesAfter } from '../../../ownership/uses/execution-order';
 import { exposedReads, type Read } from '../../../ownership/uses/exposed-reads';
 import { assignmentTo, isCallback, isFollowed, isNullTest } from '../../../ownership/uses/mentions';
-import { wordsOf } from '../../../model/hints';
+import { soundsLikeFinalAct } from '../../../model/hints';
 import { anchorsOf, nextUse, useByDestructor, type Anchor } from '../../../ownership/uses/next-use';
 import { slotOf } from '../../../ownership/uses/slots';
 
 const MAX_CALLER_DEPTH = 4;
-const FINAL_ACT = /^(?:destroy|destruct|dispose|free|cleanup|shutdown|tear|teardown|finalize|deinit|uninit|fini|exit)$/;
 
 export interface Harm {
   /** A use that would find the old value. */
@@ -27,18 +28,23 @@ export interface Harm {
 interface Trail {
   readonly fn: Fn;
   readonly pointer: Variable;
+  /** What names the object that has the pointer, and what that is reached from: `b` and `a` for `a.b`. */
   readonly anchor: Anchor | undefined;
+  readonly root: Anchor | undefined;
 }
 
-export function harmOf(program: Program, dangling: Dangling): Harm | undefined {
+export function harmOf(ownership: Ownership, dangling: Dangling): Harm | undefined {
+  const { program } = ownership;
   const { kind, variable, step, through } = dangling;
   const fn = step.body.fn!;
   const reads = variable.storage === 'parameter' ? undefined : readsAtRisk(program, dangling);
   if (reads?.length === 0) return undefined;
   const outside = reads?.filter(({ body }) => body !== step.body);
-  const telling = outside?.find(({ body, node }) => isNullTest(body, node) || body.fn?.role === 'destructor');
+  const telling =
+    outside?.find(({ body, node }) => isNullTest(body, node) || isRunByDestructor(body)) ??
+    reads?.find(({ body, node }) => isRunByDestructor(body) || (outside!.length > 0 && isNullTest(body, node)));
   // After a set-up that failed, code that never asks for null does not go on.
-  if (dangling.made && reads && !telling) return undefined;
+  if (dangling.made && reads && !outside!.includes(telling!)) return undefined;
   const read = telling ?? outside?.[0] ?? reads?.[0];
   const harm = { read: read?.body.place(read.node), call: undefined };
   if (fn.role === 'destructor') {
@@ -48,10 +54,25 @@ export function harmOf(program: Program, dangling: Dangling): Harm | undefined {
       ? { ...harm, read: tested.body.place(tested.node) }
       : undefined;
   }
-  if (kind !== 'held') return callersMayMend(program, fn, variable) ? undefined : harm;
-  const trail = { fn, pointer: variable, anchor: through ?? anchorWithin(dangling) };
-  const found = new CallerSearch(program, !!dangling.element, !!telling).from(trail, []);
-  return found && { read: found.read ?? harm.read, call: found.call };
+  if (kind !== 'held') return !isPublicMethod(fn) && callersMayMend(program, fn, variable) ? undefined : harm;
+  const anchor = through ?? anchorWithin(dangling);
+  const trail = { fn, pointer: variable, anchor, root: anchor };
+  const search = new CallerSearch(ownership, dangling, !!telling);
+  const found = search.from(trail, []);
+  if (found) return { read: found.read ?? harm.read, call: found.call };
+  // Anyone may call a public method, whatever the callers in view do after it.
+  const ownMember = dangling.plain && variable.storage === 'field' && !through;
+  const readAgain = !!telling || !!outside?.length;
+  return isPublicMethod(fn) && ownMember && readAgain && search.isEntryPoint(fn) ? harm : undefined;
+}
+
+function isPublicMethod({ access, hasThis, role }: Fn): boolean {
+  return access === 'public' && hasThis && role === 'function';
+}
+
+function isRunByDestructor({ program, fn, owner }: Body): boolean {
+  if (!fn || fn.role === 'destructor') return !!fn;
+  return !!owner?.destructor && program.callsTo(fn).some(({ body }) => body.fn === owner.destructor);
 }
 
 function anchorWithin({ step: { body }, named, variable }: Dangling): Anchor | undefined {
@@ -85,25 +106,22 @@ function flagsSetIn(body: Body, pointer: Variable): Variable[] {
 function callersMayMend(program: Program, fn: Fn, alias: Variable, depth = 0): boolean {
   const callers = program.callsTo(fn).filter(({ body }) => body.fn !== fn);
   if (callers.length === 0) return fn.access !== 'public';
-  return (
-    callers.every(({ body }) => {
-      if (!body.fn || body.fn.role === 'destructor') return true;
-      if (body.nodesNamed(alias.name).some((node) => !!assignmentTo(body, node))) return true;
-      if (body.owner !== fn.owner || !fn.owner) return false;
-      if (fn.access !== 'public' && body.nodesNamed(alias.name).length > 0) return true;
-      const sets = program.usesOf(alias).filter((use) => assignmentTo(use.body, use.node));
-      if (sets.some((use) => use.body.fn && use.body.fn !== fn && body.nodesNamed(use.body.fn.name).length > 0))
-        return true;
-      return depth < MAX_CALLER_DEPTH && callersMayMend(program, body.fn, alias, depth + 1);
-    }) &&
-    (fn.access !== 'public' || !/^(?:pop|remove|erase|dequeue|take)$/.test(wordsOf(fn.name)[0] ?? ''))
-  );
+  return callers.every(({ body }) => {
+    if (!body.fn || body.fn.role === 'destructor') return true;
+    if (body.nodesNamed(alias.name).some((node) => !!assignmentTo(body, node))) return true;
+    if (body.owner !== fn.owner || !fn.owner) return false;
+    if (fn.access !== 'public' && body.nodesNamed(alias.name).length > 0) return true;
+    const sets = program.usesOf(alias).filter((use) => assignmentTo(use.body, use.node));
+    if (sets.some((use) => use.body.fn && use.body.fn !== fn && body.nodesNamed(use.body.fn.name).length > 0))
+      return true;
+    return depth < MAX_CALLER_DEPTH && callersMayMend(program, body.fn, alias, depth + 1);
+  });
 }
 
 class CallerSearch {
   constructor(
-    private readonly program: Program,
-    private readonly element: boolean,
+    private readonly ownership: Ownership,
+    private readonly dangling: Dangling,
     /** Some code tests the pointer for null, or frees it in a destructor. */
     private readonly expectsNull: boolean,
   ) {}
@@ -112,8 +130,11 @@ class CallerSearch {
     const { fn } = trail;
     if (fn.role === 'destructor' || fn.name === 'main' || fn.isFragment || open.length > MAX_CALLER_DEPTH)
       return undefined;
-    const calls = this.program.callsTo(fn).filter(({ body }) => body.fn !== fn && !open.includes(body.fn!));
-    if (calls.length === 0) return this.isEntryPoint(fn) ? { read: undefined, call: undefined } : undefined;
+    const calls = this.ownership.program.callsTo(fn).filter(({ body }) => body.fn !== fn && !open.includes(body.fn!));
+    if (calls.length === 0)
+      return this.isEntryPoint(fn) && !emptiesGivenArray(this.dangling)
+        ? { read: undefined, call: undefined }
+        : undefined;
     for (const call of calls) {
       const harm = this.after(call, trail, [...open, fn]);
       if (harm) return { read: harm.read, call: call.body.place(call.node) };
@@ -122,28 +143,45 @@ class CallerSearch {
   }
 
   /** Whether unseen code may call the function, and go on to use the object. */
-  private isEntryPoint(fn: Fn): boolean {
+  isEntryPoint(fn: Fn): boolean {
+    const { program } = this.ownership;
     const mayOverride = isVirtual(fn) || (fn.access === 'protected' && hasUnknownBase(fn.owner!));
-    if (fn.access !== 'public' && !mayOverride && !isCallback(this.program, fn)) return false;
-    const final = fn.site.decl.consuming || wordsOf(fn.name).some((word) => FINAL_ACT.test(word));
-    return final ? this.expectsNull && !this.program.hiddenUseOf(fn) : true;
+    if (fn.access !== 'public' && !mayOverride && !isCallback(program, fn)) return false;
+    const final = fn.site.decl.consuming || soundsLikeFinalAct(fn.name);
+    return final ? this.expectsNull && !program.hiddenUseOf(fn) : true;
   }
 
   private after(call: CallSite, trail: Trail, open: readonly Fn[]): Harm | undefined {
     const { body, node } = call;
     const next = body.fn && !body.broken ? translate(call, trail) : undefined;
     if (!next) return undefined;
-    const { pointer, anchor } = next;
-    const walksOn = this.element || call.args.some(({ kind }) => kind === 'index') || isLoopVariable(body, anchor);
-    const use = nextUse(body, nodesAfter(body, node, !walksOn), pointer, anchor);
-    if (use && use.kind !== 'sometimes') return use.kind === 'read' ? { read: use.place, call: undefined } : undefined;
-    const home = anchor ?? pointer;
-    const source = anchor && anchor !== 'this' ? borrowedFrom(body, anchor) : undefined;
-    if (source) return this.from({ ...next, anchor: source }, open);
+    const { pointer, anchor, root } = next;
+    const { element } = this.dangling;
+    const walksOn = element || call.args.some(({ kind }) => kind === 'index') || isLoopVariable(body, anchor);
+    const later = nodesAfter(body, node, !walksOn);
+    const byAnchor = nextUse(body, later, pointer, anchor);
+    // A field names a part of every object of its class, so a read only counts if it goes through this object.
+    const byRoot = root === anchor || root === 'this' ? byAnchor : nextUse(body, later, pointer, root);
+    const use = byRoot?.kind === 'read' ? byAnchor : byRoot;
+    // To free the array is not to read its elements.
+    if (use?.kind === 'read') return element && use.freesArray ? undefined : { read: use.place, call: undefined };
+    if (use && use.kind !== 'sometimes' && !(use.kind === 'written' && this.mayMissWrite(call, pointer)))
+      return undefined;
+    const home = root ?? pointer;
+    const source = root && root !== 'this' ? borrowedFrom(body, root) : [];
+    if (source.length > 0)
+      return this.from({ ...next, anchor: root === anchor ? source[0] : anchor, root: source.at(-1) }, open);
     if (home === 'this' || (home.storage !== 'local' && !isOwnCopy(home))) {
       return body.fn!.name === 'main' && home !== 'this' ? this.atDeathOf(body, home, pointer) : this.from(next, open);
     }
     return this.atDeathOf(body, home, pointer);
+  }
+
+  /** Code that asks for null counts on the pointer after every path, an early return or a failure too. */
+  private mayMissWrite({ body, node }: CallSite, pointer: Variable): boolean {
+    const lasts = (pointer.storage === 'field' || pointer.storage === 'global') && pointer.type.kind === 'pointer';
+    const counted = this.expectsNull && lasts && this.dangling.plain;
+    return counted && mayReturnUnwritten(this.ownership.analyzer, body.fn!, node, pointer);
   }
 
   private atDeathOf(body: Body, holder: Variable, pointer: Variable): Harm | undefined {
@@ -153,11 +191,17 @@ class CallerSearch {
   }
 }
 
+/** A loop over the caller's array is the first half of freeing that array. */
+function emptiesGivenArray({ element, variable, step: { body, node } }: Dangling): boolean {
+  const given = variable.storage === 'parameter' && variable.valueType.kind === 'pointer';
+  return !!element && given && body.ancestorsOf(node).some(isLoop);
+}
+
 /** A local pointer or reference is only a view of an object that came from elsewhere. */
-function borrowedFrom(body: Body, { storage, type, decl }: Variable): Anchor | undefined {
+function borrowedFrom(body: Body, { storage, type, decl }: Variable): Anchor[] {
   const [init] = storage === 'local' && (isReference(type) || type.kind === 'pointer') ? (decl.init?.args ?? []) : [];
-  const [source] = init ? anchorsOf(body, init) : [];
-  return source && source !== 'this' && source.storage === 'local' ? undefined : source;
+  const anchors = init ? anchorsOf(body, init) : [];
+  return anchors.some((each) => each !== 'this' && each.storage === 'local') ? [] : anchors;
 }
 
 function isOwnCopy({ storage, type }: Variable): boolean {
@@ -170,20 +214,21 @@ function isLoopVariable(body: Body, anchor: Anchor | undefined): boolean {
 }
 
 /** The callee's pointer in its caller's terms. */
-function translate({ body, node, args }: CallSite, { fn, pointer, anchor }: Trail): Trail | undefined {
+function translate({ body, node, args }: CallSite, trail: Trail): Trail | undefined {
+  const { fn, pointer, anchor, root } = trail;
   const caller = body.fn!;
   if (pointer.storage === 'parameter') {
     const arg = args[fn.parameters.indexOf(pointer)];
     const slot = arg && slotOf(body, arg);
     if (!slot || slot.storage === 'return') return undefined;
-    return { fn: caller, pointer: slot, anchor: anchorsOf(body, arg)[1] };
+    const anchors = anchorsOf(body, arg).slice(1);
+    return { fn: caller, pointer: slot, anchor: anchors[0], root: anchors.at(-1) };
   }
-  if (!anchor || (anchor !== 'this' && anchor.storage === 'global')) return { fn: caller, pointer, anchor };
+  if (!root || (root !== 'this' && root.storage === 'global')) return { ...trail, fn: caller };
   const target = node.kind === 'call' ? body.callOf(node) : undefined;
   if (target?.kind !== 'function') return undefined;
-  const passed = anchor !== 'this' && anchor.storage === 'parameter';
-  if (!passed && !target.receiver) return { fn: caller, pointer, anchor };
-  const object = passed ? args[fn.parameters.indexOf(anchor)] : target.receiver!.object;
-  const [nearest] = object ? anchorsOf(body, object) : [];
-  return nearest && { fn: caller, pointer, anchor: nearest };
+  if (root === 'this' && !target.receiver) return { ...trail, fn: caller };
+  const object = root === 'this' ? target.receiver!.object : args[fn.parameters.indexOf(root)];
+  const anchors = object ? anchorsOf(body, object) : [];
+  return anchors[0] && { fn: caller, pointer, anchor: anchor === root ? anchors[0] : anchor, root: anchors.at(-1) };
 }

@@ -1,11 +1,12 @@
 /** Smart links that are nulled just before their node dies, which would let go of them anyway. */
+import { lastPart } from '../../../syntax/ast';
 import type { Body } from '../../../model/body';
 import { enablesSharedFromThis, lineageOf } from '../../../model/classes';
 import type { Fn, Variable } from '../../../model/entities';
 import { isPointer } from '../../../model/types';
 import type { Expr, Stmt } from '../../../syntax/ast';
 import type { Node } from '../../../syntax/walk';
-import { nodesAfter } from '../../../ownership/uses/execution-order';
+import { nodesAfter, precedes } from '../../../ownership/uses/execution-order';
 import { bare, isFollowed, isNull, smartReceiver } from '../../../ownership/uses/mentions';
 import type { Ownership } from '../../../ownership/ownership';
 import { formsRing } from '../../../ownership/rings';
@@ -45,7 +46,7 @@ function holdsNothingOfItsOwn({ body, statement, link }: NeedlessNull, target: E
   if (destructor && (destructor.definition?.decl.words.has(link.name) ?? true)) return false;
   if (isPointer(link.type, 'weak')) return true;
   const handed = body.transfers.some(
-    ({ value, site }) => site.end <= statement.start && body.text(bare(body, value)) === body.text(target),
+    ({ value, site }) => precedes(body, site, statement) && body.text(bare(body, value)) === body.text(target),
   );
   return handed || !nodesAfter(body, statement, false).some(({ kind }) => kind === 'call');
 }
@@ -54,8 +55,8 @@ function diesNext(ownership: Ownership, found: NeedlessNull): boolean {
   const { body, statement, node, link } = found;
   const uses = ownership.program.usesOf(node).map((use) => use.node);
   if (uses.some((use) => body.lambdaAround(use))) return false;
-  const scope = body.parentOf(body.parentOf(node.decl)!)!;
-  const after = nodesAfter(body, statement, false).filter((each) => each.start >= scope.start && each.end <= scope.end);
+  const scope = body.parentOf(body.parentOf(node.decl)!);
+  const after = nodesAfter(body, statement, false).filter((each) => !scope || body.ancestorsOf(each).includes(scope));
   const later = uses.filter((use) => after.includes(use));
   const isPlainAccess = (use: Node): boolean => {
     const field = isFollowed(body, use) ? body.variableOf(body.parentOf(use)!) : undefined;
@@ -63,7 +64,9 @@ function diesNext(ownership: Ownership, found: NeedlessNull): boolean {
   };
   const last = later.findLast((use) => !isPlainAccess(use));
   if (last && later.filter((use) => !isPlainAccess(use)).length > 1) return false;
-  const inLoop = body.ancestorsOf(statement).some((each) => each.kind === 'loop' && each.start > node.decl.start);
+  const inLoop = body
+    .ancestorsOf(statement)
+    .some((each) => each.kind === 'loop' && !body.ancestorsOf(node.decl).includes(each));
   if (inLoop) return false;
   if (isPointer(node.type, 'raw')) return !!last && body.parentOf(last)!.kind === 'delete';
   if (last && !isNulling(body, last)) return false;
@@ -80,14 +83,27 @@ function isLastOwner(ownership: Ownership, { body, statement, node, link }: Need
   const { program, slots } = ownership;
   const cls = link.owner!;
   const strong = cls.fields.filter((field) => isSelfLink(field) && isPointer(field.type, 'shared'));
-  if (strong.length !== 1 || enablesSharedFromThis(cls)) return false;
+  const init = node.decl.init?.args[0] && bare(body, node.decl.init.args[0]);
+  if (!init || strong.length === 0 || strong.length > 2 || enablesSharedFromThis(cls)) return false;
   const next = strong[0]!;
-  const source = node.decl.init?.args[0] && body.variableOf(bare(body, node.decl.init.args[0]));
-  const skipped = body.transfers.some(({ how, value, variable, site }) => {
-    const from = bare(body, value);
-    const passes = from.kind === 'member' && body.variableOf(from) === next && body.variableOf(from.object) === node;
-    return how === 'assign' && passes && variable?.storage === 'field' && site.end <= statement.start;
-  });
+  const source = body.variableOf(init);
+  const earlier = body.nodes.flatMap((each) =>
+    each.kind === 'assign' && each.op === '=' && precedes(body, each, statement) ? each : [],
+  );
+  // A fragment does not declare its cursor, so that is known by its spelling.
+  const isCursor = (expr: Expr): boolean => source?.storage !== 'field' && body.text(expr) === body.text(init);
+  const isPassed = ({ name }: Variable): boolean =>
+    earlier.some(({ target, value }) => {
+      const from = bare(body, value);
+      if (from.kind !== 'member' || lastPart(from.name).text !== name) return false;
+      const intoField = target.kind === 'member' || body.variableOf(target)?.storage === 'field';
+      return intoField && (body.variableOf(from.object) === node || isCursor(from.object));
+    });
+  // In a list that is linked both ways only the neighbours hold an inner node, once the cursor has moved on.
+  const unheld =
+    strong.length === 1
+      ? source?.storage === 'field' && !formsRing(ownership, next)
+      : earlier.some(({ target }) => isCursor(target) && precedes(body, node.decl, target));
   const handedOut = program
     .bodiesMentioning(next.name, cls.unit)
     .concat(source ? program.usesOf(source).map((use) => use.body) : [])
@@ -104,5 +120,5 @@ function isLastOwner(ownership: Ownership, { body, statement, node, link }: Need
   const copied = slots
     .readsOf(node)
     .some(({ transfer }) => isPointer(transfer.type, 'shared') || transfer.how === 'escape');
-  return source?.storage === 'field' && skipped && !formsRing(ownership, next) && !handedOut && !copied;
+  return unheld && strong.every(isPassed) && !handedOut && !copied;
 }

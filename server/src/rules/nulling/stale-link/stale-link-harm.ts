@@ -1,4 +1,5 @@
 /** Whether a caller goes on to use a node whose links are stale. */
+import { soundsLikeSpareNodes } from '../../../model/hints';
 import type { Body } from '../../../model/body';
 import type { Variable } from '../../../model/entities';
 import type { CallSite, Program } from '../../../model/program';
@@ -17,7 +18,8 @@ export function harmOfStale(program: Program, stale: StaleNode): { read?: Place;
   const fn = stale.body.fn!;
   if (stale.links.every((link) => exposedReads(program, link, []).length === 0)) return undefined;
   const calls = program.callsTo(fn).filter(({ body }) => body.fn !== fn);
-  if (calls.length === 0) return fn.access === 'public' && !program.hiddenUseOf(fn) ? {} : undefined;
+  const spare = isFromPool(stale);
+  if (calls.length === 0) return fn.access === 'public' && !spare && !program.hiddenUseOf(fn) ? {} : undefined;
   for (const call of calls) {
     const anchor = anchorAfter(call, stale);
     if (!anchor) continue;
@@ -31,9 +33,19 @@ export function harmOfStale(program: Program, stale: StaleNode): { read?: Place;
     const uses = stale.links.map((link) => nextUse(body, after, link, anchor));
     const read = uses.find((use) => use?.kind === 'read');
     if (read) return { read: read.place, site: body.place(read.site) };
-    if (uses.every((use) => !use) && isKept(body, after, anchor)) return {};
+    if (!spare && uses.every((use) => !use) && isKept(body, after, anchor)) return {};
   }
   return undefined;
+}
+
+/** A function that makes a new node where it has no old one to hand out is an allocator. Else only names can tell. */
+function isFromPool({ body, detaches, links, returned }: StaleNode): boolean {
+  const makesOne = body.constructions.some(({ cls, node }) => node.kind === 'new' && cls === links[0]!.owner);
+  const sources = detaches.flatMap((node) => (node.kind === 'assign' ? (body.variableOf(node.target) ?? []) : []));
+  return (
+    (!!returned && makesOne) ||
+    [body.fn, body.owner, ...sources].some((each) => each && soundsLikeSpareNodes(each.name))
+  );
 }
 
 function anchorAfter(

@@ -1,20 +1,20 @@
 /** Whether the objects of a `shared_ptr` field stay within one structure, from their making to their end. */
 import { enablesSharedFromThis, isCopyable } from '../../../model/classes';
 import type { Variable } from '../../../model/entities';
+import { soundsLikeBackLink } from '../../../model/hints';
 import { isReference, type Type } from '../../../model/types';
-import type { Place } from '../../../source/source-file';
 import { holdsShared } from '../../../ownership/cycles/type-graph';
-import { soundsLikeBackLink, soundsLikeObserver } from '../../../model/hints';
 import type { Ownership } from '../../../ownership/ownership';
 import { isSelfLink, targetOf } from '../../../ownership/roles';
 import { slotOf } from '../../../ownership/uses/slots';
+import type { Place } from '../../../source/source-file';
 
 const MAX_VARIABLES = 300;
 
 /** Where one of its objects is made, if no `shared_ptr` to them comes from elsewhere or goes elsewhere. */
 export function soleAllocationOf({ program, slots, provenance }: Ownership, field: Variable): Place | undefined {
   const target = targetOf(field);
-  if (soundsLikeObserver(field.name) || (target && enablesSharedFromThis(target))) return undefined;
+  if (soundsLikeBackLink(field.name) || (target && enablesSharedFromThis(target))) return undefined;
   if (isMeantToBeCopied(field)) return undefined;
   const reached = new Set([field]);
   const holders = new Set<unknown>();

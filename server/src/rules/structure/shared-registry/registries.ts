@@ -1,14 +1,14 @@
 /** Static containers of `shared_ptr` that objects join and never leave. */
+import { CONTAINER_METHODS } from '../../../library/methods';
 import type { Body } from '../../../model/body';
 import type { Variable } from '../../../model/entities';
-import { CONTAINER_OPERATIONS } from '../../../model/library';
 import { transferOf } from '../../../model/transfers';
 import { isReference } from '../../../model/types';
-import type { Expr } from '../../../syntax/ast';
 import { cutsOf } from '../../../ownership/cycles/cuts';
 import { holdsShared } from '../../../ownership/cycles/type-graph';
 import type { Ownership } from '../../../ownership/ownership';
 import type { Store } from '../../../ownership/uses/slots';
+import type { Expr } from '../../../syntax/ast';
 
 /** The statements by which objects join the variable, where it is such a container and none can leave it. */
 export function joinsForGood({ program, slots }: Ownership, variable: Variable): Store[] {
@@ -33,7 +33,7 @@ function keepsAll(body: Body, use: Expr): boolean {
   if (parent?.kind === 'index') return true;
   if (parent?.kind === 'range-for') return cutsOf(body.program, body.variableOf(parent.variable)!).length === 0;
   const target = parent?.kind === 'member' && call?.kind === 'call' ? body.callOf(call) : undefined;
-  if (target?.kind === 'method') return CONTAINER_OPERATIONS.has(target.name);
+  if (target?.kind === 'method') return CONTAINER_METHODS.has(target.name);
   const transfer = transferOf(body, use);
   return !!transfer && transfer.how !== 'escape' && (!isReference(transfer.type) || !!transfer.type.to.const);
 }

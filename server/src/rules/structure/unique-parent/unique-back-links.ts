@@ -1,17 +1,12 @@
 /** Back links that claim sole ownership of what owns their holder. */
 import type { Body } from '../../../model/body';
 import type { Variable } from '../../../model/entities';
+import { soundsLikeForwardLink } from '../../../model/hints';
 import { isPointer } from '../../../model/types';
-import type { Expr } from '../../../syntax/ast';
+import { forwardLinksByName, linksOpposite, sourcesOf, unwrapped } from '../../../ownership/cycles/directions';
 import type { Ownership } from '../../../ownership/ownership';
 import type { Store } from '../../../ownership/uses/slots';
-import {
-  forwardLinksByName,
-  linksOpposite,
-  soundsLikeForwardLink,
-  sourcesOf,
-  unwrapped,
-} from '../../../ownership/cycles/directions';
+import type { Expr } from '../../../syntax/ast';
 
 /** The owning forward links opposite the field; none unless it is a back link held by `unique_ptr`. */
 export function linksOppositeUnique(ownership: Ownership, field: Variable): Variable[] {
@@ -43,7 +38,7 @@ function discardsRelease(body: Body): boolean {
 function adoptsItsHolder({ slots }: Ownership, back: Variable, forward: Variable): boolean {
   return slots.directStoresTo(back).some(({ body, transfer: { target, value } }) => {
     const holder = body.variableOf(unwrapped(body, value));
-    if (!holder?.fn || !isPointer(holder.valueType, 'raw') || target?.kind !== 'member' || discardsRelease(body))
+    if (!holder || !isPointer(holder.valueType, 'raw') || target?.kind !== 'member' || discardsRelease(body))
       return false;
     const named = body.nodesNamed(forward.name).filter((node) => body.variableOf(node) === forward);
     const ofHolder = named.some((node) => node.kind === 'member' && body.variableOf(node.object) === holder);

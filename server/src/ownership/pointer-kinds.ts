@@ -1,0 +1,45 @@
+/** Back links and observers, told by the code where it shows them and else by their names. */
+import type { Variable } from '../model/entities';
+import { soundsLikeBackLink, soundsLikeObserver } from '../model/hints';
+import { isPointer } from '../model/types';
+import type { Node } from '../syntax/walk';
+import type { Ownership } from './ownership';
+import { isSelfLink } from './roles';
+import type { Store } from './uses/slots';
+
+/** Whether the link leads to what holds its object. A link that a teardown follows leads on, whatever it is called. */
+export function leadsBack(ownership: Ownership, link: Variable): boolean {
+  if (!isSelfLink(link)) return soundsLikeBackLink(link.name);
+  if (isTornDown(ownership, link)) return false;
+  const forward = link.owner!.fields.filter((each) => isSelfLink(each) && isTornDown(ownership, each));
+  return forward.some((each) => mirrors(ownership, link, each)) || soundsLikeBackLink(link.name);
+}
+
+/** Whether the pointer is a second way to objects that something else holds. */
+export function seemsToObserve(ownership: Ownership, variable: Variable): boolean {
+  if (variable.storage !== 'field' && variable.storage !== 'global') return soundsLikeObserver(variable.name);
+  if (isSelfLink(variable) && leadsBack(ownership, variable)) return true;
+  return (
+    soundsLikeObserver(variable.name) &&
+    !(isTornDown(ownership, variable) && ownership.roleOf(variable) !== 'observing')
+  );
+}
+
+function isTornDown({ frees }: Ownership, variable: Variable): boolean {
+  return isPointer(variable.type, 'unique') || frees.teardownsOf(variable).length > 0;
+}
+
+/** One function sets `a->link = b` and `b->other = a`. */
+function mirrors({ slots }: Ownership, link: Variable, other: Variable): boolean {
+  const ends = ({ body, transfer: { target, value } }: Store): (string | undefined)[] => {
+    const text = (node: Node): string => body.text(node).replace(/^(?:std::)?move\((.*)\)$|\.get\(\)$/, '$1');
+    return [target?.kind === 'member' ? text(target.object) : target && 'this', text(value), target && text(target)];
+  };
+  return slots.directStoresTo(link).some((one) => {
+    const [holder, held] = ends(one);
+    return slots.directStoresTo(other).some((each) => {
+      const [otherHolder, otherHeld, slot] = ends(each);
+      return each.body === one.body && otherHolder === held && (otherHeld === holder || slot === holder);
+    });
+  });
+}
