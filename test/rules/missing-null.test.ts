@@ -373,3 +373,8 @@ test('the context of a callback, and a failed set-up that nothing asks about', (
     };`,
     { select: ['missing-null'] },
   ));
+
+test('a pointer that the path goes on to show as null does not dangle', () => {
+  check(holder('void blank() { assert(!image); image = nullptr; }\n void wipe() { delete image; blank(); }'));
+  check(holder('void blank() {}\n void wipe() { delete image; blank(); } // finds: missing-null'));
+});

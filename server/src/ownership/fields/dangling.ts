@@ -111,6 +111,8 @@ function leftBy(ownership: Ownership, { body, written }: FunctionFacts, exit: Ex
     // A use inside the function is a fault of its own, which nulling would not mend.
     if (step.body !== body || state.of(value).spoiled) return [];
     const freed = { heap: (heap ??= new ExitHeap(exit)), value: state.canonical(value), step };
+    // The path went on to learn that the pointer was null.
+    if (freed.value.kind === 'constant') return [];
     const holders = heap.holdersOf(freed.value);
     // A path may guess that a node is the sentinel, which the code rules out in its own way.
     if (holders.some(({ variable }) => isGuessedSentinel(ownership, variable, step))) return [];
