@@ -24,6 +24,7 @@ const SAMPLES = [
   ['a default argument in braces', 'class Box { int* item; void drop(Mode mode = {}) { delete item; } };'],
   ['a pasted alias', `#define DECLARE(n) typedef int* n##Ptr;\nDECLARE(Item)\nclass Box { ItemPtr item; ${BODY} };`],
   ['delete[] of a dereference', 'class Box { int** item; void drop() { delete[] *item; delete[] (item); } };'],
+  ['delete[] of an address', 'class Box { int* item; void drop() { delete[] &item[0]; } };'],
   [
     'a pointer initialised in parentheses',
     'class Box { int* item; void drop() { const Item* p(item->self.get()); } };',

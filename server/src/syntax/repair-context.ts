@@ -9,7 +9,7 @@ import { closingIndex, madeTokens, type Token } from './tokens';
 export const ELIDED = '__elided__';
 /** Stands for the default argument `{}`. */
 export const EMPTY_BRACES = '__braces__';
-/** Goes before the operand of `delete[] *p` and `delete[] (p)`, where the grammar would see a lambda. */
+/** Goes before the operand of `delete[] *p`, `delete[] &x` and `delete[] (p)`, where the grammar would see a lambda. */
 export const ARRAY_OPERAND = '-';
 /** `new __type__<T*>[n]` stands for `new T*[n]`. */
 export const WRAPPED_TYPE = '__type__';

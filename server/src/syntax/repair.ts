@@ -105,7 +105,7 @@ function repairReserved(c: RepairContext): boolean {
   const next = c.textAt(c.index + 1);
   if (!KEYWORDS.has(text) && DECORATION.test(text)) return c.dropAttributes(c.afterCall(c.index));
   if (text === 'new') return repairNew(c);
-  if (text === 'delete' && next === '[' && /^[*(]$/.test(c.textAt(c.index + 3)))
+  if (text === 'delete' && next === '[' && /^[*&(]$/.test(c.textAt(c.index + 3)))
     return c.keep(c.index + 3) && c.insert(ARRAY_OPERAND);
   if (text === 'throw' && /^[?:]$/.test(c.written()) && c.statementHas('?')) return c.replace(c.index + 1, '');
   if (next === '(' && /^(?:__)?typeof(?:__)?$/.test(text)) return c.replace(c.index + 1, 'decltype');
