@@ -58,7 +58,10 @@ const TYPES = [
   ),
   exact('weak_from_this', 'auto p = make_shared<Self>(); auto q = p->weak(); return p.use_count();'),
   lending('string string_view stringstream ostringstream istringstream', '@ t(s)'),
-  lending('wstring', '@ t(s)', WIDE),
+  lending('wstring wstring_view', '@ t(s)', WIDE),
+  lending('basic_string basic_string_view', '@<char> t(s)'),
+  lending('span', '@<char> t(s, 4)'),
+  open('u16string u32string', '@ t(3, 7); return t.size();'),
   lending('ofstream ifstream fstream', '@ t; t.is_open()'),
   lending('ostream', 'stringstream b; @& t = b; t << s'),
   lending('istream iostream', 'stringstream b("x"); @& t = b; t.getline(s, 4)'),
@@ -134,6 +137,11 @@ const METHODS = [
   open('c_str', 'string t = "four"; return t.@()[0];'),
   lending('rfind compare starts_with ends_with find_first_of find_last_of find_first_not_of', 'string t = "a"; t.@(s)'),
   open('substr', 'string t = "four"; return t.@(1).size();'),
+  lending('subspan first last', 'span<char> t(s, 4); t.@(1)'),
+  lending('append', 'string t; t.@(s)'),
+  lending('replace', 'string t = "a"; t.@(0, 1, s)'),
+  open('str', 'stringstream t("four"); return t.@().size();'),
+  open('to_string to_wstring', 'return @(1234).size();'),
   lending('copy', 'string t = "a"; t.@(s, 1)'),
   lending('get getline read readsome', 'stringstream t("a"); t.@(s, 2)'),
   exact('index', 'variant<int, U> v = make(1); return v.@();'),
@@ -283,7 +291,7 @@ export const PROBES = [TYPES, METHODS, C_FUNCTIONS, FUNCTIONS, ALGORITHMS].flat(
 
 const HEADERS = `algorithm any array atomic cassert condition_variable csetjmp cstdarg cstdio cstdlib cstring ctime cwchar
   deque forward_list fstream functional future iomanip list malloc.h map memory mutex numeric optional queue random set
-  shared_mutex sstream stack string sys/socket.h sys/stat.h thread tuple unistd.h unordered_map unordered_set utility
+  shared_mutex span sstream stack string sys/socket.h sys/stat.h thread tuple unistd.h unordered_map unordered_set utility
   variant vector`;
 
 export const PRELUDE = `${HEADERS.split(/\s+/)

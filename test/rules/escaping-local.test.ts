@@ -21,7 +21,7 @@ test('addresses that are returned', () => {
     }
     std::function<int()> counter() {
       int count = 0;
-      return [&count] { return ++count; }; // finds: escaping-local
+      return [&count] { return ++count; }; // finds: dangling-capture
     }
     const char* letters() {
       std::string text = "a";
@@ -126,7 +126,7 @@ test('a local that its own parts point at is returned by value', () => {
 test('std::ref inside std::bind', () =>
   expectLifetimes(`
     void bump(int&);
-    std::function<void()> dangles() { int n = 0; return std::bind(bump, std::ref(n)); } // finds: escaping-local
+    std::function<void()> dangles() { int n = 0; return std::bind(bump, std::ref(n)); } // finds: dangling-capture
     std::function<void()> copies() { int n = 0; return std::bind(bump, n); }
     std::function<void()> passesOn(int& n) { return std::bind(bump, std::ref(n)); }
     int staysHere() { int n = 0; auto call = std::bind(bump, std::ref(n)); call(); return n; }`));

@@ -81,7 +81,7 @@ test('raw views of smart pointers', () => {
     }
     int temporary() {
       Node* raw = std::make_unique<Node>().get();
-      return raw->v; // finds: use-after-free
+      return raw->v; // finds: dangling-temporary
     }
     int popped(std::unique_ptr<Node>& head) {
       Node* old = head.get();
@@ -203,7 +203,7 @@ test('an observer that outlives what it watches', () => {
   expectLifetimes(`
     struct Sensor { int value; };
     class Display {
-      Sensor* sensor;
+      Sensor* sensor; // finds: dangling-observer
     public:
       explicit Display(Sensor* s) : sensor(s) {}
       int show() const { return sensor->value; }
@@ -218,7 +218,7 @@ test('an observer that outlives what it watches', () => {
       Sensor* s = new Sensor;
       Display display(s);
       delete s;
-      return display.show(); // finds: use-after-free
+      return display.show();
     }
     int pooled() {
       Sensor* s;

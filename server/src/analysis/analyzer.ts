@@ -3,6 +3,7 @@
  * `machine.ts` executes graphs; `explore.ts` and `run.ts` drive it; `summary.ts` is what callers learn of a function;
  * `certainty.ts` says which faults are reported. Every answer is worked out on first use.
  */
+import type { Graph } from '../ir/graph';
 import { bodyOf } from '../ir/lower/routine';
 import { Routines, type Routine } from '../ir/routines';
 import { chainOf, innermost, type Step } from '../ir/step';
@@ -29,6 +30,8 @@ import { Trial, type Outcome, type Watcher } from './trial';
 
 /** A larger function that moves no pointer is known to its callers by its effects alone. */
 const MAX_IDLE_SIZE = 40;
+/** The same for one that may end its callers' borrows. */
+const MAX_RESIZING_SIZE = 120;
 /** In a larger knot of functions that call each other, those calls are not followed. */
 const MAX_KNOT = 3;
 /** A callee that has no summary yet is stepped into up to this size. */
@@ -202,12 +205,22 @@ export class Analyzer {
         if (callee.source.kind === 'special' || callee.source.kind === 'binder') return 'step in';
         if (callee === caller) return own ?? 'blur';
         const idle = !isObject(callee.result) && !mayLeadToObjects(callee.result) && graph.size > MAX_IDLE_SIZE;
-        if (idle && !this.effects.of(callee, false).movesPointers && !this.isHazardous(callee)) return 'blur';
+        if (
+          idle &&
+          !this.effects.of(callee, false).movesPointers &&
+          !this.isHazardous(callee) &&
+          !this.endsBorrows(graph)
+        )
+          return 'blur';
         const { height, knot, recursive } = this.rankOf(callee);
         if (height < rank.height) return this.resultOf(callee)?.summary() ?? 'blur';
         return graph.size > MAX_STEPPED_SIZE || (recursive && knot.length > MAX_KNOT) ? 'blur' : 'step in';
       },
     };
+  }
+
+  private endsBorrows({ routine, size }: Graph): boolean {
+    return size <= MAX_RESIZING_SIZE && this.effects.of(routine, false).resizes;
   }
 
   /** Whether it follows pointers that its caller may have freed. */

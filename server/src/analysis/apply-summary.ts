@@ -4,8 +4,9 @@ import type { Routine } from '../ir/routines';
 import { within, type Step } from '../ir/step';
 import type { Variable } from '../model/entities';
 import type { Type, TypeOf } from '../model/types';
-import { operate } from './arithmetic';
+import { isItem, operate } from './arithmetic';
 import { blur, clobberBy } from './blur';
+import { changeContainer } from './borrows';
 import { isTracked } from './cells';
 import { compared, decide } from './conditions';
 import { shareFromThis } from './intrinsics';
@@ -15,7 +16,7 @@ import { arrange, escape, escapeContents, forget, forgetGlobals, store, zero } f
 import { elementAt, loseOrder } from './sequences';
 import type { Condition } from './state';
 import { thingsOf, type Case, type Effect, type Requirement, type Summary, type TermId } from './summary';
-import type { Value } from './values';
+import { liesIn, type Value } from './values';
 
 const MAX_HASTY_TERMS = 24;
 
@@ -38,7 +39,7 @@ export function applySummary(
   const steps = m.driver.mayStepIn(routine);
   for (const container of summary.containers) {
     const items = m.values.field(call.valueOf(container), ITEMS);
-    if (steps && m.state.of(items).sequence) return undefined;
+    if (steps && (m.state.of(items).sequence || args.some((arg) => liesIn(arg, items)))) return undefined;
     loseOrder(m, items);
   }
   for (const each of summary.uses) {
@@ -54,6 +55,8 @@ export function applySummary(
     if (summary.complete) throw DEAD_END;
     return undefined;
   }
+  // The paths that return may have been left out.
+  if (!summary.complete && fitting.every(({ chosen }) => chosen.thrown)) return undefined;
   for (const { chosen } of fitting) call.readInputs(chosen);
   if (steps && call.passesTwice() && fitting.some(({ chosen }) => chosen.effects.length > 0)) return undefined;
   const taken = fitting.length > 1 ? m.driver.choose(fitting.length, 'callee', summary) : 0;
@@ -204,6 +207,10 @@ class Call {
         if (term.kind === 'this' && value.kind === 'field') return escapeContents(m, value, step);
         return empty ? forget(m, this.valueOf(term.address), step) : escape(m, value, step, false);
       }
+      case 'invalidate':
+        return isItem(value)
+          ? changeContainer(m, value, effect.change, things[effect.type] as TypeOf<'container'>, step)
+          : undefined;
       case 'remove':
         return m.record({ kind: 'remove', from: this.valueOf(effect.from) }, value, step);
       case 'copy':

@@ -1,12 +1,14 @@
 /** What the library's containers do. Where not all elements are known, the size is a symbol and the rest forgotten. */
-import { ITEMS, SIZE } from '../ir/graph';
+import { CAPACITY, ITEMS, SIZE } from '../ir/graph';
 import type { Step } from '../ir/step';
 import { hasFixedSize, holdingOf, isCompound, isOwner, isPlain, unboxed } from '../ir/storage';
 import { containerModel } from '../library/types';
 import { INT, type Type, type TypeOf } from '../model/types';
 import { isItem, plus, positionOf } from './arithmetic';
+import { changeContainer } from './borrows';
 import { callRoutine } from './calls';
 import { compared, decide } from './conditions';
+import type { Change } from './events';
 import { destroy } from './lifetime';
 import type { Machine } from './machine';
 import { arrange, clear, escape, escapeContents, forget, put, relocate, use, zero } from './memory';
@@ -65,6 +67,7 @@ export class Elements {
     const { m, items } = this;
     const { state, values } = m;
     const index = positionOf(state, position);
+    this.change(position, 'insert');
     if ((this.sequence?.length ?? 0) >= this.capacity) loseOrder(m, items);
     const { sequence, size } = this;
     let added: Value;
@@ -146,9 +149,10 @@ export class Elements {
   /** Returns the position that follows. */
   erase(position: Value): Value {
     const { m, items, step, sequence, size } = this;
+    if (sequence && !sequence.includes(position.key as Value)) return position;
+    this.change(position, 'erase');
     if (sequence) {
       const index = sequence.indexOf(position.key as Value);
-      if (index < 0) return position;
       this.arrange(sequence.toSpliced(index, 1));
       this.dispose(position);
       return elementAt(m, items, m.values.constant(index));
@@ -175,6 +179,7 @@ export class Elements {
     }
     if (from === m.values.null && to === this.size) this.clear();
     else {
+      if (first.base === items) this.change(first, 'erase');
       this.disorder();
       this.resizeTo(m.opaque('forgotten'));
     }
@@ -183,6 +188,7 @@ export class Elements {
 
   clear(): void {
     const { m, items, sequence } = this;
+    this.change(this.end, 'clear');
     if (sequence) {
       this.arrange([]);
       for (const token of sequence) this.dispose(m.values.element(items, token));
@@ -202,9 +208,25 @@ export class Elements {
       return;
     }
     const empty = this.size === m.values.null;
+    if (decide(m.state, '<', this.size, size) !== false) this.change(m.values.element(items, size), 'reserve');
     this.disorder();
     if (empty && !isCompound(this.each)) zero(m, items, this.step);
     this.resizeTo(size);
+  }
+
+  /** Null asks for no more room than is needed. */
+  reserve(room: Value): void {
+    const { m } = this;
+    const capacity = m.values.field(this.container, CAPACITY);
+    const old = m.state.cellAt(capacity)?.value;
+    if (room === m.values.null) forget(m, capacity, this.step);
+    else if (old && decide(m.state, '<', old, room) === false) return;
+    this.change(m.values.element(this.items, room), 'reserve');
+    if (room !== m.values.null) put(m, capacity, room, undefined, this.step);
+  }
+
+  private change(position: Value, change: Change): void {
+    changeContainer(this.m, position, change, this.type, this.step);
   }
 
   copyFrom(source: Elements): void {
@@ -262,6 +284,9 @@ export class Elements {
 
   private search(key: Value): Value | undefined {
     const { m, items, step } = this;
+    // A key that was read from an element finds that element.
+    const source = key.kind === 'content' ? (this.type.shape === 'map' ? key.base!.base : key.base) : undefined;
+    if (source?.base === items && m.state.peek(this.keyOf(source)) === key && !this.sequence) return source;
     if (isCompound(this.keyType) && this.sequence?.length) loseOrder(m, items);
     for (const token of this.sequence ?? []) {
       const element = m.values.element(items, token);
@@ -278,12 +303,13 @@ export class Elements {
   private addKey(key: Value): Value {
     const { m, sequence, items } = this;
     if (!sequence) {
+      this.change(this.placeOf(key), 'insert');
       this.resizeTo(this.someSize());
       return this.placeOf(key);
     }
     const follows = (token: Value): boolean =>
       !!decide(m.state, '<', key, m.state.read(this.keyOf(m.values.element(items, token)), this.keyType));
-    const next = containerModel(this.type.name)?.unordered ? undefined : sequence.find(follows);
+    const next = containerModel(this.type.name)?.layout === 'hashed' ? undefined : sequence.find(follows);
     return this.insert(next ? m.values.element(items, next) : this.end, undefined);
   }
 

@@ -11,7 +11,9 @@ import {
 } from '../ir/graph';
 import { slotUnder } from '../ir/operands';
 import { holdingOf, isObject, mayLeadToObjects } from '../ir/storage';
+import { isText } from '../model/library-types';
 import { isOpaque, isReference } from '../model/types';
+import { ENDS_BORROWS } from './borrows';
 import { contentsOf, deepened, itself, joinFlags, WHOLES, type Effects } from './effects';
 import type { FieldSet } from './field-set';
 import { countsDown } from './reference-counts';
@@ -26,6 +28,7 @@ const CHANGES_CONTAINER = new Set<Intrinsic>([
   'erase-range',
   'clear',
   'resize',
+  'reserve',
   'copy-elements',
   'move-elements',
   'reorder',
@@ -152,6 +155,7 @@ export class Scan {
       }
       case 'store': {
         const { address, value, type } = instruction;
+        effects.resizes ||= isText(type) && slotUnder(address) === undefined;
         if (countsDown(instruction)) this.counted |= this.valueOf(address);
         // A reference to a field is written through unseen.
         const key = isReference(type) && !type.to.const && value.kind !== 'register' && this.keyOf(value);
@@ -219,6 +223,7 @@ export class Scan {
       const given =
         second && pointers ? (this.valueOf(second) * Number(callee.name === 'obtain')) | this.behind(second) : 0;
       this.write(first!, given, pointers);
+      effects.resizes ||= ENDS_BORROWS.has(callee.name) && slotUnder(first!) === undefined;
       if (callee.name === 'swap' || callee.name === 'move-elements') this.write(second!, this.behind(first!), pointers);
     }
     this.give(to, first ? this.valueOf(first) : 0, first ? this.boxOf(first) : 0, first && this.keyOf(first));
@@ -237,7 +242,8 @@ export class Scan {
         (mask & whole ? value | this.boxOf(arg) : 0) | (mask & contents ? behind : 0);
       const key = arg.kind === 'register' || slotUnder(arg) !== undefined ? undefined : this.keyOf(arg);
       const inside = key ? whole : 0;
-      if (key && (callee.exposes | callee.overwrites) & whole) this.fields.add(key);
+      const written = arg.kind === 'register' ? this.keyOf(arg) : key;
+      if (written && (callee.exposes | callee.overwrites) & whole) this.fields.add(written);
       // Whoever keeps a member's address does not own the object around it.
       effects.keeps |= mapped(callee.keeps & ~inside) | (callee.keeps & inside ? behind : 0);
       effects.exposes |= mapped(callee.exposes & ~inside);

@@ -51,7 +51,7 @@ export class EffectTable {
   private node(routine: Routine, virtual: boolean): Node {
     return cached(this.nodes[virtual ? 1 : 0], routine, () => {
       const masks = { keeps: 0, exposes: 0, overwrites: 0, frees: 0, returns: 0 };
-      const flags = { writes: false, allocates: false, movesPointers: false, unknown: false };
+      const flags = { writes: false, allocates: false, resizes: false, movesPointers: false, unknown: false };
       return { routine, virtual, effects: { ...masks, fields: this.none, ...flags }, callers: [], done: false };
     });
   }
@@ -122,8 +122,8 @@ export class EffectTable {
 }
 
 function fingerprint(effects: Effects): number {
-  const { keeps, exposes, overwrites, frees, returns, writes, allocates, movesPointers, unknown } = effects;
-  return keeps + exposes + overwrites + frees + returns + +writes + +allocates + +movesPointers + +unknown;
+  const { keeps, exposes, overwrites, frees, returns, writes, allocates, resizes, movesPointers, unknown } = effects;
+  return keeps + exposes + overwrites + frees + returns + +writes + +allocates + +resizes + +movesPointers + +unknown;
 }
 
 function join(effects: Effects, other: Effects): void {

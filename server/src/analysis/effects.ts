@@ -19,6 +19,8 @@ export interface Effects {
   /** It may write memory other than its own variables. */
   writes: boolean;
   allocates: boolean;
+  /** It may change the size of a container, or the text of a string, that is not its own. */
+  resizes: boolean;
   /** It may allocate, free, or store a pointer outside its own variables. */
   movesPointers: boolean;
   /** It may run code that is out of view. */
@@ -36,6 +38,7 @@ export const deepened = (mask: number): number => (mask & ~WHOLES) | ((mask & WH
 
 export function joinFlags(effects: Effects, other: Effects): void {
   effects.allocates ||= other.allocates;
+  effects.resizes ||= other.resizes;
   effects.movesPointers ||= other.movesPointers;
   effects.unknown ||= other.unknown;
 }

@@ -15,14 +15,19 @@ export interface Allocation {
   readonly moment: Moment;
 }
 
+/** How a container or a string ends the borrows of its elements. `may-grow` does so only where it has no room. */
+export type Invalidation = 'grow' | 'may-grow' | 'erase' | 'may-erase' | 'replace';
+
 /** Why an address became invalid. `scope` is the end of a variable or a temporary. */
 export interface Free {
-  readonly how: Deallocator | 'scope';
+  readonly how: Deallocator | 'scope' | Invalidation;
+  /** It came with the end of a temporary. */
+  readonly temporary?: boolean;
   readonly step: Step;
   readonly moment: Moment;
   /** Its destructor ran code that is out of view. */
   readonly unseen?: boolean;
-  /** For the end of a variable: the writes that had stored its address. */
+  /** For the end of a variable or a borrow: the writes that had stored the address. */
   readonly lent?: readonly Step[];
 }
 
@@ -42,7 +47,11 @@ export interface Cell {
   readonly moved: boolean;
   /** It is a number that `step` took one off. */
   readonly lowered?: boolean;
+  /** It is the null that `lock()` gives once the object is gone, for this reason. */
+  readonly expired?: Free | undefined;
 }
+
+export type Change = 'insert' | 'erase' | 'clear' | 'reserve';
 
 export type Action =
   /** `old` is what a raw pointer of the caller's held until then. */
@@ -57,6 +66,8 @@ export type Action =
   | { readonly kind: 'remove'; readonly from: Value }
   /** The container has exactly these elements, or else they are not known. */
   | { readonly kind: 'arrange'; readonly sequence: readonly Value[] | undefined }
+  /** A container of this type does this at the position, which may end the borrows of its elements. */
+  | { readonly kind: 'invalidate'; readonly change: Change; readonly type: TypeOf<'container'> }
   /** A call that is not followed may have changed what the routine can. */
   | { readonly kind: 'clobber'; readonly routine: Routine; readonly virtual: boolean }
   /**

@@ -8,10 +8,11 @@ import {
   type Operand,
   type Terminator,
 } from '../ir/graph';
-import type { Step } from '../ir/step';
+import { innermost, type Step } from '../ir/step';
 import { holdingOf, isObject } from '../ir/storage';
 import { isOrDerivesFrom } from '../model/classes';
-import type { Type } from '../model/types';
+import { describeType, pointeeOf, UNKNOWN, type Type } from '../model/types';
+import { handOver } from './borrows';
 import { callClosure, callRoutine, callVirtual } from './calls';
 import { isTracked } from './cells';
 import { conditionOf } from './conditions';
@@ -44,6 +45,7 @@ export function execute(m: Machine, instruction: Instruction): Next | undefined 
         step,
         moved,
         lowered: countsDown(instruction),
+        expired: m.expiry && innermost(m.expiry.lock).node === instruction.step?.node ? m.expiry.free : undefined,
       };
       store(m, address(m, instruction.address, step), cell);
       break;
@@ -66,7 +68,7 @@ export function execute(m: Machine, instruction: Instruction): Next | undefined 
       free(m, m.evaluate(instruction.value), instruction.how, instruction.type, step);
       break;
     case 'destroy':
-      destroy(m, m.evaluate(instruction.address), instruction.type, step);
+      destroyAt(m, instruction, step);
       break;
     case 'throw':
       m.state.path.thrown = { type: instruction.type, step };
@@ -75,6 +77,16 @@ export function execute(m: Machine, instruction: Instruction): Next | undefined 
       MARKS[instruction.op](m, address(m, instruction.value, step), step);
   }
   return undefined;
+}
+
+function destroyAt(m: Machine, { address, type, step: statement }: InstructionOf<'destroy'>, step: Step): void {
+  const { endsTemporary } = m;
+  if (address.kind === 'slot' && m.frame.graph.slots[address.index]!.materialized) m.endsTemporary ??= statement;
+  try {
+    destroy(m, m.evaluate(address), type, step);
+  } finally {
+    m.endsTemporary = endsTemporary;
+  }
 }
 
 const MARKS = { use, escape, lend, havoc: forget, end: endVariable } as const;
@@ -111,6 +123,12 @@ function call(m: Machine, instruction: InstructionOf<'call'>, step: Step): Next 
   const self = instruction.self && address(m, instruction.self, step);
   const args = instruction.args.map((each) => address(m, each, step));
   const into = instruction.into && m.evaluate(instruction.into);
+  if (m.state.path.hazardous && 'routine' in callee) {
+    const followed = args.filter(
+      (_, index) => describeType(pointeeOf(callee.routine.parameters[index] ?? UNKNOWN)) !== 'void',
+    );
+    handOver(m, followed, !!m.routines.graphOf(callee.routine) || callee.kind === 'virtual', step);
+  }
   const earlier = m.state.path.thrown;
   m.state.path.thrown = undefined;
   let result: Value | void;

@@ -11,6 +11,7 @@ import { isCompound, isObject } from '../ir/storage';
 import { isPointer, isReference, pointerTo } from '../model/types';
 import { append } from '../source/maps';
 import { assumptionsOf, type Assumption } from './assumptions';
+import { reportReturned } from './borrows';
 import { assume } from './conditions';
 import type { Effects } from './effects';
 import type { Event } from './events';
@@ -227,8 +228,15 @@ export class Exploration implements Driver {
     // A pointer to what a local frees on the way out, or what died along with its owner, is dead on arrival.
     const freed = returned && state.of(state.canonical(returned).root).freed;
     const diedAlong = ({ value, derived }: Event): boolean => derived && value === state.canonical(returned!).root;
-    if (freed && freed.how !== 'scope' && (freed.step.node === step.node || state.did('free').some(diedAlong)))
+    const byHand =
+      freed && !freed.step.inner && (freed.how === 'free' || freed.how.startsWith('delete')) && isPointer(type);
+    if (
+      freed &&
+      (freed.how !== 'scope' || freed.temporary) &&
+      (freed.step.node === step.node || byHand || state.did('free').some(diedAlong))
+    )
       use(m, state.canonical(returned), step);
+    if (result && !returned && state.path.hazardous) reportReturned(m, result, step);
     return { state, step, returned, result, throws: !!thrown };
   }
 

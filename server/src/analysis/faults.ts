@@ -5,6 +5,13 @@ import type { Assumption, Moment } from './assumptions';
 import type { Adoption, Allocation, Cell, Event, Free } from './events';
 import type { Value } from './values';
 
+/** A field or a capture that holds a dangling pointer, and the write that put it there. */
+export interface Borrow {
+  readonly address: Value;
+  readonly step: Step;
+  readonly captured: boolean;
+}
+
 export type Problem = { readonly value: Value; readonly step: Step } & (
   | {
       readonly kind: 'use-after-free';
@@ -12,7 +19,14 @@ export type Problem = { readonly value: Value; readonly step: Step } & (
       readonly allocation: Allocation | undefined;
       /** For a variable that has ended: where its address was stored. */
       readonly lent: Step | undefined;
+      readonly borrow: Borrow | undefined;
+      /** It is only seen to be given to a function. */
+      readonly passed: boolean;
     }
+  /** The value is the address of a cell, which `step` points at a temporary that has ended, or returns so. */
+  | { readonly kind: 'outlives-temporary'; readonly free: Free }
+  /** The value is the address of the null that `lock` gave, and it is followed. */
+  | { readonly kind: 'expired-lock'; readonly lock: Step; readonly free: Free }
   /** It is freed by hand while a smart pointer, which may have taken it at `owner`, still holds it. */
   | { readonly kind: 'free-of-owned'; readonly owner: Adoption | undefined }
   | {

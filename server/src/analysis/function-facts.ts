@@ -186,7 +186,9 @@ export function surest(
   return grouped(own, ({ problem }) => keyOf(problem)).flatMap((group) => {
     let best: Fault | undefined;
     for (const sighting of group.toSorted((a, b) => a.moment.assumptions - b.moment.assumptions).slice(0, 8)) {
-      const certainty = certaintyOf(sighting);
+      const judged = certaintyOf(sighting);
+      const certainty =
+        judged && sighting.problem.kind === 'use-after-free' && sighting.problem.passed ? 'likely' : judged;
       if (certainty && (!best || certainty === 'certain'))
         best = { ...sighting.problem, certainty, witness: sighting.trace };
       if (certainty === 'certain' || (best && best.kind === 'leak')) break;

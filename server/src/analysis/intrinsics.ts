@@ -5,6 +5,7 @@ import { holdingOf, isCompound, isPlain } from '../ir/storage';
 import { isOrDerivesFrom } from '../model/classes';
 import { UNKNOWN, type Type, type TypeOf } from '../model/types';
 import { isItem } from './arithmetic';
+import { handOver } from './borrows';
 import { callRoutine, dynamicTypeOf } from './calls';
 import { Elements, MAX_ELEMENTS } from './containers';
 import { adopt, allocate, free, ownersOf, release } from './lifetime';
@@ -43,6 +44,7 @@ export const INTRINSICS: Readonly<Record<Intrinsic, Operation>> = {
   release: (m, [value], _, step) => release(m, value!, step),
   lock(m, [object], _, step) {
     const { freed, owner, escaped } = m.state.of(object!);
+    m.expiry = freed && { lock: step, free: freed };
     if (freed || object!.kind === 'constant') return m.values.null;
     if (owner && !escaped) return ownersOf(m, object!).length > 0 ? object : m.values.null;
     return m.isTrue(m.values.operation('alive', object!, m.values.null), step) ? object : m.values.null;
@@ -136,6 +138,7 @@ export const INTRINSICS: Readonly<Record<Intrinsic, Operation>> = {
   // A variable whose value would be pointless to pass is passed by reference.
   'pass-variable'(m, [variable], type, step) {
     const value = load(m, variable!, type, step);
+    if (value.root.kind === 'dead') handOver(m, [value], false, step);
     const pointless = value.kind === 'constant' || value.kind === 'unset' || !!m.state.of(value).freed;
     if (pointless) forget(m, variable!, step);
     else escape(m, value, step);
@@ -167,6 +170,7 @@ export const INTRINSICS: Readonly<Record<Intrinsic, Operation>> = {
   'erase-range': atPosition((elements, first, last) => elements.eraseRange(first, last)),
   clear: onContainer((elements) => elements.clear()),
   resize: onContainer((elements, size) => elements.resize(size)),
+  reserve: onContainer((elements, room) => elements.reserve(room)),
   'copy-elements': onContainer((elements, _, source) => elements.copyFrom(source())),
   'move-elements': onContainer((elements, _, source) => elements.moveFrom(source())),
   reorder: (m, args, type, step) =>

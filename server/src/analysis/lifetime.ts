@@ -1,18 +1,19 @@
 /** How objects begin and end: allocation, smart owners, destructors and frees. */
 import { ITEMS, type Deallocator } from '../ir/graph';
 import type { Step } from '../ir/step';
-import { hasFixedSize, isOwner, needsDestruction, unboxed } from '../ir/storage';
+import { hasFixedSize, isArray, isOwner, needsDestruction, unboxed } from '../ir/storage';
 import { MATCHING_FREE } from '../library/functions';
 import { pointerModel } from '../library/types';
 import { hasVirtualDestructor, lineageOf } from '../model/classes';
 import { isOpaque, isPointer, UNKNOWN, type Type, type TypeOf } from '../model/types';
 import { continues } from './assumptions';
 import { blur } from './blur';
+import { endBorrows, isBorrowedIn, reportBound } from './borrows';
 import { callRoutine } from './calls';
-import { isTracked, redirect, suspect } from './cells';
+import { isTracked, suspect } from './cells';
 import type { Allocation } from './events';
 import type { Machine } from './machine';
-import { clear, escape, escapeContents, put } from './memory';
+import { clear, escape, escapeContents, forget, put } from './memory';
 import { waitsForCount } from './reference-counts';
 import { addressesIn, type Value } from './values';
 
@@ -48,7 +49,7 @@ export function adopt(m: Machine, value: Value, type: TypeOf<'pointer'>, step: S
   const { owner, freed, spoiled, allocation } = state.of(value);
   const adoption = { type, step };
   if (spoiled) return;
-  if (freed && freed.how !== 'scope' && !(freed.how === 'smart' && owner)) {
+  if (freed && value.root.kind !== 'dead' && !(freed.how === 'smart' && owner)) {
     m.report({ kind: 'double-free', value, step, how: 'smart', first: freed, allocation }, freed.moment);
     state.change(value).spoiled = true;
   } else if (hasSmartOwner(m, value) || value.kind === 'this' || value.root.kind === 'variable' || isMember(value)) {
@@ -108,6 +109,7 @@ export function free(m: Machine, value: Value, how: Deallocator, type: Type, ste
   m.record({ kind: 'free', how, type }, value, step);
   m.sign(value, m.values.null);
   const { unknownCalls } = state.path;
+  const temporary = !!m.endsTemporary && !allocation?.closure && isBorrowedIn(state, value, m.endsTemporary);
   const globals = how === 'free' ? [] : globalsLeftOn(m, value, allocation?.type ?? type);
   m.derive(() => {
     // A destructor that comes back to its own object finds it on its way out.
@@ -118,12 +120,13 @@ export function free(m: Machine, value: Value, how: Deallocator, type: Type, ste
       if (how !== 'free' && (holding === 'unique' || holding === 'shared')) letGo(m, part, holding, UNKNOWN, step);
     }
     const attributes = state.change(value);
-    attributes.freed = { how, step, moment: state.moment, unseen: state.path.unknownCalls > unknownCalls };
+    attributes.freed = { how, step, moment: state.moment, unseen: state.path.unknownCalls > unknownCalls, temporary };
     attributes.escaped = escaped;
     clear(m, step, addressesIn(value));
     for (const each of globals) if (state.peek(each) !== value) put(m, each, value, 'raw', step);
   });
   state.path.hazardous = true;
+  reportBound(m, value);
 }
 
 /** The globals that hold the object, and that its destructor does not set, whatever unknown code it calls. */
@@ -144,9 +147,9 @@ function mayFree(m: Machine, value: Value, how: Deallocator, step: Step): boolea
   // A count of owners runs out once, although both a callee and its caller may see that happen.
   if (spoiled || (how === 'smart' && freed?.how === 'smart' && owner?.type.holding === 'shared')) return false;
   const inside = value !== root && root.kind === 'fresh' && (value.kind === 'field' || isKnownOffset(value));
-  if (freed && freed.how !== 'scope' && value === root)
+  if (freed && value.root.kind !== 'dead' && value === root)
     m.report({ kind: 'double-free', value, step, how, first: freed, allocation }, freed.moment);
-  else if (root.kind === 'variable' || root.kind === 'dead' || root.kind === 'text' || inside)
+  else if (root.kind === 'variable' || freed?.how === 'scope' || root.kind === 'text' || inside)
     m.report({ kind: 'bad-free', value, step, how, allocation: undefined });
   else if (value !== root) escape(m, root, step);
   else if (how !== 'smart' && hasSmartOwner(m, value)) m.report({ kind: 'free-of-owned', value, step, owner });
@@ -238,19 +241,11 @@ export function endVariable(m: Machine, variable: Value, step: Step): void {
   if (isOpaque(variable.type) && variable.parts) escapeContents(m, variable, step);
   const held = parts.length > 1 || state.cellAt(variable)?.holding;
   clear(m, step, parts);
-  const { holders, escaped } = state.of(variable);
-  if (holders.length > 0) {
-    const dead = m.values.dead(variable, ++state.path.clock);
-    const attributes = state.change(dead);
-    attributes.freed = {
-      how: 'scope',
-      step,
-      moment: state.moment,
-      lent: holders.map((each) => state.cellAt(each)!.step),
-    };
-    attributes.escaped = escaped;
-    redirect(state, variable, dead, holders);
-    state.path.hazardous = true;
+  const { holders } = state.of(variable);
+  if (variable.number === 1) for (const each of holders) forget(m, each, step);
+  else {
+    const dead = endBorrows(m, variable, holders, 'scope', step);
+    if (dead && !isOpaque(variable.type) && !isArray(variable.type)) reportBound(m, dead);
   }
   if (held) m.record({ kind: 'end' }, variable, step);
   for (const part of parts) state.reset(part);

@@ -10,7 +10,7 @@ import { operate } from './arithmetic';
 import { leastSure, type Basis, type Moment } from './assumptions';
 import { assume, conditionOf, decide, settled } from './conditions';
 import type { Effects } from './effects';
-import type { Action } from './events';
+import type { Action, Free } from './events';
 import type { Problem, Sighting } from './faults';
 import { elementAt } from './sequences';
 import { State, type Condition } from './state';
@@ -68,6 +68,12 @@ export class Machine {
   deriving = 0;
   /** The value that was last loaded from a cell which had been moved from, or held the address of something dead. */
   lastLoad: Value | undefined;
+  /** The address that a raw pointer or a reference was last loaded from. */
+  lastBorrower: Value | undefined;
+  /** The statement whose temporary is being destroyed. */
+  endsTemporary: Step | undefined;
+  /** The `lock()` that last found its object gone. */
+  expiry: { readonly lock: Step; readonly free: Free } | undefined;
   trial: Trial | undefined;
 
   constructor(

@@ -4,16 +4,18 @@ import type { Step } from '../ir/step';
 import { hasFixedSize, holdingOf } from '../ir/storage';
 import { UNKNOWN, type Holding, type Type } from '../model/types';
 import { isItem, operate } from './arithmetic';
+import { changeText } from './borrows';
 import { isTracked, redirect, replaceCell } from './cells';
 import { decide, knowNotNull } from './conditions';
-import type { Cell } from './events';
+import { eventsOf, type Cell } from './events';
+import type { Borrow } from './faults';
 import type { FieldSet } from './field-set';
 import { DEAD_END, type Machine } from './machine';
 import type { State } from './state';
 import { addressesIn, isInUnion, isLocal, liesIn, Value } from './values';
 
-/** The program follows the pointer. */
-export function use(m: Machine, pointer: Value, step: Step): void {
+/** The program follows the pointer, or with `passed` gives it to a function that presumably does. */
+export function use(m: Machine, pointer: Value, step: Step, passed = false): void {
   const { state } = m;
   const { root } = pointer;
   if (root.kind === 'variable') return;
@@ -21,6 +23,11 @@ export function use(m: Machine, pointer: Value, step: Step): void {
   if (root.kind === 'constant') {
     const moved = m.lastLoad && state.cellAt(m.lastLoad);
     if (moved?.moved) m.report({ kind: 'use-after-move', value: m.lastLoad!, step, move: moved.step });
+    else if (moved?.expired)
+      m.report(
+        { kind: 'expired-lock', value: m.lastLoad!, step, lock: moved.step, free: moved.expired },
+        moved.expired.moment,
+      );
     throw DEAD_END;
   }
   if (root.kind === 'unset') return m.readUnset(root, step);
@@ -28,11 +35,28 @@ export function use(m: Machine, pointer: Value, step: Step): void {
   if (freed && !spoiled) {
     const loaded = m.lastLoad && state.cellAt(m.lastLoad)?.step;
     const lent = freed.lent?.find((each) => each === loaded) ?? freed.lent?.[0];
-    m.report({ kind: 'use-after-free', value: root, step, free: freed, allocation, lent }, freed.moment);
+    m.report(
+      { kind: 'use-after-free', value: root, step, free: freed, allocation, lent, borrow: borrowOf(m, root), passed },
+      freed.moment,
+    );
     state.change(root).spoiled = true;
   }
   if (root.input) m.used.add(root);
   knowNotNull(state, root);
+}
+
+/** The field or capture that the dangling pointer was read from, directly or by way of a variable. */
+function borrowOf({ state, lastBorrower }: Machine, object: Value): Borrow | undefined {
+  const { holders, freed } = state.of(object);
+  if (!lastBorrower || !holders.includes(lastBorrower)) return undefined;
+  const isMember = (each: Value): boolean => each !== each.root && !state.of(each.root).freed;
+  const { step } = state.cellAt(lastBorrower)!;
+  const copied =
+    eventsOf(state.path.trace).findLast((each) => each.step === step || each.step === freed!.step)?.step === step;
+  const address = isMember(lastBorrower) ? lastBorrower : copied ? holders.find(isMember) : undefined;
+  return (
+    address && { address, step: state.cellAt(address)!.step, captured: !!state.of(address.root).allocation?.closure }
+  );
 }
 
 export function load(m: Machine, address: Value, type: Type, step: Step): Value {
@@ -42,7 +66,8 @@ export function load(m: Machine, address: Value, type: Type, step: Step): Value 
   if (address.root.kind === 'text' && type.kind === 'builtin')
     return operate(state, 'character', address.root, address === address.root ? m.values.null : (address.key as Value));
   const cell = state.cellAt(address);
-  if (cell && (cell.moved || cell.value.root.kind === 'dead')) m.lastLoad = address;
+  if (cell?.holding === 'raw') m.lastBorrower = address;
+  if (cell && (cell.moved || cell.expired || cell.value.root.kind === 'dead')) m.lastLoad = address;
   else if (cell?.holding) m.lastLoad = undefined;
   if (!cell) mayOverlap(m, address, step);
   if (address.kind === 'element' && holdingOf(type))
@@ -87,6 +112,7 @@ export function write(m: Machine, address: Value, cell: Cell): void {
   const old = replaces
     ? m.state.read(address, address.kind === 'element' ? value.type : (address.variable?.type ?? UNKNOWN))
     : undefined;
+  if (address.parts && !holding) changeText(m, address, step);
   replaceCell(m.state, address, cell, step);
   const whole = address.kind === 'variable' && !address.input;
   if (holding) path.pointerWrites++;

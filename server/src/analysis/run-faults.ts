@@ -88,6 +88,8 @@ export function isSameProblem(met: Problem, own: Problem): boolean {
 export function causeOf(problem: Problem): Step | undefined {
   switch (problem.kind) {
     case 'use-after-free':
+    case 'expired-lock':
+    case 'outlives-temporary':
       return problem.free.step;
     case 'double-free':
       return problem.first.step;

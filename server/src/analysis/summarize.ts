@@ -67,7 +67,9 @@ class Writer {
   write(exits: readonly Exit[], lookups: string[]): Summary {
     const { inputs } = this;
     const near = exits.filter((exit) => throwDepthOf(exit) <= MAX_THROW_DEPTH);
-    const kept = (near.length > 0 ? near : exits).toSorted((a, b) => throwDepthOf(a) - throwDepthOf(b));
+    const kept = (exits.some(({ throws }) => !throws) ? near : exits).toSorted(
+      (a, b) => throwDepthOf(a) - throwDepthOf(b),
+    );
     const outcomes = kept.map((exit) => ({ exit, events: noticeable(exit.state), verdict: verdictOf(exit) }));
     this.transfers = outcomes.some(({ events }) =>
       events.some(({ action: { kind } }) => kind === 'allocate' || kind === 'free'),
@@ -98,7 +100,13 @@ class Writer {
 
   private exactCase(group: readonly Outcome[]): Case {
     const { exit, events, verdict } = group[0]!;
-    const effects = events.flatMap((event) => this.effect(event) ?? []);
+    // A borrow ends only where it does on every path of the case.
+    const isSure = ({ action, value }: Event): boolean =>
+      action.kind !== 'invalidate' ||
+      group.every((other) =>
+        other.events.some((each) => each.action.kind === 'invalidate' && each.value.base === value.base),
+      );
+    const effects = events.filter(isSure).flatMap((event) => this.effect(event) ?? []);
     // The numbers that the paths of the case do not agree on are unknown after it.
     const disputed = new Map<Value, Step>();
     for (const other of group.length > 1 ? group : []) {
@@ -110,6 +118,7 @@ class Writer {
             disputed.set(value, step);
         } else if (
           other !== group[0] &&
+          action.kind !== 'invalidate' &&
           !isPointerEvent({ action }) &&
           !events.some((each) => isSame(each, action, value))
         ) {
@@ -202,6 +211,8 @@ class Writer {
       case 'adopt':
       case 'copy':
         return { kind: action.kind, value, step, type: this.type(action.type) };
+      case 'invalidate':
+        return { kind: 'invalidate', value, step, change: action.change, type: this.type(action.type) };
       case 'remove':
         return { kind: 'remove', value, step, from: this.term(action.from) };
       case 'arrange':
@@ -294,6 +305,7 @@ function isPointerEvent({ action }: Pick<Event, 'action'>): boolean {
   if (action.kind === 'write') return !!action.cell.holding;
   return (
     action.kind !== 'copy' &&
+    action.kind !== 'invalidate' &&
     action.kind !== 'escape-contents' &&
     action.kind !== 'forget' &&
     action.kind !== 'clobber' &&

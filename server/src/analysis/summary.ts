@@ -8,6 +8,7 @@ import type { Symbols } from '../ir/symbols';
 import type { Holding } from '../model/types';
 import { cached } from '../source/maps';
 import type { Basis } from './assumptions';
+import type { Change } from './events';
 
 /** An index into `Summary.terms`. */
 export type TermId = number;
@@ -46,6 +47,7 @@ export type Effect = { readonly value: TermId; readonly step: SymbolId } & (
   | { readonly kind: 'free'; readonly how: Deallocator; readonly type: SymbolId }
   | { readonly kind: 'adopt' | 'copy'; readonly type: SymbolId }
   | { readonly kind: 'remove'; readonly from: TermId }
+  | { readonly kind: 'invalidate'; readonly change: Change; readonly type: SymbolId }
   | { readonly kind: 'arrange'; readonly sequence: readonly TermId[] | null }
   | { readonly kind: 'clobber'; readonly routine: SymbolId; readonly virtual: boolean }
   | {

@@ -37,7 +37,7 @@ export class Value {
   readonly depth: number;
   /** A variable, the key of a field, the index of an element, the symbol of an operation, or a text. */
   key: FieldKey | Value | undefined = undefined;
-  /** A constant's number. For a content, 0 means "on entry" and others count changes by unknown code. */
+  /** A constant's number. For a content, 0 means "on entry" and others count changes by unknown code. 1 marks a variable that is a stand-in, and a dead text. */
   number = 0;
   operands: readonly [Value, Value] | undefined = undefined;
   routine: Routine | undefined = undefined;
@@ -132,6 +132,7 @@ export class Values {
       const value = depth === 0 && slot.variable ? this.variable(slot.variable) : this.add('variable', false, 'input');
       value.key = slot.variable;
       value.type = slot.type;
+      value.number = Number(!slot.variable && !slot.materialized);
       known[depth] = value;
     }
     return known[depth];

@@ -220,6 +220,29 @@ export class Builder {
     return address;
   }
 
+  /** Says that the slot is a temporary by the rules of the language, so that a borrow of it ends with it. */
+  materialize(address: Operand): Operand {
+    const slot = address.kind === 'slot' ? this.slots[address.index]! : undefined;
+    if (slot && !slot.variable) slot.materialized = true;
+    return address;
+  }
+
+  /** Lowers a full expression that gives an address. A temporary which that lies in lives on, to the end of the scope. */
+  extending(step: Step, lower: () => Operand): void {
+    const outer = this.cleanups;
+    const index = slotUnder(lower());
+    let kept: Cleanup | undefined;
+    for (let each = this.cleanups; each && each !== outer; each = each.outer) {
+      if (index !== undefined && slotUnder(each.address!) === index) kept = each;
+      else {
+        this.destroy(each.address!, each.type, step);
+        this.mark('end', each.address!, step);
+      }
+    }
+    this.cleanups = outer;
+    if (kept) this.own(kept.address!, kept.type);
+  }
+
   destroy(address: Operand, type: Type, step: Step | undefined): void {
     if (!needsDestruction(type)) return;
     this.involve(type);

@@ -14,6 +14,9 @@ export type FieldKey = Variable | string;
 /** The member under which an array or a container has its elements, and the one that counts them. */
 export const ITEMS = 'items';
 export const SIZE = 'size';
+/** What a container has reserved room for, and where a string has its characters. */
+export const CAPACITY = 'capacity';
+export const CHARACTERS = 'characters';
 
 /** A value that takes no memory access to work out. A variable stands for its address. */
 export type Operand =
@@ -70,6 +73,7 @@ export type Intrinsic =
   | 'erase-range'
   | 'clear'
   | 'resize'
+  | 'reserve'
   | 'copy-elements'
   | 'move-elements'
   | 'reorder';
@@ -160,6 +164,8 @@ export interface Block {
 export interface Slot {
   readonly variable: Variable | undefined;
   readonly type: Type;
+  /** It is surely a temporary of the program. Any other slot without a variable may stand in for what lies elsewhere. */
+  materialized?: true;
 }
 
 export interface Graph {

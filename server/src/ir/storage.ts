@@ -2,6 +2,7 @@
 import { containerModel } from '../library/types';
 import { specialKindOf } from '../model/classes';
 import type { ClassInfo } from '../model/entities';
+import { isView } from '../model/library-types';
 import { bind, isOpaque, substitute, type Holding, type Type, type TypeOf } from '../model/types';
 
 const MAX_NESTING = 6;
@@ -14,7 +15,7 @@ export function unboxed(type: Type): Type {
 /** How a cell of this type holds its target; nothing for a number or a type that is not known. */
 export function holdingOf(type: Type): Holding | undefined {
   if (type.kind === 'pointer') return type.holding;
-  if (type.kind === 'reference' || type.kind === 'iterator') return 'raw';
+  if (type.kind === 'reference' || type.kind === 'iterator' || isView(type)) return 'raw';
   if (type.kind === 'container' && type.shape === 'atomic') return holdingOf(type.element);
   // A `std::function` keeps its closure alive, and with it all that the closure holds.
   return type.kind === 'callable' ? 'shared' : undefined;

@@ -24,7 +24,7 @@ export type FunctionModel =
       readonly writes?: number;
       readonly fillsRest?: true;
       /** `inside` is null or a pointer into the first argument; `input` is whatever the world outside says. */
-      readonly returns?: 'first' | 'first-if-read' | 'inside' | 'input' | 'length' | 'order' | 'number';
+      readonly returns?: 'first' | 'first-if-read' | 'inside' | 'input' | 'length' | 'order' | 'number' | 'text';
       readonly prints?: true;
     }
   | {
@@ -110,7 +110,8 @@ const OTHER_FUNCTIONS = table<FunctionModel>(
   ['rand getchar getc fgetc clock', { does: 'borrow', returns: 'input' }],
   ['time', { does: 'borrow', writes: 0, returns: 'input' }],
   ['abs', { does: 'borrow', returns: 'number' }],
-  ['fopen fflush to_string getenv system srand setw setprecision setfill', { does: 'borrow' }],
+  ['to_string to_wstring', { does: 'borrow', returns: 'text' }],
+  ['fopen fflush getenv system srand setw setprecision setfill', { does: 'borrow' }],
   ['operatornew', { does: 'allocate', with: 'new' }],
   ['operatornew[]', { does: 'allocate', with: 'new[]' }],
   ['operatordelete', { does: 'free', with: 'delete' }],

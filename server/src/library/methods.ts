@@ -130,13 +130,26 @@ export const ATOMIC_METHODS = table<{ readonly does: 'load' | 'store' | 'exchang
   ['compare_exchange_weak compare_exchange_strong', { does: 'compare-exchange' }],
 );
 
-/** Any other method of a string may change it. None keeps an argument, and `fill` writes through its first. */
-export const TEXT_METHODS = table<{ readonly does: 'length' | 'empty' | 'characters' | 'query' | 'fill' }>(
+/**
+ * The methods of strings, views and streams. None keeps an argument, and `fill` writes through its first. A `part` is of
+ * the object's own type, and `change` ends the borrows of a string's characters. One without a row may change its text.
+ */
+export const TEXT_METHODS = table<{
+  readonly does:
+    'length' | 'empty' | 'characters' | 'position' | 'element' | 'query' | 'part' | 'text' | 'fill' | 'change';
+}>(
   ['size length', { does: 'length' }],
   ['empty', { does: 'empty' }],
   ['c_str data', { does: 'characters' }],
-  ['find rfind substr compare starts_with ends_with find_first_of find_last_of find_first_not_of', { does: 'query' }],
+  ['begin cbegin end cend', { does: 'position' }],
+  ['at front back', { does: 'element' }],
+  ['find rfind compare starts_with ends_with find_first_of find_last_of find_first_not_of', { does: 'query' }],
+  ['substr subspan first last', { does: 'part' }],
+  ['str', { does: 'text' }],
   ['copy get getline read readsome', { does: 'fill' }],
+  ['append assign clear erase insert replace push_back pop_back reserve resize shrink_to_fit swap', { does: 'change' }],
+  ['constData', { does: 'characters' }, QT],
+  ['toStdString toUtf8 toLatin1 toLocal8Bit', { does: 'text' }, QT],
 );
 
 export const VARIANT_METHODS = table<{ readonly does: 'index' | 'emplace' }>(

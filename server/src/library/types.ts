@@ -1,6 +1,16 @@
 /** The library's types. */
 import { BOOST, GSL, QT, STANDARD, table } from './table';
 
+/**
+ * Where a container keeps its elements, which says what ends a borrow of one. Any element's own removal does.
+ *
+ * - `contiguous`: growing past the capacity moves all, and erasing moves those behind.
+ * - `blocks`: a change in the middle moves all, and growing at an end only ends the iterators.
+ * - `hashed`: growing may end the iterators.
+ * - `nodes`: nothing else does.
+ */
+export type Layout = 'contiguous' | 'blocks' | 'hashed' | 'nodes';
+
 export type TypeModel =
   | {
       readonly is: 'pointer';
@@ -18,11 +28,11 @@ export type TypeModel =
       readonly givesOut?: 'front' | 'back' | 'greatest';
       /** It keeps several elements of one key. */
       readonly duplicates?: true;
-      readonly unordered?: true;
       readonly fixedSize?: true;
+      readonly layout: Layout;
     }
   /** The classes that are not followed inside. Neither a `stream`, a `thread` nor what is `pinned` can be copied. */
-  | { readonly is: 'text' | 'stream' | 'thread' | 'pinned' | 'sharing-base' }
+  | { readonly is: 'text' | 'view' | 'stream' | 'thread' | 'pinned' | 'sharing-base' }
   | { readonly is: 'pair' | 'tuple' | 'variant' | 'function' | 'wrapper' | 'owner' };
 
 export const LIBRARY_NAMESPACES: ReadonlySet<string> = new Set(['std', 'boost', 'tr1', 'gsl']);
@@ -45,25 +55,30 @@ export const TYPES = table<TypeModel>(
   ['QScopedArrayPointer', { is: 'pointer', holding: 'unique', array: true }, QT],
   ['QSharedPointer', { is: 'pointer', holding: 'shared' }, QT],
   ['QWeakPointer', { is: 'pointer', holding: 'weak' }, QT],
-  ['vector deque list forward_list initializer_list', { is: 'container', shape: 'sequence' }],
-  ['array', { is: 'container', shape: 'sequence', fixedSize: true }],
-  ['stack', { is: 'container', shape: 'sequence', givesOut: 'back' }],
-  ['queue', { is: 'container', shape: 'sequence', givesOut: 'front' }],
-  ['priority_queue', { is: 'container', shape: 'sequence', givesOut: 'greatest' }],
-  ['QList QVector', { is: 'container', shape: 'sequence' }, QT],
-  ['QStack', { is: 'container', shape: 'sequence', givesOut: 'back' }, QT],
-  ['QQueue', { is: 'container', shape: 'sequence', givesOut: 'front' }, QT],
-  ['set', { is: 'container', shape: 'set' }],
-  ['multiset', { is: 'container', shape: 'set', duplicates: true }],
-  ['unordered_set', { is: 'container', shape: 'set', unordered: true }],
-  ['unordered_multiset', { is: 'container', shape: 'set', duplicates: true, unordered: true }],
-  ['map', { is: 'container', shape: 'map' }],
-  ['multimap', { is: 'container', shape: 'map', duplicates: true }],
-  ['unordered_map', { is: 'container', shape: 'map', unordered: true }],
-  ['unordered_multimap', { is: 'container', shape: 'map', duplicates: true, unordered: true }],
-  ['optional', { is: 'container', shape: 'optional' }],
-  ['atomic', { is: 'container', shape: 'atomic' }],
-  ['string wstring string_view', { is: 'text' }],
+  ['vector', { is: 'container', shape: 'sequence', layout: 'contiguous' }],
+  ['deque', { is: 'container', shape: 'sequence', layout: 'blocks' }],
+  ['list forward_list initializer_list', { is: 'container', shape: 'sequence', layout: 'nodes' }],
+  ['array', { is: 'container', shape: 'sequence', layout: 'contiguous', fixedSize: true }],
+  ['stack', { is: 'container', shape: 'sequence', layout: 'blocks', givesOut: 'back' }],
+  ['queue', { is: 'container', shape: 'sequence', layout: 'blocks', givesOut: 'front' }],
+  ['priority_queue', { is: 'container', shape: 'sequence', layout: 'contiguous', givesOut: 'greatest' }],
+  // Before Qt 6, a `QList` kept large elements in nodes.
+  ['QList', { is: 'container', shape: 'sequence', layout: 'nodes' }, QT],
+  ['QVector', { is: 'container', shape: 'sequence', layout: 'contiguous' }, QT],
+  ['QStack', { is: 'container', shape: 'sequence', layout: 'contiguous', givesOut: 'back' }, QT],
+  ['QQueue', { is: 'container', shape: 'sequence', layout: 'nodes', givesOut: 'front' }, QT],
+  ['set', { is: 'container', shape: 'set', layout: 'nodes' }],
+  ['multiset', { is: 'container', shape: 'set', layout: 'nodes', duplicates: true }],
+  ['unordered_set', { is: 'container', shape: 'set', layout: 'hashed' }],
+  ['unordered_multiset', { is: 'container', shape: 'set', layout: 'hashed', duplicates: true }],
+  ['map', { is: 'container', shape: 'map', layout: 'nodes' }],
+  ['multimap', { is: 'container', shape: 'map', layout: 'nodes', duplicates: true }],
+  ['unordered_map', { is: 'container', shape: 'map', layout: 'hashed' }],
+  ['unordered_multimap', { is: 'container', shape: 'map', layout: 'hashed', duplicates: true }],
+  ['optional', { is: 'container', shape: 'optional', layout: 'nodes' }],
+  ['atomic', { is: 'container', shape: 'atomic', layout: 'nodes' }],
+  ['string wstring u16string u32string basic_string', { is: 'text' }],
+  ['string_view wstring_view basic_string_view span', { is: 'view' }],
   ['QString QByteArray', { is: 'text' }, QT],
   ['ostream istream iostream ofstream ifstream fstream stringstream ostringstream istringstream', { is: 'stream' }],
   ['thread jthread', { is: 'thread' }],

@@ -6,7 +6,7 @@ import type { Body } from './body';
 import { memberOperator } from './calls';
 import { bindingsFor } from './classes';
 import type { Fn, Variable } from './entities';
-import { libraryCallType, libraryMethodType } from './library-results';
+import { elementOfText, libraryCallType, libraryMethodType } from './library-results';
 import {
   BOOL,
   CALLABLE,
@@ -43,7 +43,7 @@ export function expressionType(body: Body, expr: Expr): Type {
       const object = body.typeOf(expr.object);
       if (object.kind === 'container' && object.element.kind === 'pair' && object.shape === 'map')
         return object.element.second;
-      if (object.kind === 'library' && typeIs(object.name, 'text')) return INT;
+      if (object.kind === 'library' && typeIs(object.name, 'text', 'view')) return elementOfText(object);
       return operatorType(body, object, '[]', [expr.index]) ?? pointeeOf(object);
     }
     case 'call':
@@ -142,7 +142,7 @@ export function deducedType(body: Body, variable: Variable): Type {
 }
 
 function elementType(body: Body, range: Type): Type {
-  if (range.kind !== 'class') return range.kind === 'library' ? INT : pointeeOf(range);
+  if (range.kind !== 'class') return range.kind === 'library' ? elementOfText(range) : pointeeOf(range);
   const begin = body.program.lookup.member(range.cls, { text: 'begin', start: 0, end: 0 }, body.unit)[0];
   const iterator = begin?.kind === 'function' ? withoutReference(resultType(begin, range)) : UNKNOWN;
   return operatorType(body, iterator, '*', []) ?? pointeeOf(iterator);
@@ -234,5 +234,7 @@ function binaryType(body: Body, { op, left, right }: ExprOf<'binary'>): Type {
   if (first.kind === 'container' && first.shape === 'array') return pointerTo(first.element);
   const second = body.typeOf(right);
   if (op === '-' && first.kind === second.kind && (first.kind === 'pointer' || first.kind === 'iterator')) return INT;
-  return first.kind === 'builtin' && op === '+' ? second : first;
+  return op === '+' && (first.kind === 'builtin' || (second.kind === 'library' && first.kind === 'pointer'))
+    ? second
+    : first;
 }

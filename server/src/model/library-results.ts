@@ -8,7 +8,7 @@ import {
   TEXT_METHODS,
   VARIANT_METHODS,
 } from '../library/methods';
-import { containerModel } from '../library/types';
+import { containerModel, typeIs } from '../library/types';
 import { lastPart, type ExprOf, type TypeRef } from '../syntax/ast';
 import type { Body } from './body';
 import type { CallTarget } from './calls';
@@ -32,6 +32,7 @@ import {
 } from './types';
 
 const CHAR: Type = { kind: 'builtin', name: 'char' };
+const STRING: Type = { kind: 'library', name: 'string', args: [] };
 
 export function libraryCallType(
   body: Body,
@@ -77,8 +78,11 @@ export function libraryCallType(
     case 'position':
       return first.kind === 'container' ? { kind: 'iterator', element: first.element } : UNKNOWN;
     case 'exchange':
-    case 'choose':
       return first;
+    case 'choose':
+      return first.kind === 'builtin' && call.args.length === 2
+        ? { kind: 'reference', to: { ...first, const: true } }
+        : first;
     case 'advance':
     case 'find':
     case 'locate':
@@ -92,6 +96,7 @@ export function libraryCallType(
     case 'distance':
       return INT;
     case 'borrow':
+      if (row.returns === 'text') return STRING;
       return row.returns === 'length' || row.returns === 'order' || row.returns === 'number' ? INT : UNKNOWN;
     default:
       return UNKNOWN;
@@ -144,7 +149,14 @@ export function libraryMethodType(type: Type, name: string): Type {
       return pointerMethodDoes(name, 'get') ? { kind: 'reference', to: type.to } : UNKNOWN;
     case 'library': {
       const does = TEXT_METHODS.get(name)?.does;
-      if (does === 'characters') return pointerTo({ ...CHAR, const: true });
+      const element = elementOfText(type);
+      if (does === 'characters') return pointerTo({ ...element, const: type.name !== 'span' });
+      if (typeIs(type.name, 'text', 'view')) {
+        if (does === 'position') return { kind: 'iterator', element };
+        if (does === 'element') return { kind: 'reference', to: element };
+        if (does === 'part') return { ...type, const: false };
+      }
+      if (does === 'text') return STRING;
       return does === 'length' || does === 'empty' ? INT : UNKNOWN;
     }
     case 'pair':
@@ -157,6 +169,11 @@ export function libraryMethodType(type: Type, name: string): Type {
     default:
       return UNKNOWN;
   }
+}
+
+/** What a string or a view is made of. */
+export function elementOfText({ name, args }: TypeOf<'library'>): Type {
+  return name === 'span' ? (args[0] ?? UNKNOWN) : CHAR;
 }
 
 function containerMethodType({ element, shape, name: container }: TypeOf<'container'>, name: string): Type {

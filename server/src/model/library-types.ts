@@ -1,5 +1,5 @@
 /** Makes types from the rows of `library/types.ts`. */
-import { NUMBER_TYPES, pointerModel, TYPES } from '../library/types';
+import { NUMBER_TYPES, pointerModel, typeIs, TYPES } from '../library/types';
 import { CALLABLE, INT, UNKNOWN, VOID, type Holding, type Type } from './types';
 
 /** A project's own smart pointer templates, by name. */
@@ -59,7 +59,17 @@ export function chainOf(form: 'tuple' | 'variant', parts: readonly Type[]): Type
 export function libraryMemberType(type: Type, name: string): Type {
   if (type.kind === 'pointer' && name === 'element_type') return type.to;
   if (name === 'size_type' || name === 'difference_type') return INT;
+  if (isText(type) && name.endsWith('iterator')) return { kind: 'iterator', element: INT };
   if (type.kind !== 'container') return UNKNOWN;
   if (name.endsWith('iterator')) return { kind: 'iterator', element: type.element };
   return name === 'value_type' ? type.element : UNKNOWN;
+}
+
+export function isText(type: Type): boolean {
+  return type.kind === 'library' && typeIs(type.name, 'text');
+}
+
+/** A `string_view` or a `span`, which is a pointer into what something else owns. */
+export function isView(type: Type): boolean {
+  return type.kind === 'library' && typeIs(type.name, 'view');
 }

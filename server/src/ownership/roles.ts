@@ -1,6 +1,7 @@
 /** What a role is, what counts as evidence for one, and the roles that a declaration states. */
 import { areRelated } from '../model/classes';
 import type { ClassInfo, Variable } from '../model/entities';
+import { isView } from '../model/library-types';
 import { classOf, innermostOf, pointersIn, type Type } from '../model/types';
 import type { Place } from '../source/source-file';
 
@@ -58,6 +59,7 @@ function viewedType({ type, valueType }: Variable): Type {
 }
 
 function roleOfType(type: Type): Role | undefined {
+  if (holdsView(type)) return 'observing';
   const roles = pointersIn(type).map((each): Role | undefined => {
     if (each.kind === 'reference' || each.holding === 'weak') return 'observing';
     if (each.holding === 'raw') return each.template === 'owner' ? 'owning' : undefined;
@@ -78,4 +80,10 @@ export function targetOf(variable: Variable): ClassInfo | undefined {
 export function isSelfLink(variable: Variable): boolean {
   const target = targetOf(variable);
   return variable.storage === 'field' && !!target && areRelated(target, variable.owner!);
+}
+
+/** Whether it is a view or an iterator, or a container of those. */
+export function holdsView(type: Type): boolean {
+  if (type.kind === 'container') return holdsView(type.element);
+  return isView(type) || type.kind === 'iterator' || classOf(type)?.decl.gsl === 'Pointer';
 }

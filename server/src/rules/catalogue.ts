@@ -1,4 +1,5 @@
 /** All rules, by family. */
+import { BORROWS } from './borrows';
 import { COPIES } from './copies';
 import { LIFETIMES } from './lifetimes';
 import { NULLING } from './nulling';
@@ -10,6 +11,7 @@ export const FAMILIES: Readonly<Record<string, readonly Rule[]>> = {
   Nulling: NULLING,
   Copies: COPIES,
   Lifetimes: LIFETIMES,
+  Borrows: BORROWS,
 };
 
 export const RULES: readonly Rule[] = Object.values(FAMILIES).flat();

@@ -1,9 +1,9 @@
 /** What a rule is, and what it reports. */
 import type { Analyzer } from '../analysis/analyzer';
+import type { Plan } from '../edit/plan';
 import type { ClassInfo, Fn, Unit, Variable } from '../model/entities';
 import type { Program } from '../model/program';
 import type { Ownership } from '../ownership/ownership';
-import type { Plan } from '../edit/plan';
 import type { Place } from '../source/source-file';
 
 export const SEVERITIES = ['error', 'warning', 'info', 'hint'] as const;
@@ -13,6 +13,8 @@ export interface Rule {
   readonly id: string;
   readonly severity: Severity;
   readonly docs: RuleDocs;
+  /** Broader rules. A comment that silences one of them at any of a finding's places silences the finding. */
+  readonly refines?: readonly string[];
   /** Returns the findings whose own place lies in `context.unit`. Their related places may lie anywhere. */
   check(context: RuleContext): Iterable<Finding>;
 }

@@ -1,10 +1,9 @@
 /** The words and related places that rules share, for telling what a path did. */
-import { copiesBehind } from '../analysis/witness';
-import { chainOf, innermost, placeOf } from '../ir/step';
 import type { Allocation, Free } from '../analysis/events';
 import type { Fault, FaultOf } from '../analysis/faults';
 import type { FunctionFacts } from '../analysis/function-facts';
-import type { Step } from '../ir/step';
+import { copiesBehind } from '../analysis/witness';
+import { chainOf, innermost, placeOf, type Step } from '../ir/step';
 import type { Body } from '../model/body';
 import { describeType } from '../model/types';
 import type { Place } from '../source/source-file';
@@ -51,7 +50,7 @@ export function subjectOf({ body, node, inner, atEnd }: Step): string {
   return quote(body, node);
 }
 
-export function lineOf(step: Step, from: Step): string {
+export function lineOf(step: Step, from: { readonly body: Pick<Body, 'unit'> }): string {
   const { file, start } = placeOf(step);
   const { line } = file.positionAt(start);
   return file === from.body.unit.file ? `line ${line}` : `line ${line} of ${file.path.split(/[\\/]/).at(-1)}`;

@@ -1,8 +1,8 @@
 /** Lints the result of a fix in memory. It must parse, mend its finding, add no fault and hide no code. */
-import type { Unit } from '../model/entities';
 import { isReadAsC } from '../edit/linkage';
-import { mismatchesIn, unknownTypesIn } from '../fixes/frees/mismatches';
 import { refuse } from '../edit/plan';
+import { mismatchesIn, unknownTypesIn } from '../fixes/frees/mismatches';
+import type { Unit } from '../model/entities';
 import { RULES } from '../rules/catalogue';
 import { editedTexts, type FileEdit } from '../source/edits';
 import type { Span } from '../source/span';
@@ -19,6 +19,11 @@ const HARMS = new Set([
   'double-owner',
   'bad-delete',
   'unique-parent',
+  'dangling-observer',
+  'invalidated-reference',
+  'dangling-temporary',
+  'dangling-capture',
+  'expired-lock',
 ]);
 
 /** Of more files than this that include an edited header, those are checked that name an edited declaration. */

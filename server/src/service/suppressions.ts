@@ -1,6 +1,6 @@
 /** `// ownlint-disable-…` and `// NOLINT` comments. */
 import type { Unit } from '../model/entities';
-import { RULES } from '../rules/catalogue';
+import { ruleById, RULES } from '../rules/catalogue';
 import type { Place } from '../source/source-file';
 import type { Report } from './analysis';
 import type { Skipped } from './skipped';
@@ -52,9 +52,14 @@ export function applySuppressions(
   skipped: readonly Skipped[],
 ): Report[] {
   const suppressions = suppressionsIn(unit);
-  const covers = ({ line, rule }: Suppression, report: Report): boolean =>
-    (rule ?? report.rule) === report.rule &&
-    (line === undefined || line === unit.file.positionAt(report.place.start).line);
+  const covers = ({ line, rule }: Suppression, report: Report): boolean => {
+    const broader = !!rule && !!ruleById(report.rule)?.refines?.includes(rule);
+    const places = broader ? [report, ...report.related] : (rule ?? report.rule) === report.rule ? [report] : [];
+    return places.some(
+      ({ place }) =>
+        place.file === unit.file && (line === undefined || line === unit.file.positionAt(place.start).line),
+    );
+  };
   const kept = reports.filter((report) => !suppressions.some((each) => covers(each, report)));
   for (const each of isOn(UNUSED_SUPPRESSION) ? suppressions : []) {
     const unread = skipped.some(({ line, endLine }) => !each.line || (line! <= each.line && each.line <= endLine!));

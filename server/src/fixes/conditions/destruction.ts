@@ -72,7 +72,7 @@ class Endings {
 
   private ofLeaf(type: Type): Ending {
     if (type.kind === 'parameter' || type.kind === 'callable') return this.ofParameters();
-    if (type.kind === 'library') return typeIs(type.name, 'text', 'sharing-base') ? 'quiet' : 'unknown';
+    if (type.kind === 'library') return typeIs(type.name, 'text', 'view', 'sharing-base') ? 'quiet' : 'unknown';
     return type.kind === 'unknown' || (type.kind === 'pointer' && type.customDeleter) ? 'unknown' : 'quiet';
   }
 

@@ -1,5 +1,5 @@
 /** Lowers `=`. */
-import { memberOperator } from '../../model/calls';
+import { callsLibrary, memberOperator } from '../../model/calls';
 import { isOrDerivesFrom, specialKindOf } from '../../model/classes';
 import { isOpaque } from '../../model/types';
 import type { ExprOf } from '../../syntax/ast';
@@ -22,7 +22,9 @@ export function assign(b: Builder, expr: ExprOf<'assign'>): Lowered {
     // The right side is evaluated first.
     let found: Operand | undefined;
     const find = (): Operand => (found ??= addressOf(b, target));
-    const stored = b.fixed(isOwner(type) ? takeOwned(b, value, type, find) : convert(b, value, type));
+    // No smart pointer is assigned what `malloc` gives.
+    const bytes = isOpaque(type) && value.kind === 'call' && callsLibrary(b.body, value, 'allocate');
+    const stored = b.fixed(isOwner(type) ? takeOwned(b, value, type, find) : convert(b, value, bytes ? given : type));
     const address = find();
     if (isOwner(type)) replaceOwned(b, address, stored, type, step);
     else b.store(address, stored, isOpaque(type) && !isCompound(given) && !isOwner(given) ? given : type, step);

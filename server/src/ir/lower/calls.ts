@@ -25,6 +25,7 @@ import { callClosure } from './closures';
 import { at, build, objectOf, plain, type Lowered } from './expressions';
 import { borrow, callLibrary } from './library-functions';
 import { callLibraryMethod } from './library-methods';
+import { bindResult, followPointerClass } from './lifetime-bounds';
 import { bindReference, convert, initialize, initializeDefault, initializeWith } from './objects';
 import { callOperator } from './operators';
 import { callUnknown, passToUnknown } from './unknown-calls';
@@ -91,6 +92,7 @@ export function callFunction(
   const routine = b.routines.of(fn, object, own);
   const given = argumentsFor(b, routine, fn, args, step, node.kind === 'call' ? node : undefined);
   if (self) b.mark('use', self, step);
+  followPointerClass(b, fn, self, step);
   if (takesOwnership(b, fn)) {
     for (const value of given) b.mark('escape', value, step);
     return plain(b.intrinsic('unknown-call', UNKNOWN, [], step));
@@ -98,7 +100,15 @@ export function callFunction(
   if (!fn.declarations.some(({ decl }) => decl.noexcept)) b.mayFail(given, step);
   // The model may take the call for another type than the function says, where that depends on a template.
   const fits = withoutReference(routine.result).kind === b.typeOf(node).kind;
-  return invoke(b, { kind: virtual ? 'virtual' : 'direct', routine }, self, given, step, fits ? into : undefined);
+  const result = invoke(
+    b,
+    { kind: virtual ? 'virtual' : 'direct', routine },
+    self,
+    given,
+    step,
+    fits ? into : undefined,
+  );
+  return bindResult(b, fn, self, given, result, routine.result, step);
 }
 
 /** Calls with arguments that are lowered already. */

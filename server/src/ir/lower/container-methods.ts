@@ -31,7 +31,7 @@ export function callContainerMethod(
   const step = b.at(call);
   const [first, second] = call.args;
   const find = (key: Expr): Operand => b.intrinsic('find-key', type, [container, keyOf(b, key)], step);
-  const whole = (does: 'clear' | 'resize' | 'swap', ...args: Operand[]): Lowered =>
+  const whole = (does: 'clear' | 'resize' | 'reserve' | 'swap', ...args: Operand[]): Lowered =>
     plain(b.intrinsic(does, type, [container, ...args], step));
   switch (method?.does) {
     case 'insert':
@@ -92,8 +92,9 @@ export function callContainerMethod(
     case 'reorder':
       passToUnknown(b, call.args);
       return plain(b.intrinsic('reorder', type.element, [item(container, NULL)], step));
-    case 'room':
     case 'reserve':
+      return whole('reserve', first ? valueOf(b, first) : NULL);
+    case 'room':
       for (const arg of call.args) discard(b, arg);
       return plain(UNKNOWN_VALUE);
     default:

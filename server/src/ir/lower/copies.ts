@@ -2,9 +2,10 @@
 import { pointerModel } from '../../library/types';
 import { isOrDerivesFrom, specialMember } from '../../model/classes';
 import type { Fn } from '../../model/entities';
+import { isText, isView } from '../../model/library-types';
 import { isOpaque, isPointer, isReference, type Type, type TypeOf } from '../../model/types';
 import type { Builder } from '../builder';
-import type { Operand } from '../graph';
+import { CHARACTERS, type Operand } from '../graph';
 import { field, NULL, UNKNOWN_VALUE } from '../operands';
 import type { Step } from '../step';
 import { hasFixedSize, isCompound, isOwner, isPlain, unboxed } from '../storage';
@@ -33,6 +34,11 @@ export function copyInto(
   } else if (type.kind === 'class') {
     const own = copierOf(type, 'constructor', move);
     b.run(own ? b.routines.of(own, type) : b.routines.special(move ? 'move' : 'copy', type), to, [from], step);
+  } else if (isView(type) && isText(given)) {
+    b.store(to, field(from, CHARACTERS), type, step);
+  } else if (isView(given) && !isView(type)) {
+    b.mark('use', b.load(from, given, step), step);
+    b.mark('havoc', to, step);
   } else {
     const value = isOwner(given) && isOwner(type) ? takeFrom(b, from, given, move, step) : b.load(from, given, step);
     if (isOpaque(type) && !isOpaque(given)) b.mark('escape', value, step);

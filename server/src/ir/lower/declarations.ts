@@ -2,13 +2,15 @@
 import { movedOperand } from '../../model/calls';
 import type { Variable } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
+import { isView } from '../../model/library-types';
 import { isReference, partTypesOf, pointerTo, withoutReference, type Type } from '../../model/types';
 import type { Expr, VariableDecl } from '../../syntax/ast';
 import type { Builder } from '../builder';
 import { RESULT_SLOT, type Operand } from '../graph';
 import { field } from '../operands';
-import { isObject } from '../storage';
-import { initializeWith } from './objects';
+import { isObject, unboxed } from '../storage';
+import { makesValue } from './expressions';
+import { bindReference, initializeWith } from './objects';
 import { partAt } from './tuples';
 
 /** `elided` is the local that is built in the place of the function's result. */
@@ -36,7 +38,20 @@ export function declare(b: Builder, decl: VariableDecl, elided: Variable | undef
     const kept =
       isObject(b.typeOf(decl.init.args[0]!)) && type.to.kind === 'class' ? b.typeOf(decl.init.args[0]!) : type.to;
     const temporary = b.temporary(kept, (address) => build(address, kept));
-    b.store(b.addressOf(variable), temporary, type, step);
+    b.store(
+      b.addressOf(variable),
+      makesValue(b, decl.init.args[0]!) ? b.materialize(temporary) : temporary,
+      type,
+      step,
+    );
+    b.own(b.addressOf(variable), type);
+  } else if (isReference(type) && decl.init?.args.length === 1) {
+    b.extending(step, () => {
+      const target = bindReference(b, decl.init!.args[0]!, unboxed(type.to));
+      b.store(b.addressOf(variable), target, type, step);
+      return target;
+    });
+    b.own(b.addressOf(variable), type);
   } else {
     const address = b.addressOf(variable);
     build(address, type);
@@ -49,7 +64,11 @@ export function declare(b: Builder, decl: VariableDecl, elided: Variable | undef
 function isTemporary(b: Builder, value: Expr, wanted: Type): boolean {
   const type = b.typeOf(value);
   if (type.kind === 'unknown' || movedOperand(b.body, value)) return false;
-  return !isLvalue(b.body, value) || (type.kind !== wanted.kind && wanted.kind !== 'unknown' && type.kind !== 'class');
+  return (
+    !isLvalue(b.body, value) ||
+    (isView(wanted) && !isView(type)) ||
+    (type.kind !== wanted.kind && wanted.kind !== 'unknown' && type.kind !== 'class')
+  );
 }
 
 /** The names of `auto [key, value]` stand for the parts of the whole. */

@@ -1,5 +1,9 @@
 /** Lowers expressions to the instructions that work out a value or a place. */
+import { functionDoes } from '../../library/functions';
+import { pointerMethodDoes, TEXT_METHODS } from '../../library/methods';
+import type { Fn } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
+import { isText, isView } from '../../model/library-types';
 import { INT, isOpaque, isPointer, isReference, pointeeOf, withoutReference, type Type } from '../../model/types';
 import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
 import type { Builder } from '../builder';
@@ -107,7 +111,31 @@ export function read(b: Builder, { operand, place }: Lowered, type: Type, step: 
 }
 
 export function addressOf(b: Builder, expr: Expr): Operand {
-  return placeOf(b, evaluate(b, expr), b.typeOf(expr), b.at(expr));
+  const address = placeOf(b, evaluate(b, expr), b.typeOf(expr), b.at(expr));
+  return address.kind === 'slot' && makesValue(b, expr) ? b.materialize(address) : address;
+}
+
+/** Whether the expression is known to give a new value, and no reference to one that exists. */
+export function makesValue(b: Builder, expr: Expr): boolean {
+  const type = b.typeOf(expr);
+  if (isOpaque(type) || isLvalue(b.body, expr) || (type.kind === 'library' && !isText(type) && !isView(type)))
+    return false;
+  if (expr.kind === 'binary')
+    return (
+      expr.op !== ',' &&
+      [expr.left, expr.right].every((side) => b.typeOf(side).kind !== 'class' && !isOpaque(b.typeOf(side)))
+    );
+  if (expr.kind === 'cast') return !isReference(b.body.resolve(expr.type, expr));
+  if (expr.kind !== 'call') return expr.kind === 'literal' || expr.kind === 'construct';
+  const target = b.body.callOf(expr);
+  // Where overloads differ in what they return, the one that was picked may be the wrong one.
+  const byValue = ({ result }: Fn): boolean =>
+    !isReference(result.type) && !isOpaque(result.type) && result.decl.type.kind !== 'auto';
+  if (target.kind === 'function')
+    return [target.fn, ...b.body.entitiesOf(expr.callee)].every((each) => each.kind !== 'function' || byValue(each));
+  const given = target.kind === 'method' ? TEXT_METHODS.get(target.name)?.does : undefined;
+  if (target.kind === 'method') return given === 'text' || given === 'part' || pointerMethodDoes(target.name, 'lock');
+  return target.kind === 'construct' || (target.kind === 'library' && functionDoes(target.name, 'make', 'borrow'));
 }
 
 /** Gives a value that has no place a temporary one. */
@@ -121,7 +149,13 @@ export function placeOf(b: Builder, { operand, place }: Lowered, type: Type, ste
 /** The object that `object.` or `object->` reaches, with its type. */
 export function objectOf(b: Builder, object: Expr, arrow: boolean, step: Step): Operand {
   if (!arrow) return addressOf(b, object);
-  return follow(b, evaluate(b, object), b.typeOf(object), step);
+  return followExpression(b, object, step);
+}
+
+export function followExpression(b: Builder, pointer: Expr, step: Step): Operand {
+  const lowered = evaluate(b, pointer);
+  if (lowered.place && lowered.operand.kind === 'slot' && makesValue(b, pointer)) b.materialize(lowered.operand);
+  return follow(b, lowered, b.typeOf(pointer), step);
 }
 
 /** What `*` or `->` reaches from a pointer, an iterator, an `optional`, or a class that acts as a pointer. */
@@ -257,9 +291,14 @@ function lowerConditional(b: Builder, expr: ExprOf<'conditional'>, into: Operand
 /** Whether the expression is assigned to, or a reference or pointer to it may be made. */
 function wantsPlace(b: Builder, expr: Expr, parent: ReturnType<Builder['source']['parentOf']>): boolean {
   if (parent?.kind === 'assign') return parent.target === expr;
-  if (parent?.kind === 'variable') return parent.type.kind === 'reference';
-  if (parent?.kind === 'return') return isReference(b.routine.result);
-  return parent?.kind === 'call' || (parent?.kind === 'unary' && parent.op === '&');
+  return wantsReference(b, parent) || parent?.kind === 'call' || (parent?.kind === 'unary' && parent.op === '&');
+}
+
+/** Whether the node declares or returns a reference. */
+export function wantsReference(b: Builder, node: ReturnType<Builder['source']['parentOf']>): boolean {
+  return node?.kind === 'variable'
+    ? node.type.kind === 'reference'
+    : node?.kind === 'return' && isReference(b.routine.result);
 }
 
 function lowerCast(b: Builder, expr: ExprOf<'cast'>, into: Operand | undefined): Lowered {
@@ -268,7 +307,8 @@ function lowerCast(b: Builder, expr: ExprOf<'cast'>, into: Operand | undefined):
   if (isReference(type))
     return at(b.typeOf(operand).kind === 'reference' ? valueOf(b, operand) : addressOf(b, operand));
   if (type.kind === 'builtin' && type.name === 'void') {
-    discard(b, operand);
+    const { operand: address, place } = evaluate(b, operand);
+    if (place && operand.kind === 'member') b.mark('use', address, b.at(operand));
     return plain(NULL);
   }
   if (isObject(type)) return build(b, type, into, expr, (address) => initialize(b, address, type, operand));

@@ -2,7 +2,8 @@
 import { FUNCTIONS, type FunctionModel } from '../../library/functions';
 import type { CallTarget } from '../../model/calls';
 import { isLvalue } from '../../model/expression-types';
-import { isOpaque, isPointer, pointeeOf, UNKNOWN } from '../../model/types';
+import { isView } from '../../model/library-types';
+import { INT, isOpaque, isPointer, pointeeOf, UNKNOWN } from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import type { Builder } from '../builder';
 import type { Operand } from '../graph';
@@ -16,6 +17,7 @@ import { lengthOf } from './constants';
 import { endOf } from './containers';
 import {
   addressOf,
+  at,
   branchOn,
   build,
   discard,
@@ -24,11 +26,13 @@ import {
   plain,
   read,
   valueOf,
+  wantsReference,
   type Lowered,
 } from './expressions';
 import { convert, initializeWith, takeOwned } from './objects';
 import { lowerPart } from './tuples';
 import { passToUnknown } from './unknown-calls';
+import { readView } from './views';
 
 /** Nothing where the row does not fit the call. */
 export function callLibrary(
@@ -135,6 +139,7 @@ function withArguments(
       return lowerPart(b, call, model);
     case 'choose':
       if (!second || third || type.kind !== 'builtin') return undefined;
+      if (wantsReference(b, b.source.parentOf(call))) return at(choosePlace(b, [first, second], model.takes, step));
       return plain(operation(model.takes, valueOf(b, first), valueOf(b, second)));
     case 'position': {
       if (type.kind !== 'container' || second) return undefined;
@@ -160,6 +165,16 @@ function withArguments(
   }
 }
 
+/** `min` and `max` give one of their arguments itself. */
+function choosePlace(b: Builder, args: readonly Expr[], takes: 'least' | 'greatest', step: Step): Operand {
+  const [first, second] = args.map((arg) => b.fixed(addressOf(b, arg))) as [Operand, Operand];
+  const result = b.register();
+  b.set(result, first);
+  const test = operation(takes === 'least' ? '>' : '<', b.load(first, INT, step), b.load(second, INT, step));
+  b.when(test, step, () => b.set(result, second));
+  return result;
+}
+
 /** The path ends where the test fails. */
 export function assume(b: Builder, test: Expr, step: Step): void {
   const [holds, fails] = [b.innerBlock(), b.innerBlock()];
@@ -172,6 +187,7 @@ export function assume(b: Builder, test: Expr, step: Step): void {
 /** An argument that is looked at, or with `writes` filled, and not kept. Only text is read through a pointer. */
 export function borrow(b: Builder, arg: Expr, writes = false, filling = UNKNOWN_VALUE): Operand {
   const type = b.typeOf(arg);
+  if (isView(type)) return readView(b, arg);
   const step = b.at(arg);
   const lowered = evaluate(b, arg);
   const value = b.fixed(read(b, lowered, type, step));

@@ -2,11 +2,12 @@
 import { ATOMIC_METHODS, POINTER_METHODS, pointerMethodDoes, TEXT_METHODS } from '../../library/methods';
 import { typeIs } from '../../library/types';
 import type { CallTarget } from '../../model/calls';
-import { UNKNOWN, type Type, type TypeOf } from '../../model/types';
+import { isView } from '../../model/library-types';
+import type { Type, TypeOf } from '../../model/types';
 import type { ExprOf } from '../../syntax/ast';
 import type { Builder } from '../builder';
 import type { Operand } from '../graph';
-import { field, INPUT, NULL, ONE, operation, UNKNOWN_VALUE } from '../operands';
+import { element, INPUT, NULL, ONE, operation, UNKNOWN_VALUE } from '../operands';
 import { isOwner } from '../storage';
 import { callContainerMethod } from './container-methods';
 import { replaceOwned } from './copies';
@@ -15,6 +16,7 @@ import { borrow } from './library-functions';
 import { convert, takeOwned, withDeleter } from './objects';
 import { callVariantMethod } from './tuples';
 import { passToUnknown } from './unknown-calls';
+import { elementsOf } from './views';
 
 export function callLibraryMethod(
   b: Builder,
@@ -35,7 +37,7 @@ export function callLibraryMethod(
           ? callVariantMethod(b, call, name, object, type)
           : type.kind === 'reference' && pointerMethodDoes(name, 'get')
             ? at(b.load(object, type, step))
-            : type.kind === 'library' && typeIs(type.name, 'text', 'stream')
+            : type.kind === 'library' && typeIs(type.name, 'text', 'view', 'stream')
               ? textMethod(b, call, name, object, type)
               : undefined;
   if (known) return known;
@@ -131,19 +133,35 @@ function textMethod(b: Builder, call: ExprOf<'call'>, name: string, text: Operan
   const does = TEXT_METHODS.get(name)?.does;
   const args = call.args.map((arg, index) => borrow(b, arg, index === 0 && does === 'fill', INPUT));
   if (stream) return plain(INPUT);
-  const value = (): Operand => b.load(text, type, step);
+  const view = isView(type);
+  const value = (): Operand => (view ? UNKNOWN_VALUE : b.load(text, type, step));
+  const first = (): Operand => b.fixed(elementsOf(b, text, type, step));
+  if (view && (does === 'query' || does === 'fill')) b.mark('use', first(), step);
   switch (does) {
     case 'length':
       return plain(operation('length', value()));
     case 'empty':
       return plain(negated(operation('length', value())));
     case 'characters':
-      b.mark('use', text, step);
-      return plain(type.name === 'string_view' ? UNKNOWN_VALUE : field(text, 'characters'));
+      return plain(first());
+    case 'position':
+    case 'element': {
+      const place = element(first(), name.endsWith('begin') || name === 'front' ? NULL : (args[0] ?? UNKNOWN_VALUE));
+      // The characters may be written through it.
+      if (!view && !type.const) b.mark('havoc', text, step);
+      return does === 'element' ? at(place) : plain(place);
+    }
+    case 'part':
     case 'query':
+      if (view && does === 'part') return plain(element(first(), args[0] ?? NULL));
       return plain(args.reduce((query, arg) => operation(name, query, arg), value()));
+    case 'change':
+      if (view) return plain(UNKNOWN_VALUE);
+      b.store(text, UNKNOWN_VALUE, type, step);
+      return plain(UNKNOWN_VALUE);
     default:
-      b.store(text, UNKNOWN_VALUE, UNKNOWN, step);
+      b.mark('use', text, step);
+      if (!view && does !== 'text') b.mark('havoc', text, step);
       return plain(UNKNOWN_VALUE);
   }
 }

@@ -1,19 +1,11 @@
 /** Lowers initialisation: which constructor, conversion, copy or move gives a place its first value. */
 import { typeIs } from '../../library/types';
 import { isAggregate, isOrDerivesFrom, lineageOf } from '../../model/classes';
-import { ClassInfo, type Fn } from '../../model/entities';
+import type { ClassInfo, Fn } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
+import { isText, isView } from '../../model/library-types';
 import { chooseOverload } from '../../model/overloads';
-import {
-  isOpaque,
-  isPointer,
-  isReference,
-  pointeeOf,
-  UNKNOWN,
-  withoutReference,
-  type Type,
-  type TypeOf,
-} from '../../model/types';
+import { isOpaque, isPointer, isReference, pointeeOf, UNKNOWN, withoutReference, type Type, type TypeOf } from '../../model/types';
 import { lastPart, type Expr, type Initializer } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import type { Builder } from '../builder';
@@ -25,11 +17,13 @@ import { argumentsFor, invoke, takesOwnership } from './calls';
 import { declaredLength, isWhole } from './constants';
 import { append, constructContainer } from './containers';
 import { copyInto, takeFrom, transferOwner } from './copies';
-import { addressOf, evaluate, placeOf, read, valueOf } from './expressions';
+import { addressOf, at, discard, evaluate, placeOf, read, valueOf } from './expressions';
 import { borrow } from './library-functions';
+import { bindResult } from './lifetime-bounds';
 import { initializeArray, initializeParts } from './members';
 import { constructChain, constructVariant, haveSameParts } from './tuples';
 import { passToUnknown, wayOf } from './unknown-calls';
+import { EMPTY_VIEW, readView, viewOf } from './views';
 
 export type Arguments = Pick<Initializer, 'style' | 'args'>;
 
@@ -57,6 +51,11 @@ export function initializeWith(b: Builder, to: Operand, declared: Type, init: Ar
   if (type.kind === 'pair' && args.length === 2) {
     initialize(b, field(to, 'first'), unboxed(type.first), first, node);
     return initialize(b, field(to, 'second'), unboxed(type.second), second, node);
+  }
+  if (isView(type)) {
+    const start = b.fixed(viewOf(b, first));
+    discard(b, second);
+    return b.store(to, start, type, step);
   }
   if (type.kind === 'library' && typeIs(type.name, 'text', 'stream')) args.forEach((arg) => borrow(b, arg));
   else if (isPointer(type)) return b.store(to, withDeleter(b, args, step), { ...type, customDeleter: true }, step);
@@ -97,7 +96,7 @@ export function initializeDefault(b: Builder, to: Operand, type: Type, zeroed: b
     if (!hasFixedSize(type)) b.intrinsic('create', type, [to], step);
     else if (zeroed || isOwner(type.element)) b.intrinsic('zero', type, [to], step);
   } else if (type.kind === 'library') {
-    b.store(to, typeIs(type.name, 'text') ? { kind: 'text', text: '' } : UNKNOWN_VALUE, type, step);
+    b.store(to, typeIs(type.name, 'text', 'view') ? EMPTY_VIEW : UNKNOWN_VALUE, type, step);
   } else if (isOwner(type) || isPointer(type, 'weak') || (zeroed && type.kind !== 'unknown')) {
     b.store(to, NULL, type, step);
   }
@@ -179,6 +178,8 @@ export function takeOwned(b: Builder, value: Expr, type: Type, first?: () => voi
 
 /** The address that a reference to `wanted` binds to: the expression's own, or a converted temporary's. */
 export function bindReference(b: Builder, value: Expr, wanted: Type): Operand {
+  if (value.kind === 'list' && value.items.length === 1 && !isObject(wanted) && !isText(wanted))
+    return bindReference(b, value.items[0]!, wanted);
   const given = b.typeOf(value);
   if (given.kind === 'reference' && wanted.kind !== 'reference') return valueOf(b, value);
   const converts =
@@ -187,8 +188,14 @@ export function bindReference(b: Builder, value: Expr, wanted: Type): Operand {
       ? !isOpaque(given) && !isCopyOf(wanted, given)
       : wanted.kind === 'pointer'
         ? !isOpaque(given) && !isPointer(given, wanted.holding)
-        : !isOpaque(wanted) && !isOpaque(given) && given.kind !== wanted.kind);
-  if (converts) return b.temporary(wanted, (address) => initialize(b, address, wanted, value));
+        : !isOpaque(wanted) && !isOpaque(given) && (given.kind !== wanted.kind || isView(given) !== isView(wanted)));
+  if (converts) {
+    const temporary = b.temporary(wanted, (address) => initialize(b, address, wanted, value));
+    // A class may derive from what is wanted, or convert to a reference, in a way that is out of view.
+    return wanted.const && isText(wanted) && (isPointer(given, 'raw') || isArray(given))
+      ? b.materialize(temporary)
+      : temporary;
+  }
   const address = addressOf(b, value);
   // An unknown class may be made from the pointer, and keep it.
   if (wanted.kind === 'unknown' && isPointer(given)) b.mark('escape', b.load(address, given, b.at(value)), b.at(value));
@@ -198,6 +205,7 @@ export function bindReference(b: Builder, value: Expr, wanted: Type): Operand {
 /** The expression as a number or a raw pointer of this type. */
 export function convert(b: Builder, value: Expr, type: Type): Operand {
   if (value.kind === 'list') {
+    if (isView(type)) return value.items[0] ? viewOf(b, value.items[0]) : EMPTY_VIEW;
     if (value.items.length === 1 && !isOpaque(type)) return convert(b, value.items[0]!, type);
     passToUnknown(b, value.items);
     return value.items.length === 0 && !isOpaque(type) ? NULL : UNKNOWN_VALUE;
@@ -208,8 +216,13 @@ export function convert(b: Builder, value: Expr, type: Type): Operand {
   const conversion = given.kind === 'class' && !isOpaque(type) ? conversionOf(given, type) : undefined;
   if (conversion) {
     const routine = b.routines.of(conversion, given);
-    return read(b, invoke(b, { kind: 'direct', routine }, addressOf(b, value), [], step), type, step);
+    const self = b.fixed(addressOf(b, value));
+    const result = invoke(b, { kind: 'direct', routine }, self, [], step);
+    const converted = read(b, bindResult(b, conversion, self, [], result, routine.result, step), type, step);
+    return isText(type) && !isText(withoutReference(routine.result)) ? UNKNOWN_VALUE : converted;
   }
+  if (isView(type)) return viewOf(b, value);
+  if (isView(given)) return readView(b, value);
   if ((isCompound(given) && !isArray(given)) || (isOwner(given) && isOpaque(type) && isMovable(b, value))) {
     passToUnknown(b, [value]);
     return UNKNOWN_VALUE;
@@ -267,6 +280,7 @@ function construct(b: Builder, to: Operand, type: TypeOf<'class'>, init: Argumen
     const routine = b.routines.of(chosen, holder);
     const given = argumentsFor(b, routine, chosen, args, step);
     b.run(routine, to, given, step);
+    bindResult(b, chosen, undefined, given, at(to), type, step);
     if (takesOwnership(b, chosen)) for (const value of given) b.mark('escape', value, step);
     if (holder !== type) initializeParts(b, type, step, (part, _, base) => !part && isCopyOf(holder, base), to);
     return;

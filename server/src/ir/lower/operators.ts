@@ -3,6 +3,7 @@ import { typeIs } from '../../library/types';
 import { memberOperator } from '../../model/calls';
 import { isOrDerivesFrom } from '../../model/classes';
 import type { Fn } from '../../model/entities';
+import { isText, isView } from '../../model/library-types';
 import { chooseOverload } from '../../model/overloads';
 import { classOf, isOpaque, isPointer, withoutReference, type Type } from '../../model/types';
 import { lastPart, type Expr, type ExprOf } from '../../syntax/ast';
@@ -20,17 +21,20 @@ import {
   discard,
   evaluate,
   follow,
+  followExpression,
   lowerShortCircuit,
   negated,
   plain,
   read,
   truthOf,
   valueOf,
+  wantsReference,
   type Lowered,
 } from './expressions';
 import { borrow } from './library-functions';
 import { assignTied } from './tuples';
 import { passToUnknown } from './unknown-calls';
+import { elementsOf } from './views';
 
 const COMPARISONS = new Set(['==', '!=', '<', '>', '<=', '>=']);
 
@@ -42,7 +46,7 @@ export function lowerUnary(b: Builder, expr: ExprOf<'unary'>, into: Operand | un
   }
   const overloaded = callOperator(b, expr, op, [operand], into);
   if (overloaded) return overloaded;
-  if (op === '*') return at(follow(b, evaluate(b, operand), b.typeOf(operand), b.at(expr)));
+  if (op === '*') return at(followExpression(b, operand, b.at(expr)));
   if (op === '!') return plain(negated(truthOf(b, operand)));
   const value = valueOf(b, operand);
   return plain(op === '+' ? value : op === '-' ? operation('-', NULL, value) : operation(op, value));
@@ -78,9 +82,12 @@ export function lowerIndex(b: Builder, expr: ExprOf<'index'>, into: Operand | un
     const text = addressOf(b, object);
     const parent = b.source.parentOf(expr);
     const position = valueOf(b, index);
-    if (parent?.kind === 'assign' && parent.target === expr) b.mark('havoc', text, b.at(expr));
-    else if (parent?.kind !== 'unary') return plain(operation('character', b.load(text, type, b.at(expr)), position));
-    return at(b.fixed(UNKNOWN_VALUE));
+    const assigned = parent?.kind === 'assign' && parent.target === expr;
+    const bound = parent?.kind === 'unary' ? parent.op === '&' : wantsReference(b, parent);
+    if (!isView(type) && !assigned && !bound)
+      return plain(operation('character', b.load(text, type, b.at(expr)), position));
+    if (!isView(type)) b.mark('havoc', text, b.at(expr));
+    return at(element(elementsOf(b, text, type, b.at(expr)), position));
   }
   const overloaded = callOperator(b, expr, '[]', [object, index], into);
   if (overloaded) return overloaded;
@@ -108,7 +115,13 @@ export function lowerBinary(b: Builder, expr: ExprOf<'binary'>, into: Operand | 
     for (const side of [left, right]) discard(b, side);
     return plain(UNKNOWN_VALUE);
   }
+  if (isView(first) || isView(second)) {
+    for (const side of [left, right]) borrow(b, side);
+    return plain(UNKNOWN_VALUE);
+  }
   const [one, other] = [valueOf(b, left), valueOf(b, right)];
+  if (isText(first) !== isText(second) && isPointer(isText(first) ? second : first))
+    b.mark('use', isText(first) ? other : one, b.at(expr));
   if (op === '+' && isPosition(second) && !isText(first)) return plain(element(other, one));
   if ((op === '+' || op === '-') && isPosition(first) && !isPosition(second) && !isText(second))
     return plain(element(one, op === '+' ? other : operation('-', NULL, other)));
@@ -124,7 +137,7 @@ export function lowerAssignment(b: Builder, expr: ExprOf<'assign'>): Lowered {
   const type = b.typeOf(target);
   if (isObject(type) || (isOpaque(type) && isPointer(b.typeOf(value)))) return unknownOperator(b, [target, value]);
   const step = b.at(expr);
-  const amount = valueOf(b, value);
+  const amount = isText(type) ? borrow(b, value) : valueOf(b, value);
   const address = addressOf(b, target);
   const old = b.load(address, type, step);
   const moves = isPosition(type) && (op === '+=' || op === '-=');
@@ -141,10 +154,6 @@ function offset(value: Operand, amount: Operand, type: Type): Operand {
 
 function isPosition(type: Type): boolean {
   return isPointer(type, 'raw') || type.kind === 'iterator' || isArray(type);
-}
-
-function isText(type: Type): boolean {
-  return type.kind === 'library';
 }
 
 /** `<<` and `>>` on a stream keep nothing. On a type that is not known, they may be those of a container. */

@@ -1,4 +1,5 @@
 /** Lowers the hidden iterators of a range-based `for`. */
+import { isView } from '../../model/library-types';
 import { isReference, pointerTo, UNKNOWN, withoutReference, type Type } from '../../model/types';
 import type { StmtOf } from '../../syntax/ast';
 import type { Builder } from '../builder';
@@ -6,8 +7,8 @@ import type { Operand } from '../graph';
 import { constant, element, item, NULL, ONE, operation, UNKNOWN_VALUE } from '../operands';
 import { isObject, unboxed } from '../storage';
 import { invoke, methodOf } from './calls';
-import { endOf } from './containers';
 import { lengthOf } from './constants';
+import { endOf } from './containers';
 import { copyInto } from './copies';
 import { bindNames } from './declarations';
 import { addressOf, placeOf } from './expressions';
@@ -75,7 +76,8 @@ function walkOver(b: Builder, { range }: StmtOf<'range-for'>): Walk {
   }
   const own = walkOverClass(b, address, type, range);
   if (own) return own;
-  if (type.kind !== 'library') b.mark('lend', address, step);
+  if (isView(type)) b.mark('use', b.load(address, type, step), step);
+  else b.mark(type.kind === 'library' ? 'use' : 'lend', address, step);
   return { goesOn: () => UNKNOWN_VALUE, current: () => undefined, advance: () => {} };
 }
 

@@ -7,6 +7,7 @@ import { field, THIS } from '../operands';
 import type { Special } from '../routines';
 import { partType } from '../storage';
 import { assignInto, copyInto } from './copies';
+import { copyBorrow } from './lifetime-bounds';
 import { initializeParts } from './members';
 import { defaultConstructorOf, initializeDefault } from './objects';
 
@@ -22,6 +23,7 @@ export function lowerSpecial(b: Builder, special: Special, type: Type): void {
     const parts = type.kind === 'class' ? partsOf(type) : [{ type, at: (whole: Operand) => whole }];
     if (type.kind === 'class' && hasHiddenParts(type)) b.mark('lend', source, undefined);
     if (type.kind === 'class' && type.cls.methods.length > 0) b.intrinsic('copied', type, [source], undefined);
+    if (type.kind === 'class') copyBorrow(b, type.cls, source);
     for (const part of parts) {
       if (special.endsWith('assign')) assignInto(b, part.at(THIS), part.at(source), part.type, move, undefined);
       else copyInto(b, part.at(THIS), part.type, part.at(source), part.type, move, undefined);

@@ -4,6 +4,7 @@ import { isNonCopyable } from '../../library/types';
 import type { CallTarget } from '../../model/calls';
 import { lineageOf } from '../../model/classes';
 import { isLvalue } from '../../model/expression-types';
+import { isView } from '../../model/library-types';
 import { isOpaque, isPointer, UNKNOWN } from '../../model/types';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import type { Builder } from '../builder';
@@ -13,6 +14,7 @@ import { isCompound, isOwner } from '../storage';
 import { isBorrowedBuffer } from './borrowed-buffers';
 import { discard, evaluate, objectOf, plain, read, type Lowered } from './expressions';
 import { assume, borrow } from './library-functions';
+import { readView } from './views';
 
 export function callUnknown(
   b: Builder,
@@ -65,6 +67,10 @@ export function callUnknown(
 export function passToUnknown(b: Builder, args: readonly Expr[], assigns = false): void {
   for (const arg of args) {
     const type = b.typeOf(arg);
+    if (isView(type) && !assigns) {
+      readView(b, arg);
+      continue;
+    }
     const step = b.at(arg);
     const lowered = evaluate(b, arg);
     const { operand, place } = lowered;

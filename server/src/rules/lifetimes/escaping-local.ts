@@ -1,9 +1,11 @@
 /** Reports the address of a local variable that outlives the variable. */
 import { placeOf } from '../../ir/step';
-import { escapingLocalsIn, type EscapingLocal } from './escaping-local/escaping-locals';
-import { returnedWholesIn } from './escaping-local/returned-wholes';
+import { isView } from '../../model/library-types';
+import { escapingLocalsIn, type EscapingLocal } from '../../ownership/sites/escaping-locals';
+import { danglingUsesIn } from '../dangling-uses';
 import type { Finding, Rule } from '../rule';
-import { factsIn, faultsIn, lineOf, trail } from '../stories';
+import { factsIn, lineOf, trail } from '../stories';
+import { returnedWholesIn } from './escaping-local/returned-wholes';
 
 export const escapingLocal: Rule = {
   id: 'escaping-local',
@@ -11,7 +13,7 @@ export const escapingLocal: Rule = {
   docs: {
     summary: 'The address of a local variable outlives it',
     problem:
-      'A local variable dies at the end of its block. A pointer or reference to it that is returned, or stored in ' +
+      'A local variable dies at the end of its block. A pointer, reference, iterator or view of it that is returned, by itself or in an object, or stored in ' +
       'something that lives longer, then points at memory which the next call overwrites.',
     bad: `struct Node { int value = 0; };
 
@@ -43,7 +45,7 @@ std::unique_ptr<Node> makeNode(int value) {
     for (const facts of factsIn(context)) {
       for (const escape of escapingLocalsIn(context.ownership, facts)) {
         reported.add(escape.local);
-        yield describe(escape);
+        if (!escape.captured) yield describe(escape);
       }
     }
     for (const fn of context.functions.filter(({ result }) => result.type.kind === 'class')) {
@@ -65,9 +67,9 @@ std::unique_ptr<Node> makeNode(int value) {
         };
       }
     }
-    for (const { step, free, value, lent } of faultsIn(context, 'use-after-free')) {
+    for (const { step, free, value, lent } of danglingUsesIn(context, 'local')) {
       const local = value.variable;
-      if (free.how !== 'scope' || !local || !lent || reported.has(local)) continue;
+      if (!local || !lent || reported.has(local)) continue;
       reported.add(local);
       yield {
         place: placeOf(lent),
@@ -85,18 +87,18 @@ std::unique_ptr<Node> makeNode(int value) {
   },
 };
 
-function describe({ local, step, holder, returned }: EscapingLocal): Finding {
+function describe({ local, step, holder, returned, ended }: EscapingLocal): Finding {
   const name = `\`${local.name}\``;
   const kind = local.storage === 'parameter' ? 'by-value parameter' : 'local';
   const how = holder
     ? `\`${holder.displayName}\` keeps the address of the ${kind} ${name}`
     : returned && step.node.kind === 'return'
-      ? `This returns the address of the ${kind} ${name}`
+      ? `This returns ${isView(step.body.fn!.result.type) ? 'a view' : 'the address'} of the ${kind} ${name}`
       : `This keeps a reference to the ${kind} ${name}`;
-  const advice = step.node.kind === 'lambda' ? 'Capture it by value.' : 'Keep a copy, or allocate it on the heap.';
+  const dies = ended ? `at the end of its block on ${lineOf(ended, step)}` : `when \`${step.body.fn!.name}\` returns`;
   return {
     place: placeOf(step),
-    message: `${how}, which dies when \`${step.body.fn!.name}\` returns, so using it later reads garbage. ${advice}`,
+    message: `${how}, which dies ${dies}, so using it later reads garbage. Keep a copy, or allocate it on the heap.`,
     related: [
       { place: local.place, message: `${name} is declared here.` },
       ...trail(step, 'Its address is stored here.').slice(1),

@@ -1,17 +1,9 @@
 /** Reports an object that is touched after it was freed. */
-import { placeOf, type Step } from '../../ir/step';
+import { chainOf, placeOf, type Step } from '../../ir/step';
+import type { Place } from '../../source/source-file';
+import { danglingUsesIn, observerBehind, type DanglingUse } from '../dangling-uses';
 import type { Rule } from '../rule';
-import {
-  allocationTrail,
-  causesOf,
-  faultsIn,
-  freeTrail,
-  lineOf,
-  objectNoun,
-  subjectOf,
-  trail,
-  severityOf,
-} from '../stories';
+import { allocationTrail, causesOf, freeTrail, lineOf, objectNoun, severityOf, subjectOf, trail } from '../stories';
 
 export const useAfterFree: Rule = {
   id: 'use-after-free',
@@ -39,11 +31,12 @@ int take(Node* node) {
     fixes: [],
   },
   *check(context) {
-    for (const fault of faultsIn(context, 'use-after-free')) {
+    for (const fault of danglingUsesIn(context, 'object')) {
       const { step, free, allocation } = fault;
+      const observer = observerBehind(context.ownership, fault);
       const returned = step.node.kind === 'return' && free.step.node === step.node && !step.inner;
       // A caller that follows the result shows the fault better.
-      if (free.how === 'scope' || (returned && context.program.callsTo(step.body.fn!).length > 0)) continue;
+      if (step.node.kind === 'return' && !step.inner && context.program.callsTo(step.body.fn!).length > 0) continue;
       yield {
         place: placeOf(step),
         severity: severityOf(fault),
@@ -52,7 +45,12 @@ int take(Node* node) {
           : `${subjectOf(step)} uses the ${objectNoun(allocation)} that was freed on ${lineOf(free.step, step)}, ` +
             `so it may read garbage or crash.${adviceFor(step)}`,
         related: [...allocationTrail(allocation), ...freeTrail(free), ...trail(step, 'It is used here.').slice(1)],
-        consequenceOf: [...causesOf(fault, free.step), placeOf(step)],
+        consequenceOf: [
+          ...causesOf(fault, free.step),
+          placeOf(step),
+          ...selfAssignmentsBehind(fault),
+          ...(observer ? [observer.place] : []),
+        ],
       };
     }
   },
@@ -60,4 +58,9 @@ int take(Node* node) {
 
 function adviceFor({ node, inner }: Step): string {
   return node.kind === 'member' && !inner ? ' Take what you need from it before it is freed.' : '';
+}
+
+/** The assignment operators in which the free happens. */
+function selfAssignmentsBehind({ free }: DanglingUse): Place[] {
+  return chainOf(free.step).flatMap(({ body: { fn } }) => (fn?.name === 'operator=' ? fn.place : []));
 }

@@ -1,20 +1,20 @@
 /** Addresses of a function's own variables that are still within its caller's reach when it returns. */
-import { decide } from '../../../analysis/conditions';
-import type { Exit } from '../../../analysis/explore';
-import type { FunctionFacts } from '../../../analysis/function-facts';
-import type { State } from '../../../analysis/state';
-import { isLocal, type Value } from '../../../analysis/values';
-import type { Step } from '../../../ir/step';
-import { isCompound } from '../../../ir/storage';
-import { lineageOf } from '../../../model/classes';
-import type { Fn, Variable } from '../../../model/entities';
-import { soundsLikeAwaitingCallbacks, soundsLikeReferenceType } from '../../../model/hints';
-import { isReference } from '../../../model/types';
-import type { Ownership } from '../../../ownership/ownership';
-import { detachedLocalsIn } from '../../../ownership/threads';
-import { nodesAfter, precedes } from '../../../ownership/uses/execution-order';
-import { anchorsOf, nextUse } from '../../../ownership/uses/next-use';
-import { lastPart, type ExprOf } from '../../../syntax/ast';
+import { decide } from '../../analysis/conditions';
+import type { Exit } from '../../analysis/explore';
+import type { FunctionFacts } from '../../analysis/function-facts';
+import type { State } from '../../analysis/state';
+import { isLocal, type Value } from '../../analysis/values';
+import type { Step } from '../../ir/step';
+import { holdingOf, isCompound } from '../../ir/storage';
+import { lineageOf } from '../../model/classes';
+import type { Fn, Variable } from '../../model/entities';
+import { soundsLikeAwaitingCallbacks, soundsLikeReferenceType } from '../../model/hints';
+import { isPointer, isReference } from '../../model/types';
+import { lastPart, type ExprOf } from '../../syntax/ast';
+import type { Ownership } from '../ownership';
+import { detachedLocalsIn } from '../threads';
+import { nodesAfter, precedes } from '../uses/execution-order';
+import { anchorsOf, nextUse } from '../uses/next-use';
 
 export interface EscapingLocal {
   readonly local: Variable;
@@ -22,6 +22,10 @@ export interface EscapingLocal {
   /** The field, global or reference parameter that keeps the address; absent where it is returned. */
   readonly holder: Variable | undefined;
   readonly returned: boolean;
+  /** A closure holds it. */
+  readonly captured?: boolean;
+  /** The end of its block, where that comes before the function's. */
+  readonly ended?: Step | undefined;
 }
 
 export function escapingLocalsIn(ownership: Ownership, facts: FunctionFacts): EscapingLocal[] {
@@ -47,12 +51,15 @@ function localAt(state: State, address: Value): Variable | undefined {
   const { root } = address;
   const copied = root.kind === 'content' && root.base!.kind === 'variable' ? root.base!.variable : undefined;
   const byValue = copied?.storage === 'parameter' && isLocal(root.base!) && isCompound(copied.type);
-  const variable = isLocal(root) || root.kind === 'dead' ? root.variable : byValue ? copied : undefined;
+  const ended = root.kind === 'dead' && state.of(root).freed?.how === 'scope';
+  const variable = isLocal(root) || ended ? root.variable : byValue ? copied : undefined;
   // A container's elements live on where it is moved to.
   if (!variable || (address.container && state.of(root).escaped && variable.type.kind !== 'class')) return undefined;
   const { type } = variable;
   const views = type.kind === 'unknown' || type.kind === 'parameter';
-  return mayReferElsewhere(variable) || (views && address !== root) ? undefined : variable;
+  return mayReferElsewhere(variable) || (views && address !== root) || variable.storage === 'field'
+    ? undefined
+    : variable;
 }
 
 /** An alias that is out of view may stand for a reference, and an `initializer_list` does not hold its elements. */
@@ -67,9 +74,19 @@ function mayReferElsewhere({ type, decl }: Variable): boolean {
 function returnedLocal({ body }: FunctionFacts, { state, result, step }: Exit): EscapingLocal[] {
   if (!result || body.lambdaAround(step.node)) return [];
   const { type } = body.fn!.result;
-  const points = type.kind === 'reference' || (type.kind === 'pointer' && type.holding === 'raw');
-  const local = points ? localAt(state, state.canonical(result)) : undefined;
+  const points = holdingOf(type) === 'raw';
+  const local = points
+    ? (localAt(state, state.canonical(result)) ?? soleOwnerOf(state, state.canonical(result).root))
+    : undefined;
   return local ? [{ local, step, holder: undefined, returned: true }] : [];
+}
+
+/** The by-value `unique_ptr` parameter that still owns the object. */
+function soleOwnerOf(state: State, object: Value): Variable | undefined {
+  const pointer = object.kind === 'content' ? object.base! : undefined;
+  const parameter = pointer?.kind === 'content' && isLocal(pointer.base!) ? pointer.origin : undefined;
+  const owns = parameter && isPointer(parameter.type, 'unique') && !parameter.type.customDeleter;
+  return owns && state.peek(pointer!) === object ? parameter : undefined;
 }
 
 function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, result }: Exit): EscapingLocal[] {
@@ -86,12 +103,15 @@ function storedLocals(ownership: Ownership, facts: FunctionFacts, { state, resul
     const local = holding === 'raw' && isReached(address) ? localAt(state, value) : undefined;
     if (!local || state.did('remove').some(({ action }) => action.from.container === address.container)) return [];
     if (mayBeReset(state, address, step)) return [];
-    const captured = address.variable === local;
+    const captured = !!state.of(address.root).allocation?.closure;
+    const end = state.of(value.root).freed?.step;
+    const ended = end?.atEnd && end.node !== facts.body.roots.at(-1) ? end : undefined;
     const holder = captured ? undefined : (address.variable ?? address.root.origin);
     if (holder && leavesOnItsOwn(ownership, local, holder)) return [];
-    const lent = holder ? isOnlyLent(ownership, step, holder) : waitsAfter(step);
+    const handedBack = !!result && address.root === state.canonical(result).root;
+    const lent = !handedBack && (holder ? isOnlyLent(ownership, step, holder, ended) : waitsAfter(step));
     if (lent && !(holder && isReadByCaller(ownership, facts.body.fn!, address))) return [];
-    return [{ local, step, holder, returned: !!result && address.root === state.canonical(result).root }];
+    return [{ local, step, holder, returned: handedBack, captured, ended }];
   });
 }
 
@@ -113,12 +133,12 @@ function mayBeReset(state: State, address: Value, step: Step): boolean {
 /**
  * A function may put a local's address where the functions that it calls next will look, and leave it there unused.
  */
-function isOnlyLent({ analyzer }: Ownership, step: Step, holder: Variable): boolean {
+function isOnlyLent({ analyzer }: Ownership, step: Step, holder: Variable, ended: Step | undefined): boolean {
   if (holder.storage === 'parameter') return false;
   // Another thread takes it from there, while this one waits.
   if (holder.type.kind === 'container' && holder.type.shape === 'atomic') return true;
   const readers = new Set<Fn>();
-  for (const node of callsAfter(step)) {
+  for (const node of callsAfter(step).filter(({ start }) => !ended || start < ended.node.end)) {
     const target = step.body.callOf(node);
     if (target.kind === 'function' && target.fn !== step.inner?.body.fn) readers.add(target.fn);
   }
