@@ -50,7 +50,16 @@ export const FAULTS = {
   'double-owner': kind(3, 'crash', 'double-owner double-free'),
   'bad-shared-from-this': kind(1, 'crash', 'bad-shared-from-this'),
   'destructive-traversal': kind(3, 'output leak crash', 'destructive-traversal leak'),
-  'escaping-local': kind(3, 'crash', 'escaping-local'),
+  'escaping-local': kind(3, 'crash', 'escaping-local dangling-capture'),
+  'escaping-view': kind(1, 'crash', 'escaping-local'),
+  'held-while-growing': kind(2, 'crash', 'invalidated-reference'),
+  'grown-while-walked': kind(1, 'crash', 'invalidated-reference'),
+  'erased-while-walked': kind(1, 'crash', 'invalidated-reference'),
+  'borrowed-temporary': kind(2, 'crash', 'dangling-temporary'),
+  'outlived-capture': kind(2, 'crash', 'dangling-capture'),
+  'outlived-observer': kind(2, 'crash', 'dangling-observer missing-null'),
+  'self-assignment': kind(1, 'crash output', 'self-assignment'),
+  'expired-lock': kind(1, 'crash', 'expired-lock'),
 };
 
 export type Fault = keyof typeof FAULTS;

@@ -1,6 +1,7 @@
 /** Generates whole C++ programs, each right by construction or with one planted fault. */
 import fc from 'fast-check';
 import { FAULTS, placesFor, resolveMarks, type Fault } from './faults';
+import { borrows } from './shapes/borrows';
 import { composition } from './shapes/composition';
 import { exercises } from './shapes/exercises';
 import { graph } from './shapes/graph';
@@ -26,6 +27,7 @@ const SHAPES = {
   exercises,
   trie,
   idioms,
+  borrows,
 };
 const SHAPE_WEIGHTS = {
   list: 5,
@@ -38,6 +40,7 @@ const SHAPE_WEIGHTS = {
   exercises: 3,
   trie: 1,
   idioms: 3,
+  borrows: 4,
 };
 const RIGHT_SHARE = 0.4;
 const DIALS = 64;
