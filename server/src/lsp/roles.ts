@@ -4,7 +4,7 @@ import type { Unit, Variable } from '../model/entities';
 import { pointersIn } from '../model/types';
 import type { Role } from '../ownership/roles';
 import type { Analysis } from '../service/analysis';
-import { describePointer, holdsPointers } from '../service/pointers';
+import { describePointer, describeWithLenders, holdsPointers } from '../service/pointers';
 import type { Span } from '../source/span';
 import { lastPart } from '../syntax/ast';
 import { offsetOf, rangeOf, type UriOf } from './convert';
@@ -25,7 +25,7 @@ export function hoverAt(
 ): Hover | null {
   const found = pointerAt(analysis, unit, offsetOf(unit.file, position));
   if (!found) return null;
-  const { role, evidence, name } = describePointer(analysis.ownership, found.variable);
+  const { role, evidence, name } = describeWithLenders(analysis.ownership, found.variable);
   const subject = `${found.variable.storage === 'return' ? 'The result of ' : ''}\`${found.variable.storage === 'parameter' ? found.variable.name : name}\``;
   const lines = evidence.map(({ place, message }) => {
     const { line, column } = place.file.positionAt(place.start);
@@ -55,6 +55,8 @@ function pointerAt({ program }: Analysis, unit: Unit, offset: number): { variabl
       found.push(...fn.parameters.map((variable, index) => ({ variable, span: decl.parameters[index]!.nameSpan })));
       const body = decl.body && program.bodyOf(fn);
       for (const node of body?.nodes ?? []) {
+        const declared = node.kind === 'variable' && body!.variableOf(node);
+        if (declared) found.push({ variable: declared, span: node.nameSpan });
         if (
           (node.kind !== 'name' && node.kind !== 'member' && node.kind !== 'member-init') ||
           !holds(lastPart(node.name))

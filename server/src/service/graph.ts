@@ -1,8 +1,10 @@
 /** The ownership graph: classes, and the fields by which they hold each other. */
 import type { ClassInfo } from '../model/entities';
-import { pointersIn } from '../model/types';
+import { isView } from '../model/library-types';
+import { classOf, innermostOf, type Type } from '../model/types';
 import { targetOf, type Role } from '../ownership/roles';
 import type { Analysis } from './analysis';
+import { holdsPointers } from './pointers';
 import { locate, type Location } from './results';
 
 export interface GraphClass extends Location {
@@ -38,7 +40,7 @@ export function graphOf(analysis: Analysis, paths: readonly string[], prefix = '
   ]);
   const links = program.classes.flatMap((cls) =>
     cls.fields.flatMap((field) => {
-      const target = targetOf(field);
+      const target = targetOf(field) ?? viewedClassOf(field.type);
       return target && (own.has(cls) || own.has(target)) ? [{ cls, field, target }] : [];
     }),
   );
@@ -60,12 +62,19 @@ export function graphOf(analysis: Analysis, paths: readonly string[], prefix = '
       from: ids.get(cls)!,
       to: ids.get(target)!,
       field: field.name,
-      role: pointersIn(field.type).length > 0 ? ownership.roleOf(field) : 'owning',
-      many: field.type.kind === 'container' && field.type.shape !== 'atomic' && field.type.shape !== 'optional',
+      role: holdsPointers(field) ? ownership.roleOf(field) : 'owning',
+      many:
+        isView(field.type) ||
+        (field.type.kind === 'container' && field.type.shape !== 'atomic' && field.type.shape !== 'optional'),
       leaking: leaking.has(field),
       ...locate(field.place),
     })),
   };
+}
+
+function viewedClassOf(type: Type): ClassInfo | undefined {
+  const [element] = type.kind === 'library' && isView(type) ? type.args : [];
+  return element && classOf(innermostOf(element));
 }
 
 /** One class with its direct neighbours, and any leaking cycle that they are part of. */

@@ -1,8 +1,9 @@
 /** Lists a file's pointers with their roles, and puts the evidence into words. */
 import type { Storage, Unit, Variable } from '../model/entities';
 import { describeType, pointersIn } from '../model/types';
+import { lendersOf } from '../ownership/lenders';
 import type { Ownership } from '../ownership/ownership';
-import type { Evidence, Role } from '../ownership/roles';
+import { holdsView, type Evidence, type Role } from '../ownership/roles';
 import type { Related } from '../rules/rule';
 import { comparePlaces, type Place } from '../source/source-file';
 
@@ -25,7 +26,7 @@ export function pointersOf(ownership: Ownership, unit: Unit): PointerInfo[] {
 }
 
 export function holdsPointers({ type }: Variable): boolean {
-  return pointersIn(type).length > 0;
+  return pointersIn(type).length > 0 || holdsView(type);
 }
 
 export function describePointer(ownership: Ownership, variable: Variable): PointerInfo {
@@ -48,6 +49,20 @@ export function describePointer(ownership: Ownership, variable: Variable): Point
   };
 }
 
+/** For an observer, whose object it borrows, in place of the evidence that says less about the same places. */
+export function describeWithLenders(ownership: Ownership, variable: Variable): PointerInfo {
+  const info = describePointer(ownership, variable);
+  const lenders = (info.role === 'observing' || variable.storage === 'local' ? lendersOf(ownership, variable) : []).map(
+    (each) => ({
+      place: each.place,
+      message: explain(each, info.type),
+    }),
+  );
+  if (lenders.length === 0 || info.role === 'owning' || info.role === 'shared') return info;
+  const others = info.evidence.filter(({ place }) => !lenders.some((each) => comparePlaces(each.place, place) === 0));
+  return { ...info, role: 'observing', evidence: [...lenders, ...others] };
+}
+
 function explain({ reason, other }: Evidence, type: string): string {
   const named = other && `\`${other.displayName}\``;
   switch (reason) {
@@ -66,7 +81,7 @@ function explain({ reason, other }: Evidence, type: string): string {
     case 'address':
       return 'It gets the address of an object that exists already.';
     case 'borrowed':
-      return 'It borrows from a smart pointer.';
+      return `It borrows from ${named ?? 'a smart pointer'}.`;
     case 'copied':
       return `It gets a copy of ${named}.`;
     case 'kept-elsewhere':
