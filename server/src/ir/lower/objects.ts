@@ -5,7 +5,16 @@ import type { ClassInfo, Fn } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
 import { isText, isView } from '../../model/library-types';
 import { chooseOverload } from '../../model/overloads';
-import { isOpaque, isPointer, isReference, pointeeOf, UNKNOWN, withoutReference, type Type, type TypeOf } from '../../model/types';
+import {
+  isOpaque,
+  isPointer,
+  isReference,
+  pointeeOf,
+  UNKNOWN,
+  withoutReference,
+  type Type,
+  type TypeOf,
+} from '../../model/types';
 import { lastPart, type Expr, type Initializer } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import type { Builder } from '../builder';
