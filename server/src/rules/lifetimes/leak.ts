@@ -1,5 +1,6 @@
 /** Reports the place where the last pointer to an allocation is lost. */
 import type { FaultOf } from '../../analysis/faults';
+import { dropAllocation, isNeverUsed } from '../../fixes/leaks/drop-allocation';
 import { freeUnlinked } from '../../fixes/leaks/free-unlinked';
 import { holdLocal, localHolding } from '../../fixes/leaks/hold-local';
 import { chainOf, innermost, placeOf, type Step } from '../../ir/step';
@@ -51,6 +52,7 @@ bool allPositive(const int* values, int count) {
     ],
     fixes: [
       '**Hold the local in a `unique_ptr`** (unsafe): it is then freed on every way out. It is withheld where a pointer into the object may outlive the local.',
+      '**Drop the allocation** (unsafe), where a local is set again before anything uses its object. It is withheld where making the object does more than fill it in.',
       '**Free the unlinked node** (unsafe). It is withheld where another pointer may still lead to the node, the function links it elsewhere, or the nodes form a ring.',
     ],
   },
@@ -114,6 +116,14 @@ function lostPointer(ownership: Ownership, [fault, ...others]: FaultOf<'leak'>[]
         },
       ]
     : [];
+  const source = allocation && !allocation.step.inner && dropped && !dropped.inner ? allocation.step : undefined;
+  const unused = source?.node;
+  if (local && source && unused && isNeverUsed(source.body, local, unused))
+    fixes.splice(0, 1, {
+      title: 'Drop the allocation that is never used',
+      safety: 'unsafe',
+      build: (plan) => dropAllocation(plan, source.body, local, unused),
+    });
   return {
     place: placeOf(step),
     message: howLost(fault!, object, local?.name),

@@ -1,8 +1,10 @@
 /** Reports an object that is touched after it was freed. */
+import { readFirst } from '../../fixes/frees/read-first';
 import { chainOf, placeOf, type Step } from '../../ir/step';
 import type { Place } from '../../source/source-file';
+import { lastPart } from '../../syntax/ast';
 import { danglingUsesIn, observerBehind, type DanglingUse } from '../dangling-uses';
-import type { Rule } from '../rule';
+import type { Fix, Rule } from '../rule';
 import { allocationTrail, causesOf, freeTrail, lineOf, objectNoun, severityOf, subjectOf, trail } from '../stories';
 
 export const useAfterFree: Rule = {
@@ -28,7 +30,9 @@ int take(Node* node) {
       'A freed pointer that is only compared, printed or used as a key.',
       'An object that a callee frees only sometimes, where the caller cannot tell when.',
     ],
-    fixes: [],
+    fixes: [
+      '**Read the field before the `delete`** (unsafe), where the next statement or the step of a loop reads it. It is withheld where a destructor uses the field.',
+    ],
   },
   *check(context) {
     for (const fault of danglingUsesIn(context, 'object')) {
@@ -45,6 +49,7 @@ int take(Node* node) {
           : `${subjectOf(step)} uses the ${objectNoun(allocation)} that was freed on ${lineOf(free.step, step)}, ` +
             `so it may read garbage or crash.${adviceFor(step)}`,
         related: [...allocationTrail(allocation), ...freeTrail(free), ...trail(step, 'It is used here.').slice(1)],
+        fixes: fixesFor(fault),
         consequenceOf: [
           ...causesOf(fault, free.step),
           placeOf(step),
@@ -55,6 +60,15 @@ int take(Node* node) {
     }
   },
 };
+
+function fixesFor({ step, free }: DanglingUse): Fix[] {
+  const { body, node: read } = step;
+  const { node: freeing } = free.step;
+  if (read.kind !== 'member' || !read.arrow || freeing.kind !== 'delete' || step.inner || free.step.inner) return [];
+  if (free.step.body !== body || !body.variableOf(read)) return [];
+  const title = `Read \`${lastPart(read.name).text}\` before the \`delete\``;
+  return [{ title, safety: 'unsafe', build: (plan) => readFirst(plan, body, freeing, read) }];
+}
 
 function adviceFor({ node, inner }: Step): string {
   return node.kind === 'member' && !inner ? ' Take what you need from it before it is freed.' : '';
