@@ -45,10 +45,12 @@ const erasedWhileWalked: Borrowing = (author) => {
     ['std::map<int, int>', '{1, 1}, {2, 4}, {3, 9}', 'at->first'],
   ]);
   const drop = author.pick('way of erasing', ['at = $all.erase(at);', '$all.erase(at++);']);
+  // A map's iterator steps inside the compiled library, where the sanitizer sees nothing, so the element is read too.
+  const count = `$sum += ${key};`;
   return [
-    `void $dropEven(${type}& $all) { for (auto at = $all.begin(); at != $all.end();) {
-       if (${key} % 2 == 0) { ${fault('erased-while-walked', drop, '$all.erase(at); ++at;')} } else { ++at; } } }`,
-    `${type} $some{${values}}; $dropEven($some); ${author.say('left', '(int)$some.size()')}`,
+    `int $dropEven(${type}& $all) { int $sum = 0; for (auto at = $all.begin(); at != $all.end();) {
+       if (${key} % 2 == 0) { ${fault('erased-while-walked', `${count} ${drop}`, `$all.erase(at); ${count} ++at;`)} } else { ++at; } } return $sum; }`,
+    `${type} $some{${values}}; ${author.say('dropped', '$dropEven($some)')} ${author.say('left', '(int)$some.size()')}`,
   ];
 };
 
