@@ -53,6 +53,13 @@ export interface Cell {
 
 export type Change = 'insert' | 'erase' | 'clear' | 'reserve';
 
+/**
+ * The actions that need no detail, and that callers see. `escape`: code that is not followed may keep or free the object.
+ * `forget`: it may have changed what lies there. `shuffle`: the container's elements changed places.
+ */
+export type PlainAction =
+  'release' | 'escape' | 'escape-contents' | 'forget' | 'forget-globals' | 'zero' | 'shuffle' | 'shared-from-this';
+
 export type Action =
   /** `old` is what a raw pointer of the caller's held until then. */
   | { readonly kind: 'write'; readonly cell: Cell; readonly old: Value | undefined }
@@ -70,22 +77,8 @@ export type Action =
   | { readonly kind: 'invalidate'; readonly change: Change; readonly type: TypeOf<'container'> }
   /** A call that is not followed may have changed what the routine can. */
   | { readonly kind: 'clobber'; readonly routine: Routine; readonly virtual: boolean }
-  /**
-   * `escape`: code that is not followed may keep or free the object. `forget`: it may have changed what lies there.
-   * `shuffle`: the container's elements changed places. `end`: a variable's life ended.
-   */
-  | {
-      readonly kind:
-        | 'release'
-        | 'escape'
-        | 'escape-contents'
-        | 'forget'
-        | 'forget-globals'
-        | 'zero'
-        | 'shuffle'
-        | 'shared-from-this'
-        | 'end';
-    };
+  /** `end`: a variable's life ended. */
+  | { readonly kind: PlainAction | 'end' };
 
 /** `value` is the object or the address concerned. */
 export interface Event {

@@ -8,7 +8,7 @@ import type { Symbols } from '../ir/symbols';
 import type { Holding } from '../model/types';
 import { cached } from '../source/maps';
 import type { Basis } from './assumptions';
-import type { Change } from './events';
+import type { Change, PlainAction } from './events';
 
 /** An index into `Summary.terms`. */
 export type TermId = number;
@@ -50,17 +50,7 @@ export type Effect = { readonly value: TermId; readonly step: SymbolId } & (
   | { readonly kind: 'invalidate'; readonly change: Change; readonly type: SymbolId }
   | { readonly kind: 'arrange'; readonly sequence: readonly TermId[] | null }
   | { readonly kind: 'clobber'; readonly routine: SymbolId; readonly virtual: boolean }
-  | {
-      readonly kind:
-        | 'release'
-        | 'escape'
-        | 'escape-contents'
-        | 'forget'
-        | 'forget-globals'
-        | 'zero'
-        | 'shuffle'
-        | 'shared-from-this';
-    }
+  | { readonly kind: PlainAction }
 );
 
 export interface Case {
