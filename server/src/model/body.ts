@@ -103,6 +103,12 @@ export class Body {
     return isStatement(node) ? node : this.ancestorsOf(node).find(isStatement);
   }
 
+  /** The statement that follows this one in its block. */
+  statementAfter(statement: Node): Stmt | undefined {
+    const block = this.parentOf(statement);
+    return block?.kind === 'block' ? block.body[block.body.indexOf(statement as Stmt) + 1] : undefined;
+  }
+
   lambdaAround(node: Node): ExprOf<'lambda'> | undefined {
     return this.lambdas.length > 0 ? this.ancestorsOf(node).find((each) => each.kind === 'lambda') : undefined;
   }

@@ -6,6 +6,7 @@ import { lastPart, type Expr } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import type { Ownership } from './ownership';
 import { holdsView, type Evidence } from './roles';
+import { assignmentTo } from './uses/mentions';
 
 /** How many observers, parameters and getters a borrow is followed through. */
 const MAX_HOPS = 4;
@@ -51,9 +52,7 @@ function sourcesOf({ program }: Ownership, variable: Variable): Source[] {
 function valueGivenTo(body: Body, node: Node, variable: Variable): Expr | undefined {
   if (body.variableOf(node) !== variable) return undefined;
   if (node.kind === 'member-init') return node.init.args[0];
-  const parent = body.parentOf(node);
-  const assigns = parent?.kind === 'assign' && parent.op === '=' && parent.target === node;
-  return assigns && !isReference(variable.type) ? parent.value : undefined;
+  return isReference(variable.type) ? undefined : assignmentTo(body, node)?.value;
 }
 
 function ownersBehind(ownership: Ownership, { body, value }: Source, hops: number): Variable[] {

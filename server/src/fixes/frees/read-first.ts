@@ -44,8 +44,7 @@ export function readFirst(plan: Plan, body: Body, free: ExprOf<'delete'>, read: 
     addAround(plan, body, freeing, { before, after: `${body.text(user.target)} = ${name};` });
     return;
   }
-  const block = body.parentOf(freeing);
-  const next = block?.kind === 'block' ? block.body[block.body.indexOf(freeing) + 1] : undefined;
+  const next = body.statementAfter(freeing);
   if (!next || next !== body.statementOf(read)) refuse('other code runs between the `delete` and the read', place);
   addAround(plan, body, freeing, { before });
   plan.overwrite(unit, read, name);

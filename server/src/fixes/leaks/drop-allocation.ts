@@ -22,9 +22,8 @@ export function dropAllocation(plan: Plan, body: Body, local: Variable, made: Ex
     refuse(`\`${local.name}\` takes its type from the \`new\``, body.place(made));
   checkMakingIsQuiet(body, made);
   const declaration = body.statementOf(local.decl)!;
-  const block = body.parentOf(declaration);
   const last = declaration.kind === 'declaration' && declaration.declarations.at(-1) === local.decl;
-  const next = last && block?.kind === 'block' ? block.body[block.body.indexOf(declaration) + 1] : undefined;
+  const next = last ? body.statementAfter(declaration) : undefined;
   const setting = next?.kind === 'expression' && next.expr.kind === 'assign' ? next.expr : undefined;
   if (setting?.op === '=' && body.variableOf(setting.target) === local) {
     plan.overwrite(unit, made, body.text(setting.value.outer ?? setting.value));

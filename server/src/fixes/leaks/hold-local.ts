@@ -157,7 +157,7 @@ function isKeptByReference(body: Body, use: Expr): boolean {
 function dropDelete(plan: Plan, body: Body, node: ExprOf<'delete'>, declared: Stmt): void {
   const statement = body.parentOf(node)!;
   const block = body.parentOf(statement);
-  const next = block?.kind === 'block' ? block.body[block.body.indexOf(statement as Stmt) + 1] : undefined;
+  const next = body.statementAfter(statement);
   const leaves = next ? next.kind === 'return' && next.value?.kind !== 'call' : block === body.parentOf(declared);
   const quiet = endOf(body.program, pointeeOf(body.typeOf(node.operand)), body.unit) === 'quiet';
   const acts = (each: Node): boolean =>

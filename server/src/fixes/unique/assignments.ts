@@ -79,8 +79,7 @@ export function rewriteFree(editor: Editor, site: Expr, pointer: Expr): void {
   const object = `${closed(pointer, text)}.`;
   plan.overwrite(unit, site, `${object.replace(/^\(\*(\w+)\)\.$/, '$1->')}reset()`);
   // `reset()` has made the pointer null already.
-  const block = stmt && body.parentOf(stmt);
-  const next = block?.kind === 'block' ? block.body[block.body.indexOf(stmt as never) + 1] : undefined;
+  const next = stmt && body.statementAfter(stmt);
   const nulls = next?.kind === 'expression' && next.expr.kind === 'assign' && isNull(next.expr.value);
   if (nulls && body.text((next.expr as ExprOf<'assign'>).target) === body.text(pointer)) editor.dropped.add(next);
 }

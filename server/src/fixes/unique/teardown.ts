@@ -116,8 +116,7 @@ export class Teardown {
     const freed = node.kind === 'expression' ? this.freedBy(body, node.expr) : undefined;
     const lambda = freed && body.lambdaAround(node);
     if (!lambda || body.variableOf(freed)?.decl !== lambda.parameters[0]) return false;
-    const block = body.parentOf(node)!;
-    const next = block.kind === 'block' ? block.body[block.body.indexOf(node as Stmt) + 1] : undefined;
+    const next = body.statementAfter(node);
     const removes = next?.kind === 'return' && next.value?.kind === 'literal' && next.value.value === 1;
     return removes && callsLibrary(body, body.parentOf(lambda), 'remove');
   }
