@@ -165,3 +165,24 @@ test('the iterator of a ring with a sentinel observes, although it is given new 
     };`);
   expect(found['Place::link']).toBe('observing');
 });
+
+test('a link that is named like a forward one does not own, where the destructor frees the others', () =>
+  expectRoles(
+    `struct Knot {
+      Knot *prev = nullptr, *back = nullptr, *next = nullptr;
+      ~Knot() { delete prev; delete back; }
+    };
+    struct Tree {
+      Knot* root = nullptr;
+      ~Tree() { delete root; }
+      void grow(bool low) {
+        Knot* leaf = new Knot;
+        Knot* above = nullptr;
+        Knot** slot = &root;
+        while (*slot) { above = *slot; slot = low ? &above->prev : &above->back; }
+        leaf->next = above;
+        *slot = leaf;
+      }
+    };`,
+    { 'Knot::prev': 'owning', 'Knot::next': expect.not.stringMatching('owning') },
+  ));

@@ -165,7 +165,9 @@ function takesOver(ownership: Ownership, variable: Variable, source: Variable): 
     pointersIn(source.type).some((each) => each.kind === 'pointer' && each.holding !== 'raw')
   )
     return false;
-  const links = variable.owner!.fields.filter((field) => isSelfLink(field) && !soundsLikeObserver(field.name));
+  const leadsOn = (field: Variable): boolean =>
+    !soundsLikeObserver(field.name) || ownership.frees.teardownsOf(field).length > 0;
+  const links = variable.owner!.fields.filter((field) => isSelfLink(field) && leadsOn(field));
   return (
     links.length === 1 &&
     ownership.baseRoleOf(source) === 'owning' &&
