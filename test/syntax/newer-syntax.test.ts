@@ -14,6 +14,7 @@ test.each([
   'auto f = [](this auto self, int n) { return self(n); };',
   '{ goto end; end: } switch (n) { case 1 ... 5: break; default: }',
   'Point p{.x = 1, .y{2}};',
+  'if (n) int* p = nullptr; else auto q = a(1, 2); while (n) Node** r = next;',
   'co_yield {1, 2}; auto reply = co_yield 1;',
   'int* all = new int[]{1, 2}; delete[] all;',
   'p->Box::~Box(); q->~Box<int>(); it = decltype(it)(next);',

@@ -5,8 +5,16 @@ import type { PlacedAttribute } from './attributes';
 import { BraceLayout } from './brace-layout';
 import { BUILTIN_TYPES, CLASS_KEYS, DECLARATION_OPENERS, DECORATION, KEYWORDS } from './keywords';
 import { MAX_NESTING, UnreadableError } from './limits';
-import { ARRAY_OPERAND, ELIDED, EMPTY_BRACES, RepairContext, UNREADABLE, WRAPPED_TYPE } from './repair-context';
-import type { Repair, Repairs } from './repair-context';
+import {
+  ARRAY_OPERAND,
+  ELIDED,
+  EMPTY_BRACES,
+  RepairContext,
+  UNREADABLE,
+  WRAPPED_TYPE,
+  type Repair,
+  type Repairs,
+} from './repair-context';
 import { DECLARATOR_REPAIRS } from './repair-declarators';
 import { repairMacro } from './repair-macros';
 import { MODERN_REPAIRS } from './repair-modern';
@@ -75,9 +83,25 @@ function repairToken(c: RepairContext, macros: UnseenMacros): boolean {
   const { kind, text } = c.token;
   if (kind === 'number') return repairZero(c);
   if (kind === 'string') return repairLiteral(c);
+  if (kind === 'word') braceLoneDeclaration(c);
   const repairs = REPAIRS.get(text);
   if (repairs) for (const each of repairs) if (each(c)) return true;
   return kind === 'word' && (macros.repair() || repairWord(c));
+}
+
+/** The grammar takes no declaration for the whole body of an `if` or a loop, as in `if (full) int* p = new int;`. */
+function braceLoneDeclaration(c: RepairContext): void {
+  if (c.scope.kind !== 'code' || c.parentheses > 0 || (c.written() !== ')' && c.written() !== 'else')) return;
+  if (!['if', 'else', 'for', 'while'].some((word) => c.statementHas(word))) return;
+  const afterType = BUILTIN_TYPES.has(c.token.text) || c.token.text === 'auto' ? c.index + 1 : c.afterName(c.index);
+  let name = afterType;
+  while (c.textAt(name) === '*') name++;
+  const typed = name > afterType || !c.isName(c.index);
+  if (afterType < 0 || !typed || !c.isName(name) || c.textAt(name + 1) !== '=') return;
+  const end = c.endOfItem(name);
+  if (c.textAt(end) !== ';' || c.textAt(end + 1) === '') return;
+  c.insert('{');
+  c.insertBefore(end + 1, '}');
 }
 
 /** A stray or missing brace would give other code a wrong shape, so its function becomes one syntax error. */
