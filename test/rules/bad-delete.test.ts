@@ -145,3 +145,27 @@ test('a pointer that was only compared with a literal', () =>
   expectLifetimes(`
     bool same(const char* a, const char* b) { if (a == b) return true; return *a == *b; }
     void visit() { char* kind = nextKind(); if (same(kind, "out")) note(); free(kind); }`));
+
+test('a local pointer that was never set', () => {
+  expectLifetimes(`
+    struct Node { Node* next; };
+    void pop(Node*& head) {
+      Node* old;
+      head = head->next;
+      delete old; // finds: bad-delete
+    }
+    void fill(Node** out);
+    void filled() {
+      Node* made;
+      fill(&made);
+      delete made;
+    }
+    void secondRound(int count) {
+      Node* last;
+      for (int i = 0; i <= count; i++) {
+        if (i > 0) delete last;
+        if (i < count) last = new Node();
+      }
+    }
+  `);
+});

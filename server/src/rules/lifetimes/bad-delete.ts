@@ -1,23 +1,25 @@
 /** Reports a free that does not match how the object was made. */
-import { innermost, placeOf, type Step } from '../../ir/step';
 import type { Allocation } from '../../analysis/events';
 import type { FaultOf } from '../../analysis/faults';
+import { matchFree, removeFree } from '../../fixes/frees/match-free';
+import { innermost, placeOf, type Step } from '../../ir/step';
 import { MATCHING_FREE } from '../../library/functions';
+import { Variable } from '../../model/entities';
 import { classOf } from '../../model/types';
 import { freeSitesIn, type FreeSite } from '../../ownership/frees';
+import type { Ownership } from '../../ownership/ownership';
+import { isSelfLink } from '../../ownership/roles';
 import {
-  mayFreeLiteral,
   formOf,
   literalAt,
+  mayFreeLiteral,
   mismatchesAt,
   straysAt,
   type Source,
 } from '../../ownership/sites/mismatches';
-import type { Ownership } from '../../ownership/ownership';
-import { isSelfLink } from '../../ownership/roles';
-import { matchFree, removeFree } from '../../fixes/frees/match-free';
 import type { Finding, Fix, Related, Rule } from '../rule';
-import { allocationTrail, faultsIn, lineOf, quote, subjectOf, trail, severityOf } from '../stories';
+import { allocationTrail, faultsIn, lineOf, quote, severityOf, subjectOf, trail } from '../stories';
+import { unsetLocalAt } from './bad-delete/unset-locals';
 
 const example = (free: string): string => `int first(int count) {
     int* values = new int[count]();
@@ -36,7 +38,7 @@ export const badDelete: Rule = {
     summary: 'Memory is freed in a way that does not match its allocation',
     problem:
       '`new` goes with `delete`, `new[]` with `delete[]` or `unique_ptr<T[]>`, and `malloc` with `free`. Any other ' +
-      'pairing skips destructors or corrupts the heap. A variable or a string literal is never freed by hand.',
+      'pairing skips destructors or corrupts the heap. A variable, a string literal or a pointer that was never set must not be freed.',
     bad: example('delete'),
     good: example('delete[]'),
     silentOn: [
@@ -58,6 +60,8 @@ export const badDelete: Rule = {
       for (const site of body.broken ? [] : freeSitesIn(body)) {
         const literal = literalAt(ownership, site);
         if (literal) yield keptLiteral(site, literal);
+        const unset = unsetLocalAt(site);
+        if (unset) yield freedUnset(site, unset);
         const all = mismatchesAt(ownership, site);
         const sources = all.length > 0 ? all : straysAt(ownership, site);
         if (!sources[0]) continue;
@@ -133,6 +137,14 @@ function keptLiteral(site: FreeSite, literal: Step): Finding {
     place: body.place(node),
     message: `${quote(body, pointer)} is freed here, but on ${lineOf(literal, site)} it is given ${NOT_ON_THE_HEAP}`,
     related: [{ place: placeOf(literal), message: 'It is given the literal here.' }],
+  };
+}
+
+function freedUnset({ body, node }: FreeSite, { name, place }: Variable): Finding {
+  return {
+    place: body.place(node),
+    message: `\`${name}\` is freed here, but it was never set, so it holds whatever address was in its memory. That can crash the program.`,
+    related: [{ place, message: `\`${name}\` is declared here, without a value.` }],
   };
 }
 
