@@ -1,7 +1,7 @@
 /** Objects that one function makes and loses. */
 import { expect, test } from 'vitest';
 import { expectLifetimes } from '../support/lifetimes';
-import { lint } from '../support/project';
+import { expectMarked, lint } from '../support/project';
 
 test('ways out of a function that skip the delete', () => {
   expectLifetimes(`
@@ -410,3 +410,12 @@ test('a stream that unknown code is given, and an object that nobody may delete'
     class Counted { protected: ~Counted() {} public: int users = 0; };
     Source* open() { auto* stream = new std::istringstream("a"); return makeSource(*stream); }
     void count() { Counted* counted = new Counted; counted->users++; }`));
+
+test('a pointer goes to the overload that takes one, although its base is hidden behind a template', () =>
+  expectMarked(`
+    struct Sink { virtual ~Sink() {} };
+    template <class Base> struct Counted : Base {};
+    struct Printer : Counted<Sink> {};
+    void feed(const char* text, bool all, Sink* sink) { delete sink; }
+    void feed(const unsigned char* bytes, int size, bool all) {}
+    void print(const char* text) { feed(text, true, new Printer); }`));

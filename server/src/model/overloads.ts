@@ -1,7 +1,7 @@
 /** Picks the overload that a call means, or none where the types at hand do not settle it. */
 import type { Expr } from '../syntax/ast';
 import type { Body } from './body';
-import { isOrDerivesFrom } from './classes';
+import { hasUnknownBase, isOrDerivesFrom } from './classes';
 import type { Fn } from './entities';
 import { isLvalue } from './expression-types';
 import { isOpaque, withoutReference, type Type } from './types';
@@ -78,8 +78,16 @@ function pointerFit(wanted: Type & { kind: 'pointer' }, given: Type, arg: Expr |
   if (given.kind !== 'pointer') return given.kind === 'class' || given.kind === 'callable' ? 0 : MISMATCH;
   if ((given.holding === 'raw') !== (wanted.holding === 'raw')) return MISMATCH / 4;
   const toVoid = wanted.to.kind === 'builtin' && wanted.to.name === 'void';
-  const target = toVoid ? 2 : Math.max(typeFit(wanted.to, given.to), -3);
+  const target = toVoid ? 2 : pointeeFit(wanted.to, given.to);
   return target - Number(given.holding !== wanted.holding) - 0.25 * Number(!!wanted.to.const !== !!given.to.const);
+}
+
+/** Numbers convert to each other, but pointers to them do not. A base that is not known may lead to any class. */
+function pointeeFit(wanted: Type, given: Type): number {
+  const fit = typeFit(wanted, given);
+  if (wanted.kind === 'builtin' && given.kind === 'builtin') return wanted.name === given.name ? fit : 0;
+  const mayDerive = wanted.kind === 'class' && given.kind === 'class' && hasUnknownBase(given.cls);
+  return Math.max(fit, mayDerive ? 1 : -3);
 }
 
 function converts(constructor: Fn, given: Type): boolean {
