@@ -1,19 +1,19 @@
 /** Whether any code can meet a pointer that a function leaves dangling. */
-import { mayReturnUnwritten } from '../../../ownership/uses/unwritten-paths';
-import { type Ownership } from '../../../ownership/ownership';
 import type { Body } from '../../../model/body';
 import { hasUnknownBase, isVirtual } from '../../../model/classes';
 import type { Fn, Variable } from '../../../model/entities';
+import { soundsLikeFinalAct } from '../../../model/hints';
 import type { CallSite, Program } from '../../../model/program';
 import { classOf, isReference } from '../../../model/types';
-import type { Place } from '../../../source/source-file';
 import type { Dangling } from '../../../ownership/fields/dangling';
+import type { Ownership } from '../../../ownership/ownership';
 import { isLoop, nodesAfter } from '../../../ownership/uses/execution-order';
 import { exposedReads, type Read } from '../../../ownership/uses/exposed-reads';
 import { assignmentTo, isCallback, isFollowed, isNullTest } from '../../../ownership/uses/mentions';
-import { soundsLikeFinalAct } from '../../../model/hints';
 import { anchorsOf, nextUse, useByDestructor, type Anchor } from '../../../ownership/uses/next-use';
 import { slotOf } from '../../../ownership/uses/slots';
+import { mayReturnUnwritten } from '../../../ownership/uses/unwritten-paths';
+import type { Place } from '../../../source/source-file';
 
 const MAX_CALLER_DEPTH = 4;
 
@@ -165,8 +165,7 @@ class CallerSearch {
     const use = byRoot?.kind === 'read' ? byAnchor : byRoot;
     // To free the array is not to read its elements.
     if (use?.kind === 'read') return element && use.freesArray ? undefined : { read: use.place, call: undefined };
-    if (use && use.kind !== 'sometimes' && !(use.kind === 'written' && this.mayMissWrite(call, pointer)))
-      return undefined;
+    if (use && use.kind !== 'sometimes' && (use.kind === 'gone' || !this.mayMissWrite(call, pointer))) return undefined;
     const home = root ?? pointer;
     const source = root && root !== 'this' ? borrowedFrom(body, root) : [];
     if (source.length > 0)
