@@ -206,3 +206,34 @@ test('the elements of an array, of new[] and of a resized vector are built by th
     }`);
   expect(findings).toEqual([]);
 });
+
+test('a shape that only a callee took for possible makes no fault', () =>
+  expectMarked(`
+    struct Bead { Bead *next, *prev; int weight; };
+    int weigh(Bead* first) {
+      int sum = 0;
+      Bead* bead = first;
+      do { sum += bead->weight; bead = bead->next; } while (bead != first);
+      return sum;
+    }
+    void discard(Bead* bead) {
+      bead->prev->next = nullptr;
+      while (bead) { Bead* old = bead; bead = bead->next; delete old; }
+    }
+    void dropIfLight(Bead* ring) {
+      if (weigh(ring) < 2) discard(ring);
+    }`));
+
+test('a return that always comes after an allocation, and never after its free, leaks', () =>
+  expectMarked(`
+    struct Row { int cells = 0; };
+    bool probe(int key);
+    bool isWide(int key) { if (probe(key)) return probe(-key); return false; }
+    int keep(Row* row);
+    int build(int key) {
+      bool wide = true;
+      if (!isWide(key)) wide = false;
+      Row* row = new Row;
+      if (wide) return keep(row);
+      return row->cells; // finds: leak
+    }`));

@@ -23,16 +23,20 @@ interface Fork {
 const isOwn = (basis: Basis): boolean => basis === 'input' || basis === 'condition' || basis === 'unknown';
 const isPlain = ({ basis }: Assumption): boolean => isOwn(basis) || basis === 'loop';
 
-/** For a fault of one function. `good` are the paths that pass its statement, or dispose of its object, unharmed. */
-export function judge(sighting: Sighting, good: readonly Path[], graph: Graph): Certainty | undefined {
+/**
+ * For a fault of one function. `good` are the paths that pass its statement, or dispose of its object, unharmed. A leak
+ * is `unanimous` where none of them ends at its statement.
+ */
+export function judge(
+  sighting: Sighting,
+  good: readonly Path[],
+  graph: Graph,
+  unanimous: boolean,
+): Certainty | undefined {
   const { problem, assumption, cause, moment } = sighting;
   const fork = forkFrom(assumption, good);
   const [all, since] = [assumptionsOf(assumption), assumptionsOf(assumption, cause.assumptions)];
-  if (
-    since.some(({ basis }) => basis === 'forced') ||
-    (problem.kind !== 'leak' && all.some(({ basis }) => basis === 'forced'))
-  )
-    return undefined;
+  if ((problem.kind === 'leak' ? since : all).some(({ basis }) => basis === 'forced')) return undefined;
   if (fork && since.some(({ basis }) => basis === 'unforeseen')) return undefined;
   if (problem.kind === 'leak') {
     // What one call both makes and loses is for the callee's own analysis to judge.
@@ -49,8 +53,13 @@ export function judge(sighting: Sighting, good: readonly Path[], graph: Graph): 
     if (problem.dropped?.inner && since.some((each) => each.step.node === problem.dropped!.node && !isPlain(each)))
       return undefined;
     const direct = since.length === 0 && all.every(isPlain);
-    return !fork || direct || leaksBy(fork, problem, graph) ? 'likely' : undefined;
+    return !fork || direct || leaksBy(fork, problem, graph) || (unanimous && leavesByReturn(problem, graph))
+      ? 'likely'
+      : undefined;
   }
+  // A callee's way may take two of the caller's pointers for one, in a shape that the structure never has.
+  const ownAlias = all.some(({ basis, step }) => basis === 'alias' && !step.inner);
+  if (sighting.aliased && !ownAlias && problem.value.input && all.some((each) => !isPlain(each))) return undefined;
   if (!fork) return since.every(isPlain) ? 'certain' : 'likely';
   // Whichever way a later call goes, the harm is done by then.
   if (since.some((each) => !isPlain(each) && each.verdict === undefined)) return undefined;
@@ -75,6 +84,12 @@ export function standsAtExit(path: Path, cause: Step, good: readonly Path[]): bo
   if (!fork) return true;
   // Code that compares two pointers expects them to be equal at times.
   return isOwn(fork.basis) || fork.basis === 'loop' || (fork.basis === 'alias' && !fork.assumption.step.inner);
+}
+
+/** The function has a `return` of its own for this case, and always has made the object by then. */
+function leavesByReturn({ allocation, step, thrown }: Problem & { kind: 'leak' }, graph: Graph): boolean {
+  const made = allocation?.step;
+  return !!made && !made.inner && !thrown && step.node.kind === 'return' && dominates(graph, made.node, step.node);
 }
 
 /** A callee filled a local that the function has not named since. The call's status may say that it is empty. */

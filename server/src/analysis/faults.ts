@@ -71,6 +71,8 @@ export interface Sighting {
   readonly cause: Moment;
   readonly moment: Moment;
   readonly assumption: Assumption | undefined;
+  /** The path had taken two pointers for one. */
+  readonly aliased: boolean;
   readonly trace: Event | undefined;
 }
 

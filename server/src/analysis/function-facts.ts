@@ -6,7 +6,6 @@ import { innermost, type Step } from '../ir/step';
 import type { Body } from '../model/body';
 import { isPointer } from '../model/types';
 import { grouped } from '../source/maps';
-import type { Assumption } from './assumptions';
 import { judge } from './certainty';
 import type { Effects } from './effects';
 import type { Free } from './events';
@@ -133,21 +132,27 @@ export function entryOf(body: Body, { source }: Routine): Step {
 }
 
 function faultsOf({ machine, exits, forcedExits, passes }: Exploration, graph: Graph): Fault[] {
-  const goodPaths = (sighting: Sighting): readonly (Assumption | undefined)[] => {
+  const certaintyOf = (sighting: Sighting): Fault['certainty'] | undefined => {
     const { problem } = sighting;
-    if (problem.kind !== 'leak') return passes.get(sighting) ?? [];
+    if (problem.kind !== 'leak') return judge(sighting, passes.get(sighting) ?? [], graph, false);
     const made = problem.released ?? problem.allocation!.step;
-    return [...exits, ...forcedExits].flatMap(({ state }) => {
-      const disposes = state.events.some(({ action, value, step }) => {
+    const good = [...exits, ...forcedExits].filter(({ state }) =>
+      state.events.some(({ action, value, step }) => {
         const same = (action.kind === 'allocate' || action.kind === 'release') && isSameStep(step, made);
         return same && !state.of(state.canonical(value)).spoiled;
-      });
-      return disposes ? [state.path.assumption] : [];
-    });
+      }),
+    );
+    const unanimous = good.every(({ step }) => step.node !== problem.step.node);
+    return judge(
+      sighting,
+      good.map(({ state }) => state.path.assumption),
+      graph,
+      unanimous,
+    );
   };
   const { sightings } = machine;
   const own = relinksByHand(sightings, exits) ? sightings.filter(({ problem }) => !isImbalance(problem)) : sightings;
-  return surest(own, (sighting) => judge(sighting, goodPaths(sighting), graph));
+  return surest(own, certaintyOf);
 }
 
 /** An object of the caller's has one owner too few or too many. */

@@ -209,7 +209,14 @@ export class Machine {
 
   report(problem: Problem, cause: Moment = this.state.moment): void {
     const { moment, path } = this.state;
-    this.sightings.push({ problem, cause, moment, assumption: path.assumption, trace: path.trace });
+    this.sightings.push({
+      problem,
+      cause,
+      moment,
+      assumption: path.assumption,
+      aliased: path.aliased,
+      trace: path.trace,
+    });
   }
 }
 
