@@ -169,3 +169,18 @@ test('a local pointer that was never set', () => {
     }
   `);
 });
+
+test('a literal that a friend compares with is not handed to the member operator', () => {
+  expectLifetimes(`
+    struct Text { int size; };
+    struct Handle {
+      Handle(std::shared_ptr<Text> const& text) : text(text) {}
+      bool operator==(Handle const& other) const { return text == other.text; }
+      std::shared_ptr<Text> text;
+    };
+    struct Label : Handle {
+      friend bool operator==(Label const& label, std::string_view word);
+    };
+    bool isTitle(Label label) { return label == "title"; }
+  `);
+});

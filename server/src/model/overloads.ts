@@ -20,7 +20,7 @@ export function chooseOverload(body: Body, candidates: readonly Fn[], args: read
     args.reduce((sum, arg, index) => sum + argumentFit(body, arg, fn.parameters[index]?.type), 0),
   );
   const top = Math.max(...scores);
-  if (fitting.length === 1) return fitting[0]!.role === 'constructor' && top < MISMATCH / 2 ? undefined : fitting[0];
+  if (fitting.length === 1) return hasUnseenRivals(fitting[0]!) && top < MISMATCH / 2 ? undefined : fitting[0];
   let best = fitting.filter((_, index) => scores[index] === top);
   const inConstMethod = !!body.fn?.site.decl.const;
   const preferences = [
@@ -38,6 +38,11 @@ export function chooseOverload(body: Body, candidates: readonly Fn[], args: read
     : redefined
       ? (best.findLast((fn) => fn.site.decl.start <= body.decl.start) ?? best[0])
       : undefined;
+}
+
+/** A constructor competes with those that the compiler writes, and a binary operator with free ones and friends. */
+function hasUnseenRivals({ role, name }: Fn): boolean {
+  return role === 'constructor' || /^operator\s*(?:[=!<>]=|[-+*/%<>&|^]|<<|>>)$/.test(name);
 }
 
 function sameParameters(body: Body, a: Fn, b: Fn): boolean {
@@ -76,6 +81,7 @@ function pointerFit(wanted: Type & { kind: 'pointer' }, given: Type, arg: Expr |
   if (given.kind === 'builtin') return arg?.kind === 'literal' && arg.value === 0 ? 3 : MISMATCH;
   if (given.kind === 'container' && given.shape !== 'sequence') return 3;
   if (given.kind !== 'pointer') return given.kind === 'class' || given.kind === 'callable' ? 0 : MISMATCH;
+  if (wanted.holding !== 'raw' && arg?.kind === 'literal') return MISMATCH;
   if ((given.holding === 'raw') !== (wanted.holding === 'raw')) return MISMATCH / 4;
   const toVoid = wanted.to.kind === 'builtin' && wanted.to.name === 'void';
   const target = toVoid ? 2 : pointeeFit(wanted.to, given.to);
