@@ -6,6 +6,7 @@ import { innermostOf, isOpaque, pointeeOf, pointersIn } from '../model/types';
 import type { Place } from '../source/source-file';
 import { otherKeeper, peersOf } from './keepers';
 import type { Ownership } from './ownership';
+import { isTail } from './pointer-kinds';
 import type { Origin } from './provenance';
 import { isSelfLink, NO_VERDICT, targetOf, type Evidence, type Role, type Verdict } from './roles';
 
@@ -71,7 +72,7 @@ export function inferRole(ownership: Ownership, variable: Variable): Verdict {
 function otherEnd(ownership: Ownership, variable: Variable): Evidence | undefined {
   const { frees, provenance } = ownership;
   const node = variable.type.kind === 'pointer' && !isSelfLink(variable) ? targetOf(variable) : undefined;
-  if (!node || !variable.owner || !soundsLikeObserver(variable.name)) return undefined;
+  if (!node || !variable.owner || !isTail(ownership, variable)) return undefined;
   const head = variable.owner.fields.find(
     (each) => targetOf(each) === node && each.type.kind === 'pointer' && !soundsLikeObserver(each.name),
   );

@@ -4,7 +4,7 @@ import { soundsLikeBackLink, soundsLikeObserver } from '../model/hints';
 import { isPointer } from '../model/types';
 import type { Node } from '../syntax/walk';
 import type { Ownership } from './ownership';
-import { isSelfLink } from './roles';
+import { isSelfLink, targetOf } from './roles';
 import type { Store } from './uses/slots';
 
 /** Whether the link leads to what holds its object. A link that a teardown follows leads on, whatever it is called. */
@@ -42,4 +42,26 @@ function mirrors({ slots }: Ownership, link: Variable, other: Variable): boolean
       return each.body === one.body && otherHolder === held && (otherHeld === holder || slot === holder);
     });
   });
+}
+
+/** Whether the field is the far end of a list: by its name, or since nodes are hung on its link before it moves to them. */
+export function isTail({ slots }: Ownership, field: Variable): boolean {
+  const appends = (end: Variable): boolean =>
+    slots
+      .directStoresTo(end)
+      .some(({ body, transfer }) =>
+        body.transfers.some(
+          ({ variable, target, value, site }) =>
+            !!variable &&
+            isSelfLink(variable) &&
+            !soundsLikeObserver(variable.name) &&
+            target?.kind === 'member' &&
+            body.variableOf(target.object) === end &&
+            site.end <= transfer.site.start &&
+            [value, target].some((each) => body.text(each) === body.text(transfer.value)),
+        ),
+      );
+  if (soundsLikeObserver(field.name)) return true;
+  const others = field.owner?.fields.filter((each) => each !== field && targetOf(each) === targetOf(field)) ?? [];
+  return !isSelfLink(field) && others.length > 0 && appends(field) && !others.some(appends);
 }
