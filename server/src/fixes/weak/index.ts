@@ -1,4 +1,6 @@
 /** Makes a `shared_ptr` field a `weak_ptr`, with every use of it. */
+import { refuse, type Plan } from '../../edit/plan';
+import { baseTypeOf, retypeField } from '../../edit/retype';
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import type { Fn, Variable } from '../../model/entities';
@@ -7,19 +9,18 @@ import { isPointer } from '../../model/types';
 import { isEmptyValue } from '../../ownership/cycles/cuts';
 import { sourcesOf } from '../../ownership/cycles/directions';
 import { bodiesAround } from '../../ownership/cycles/field-cycles';
+import { isMain } from '../../ownership/cycles/sightings';
 import { strandedBy } from '../../ownership/cycles/stranding';
 import { pointeesOf } from '../../ownership/cycles/type-graph';
 import type { Ownership } from '../../ownership/ownership';
-import { isMain } from '../../ownership/cycles/sightings';
 import { slotOf } from '../../ownership/uses/slots';
 import { samePlace, type Place } from '../../source/source-file';
 import type { Expr } from '../../syntax/ast';
-import { refuse, type Plan } from '../../edit/plan';
-import { baseTypeOf, retypeField } from '../../edit/retype';
 import { follow } from './holders';
 import { lockReads } from './locks';
 import { weakSpelling } from './spelling';
 import { translateStore } from './stores';
+import { keepUnlinked, unlinkingsOf, type Unlinking } from './unlinking';
 import { Weakening } from './weakening';
 
 /** `cycle` lists the fields of the cycles that run through `field`. */
@@ -28,7 +29,8 @@ export function weakenField(plan: Plan, ownership: Ownership, field: Variable, c
   const hidden = blockingUseOf(program, field);
   if (hidden) refuse(`\`${field.name}\` may be used here, in code whose types are not known`, hidden);
   if (field.inUnion) refuse(`\`${field.name}\` lies in a union`, field.place);
-  checkTargetsLive(ownership, field, cycle);
+  const unlinkings = unlinkingsOf(ownership, field, cycle);
+  checkTargetsLive(ownership, field, cycle, unlinkings);
   const ref = baseTypeOf(field.decl.type);
   retypeField(plan, field, ref.kind === 'named' ? ref.name : ref, weakSpelling(program, ref, field.context));
   const weakening = new Weakening(plan, program, field);
@@ -38,6 +40,7 @@ export function weakenField(plan: Plan, ownership: Ownership, field: Variable, c
   }
   for (const { body, transfer } of slots.storesTo(field)) translateStore(weakening, body, transfer);
   checkDestructors(weakening);
+  for (const each of unlinkings) keepUnlinked(plan, each);
   lockReads(weakening);
 }
 
@@ -60,7 +63,13 @@ function blockingUseOf(program: Program, field: Variable): Place | undefined {
   return blocking?.body.place(blocking.node);
 }
 
-function checkTargetsLive(ownership: Ownership, field: Variable, cycle: readonly Variable[]): void {
+/** `kept` are the places from which on a function holds the node that it unlinks. */
+export function checkTargetsLive(
+  ownership: Ownership,
+  field: Variable,
+  cycle: readonly Variable[],
+  kept: readonly Unlinking[],
+): void {
   const { slots } = ownership;
   const alone = `nothing but \`${field.displayName}\` would keep its target alive`;
   const stores = slots.storesTo(field).filter(({ body, transfer }) => !isEmptyValue(body, transfer.value));
@@ -72,11 +81,12 @@ function checkTargetsLive(ownership: Ownership, field: Variable, cycle: readonly
     if (turns && target && objectText(body, target) === objectText(body, value))
       refuse(`${alone} once the links are turned round`, body.place(transfer.site));
   }
-  checkUnlinking(ownership, field, cycle);
   const bodies = bodiesAround(ownership, [...new Set([field, ...cycle])]);
   if (cycle.length === 1 && isWalked(ownership, field) && !isListedElsewhere(ownership, field, bodies))
     refuse(`${alone}: each object is reached through the one before it`, field.place);
-  const stranded = strandedBy(ownership, field, bodies);
+  const stranded = strandedBy(ownership, field, bodies, ({ body, node }) =>
+    kept.some((each) => each.body === body && node.start >= each.site.start),
+  );
   if (stranded) refuse(`${alone}, and it is still needed here`, stranded);
 }
 
@@ -101,24 +111,6 @@ function isListedElsewhere({ program }: Ownership, field: Variable, bodies: read
   // A small graph is often built from named locals, and a run of `main` shows whether they last.
   const shown = field.type.kind === 'container' && bodies.some(isMain);
   return shown || [...members, ...locals].some((each) => each !== field && lists(each));
-}
-
-/** `node->prev->next = …` drops the last owner of a `node` that the function holds by a raw pointer only. */
-function checkUnlinking({ slots }: Ownership, field: Variable, cycle: readonly Variable[]): void {
-  for (const { body, transfer } of cycle.flatMap((each) => (each === field ? [] : slots.directStoresTo(each)))) {
-    const { target, site } = transfer;
-    const link = target?.kind === 'member' ? target.object : undefined;
-    const node = link?.kind === 'member' && body.variableOf(link) === field ? body.variableOf(link.object) : undefined;
-    if (!node || isPointer(node.valueType, 'shared')) continue;
-    const later = body
-      .nodesNamed(node.name)
-      .find((use) => use.start > site.end && body.parentOf(use)?.kind === 'member');
-    if (later)
-      refuse(
-        `nothing would keep \`${node.name}\` alive once it is unlinked, and it is still used here`,
-        body.place(later),
-      );
-  }
 }
 
 /** While an owner is destroyed, `lock()` on it gives null, and the destructors of its parts run just then. */

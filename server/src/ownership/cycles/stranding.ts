@@ -16,6 +16,7 @@ export function strandedBy(
   { analyzer }: Ownership,
   weakened: Variable | Captured,
   bodies: readonly Body[],
+  isKept: (step: Step) => boolean = () => false,
 ): Place | undefined {
   const isWeakened = (state: State, address: Value): boolean => {
     if (state.cellAt(address)?.holding !== 'shared') return false;
@@ -38,7 +39,8 @@ export function strandedBy(
   };
   let found: Step | undefined;
   const follows = ({ state, deriving }: Machine, { root }: Value, step: Step): void => {
-    if (!found && deriving === 0 && root.kind === 'fresh' && isStranded(state, root)) found = innermost(step);
+    if (!found && deriving === 0 && root.kind === 'fresh' && !isKept(innermost(step)) && isStranded(state, root))
+      found = innermost(step);
   };
   const loads = (m: Machine, address: Value, step: Step): void => {
     if (isWeakened(m.state, address)) follows(m, m.state.peek(address)!, step);
