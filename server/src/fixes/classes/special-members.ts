@@ -1,12 +1,12 @@
 /** Declaring the copy and move operations of a class, and keeping the members that this would take away. */
+import { addPublicMembers } from '../../edit/members';
+import { refuse, type Plan } from '../../edit/plan';
+import { removeCode } from '../../edit/statements';
 import { isAggregate, specialMember, type SpecialMember } from '../../model/classes';
 import type { ClassInfo } from '../../model/entities';
 import { copySitesOf } from '../../ownership/classes/copy-sites';
 import { operationAt } from '../../ownership/classes/implicit-copies';
 import type { Ownership } from '../../ownership/ownership';
-import { addPublicMembers } from '../../edit/members';
-import { refuse, type Plan } from '../../edit/plan';
-import { removeCode } from '../../edit/statements';
 
 export function signatureOf({ name }: ClassInfo, kind: SpecialMember): string {
   const parameter = kind.startsWith('copy') ? `const ${name}&` : `${name}&&`;
@@ -40,7 +40,9 @@ export function forbiddingDeclarations(
   kinds: readonly SpecialMember[],
 ): string[] {
   if (kinds.length === 0) return [];
-  const site = copySitesOf(ownership, cls).find((each) => kinds.includes(operationAt(cls, each)));
+  const site = copySitesOf(ownership, cls).find(
+    (each) => kinds.includes(operationAt(cls, each)) && !(each.elided && plan.std >= 2017),
+  );
   if (site) refuse(`\`${cls.name}\` ${site.certain ? 'is' : 'may be'} copied`, site.place);
   const { units, includes } = ownership.program;
   const unread = units.find(

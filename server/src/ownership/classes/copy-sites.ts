@@ -6,7 +6,7 @@ import { isOrDerivesFrom, specialKindOf, specialMember, type CopyKind } from '..
 import type { ClassInfo, Unit } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
 import type { Transfer } from '../../model/transfers';
-import { bind, isOpaque, isReference, substitute, type Type } from '../../model/types';
+import { bind, classOf, isOpaque, isReference, substitute, type Type } from '../../model/types';
 import { cached } from '../../source/maps';
 import type { Place } from '../../source/source-file';
 import type { Ownership } from '../ownership';
@@ -21,6 +21,8 @@ export interface CopySite {
   readonly moves: boolean;
   /** False where the code only needs the copy to exist: a returned local, a container that may grow. */
   readonly certain: boolean;
+  /** A temporary initialises an object of its own type, which is no copy from C++17 on. */
+  readonly elided?: boolean;
 }
 
 const sitesByUnit = (): Map<Unit, CopySite[]> => new Map();
@@ -65,6 +67,7 @@ function siteOf(body: Body, { value, site, how, type: wanted }: Transfer): CopyS
     kind: how === 'assign' ? 'copy-assignment' : 'copy-constructor',
     type: isOpaque(wanted) ? type : wanted,
     moves: !named || returnedLocal,
+    elided: elided && how !== 'escape' && classOf(wanted) === classOf(type) && !!classOf(type),
     certain:
       !elided &&
       !returnedLocal &&
