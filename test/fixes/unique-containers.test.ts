@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compilingTest, expectFixed } from '../support/compile';
-import { lint } from '../support/project';
+import { fix } from '../support/project';
 
 /** A class that owns the elements of `plants`, with `members` added and `calls` made on one that has three. */
 function garden(members, calls, field = 'std::vector<Plant*> plants;') {
@@ -76,8 +76,7 @@ compilingTest('an alias that observers use too stays as it is', () => {
   expect(expectFixed(garden(count, 'garden.count();', field), 'owning-raw')).toContain('<Plant*> Bed;');
 });
 
-test('the result of max_element is not handed out as a raw pointer', () => {
+test('the result of max_element is handed out through get()', () => {
   const tallest = `Plant* tallest() { return *std::max_element(plants.begin(), plants.end(), ${LOWER}); }`;
-  const [finding] = lint(garden(tallest, ''), { select: ['owning-raw'] });
-  expect(finding.withheld().join()).toContain('the element that the algorithm finds');
+  expect(fix(garden(tallest, ''), { select: ['owning-raw'] })).toContain('b.get()); })).get(); }');
 });

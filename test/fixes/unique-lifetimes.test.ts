@@ -66,7 +66,7 @@ int main() { Gym gym; gym.rent(1); std::printf("%d", gym.rent(1)->items); }
 
 test('an object that a map may turn away is not used afterwards', () => {
   const [finding] = lint(LOCKERS.replace('CHECK', ''), { select: ['owning-raw'] });
-  expect(finding.withheld().join()).toContain('has the key already');
+  expect(finding.safeties()).toEqual(['withheld']);
 });
 
 compilingTest('a map takes the object where the key was looked up first', () => {

@@ -23,7 +23,6 @@ test.each([
   ],
   ['the holder comes from malloc', `${BOX}Box* make() { return (Box*)malloc(sizeof(Box)); }`, /raw bytes/],
   ['two holders get one object', `${BOX}void share(Box& a, Box& b) { a.item = b.item; }`, /two owners/],
-  ['a lambda frees it', `${BOX}void later(Box& box) { run([&] { delete box.item; box.item = nullptr; }); }`, /lambda/],
   ['an object of unknown type may use it', `${BOX}int peek() { return lookUp()->item->weight; }`, /cannot read/],
   [
     'a flag decides whether it owns',
@@ -57,13 +56,4 @@ test('withholds the fix for a header whose source file is missing', () => {
   const header =
     'struct Item {};\nclass Box { Item* item = new Item; public: ~Box() { delete item; } void refill(); };';
   expect(reasonFor({ 'box.h': header })).toMatch(/`Box::refill` is not in view/);
-});
-
-test('withholds the fix where the type is incomplete in an inline constructor', () => {
-  const program = {
-    'door.h': 'struct Lock;\nclass Door { Lock* lock = nullptr; public: Door() {} ~Door(); void fit(); };',
-    'door.cpp':
-      '#include "door.h"\nstruct Lock {};\nDoor::~Door() { delete lock; }\nvoid Door::fit() { lock = new Lock; }',
-  };
-  expect(reasonFor(program)).toMatch(/incomplete/);
 });

@@ -23,12 +23,11 @@ const IDIOMATIC = {
   'chosen-link': ['add(v < n->v ? n->l : n->r, v)'],
   'hash-table': ['std::unique_ptr<std::unique_ptr<Entry>[]> table;'],
   trie: ['std::map<char, std::unique_ptr<TrieNode>> kids;'],
-  'expression-tree': ['std::unique_ptr<Expr> sum()', '~Bin() override = default;'],
+  'expression-tree': ['std::unique_ptr<Expr> lhs;', 'Bin(char op, Expr* l, Expr* r)', '~Bin() override = default;'],
   'polymorphic-vector': ['[](const std::unique_ptr<Animal>& a', 'std::map<std::string, Animal*> byName;'],
   'widget-tree': ['std::find_if(', 'Widget* parent'],
   'string-and-matrix': ['std::unique_ptr<char[]> buf;'],
   accessors: ['head->setNext(s->takeNext());'],
-  'visible-destructors': ['engine.reset();\n        wheel.reset();'],
   'returned-stack': ['Stack(Stack&&) = default;', 'while (top_)'],
 };
 
@@ -87,4 +86,10 @@ int main() { Trail trail; for (int i = 0; i < 1000000; i++) trail.walk(); }
     { select: ['owning-raw'] },
   );
   expect(run(fixed).verdict).toBe('clean');
+});
+
+compilingTest('destructors that print run when they did', () => {
+  expect(expectFixed(program('visible-destructors'), 'owning-raw')).toContain(
+    'engine.reset();\n        wheel.reset();',
+  );
 });

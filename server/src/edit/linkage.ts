@@ -1,6 +1,7 @@
 /** Whether a place in a file is open to C++: outside `extern "C"`, and not shared with C sources. */
 import type { Unit } from '../model/entities';
 import type { Program } from '../model/program';
+import { HEADER } from '../source/file-kinds';
 
 /** Comments, literals and directives, in which braces do not count, or else a brace with any linkage before it. */
 const BRACES =
@@ -16,13 +17,13 @@ export function bracesAround({ file }: Unit, start: number, offset: number): str
   return open;
 }
 
-/** It stands under `extern "C"`, in its own file or in one that includes it. */
+/** It is a header that stands under `extern "C"`, its own or that of a file that includes it. */
 export function isReadAsC(program: Program, unit: Unit, offset: number): boolean {
   const underC = (home: Unit, at: number): boolean =>
     home.file.text.includes('"C"') && bracesAround(home, 0, at).some((text) => text !== '{');
   const name = unit.file.path.slice(unit.file.path.lastIndexOf('/'));
   return (
-    underC(unit, offset) ||
+    (HEADER.test(unit.file.path) && underC(unit, offset)) ||
     program.units.some(
       (user) =>
         user !== unit &&

@@ -15,6 +15,9 @@ export class Refusal extends Error {
   }
 }
 
+/** A fix that would do nothing that the one before it does not. It is neither offered nor shown as withheld. */
+export class Needless extends Error {}
+
 export function refuse(reason: string, place?: Place): never {
   throw new Refusal(reason, place);
 }
@@ -31,6 +34,10 @@ interface Change extends Span {
 export class Plan {
   /** Whether every side condition of a safe fix has been shown so far. */
   proven = true;
+  /** Names all that the fix changes, where that is only known once it is planned. */
+  title: string | undefined;
+  /** It converts members in place, so it can be planned as one with the same fix for their neighbours. */
+  joinable = false;
   private changes: Change[] = [];
   private readonly deleted: (Span & { readonly unit: Unit })[] = [];
 
@@ -40,6 +47,24 @@ export class Plan {
   /** States a side condition. Where it is not shown, the fix is still offered, but as an unsafe one. */
   safeOnlyIf(shown: boolean): void {
     this.proven &&= shown;
+  }
+
+  /** Takes the edits of `build`, or returns its refusal and stays as it was. */
+  attempt(build: (trial: Plan) => void): Refusal | undefined {
+    const trial = new Plan(this.std);
+    try {
+      build(trial);
+      trial.finish();
+    } catch (error) {
+      if (error instanceof Refusal) return error;
+      throw error;
+    }
+    this.changes.push(...trial.changes);
+    this.deleted.push(...trial.deleted);
+    this.proven &&= trial.proven;
+    this.title = trial.title ?? this.title;
+    this.joinable = trial.joinable;
+    return undefined;
   }
 
   /** Line breaks in any text are written as `\n`, and become the file's own. */

@@ -1,8 +1,7 @@
 /** Giving one variable another type, where its declaration may declare others too. */
 import type { Context, Variable } from '../model/entities';
 import type { Span } from '../source/span';
-import type { TypeRef } from '../syntax/ast';
-import { lastPart, type Name } from '../syntax/ast';
+import { lastPart, type Name, type TypeRef } from '../syntax/ast';
 import { refuse, type Plan } from './plan';
 import { opensLine } from './statements';
 
@@ -46,4 +45,21 @@ export function argumentText({ unit }: Pick<Context, 'unit'>, name: Name, index:
     else texts[texts.length - 1] += char;
   }
   return texts[index]!.trim();
+}
+
+/** What a pointer points to, as it is written. `copy` gives the text of a part of it. */
+export function spellPointee(ref: TypeRef, copy: (span: Span) => string, context: Context): string {
+  if (ref.kind === 'array' || ref.kind === 'function')
+    refuse('it points to an array of a fixed size', context.unit.file.place(ref));
+  if (ref.kind === 'pointer') return `${spellPointee(ref.to, copy, context)}*`;
+  const { file } = context.unit;
+  // `struct Node` may be the first mention of the class, except inside that class.
+  const inside =
+    ref.kind === 'named' && (lastPart(ref.name).text === context.scope.cls?.name || file.slice(ref).includes('{'));
+  return keywordsBefore(ref, context) + copy(inside ? ref.name : ref);
+}
+
+export function keywordsBefore(ref: TypeRef, { unit }: Context): string {
+  const dependent = /typename\s+$/.test(unit.file.text.slice(Math.max(0, ref.start - 12), ref.start));
+  return (ref.const ? 'const ' : '') + (dependent ? 'typename ' : '');
 }

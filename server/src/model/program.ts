@@ -1,7 +1,7 @@
 /** A set of files read together: their declarations, their function bodies, and who uses what. */
 import { append, cached } from '../source/maps';
 import { comparePlaces, type Place } from '../source/source-file';
-import { isDeduced, type Expr, type MemberInit, type TypeRef, type VariableDecl } from '../syntax/ast';
+import { isDeduced, type Access, type Expr, type MemberInit, type TypeRef, type VariableDecl } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
 import { Body } from './body';
 import { isVirtual, lineageOf, overlappedIn } from './classes';
@@ -147,24 +147,28 @@ export class Program implements TypeResolver {
    * a syntax error, or an object whose type is unknown. Claims that something never happens must check this.
    */
   hiddenUseOf(entity: Variable | Fn, among: 'hiddenNames' | 'hiddenValues' = 'hiddenNames'): Place | undefined {
-    const { name } = entity;
-    const home = entity.kind === 'variable' ? entity.unit : entity.declarations[0]!.context.unit;
-    const access = entity.kind === 'variable' ? entity.decl.access : entity.access;
-    const cls = entity.owner;
-    const family = cls && access !== 'public' ? [cls, ...(access === 'protected' ? this.derivedFrom(cls) : [])] : [];
-    const guarded = family.length > 0 && !family.some(({ decl }) => decl.hasFriends);
+    const [unit] = this.unitsHiding(entity, among);
+    const start = Math.max(0, unit?.file.text.lastIndexOf(entity.name) ?? 0);
+    return unit?.file.place({ start, end: start + entity.name.length }) ?? this.unresolvedUseOf(entity);
+  }
+
+  /** The files that may use it in code which their trees lack. */
+  unitsHiding(entity: Variable | Fn, among: 'hiddenNames' | 'hiddenValues' = 'hiddenNames'): Unit[] {
+    const { home, access, family, guarded } = this.reachOf(entity);
     const mayUse = (each: Unit): boolean =>
       !guarded ||
       family.some(({ unit, methods }) => unit === each || methods.some(({ site }) => site.context.unit === each)) ||
       // Hidden code may derive a class of its own.
       (access === 'protected' && family.some((member) => each.tree.hiddenNames.has(member.name)));
-    const unit = this.units.find(
-      (each) => each.tree[among].has(name) && this.includes.sees(each.file.path, home.file.path) && mayUse(each),
+    return this.units.filter(
+      (each) => each.tree[among].has(entity.name) && this.includes.sees(each.file.path, home.file.path) && mayUse(each),
     );
-    if (unit) {
-      const start = Math.max(0, unit.file.text.lastIndexOf(name));
-      return unit.file.place({ start, end: start + name.length });
-    }
+  }
+
+  /** A mention of the member's name on an object whose type is unknown. */
+  unresolvedUseOf(entity: Variable | Fn): Place | undefined {
+    const { name, owner: cls } = entity;
+    const { home, access, guarded } = this.reachOf(entity);
     for (const body of cls ? this.bodiesMentioning(name, home) : []) {
       if (guarded && access === 'private' && body.owner !== cls && body.owner?.outer !== cls) continue;
       const node = body.nodesNamed(name).find((each) => isUnresolved(body, each));
@@ -240,6 +244,15 @@ export class Program implements TypeResolver {
     return storage === 'parameter' && type.kind === 'container' && type.shape === 'array'
       ? pointerTo(type.element)
       : type;
+  }
+
+  /** Who may name it. It is `guarded` where only the classes of its `family` can. */
+  private reachOf(entity: Variable | Fn): { home: Unit; access: Access; family: ClassInfo[]; guarded: boolean } {
+    const home = entity.kind === 'variable' ? entity.unit : entity.declarations[0]!.context.unit;
+    const access = entity.kind === 'variable' ? entity.decl.access : entity.access;
+    const cls = entity.owner;
+    const family = cls && access !== 'public' ? [cls, ...(access === 'protected' ? this.derivedFrom(cls) : [])] : [];
+    return { home, access, family, guarded: family.length > 0 && !family.some(({ decl }) => decl.hasFriends) };
   }
 
   /** The objects that a file's functions create without naming their class. */

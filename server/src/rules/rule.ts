@@ -15,6 +15,8 @@ export interface Rule {
   readonly docs: RuleDocs;
   /** Broader rules. A comment that silences one of them at any of a finding's places silences the finding. */
   readonly refines?: readonly string[];
+  /** Its fixes leave a program that ran soundly doing the same, which a run before and after is to show. */
+  readonly keepsBehaviour?: true;
   /** Returns the findings whose own place lies in `context.unit`. Their related places may lie anywhere. */
   check(context: RuleContext): Iterable<Finding>;
 }
@@ -74,4 +76,10 @@ export interface Fix {
   readonly safety: 'safe' | 'unsafe';
   /** Runs only when the fix is asked for. Adds its edits to the plan, or calls `refuse`. */
   build(plan: Plan): void;
+  /** The field that it makes a `unique_ptr`. In bulk, those of one class are converted together. */
+  readonly converts?: Variable;
+  /** It writes special members by hand, so in bulk it waits for the conversions that may make it needless. */
+  readonly handwritten?: true;
+  /** It is never applied in bulk. */
+  readonly onRequest?: true;
 }

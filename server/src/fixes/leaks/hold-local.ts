@@ -13,6 +13,7 @@ import { hasUnknownBase, hasVirtualDestructor, lineageOf } from '../../model/cla
 import type { Variable } from '../../model/entities';
 import { transferOf } from '../../model/transfers';
 import { classOf, isPointer, isReference, pointeeOf } from '../../model/types';
+import { isMain } from '../../ownership/cycles/sightings';
 import type { Ownership } from '../../ownership/ownership';
 import { contains } from '../../source/span';
 import type { Expr, ExprOf, Stmt } from '../../syntax/ast';
@@ -45,7 +46,10 @@ export function holdLocal(plan: Plan, ownership: Ownership, local: Variable): vo
   if (body.lambdaAround(decl) || unit.tree.hiddenNames.has(local.name))
     refuse(`\`${local.name}\` may be used where ownlint cannot follow it`, local.place);
   const array = checkFate(ownership, analyzer.factsOf(local.fn!)!, local, made);
-  const escape = escapeFrom(body, local);
+  // Nothing comes after `main`, so where all its paths are followed they show every pointer that is left.
+  const shown =
+    isMain(body) && body.parentOf(statement) === body.roots.at(-1) && analyzer.summaryOf(local.fn!)?.complete;
+  const escape = shown ? undefined : escapeFrom(body, local);
   if (escape) refuse(`a pointer into the object may outlive \`${local.name}\``, escape);
   for (const { node } of program.usesOf(local))
     if (isExpression(node)) translate(plan, ownership, body, node, array, statement);
@@ -71,7 +75,11 @@ function checkFate({ analyzer }: Ownership, { exits, body }: FunctionFacts, loca
         .cells()
         .some(
           ([address, cell]) =>
-            cell.value.root === value && address.root !== value && !isLocal(address) && !state.of(address.root).freed,
+            cell.value.root === value &&
+            address.root !== value &&
+            !isLocal(address) &&
+            !state.of(address.root).freed &&
+            !state.of(address.root).spoiled,
         );
       if (escaped || owner || kept || (freed && !byName) || (result?.root === value && !returned))
         refuse('on another path the object is handed on', body.place(freed?.step.node ?? step.node));

@@ -1,4 +1,5 @@
 /** What a `new` makes, and whether `make_unique` would make the same. */
+import { Plan } from '../../edit/plan';
 import type { Body } from '../../model/body';
 import { isBitField } from '../../model/classes';
 import type { Variable } from '../../model/entities';
@@ -44,4 +45,14 @@ export function canMakeUnique(
       arg.kind !== 'list' && !(variable?.storage === 'global' && variable.owner) && body.typeOf(arg).kind !== 'callable'
     );
   });
+}
+
+/** Turns the `new` into a call of `maker`, and leaves its arguments free for other edits. */
+export function spellMaker(plan: Plan, { unit }: Body, made: ExprOf<'new'>, maker: string): void {
+  const length = made.length?.outer ?? made.length;
+  const args = made.init?.args ?? [];
+  if (!length && args.length === 0) return plan.replace(unit, made, `${maker}()`);
+  for (const arg of length ? [] : args) if (arg.kind === 'null') plan.replace(unit, arg, 'nullptr');
+  plan.replace(unit, { start: made.start, end: length?.start ?? made.init!.start + 1 }, `${maker}(`);
+  plan.replace(unit, { start: length?.end ?? made.end - 1, end: made.end }, ')');
 }

@@ -1,19 +1,22 @@
-/** Makes a `unique_ptr` back link a raw pointer that only observes, with every use of it. */
+/** Makes a smart pointer field a raw pointer that only observes, with every use of it. */
 import { refuse, type Plan } from '../../edit/plan';
 import { argumentText, baseTypeOf, retypeField } from '../../edit/retype';
 import { nullWord } from '../../edit/spelling';
 import { pointerMethodDoes } from '../../library/methods';
 import type { Body } from '../../model/body';
-import { movedOperand } from '../../model/calls';
+import { callsLibrary, movedOperand } from '../../model/calls';
 import { isVirtual } from '../../model/classes';
 import type { Variable } from '../../model/entities';
+import { isLvalue } from '../../model/expression-types';
 import { transferOf, type Transfer } from '../../model/transfers';
 import { describeType, isPointer, isReference } from '../../model/types';
 import { isEmptyValue } from '../../ownership/cycles/cuts';
 import { unwrapped } from '../../ownership/cycles/directions';
 import type { Ownership } from '../../ownership/ownership';
+import { isFollowed, isNullTest } from '../../ownership/uses/mentions';
 import { slotOf } from '../../ownership/uses/slots';
 import { lastPart, type Expr, type ExprOf, type TypeRef } from '../../syntax/ast';
+import type { Node } from '../../syntax/walk';
 
 export function makeRawObserver(plan: Plan, ownership: Ownership, field: Variable): void {
   const hidden = ownership.program.hiddenUseOf(field);
@@ -53,6 +56,7 @@ function translateStore(
   const { unit } = body;
   if (isEmptyValue(body, value))
     return value.kind === 'assign' ? undefined : plan.replace(unit, value, nullWord(plan, unit));
+  if (!isPointer(transfer.type, 'unique') && borrowShared(plan, body, value, changed)) return;
   const inner = unwrapped(body, value);
   const source = body.variableOf(inner);
   const feeds = source?.storage === 'parameter' && isPointer(source.valueType, 'unique');
@@ -62,7 +66,7 @@ function translateStore(
     pointerMethodDoes(lastPart(inner.callee.name).text, 'release');
   const borrowed = isPointer(body.typeOf(inner), 'raw') && inner.kind !== 'new' && !released;
   if (!borrowed && !feeds && !(source && changed.has(source)))
-    refuse('the back link is the only owner of what it is given here', body.place(transfer.site));
+    refuse('the link is the only owner of what it is given here', body.place(transfer.site));
   if (inner !== value && value.kind !== 'cast') {
     plan.replace(unit, { start: value.start, end: inner.start }, '');
     plan.replace(unit, { start: inner.end, end: value.end }, '');
@@ -78,6 +82,21 @@ function translateStore(
   observe(plan, ownership, source, changed);
 }
 
+/** Takes the raw pointer out of a value whose object has another owner. Returns whether the value is that. */
+function borrowShared(plan: Plan, body: Body, value: Expr, changed: ReadonlySet<Variable>): boolean {
+  const { unit } = body;
+  const source = movedOperand(body, value) ?? value;
+  if (changed.has(body.variableOf(source)!)) return source === value;
+  if (callsLibrary(body, value, 'own-pointer') && value.kind === 'call' && value.callee.kind === 'name') {
+    plan.replace(unit, value, 'this');
+    return true;
+  }
+  if (!isLvalue(body, source) || !isPointer(body.typeOf(source), 'shared', 'weak')) return false;
+  if (source !== value) plan.replace(unit, value, body.text(source));
+  plan.wrap(unit, value, '', isPointer(body.typeOf(source), 'weak') ? '.lock().get()' : '.get()');
+  return true;
+}
+
 function translateUse(plan: Plan, body: Body, use: Expr, changed: ReadonlySet<Variable>): void {
   const [parent, call] = body.ancestorsOf(use);
   const place = body.place(parent ?? use);
@@ -89,11 +108,11 @@ function translateUse(plan: Plan, body: Body, use: Expr, changed: ReadonlySet<Va
   if (receiver && changed.has(receiver)) return;
   const compared = parent?.kind === 'binary' && (parent.op === '==' || parent.op === '!=');
   const other = compared ? (parent.left === use ? parent.right : parent.left) : undefined;
-  if (other && isPointer(body.typeOf(other), 'unique') && !changed.has(slotOf(body, other)!))
+  if (other && isPointer(body.typeOf(other), 'unique', 'shared') && !changed.has(slotOf(body, other)!))
     return plan.wrap(body.unit, other.outer ?? other, '', '.get()');
   const wanted = transfer && (isReference(transfer.type) ? transfer.type.to : transfer.type);
   if (handed !== use || (wanted && wanted.kind !== 'builtin') || (parent?.kind === 'unary' && parent.op === '&'))
-    refuse('this code needs the back link as a `unique_ptr`', place);
+    refuse('this code needs the link as a smart pointer', place);
 }
 
 function translateMethod(plan: Plan, body: Body, use: Expr, method: string, call: ExprOf<'call'>): void {
@@ -102,9 +121,21 @@ function translateMethod(plan: Plan, body: Body, use: Expr, method: string, call
   const start = (use.outer ?? use).end;
   const alone = body.parentOf(call)?.kind === 'expression';
   if (pointerMethodDoes(method, 'get')) return plan.replace(unit, { start, end: call.end }, '');
+  if (pointerMethodDoes(method, 'lock') && isOnlyLookedAt(body, call))
+    return plan.replace(unit, { start, end: call.end }, '');
   if (!alone || !pointerMethodDoes(method, 'reset', 'release'))
     refuse(`a raw pointer has nothing like this \`${method}\``, body.place(call));
   if (!argument) return plan.replace(unit, { start, end: call.end }, ` = ${nullWord(plan, unit)}`);
   plan.replace(unit, { start, end: argument.start }, ' = ');
   plan.replace(unit, { start: argument.end, end: call.end }, '');
+}
+
+/** The pointer is followed or tested, at once or by way of an `auto` local, and so may as well be raw. */
+function isOnlyLookedAt(body: Body, pointer: Node): boolean {
+  const decl = body.parentOf(pointer);
+  if (decl?.kind !== 'variable') return isFollowed(body, pointer) || isNullTest(body, pointer);
+  return (
+    decl.type.kind === 'auto' &&
+    body.program.usesOf(body.variableOf(decl)!).every(({ node }) => isOnlyLookedAt(body, node))
+  );
 }

@@ -1,7 +1,7 @@
 /** Turns `new` and `make_shared` into a `unique_ptr`, with `make_unique` where that means the same. */
 import type { Body } from '../../model/body';
 import { lastPart, type Expr } from '../../syntax/ast';
-import { canMakeUnique, typeAfterNew } from '../owners/new-expressions';
+import { canMakeUnique, spellMaker, typeAfterNew } from '../owners/new-expressions';
 import type { Editor } from './editor';
 import { allocationOf, isNull } from './expressions';
 import { isView } from './views';
@@ -38,7 +38,7 @@ export function rewriteAllocation(editor: Editor, expr: Expr): void {
     return plan.wrap(unit, made, '', ')');
   }
   if (made.kind !== 'new') return;
-  const args = made.length ? [made.length] : (made.init?.args ?? []);
+
   const zeroed = !!made.length && plan.std >= 2014 && !!made.init?.args.every(isNull);
   if (!zeroed && !canMakeUnique(plan.std, body, made, (parameter) => editor.choices.owns(parameter))) {
     if (made.length && type.includes('unique_ptr')) {
@@ -47,14 +47,5 @@ export function rewriteAllocation(editor: Editor, expr: Expr): void {
     }
     return plan.wrap(unit, made, unique, ')');
   }
-  const maker = `${editor.std('make_unique', made)}<${type}>(`;
-  if (args.length === 0) return plan.replace(unit, made, `${maker})`);
-  for (const arg of made.length ? [] : args) if (arg.kind === 'null') plan.replace(unit, arg, 'nullptr');
-  const opening = made.length ? (made.length.outer ?? made.length).start : made.init!.start + 1;
-  plan.replace(unit, { start: made.start, end: opening }, maker);
-  plan.replace(
-    unit,
-    { start: made.length ? (made.length.outer ?? made.length).end : made.end - 1, end: made.end },
-    ')',
-  );
+  spellMaker(plan, body, made, `${editor.std('make_unique', made)}<${type}>`);
 }

@@ -4,24 +4,26 @@ import { refuse, type Plan } from '../../edit/plan';
 import { containerMethodDoes, mayShiftElements } from '../../library/methods';
 import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
-import {
-  hasVirtualDestructor,
-  isAggregate,
-  specialKindOf,
-  specialMember,
-  type SpecialMember,
-} from '../../model/classes';
-import type { ClassInfo, Fn } from '../../model/entities';
+import { isAggregate, specialKindOf, specialMember, type SpecialMember } from '../../model/classes';
+import { Variable, type ClassInfo, type Fn } from '../../model/entities';
 import { isLvalue } from '../../model/expression-types';
-import { isOpaque, isReference, pointeeOf, type Type } from '../../model/types';
+import { Program } from '../../model/program';
+import { isReference, type Type } from '../../model/types';
 import { impliedCopiesAt, impliedMovesAt } from '../../ownership/classes/implied-copies';
-import { targetOf } from '../../ownership/roles';
 import type { Expr } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
-import { listLinkOf } from './destructors';
-import type { Solution } from './solve';
 
 type Operation = 'constructor' | 'assignment';
+
+/** The fields that become `unique_ptr`s, and the functions that use them. */
+export interface Converted {
+  readonly program: Program;
+  readonly fields: readonly Variable[];
+  readonly bodies: readonly Body[];
+  readonly std: number;
+  /** The class of a list's nodes, which may be given a destructor. */
+  readonly gainsDestructor: ClassInfo | undefined;
+}
 
 export class Copies {
   /** Classes that are returned by value, and need a move constructor to stay so. */
@@ -30,16 +32,15 @@ export class Copies {
 
   /** `removed` are the destructors that go, which lets the compiler write the moves. */
   constructor(
-    private readonly solution: Solution,
+    private readonly converted: Converted,
     private readonly removed: ReadonlySet<Fn>,
   ) {
-    this.holders = new Set(
-      solution.structure.fields.filter(({ storage }) => storage === 'field').map(({ owner }) => owner),
-    );
+    this.holders = new Set(converted.fields.filter(({ storage }) => storage === 'field').map(({ owner }) => owner));
   }
 
   check(plan: Plan): void {
-    const { program, field } = this.solution.structure;
+    const { program, fields } = this.converted;
+    const field = fields[0]!;
     const affected = program.classes.filter((cls) => program.canMeet(cls.unit, field.unit) && this.holds(cls.type, []));
     const words = affected.flatMap((cls) => [cls.name, ...cls.methods.map(({ name }) => name)]);
     const variables = [...program.classes.flatMap((cls) => cls.fields), ...program.globals].filter(
@@ -49,7 +50,7 @@ export class Copies {
       [...words, ...variables.map(({ name }) => name)].flatMap((word) => program.bodiesMentioning(word, field.unit)),
     );
     for (const fn of affected.flatMap((cls) => cls.methods)) if (fn.definition) bodies.add(program.bodyOf(fn)!);
-    for (const body of new Set([...bodies, ...this.solution.structure.bodies])) this.checkBody(body);
+    for (const body of new Set([...bodies, ...this.converted.bodies])) this.checkBody(body);
     for (const cls of this.movable) {
       const plain = cls.constructors.length === 0 ? `${cls.name}() = default;\n` : '';
       addPublicMembers(plan, cls, `${plain}${cls.name}(${cls.name}&&) = default;`);
@@ -96,7 +97,7 @@ export class Copies {
         /^(?:local|parameter)$/.test(body.variableOf(value)?.storage ?? '') &&
         !isReference(body.variableOf(value)!.type);
       const passedOn = how === 'assign' || how === 'insert' || forwards(body, site);
-      const elided = !lvalue && !libraryCallName(body, value) && !passedOn && this.solution.std >= 2017;
+      const elided = !lvalue && !libraryCallName(body, value) && !passedOn && this.converted.std >= 2017;
       const swapped = how === 'assign' && site.kind === 'call';
       if (how === 'escape' && site.kind === 'call' && body.callOf(site).kind === 'invoke') continue;
       if (
@@ -136,9 +137,7 @@ export class Copies {
       if (variable?.type.kind === 'class') for (const arg of variable.type.args) need(node, arg, 'constructor', true);
       for (const type of impliedCopiesAt(body, node)) need(node, type, 'constructor', true);
       for (const type of impliedMovesAt(body, node)) need(node, type, 'assignment', false);
-      if (node.kind === 'sizeof') this.checkBytes(body, node);
-      if (node.kind === 'new' ? !node.length : node.kind === 'call' && libraryCallName(body, node) === 'make_shared')
-        this.checkBase(body, node as Expr);
+      if (node.kind === 'sizeof' && body.text(node).startsWith('sizeof')) this.checkBytes(body, node);
     }
   }
 
@@ -154,21 +153,6 @@ export class Copies {
     const call = body.ancestorsOf(node).find((each) => each.kind === 'call');
     if (call && this.holds(type, []) && !/printf$/.test(libraryCallName(body, call) ?? ''))
       refuse('the object is handled as raw bytes, which skips its constructor', body.place(call));
-  }
-
-  /** A `shared_ptr` remembers how to destroy a derived object, and a `unique_ptr` does not. */
-  private checkBase(body: Body, node: Expr): void {
-    const { structure } = this.solution;
-    const made = pointeeOf(body.typeOf(node));
-    const target = targetOf(structure.field);
-    const freed = !structure.shared && structure.ownership.frees.sitesOf(structure.field).length > 0;
-    if (freed || !target || hasVirtualDestructor(target)) return;
-    const heirs = structure.program.derivedFrom(target);
-    const derived =
-      made.kind === 'class'
-        ? heirs.includes(made.cls)
-        : isOpaque(made) && heirs.length > 0 && structure.tracks(body, node);
-    if (derived) refuse(`\`${target.name}\` has no virtual destructor`, target.place);
   }
 
   /** Whether a value of the type has one of the new `unique_ptr`s inside it. */
@@ -191,7 +175,7 @@ export class Copies {
     if (written(`copy-${operation}`) || (!copy && written(`move-${operation}`))) return true;
     if (copy && this.holders.has(cls)) return false;
     const others: SpecialMember[] = ['copy-constructor', 'copy-assignment', 'move-constructor', 'move-assignment'];
-    const destructor = cls.destructor ? !this.removed.has(cls.destructor) : listLinkOf(this.solution)?.owner === cls;
+    const destructor = cls.destructor ? !this.removed.has(cls.destructor) : this.converted.gainsDestructor === cls;
     const moves =
       specialMember(cls, `move-${operation}`) ?? !(destructor || others.some((kind) => specialMember(cls, kind)));
     if (!copy && !moves && !(operation === 'constructor' && this.movable.has(cls)))

@@ -1,13 +1,12 @@
 /** Rewrites the declared types of fields, locals, parameters and results. */
-import type { Body } from '../../model/body';
-import type { Context, Variable } from '../../model/entities';
-import { describeType, isPointer, isReference, pointersIn } from '../../model/types';
-import { append } from '../../source/maps';
-import type { Decl, VariableDecl } from '../../syntax/ast';
-import type { Node } from '../../syntax/walk';
+import { retypeVariables, type Retyping } from '../../edit/declarators';
 import { refuse, type Plan } from '../../edit/plan';
 import { baseTypeOf } from '../../edit/retype';
-import { opensLine } from '../../edit/statements';
+import type { Body } from '../../model/body';
+import { Fn, type Variable } from '../../model/entities';
+import { describeType, isPointer, isReference, pointersIn } from '../../model/types';
+import type { VariableDecl } from '../../syntax/ast';
+import type { Node } from '../../syntax/walk';
 import { allocatedType } from './allocations';
 import type { Choices } from './choices';
 import { isFactoryCall, isNull } from './expressions';
@@ -15,15 +14,13 @@ import type { Solution } from './solve';
 import type { TypeSpeller, Wanted } from './types';
 import { isDeduced } from './views';
 
-interface Site {
-  readonly variable: Variable;
-  readonly decl: VariableDecl;
-  readonly context: Context;
-}
+type Site = Omit<Retyping, 'type'>;
 
-export function rewriteDeclarations(plan: Plan, solution: Solution, speller: TypeSpeller): void {
+/** Returns the functions whose signatures change. */
+export function rewriteDeclarations(plan: Plan, solution: Solution, speller: TypeSpeller): Fn[] {
   const { structure } = solution;
-  const statements = new Map<string, [Site, string][]>();
+  const signatures = new Set<Fn>();
+  const changes: Retyping[] = [];
   for (const variable of structure.tracked) {
     const { fn, storage } = variable;
     const body = fn && structure.program.bodyOf(fn);
@@ -31,15 +28,17 @@ export function rewriteDeclarations(plan: Plan, solution: Solution, speller: Typ
     const own = choices?.owns(variable) ?? (structure.owners.has(variable) || solution.settled.has(variable));
     const wanted = { own, elements: structure.holders.has(variable) };
     if (!(wanted.own || wanted.elements || (structure.shared && holdsShared(variable)))) continue;
+    if (storage === 'return' || fn?.parameters.includes(variable)) signatures.add(fn!);
     if (storage === 'return') rewriteResult(plan, speller, variable, wanted);
     else if (body?.parentOf(variable.decl)?.kind !== 'variable')
       for (const site of sitesOf(variable)) {
-        const type = typeFor(plan, speller, site, wanted, body, choices);
-        append(statements, `${site.context.unit.file.path} ${site.decl.specifiers.start}`, [site, type]);
+        const type = typeFor(speller, site, wanted, body, choices);
+        changes.push({ ...site, type });
         rewriteInitializer(plan, solution, site, wanted);
       }
   }
-  for (const changed of statements.values()) rewriteStatement(plan, solution, changed);
+  retypeVariables(plan, structure.program, changes);
+  return [...signatures];
 }
 
 function holdsShared({ valueType }: Variable): boolean {
@@ -56,7 +55,6 @@ function sitesOf(variable: Variable): Site[] {
 }
 
 function typeFor(
-  plan: Plan,
   speller: TypeSpeller,
   site: Site,
   wanted: Wanted,
@@ -93,7 +91,7 @@ function typeFor(
     return 'auto';
   const made = initial && allocatedType(body!, initial);
   const repeated = made && (wanted.elements ? /\*\s*\[\]$/.test(made) : type.endsWith(`unique_ptr<${made}>`));
-  return repeated && plan.std >= 2014 ? 'auto' : type;
+  return repeated ? 'auto' : type;
 }
 
 function isChanged(body: Body, choices: Choices, node: Node): boolean {
@@ -136,68 +134,4 @@ function rewriteResult(plan: Plan, speller: TypeSpeller, variable: Variable, wan
     const joined = /\w/.test(unit.file.text[span.end] ?? '') ? ' ' : '';
     plan.replace(unit, span, speller.spell(type, context, wanted, variable) + joined);
   }
-}
-
-/** `Node *left, *right;` stays one declaration where both get one type, and is split where they do not. */
-function rewriteStatement(plan: Plan, { structure }: Solution, changed: readonly [Site, string][]): void {
-  const [{ decl: first, context, variable }] = changed[0]!;
-  const { unit } = context;
-  const { file } = unit;
-  const body = variable.fn && structure.program.bodyOf(variable.fn);
-  const parent = body?.parentOf(first);
-  const around =
-    parent?.kind === 'declaration'
-      ? parent.declarations
-      : variable.storage === 'parameter' || parent
-        ? [first]
-        : declarationsIn(unit.tree.declarations);
-  const siblings = around.filter(
-    (each): each is VariableDecl => each.kind === 'variable' && each.specifiers.start === first.specifiers.start,
-  );
-  const written = file.slice(first.specifiers);
-  const defines = written.includes('{');
-  if (defines && (siblings.length > 1 || !/^(?:struct|class)\s+\w/.test(written)))
-    refuse(`\`${variable.name}\` is declared together with its class`, variable.place);
-  if (defines)
-    return plan.replace(
-      unit,
-      { start: first.specifiers.end, end: first.nameSpan.start },
-      `;\n\n${file.indentAt(first.specifiers.start)}${changed[0]![1]} `,
-    );
-  const storage = (written.match(/\b(?:static|extern|mutable|inline|thread_local)\s+/g) ?? []).join('');
-  const typeOf = (decl: VariableDecl): string | undefined => changed.find(([site]) => site.decl === decl)?.[1];
-  (siblings.length > 0 ? siblings : [first]).forEach((decl, index, all) => {
-    const type = typeOf(decl);
-    const before = all[index - 1];
-    const name = decl.bindings
-      ? file.text.indexOf('[', decl.specifiers.end)
-      : decl.name
-        ? (decl.qualifier ?? decl.nameSpan).start
-        : decl.declarator.end;
-    const end = type ? Math.max(name, decl.specifiers.end) : decl.declarator.start;
-    if (!before)
-      return (
-        type &&
-        plan.replace(
-          unit,
-          { start: decl.specifiers.start, end },
-          storage + type + (decl.name || decl.bindings ? ' ' : ''),
-        )
-      );
-    const gap = { start: Math.max(before.declarator.end, before.init?.end ?? 0), end };
-    if (type === typeOf(before) && !type) return;
-    if (type === typeOf(before) && !/[*&]$|^auto$/.test(type!))
-      return plan.replace(unit, { start: decl.declarator.start, end }, '');
-    if (parent && body!.parentOf(parent)?.kind === 'loop')
-      refuse('the loop declares two kinds of pointer', file.place(decl));
-    const indent = file.indentAt(first.statement.start);
-    const alone = opensLine(unit, first.statement);
-    plan.replace(unit, gap, `;${alone ? `\n${indent}` : ' '}${type ? storage + type : written} `);
-  });
-}
-
-function declarationsIn(declarations: readonly Decl[]): Decl[] {
-  return declarations.flatMap((decl) =>
-    decl.kind === 'class' || decl.kind === 'namespace' ? declarationsIn(decl.members) : [decl],
-  );
 }

@@ -1,14 +1,14 @@
 /** Removes clean-up code that the `unique_ptr`s replace, and keeps a long list from being freed by recursion. */
+import { addPublicMembers } from '../../edit/members';
+import type { Plan } from '../../edit/plan';
+import { indentStep, layOut } from '../../edit/spelling';
+import { opensLine, removeCode } from '../../edit/statements';
 import type { Body } from '../../model/body';
 import { isVirtual } from '../../model/classes';
 import type { ClassInfo, Fn, Unit, Variable } from '../../model/entities';
 import { targetOf } from '../../ownership/roles';
 import type { Span } from '../../source/span';
 import type { Stmt } from '../../syntax/ast';
-import { addPublicMembers } from '../../edit/members';
-import type { Plan } from '../../edit/plan';
-import { indentStep, layOut } from '../../edit/spelling';
-import { opensLine, removeCode } from '../../edit/statements';
 import type { Solution } from './solve';
 
 /** The one link of a list's nodes. */
@@ -88,7 +88,7 @@ function fill(plan: Plan, body: Body, code: string, empty: boolean): void {
 }
 
 /** One that is virtual, not public, or declared apart is still needed, if only to be where the type is complete. */
-function removeDestructor(plan: Plan, body: Body): boolean {
+export function removeDestructor(plan: Plan, body: Body): boolean {
   const { unit, decl } = body;
   const fn = body.fn!;
   const block = body.roots.at(-1)!;

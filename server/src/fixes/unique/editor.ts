@@ -1,4 +1,7 @@
 /** Edits the expressions of one function. `look` leaves a raw pointer where one is needed; `give` an owner. */
+import { unusedName } from '../../edit/names';
+import { Plan, refuse } from '../../edit/plan';
+import { addAround } from '../../edit/statements';
 import type { Body } from '../../model/body';
 import type { Fn } from '../../model/entities';
 import type { Transfer } from '../../model/transfers';
@@ -7,8 +10,6 @@ import { cached } from '../../source/maps';
 import type { Span } from '../../source/span';
 import type { Expr, Stmt } from '../../syntax/ast';
 import { childrenOf, isExpression, isStatement, type Node } from '../../syntax/walk';
-import { Plan, refuse } from '../../edit/plan';
-import { addAround } from '../../edit/statements';
 import { getterAt, takerName, type Access } from './accessors';
 import { allocatedType, rewriteAllocation } from './allocations';
 import { rewriteAssignment, rewriteFree, rewriteFreeingMacro, rewriteKeeper } from './assignments';
@@ -63,14 +64,7 @@ export class Editor {
 
   /** A name that the function does not use yet. */
   nameFor(subject: unknown, wish: string): string {
-    return cached(this.names, subject, () => {
-      const { decl } = this.body;
-      const taken = (name: string): boolean =>
-        (decl.kind === 'function' && decl.words.has(name)) || [...this.names.values()].includes(name);
-      let name = wish;
-      for (let number = 2; taken(name); number++) name = `${wish}${number}`;
-      return name;
-    });
+    return cached(this.names, subject, () => unusedName(this.body, wish, [...this.names.values()]));
   }
 
   keeperName(keeper: Keeper): string {

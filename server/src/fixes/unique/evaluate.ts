@@ -1,4 +1,5 @@
 /** Runs expressions on one path. `read` looks at a pointer, and `take` hands its object over. */
+import { Variable } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
 import { isReference } from '../../model/types';
 import { slotOf } from '../../ownership/uses/slots';
@@ -38,6 +39,7 @@ export function locate(run: Run, expr: Expr): Slot | undefined {
   }
   if (expr.kind === 'member') {
     const object = expr.arrow ? follow(expr.object) : read(run, expr.object);
+    if (variable && variable === run.setting.backLink) return backLinkOf(run, object, variable);
     if (objectTypeOf(body, expr).kind !== 'pair')
       return heap.slot(object, variable ?? lastPart(expr.name).text, variable, owning);
     return heap.slot(object, lastPart(expr.name).text, variable, owning);
@@ -62,6 +64,16 @@ export function locate(run: Run, expr: Expr): Slot | undefined {
   if (target.kind !== 'method') return heap.slot(call(run, expr), '*', variable, true);
   const key = expr.args[0] ? keyOf(run, expr.args[0]) : target.name === 'top' ? 'back' : target.name;
   return heap.slot(read(run, target.receiver.object), key, variable, true);
+}
+
+/** A node that was found along a link leads back to where it was found. */
+function backLinkOf({ heap, setting }: Run, node: Sym, link: Variable): Slot {
+  const slot = heap.slot(node, link, link, false);
+  const { home } = node;
+  const above =
+    node.kind === 'loaded' && setting.structure.links.includes(home!.variable!) ? home!.base?.self : undefined;
+  if (!slot.value && above && above.kind !== 'object') slot.value = slot.first = above;
+  return slot;
 }
 
 /** A call in an index is taken for a hash, which gives the same for the same arguments. */

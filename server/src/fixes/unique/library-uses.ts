@@ -1,5 +1,5 @@
 /** Edits the calls into the standard library whose meaning depends on the type of the pointers. */
-import { refuse } from '../../edit/plan';
+import { Plan, refuse } from '../../edit/plan';
 import { algorithmModel, functionDoes, handsOn } from '../../library/functions';
 import {
   CONTAINER_METHODS,
@@ -104,9 +104,14 @@ function rewriteSearch(editor: Editor, call: ExprOf<'call'>, callee: Name): bool
     refuse(`\`${algorithm.text}\` compares the elements with a raw pointer`, body.place(call));
   const name = editor.nameFor('element', 'each');
   editor.children(call);
-  plan.replace(body.unit, algorithm, `${algorithm.text}_if`);
-  plan.wrap(body.unit, wanted, `[&](const auto& ${name}) { return ${name}.get() == `, '; }');
+  spellSearch(plan, body, callee, wanted, name);
   return true;
+}
+
+/** `find(…, wanted)` becomes `find_if`, with a lambda whose parameter is `name`. */
+export function spellSearch(plan: Plan, { unit }: Body, callee: Name, wanted: Expr, name: string): void {
+  plan.replace(unit, lastPart(callee), `${lastPart(callee).text}_if`);
+  plan.wrap(unit, wanted, `[&](const auto& ${name}) { return ${name}.get() == `, '; }');
 }
 
 function rewriteSharedMethod(editor: Editor, call: ExprOf<'call'>, name: string, object: Expr): boolean {

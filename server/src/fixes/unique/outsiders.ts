@@ -21,7 +21,6 @@ import { isView } from './views';
 export function checkOutsiders(solution: Solution): void {
   checkSignatures(solution);
   checkOperators(solution);
-  checkAddresses(solution);
   checkLentOwners(solution);
   checkDropped(solution);
   if (solution.structure.shared) {
@@ -61,18 +60,6 @@ function checkOperators({ structure }: Solution): void {
   );
   if (operator)
     refuse(`\`${operator.name}\` takes the pointers as they are, and its uses cannot be followed`, operator.place);
-}
-
-/** A pointer to a whole container is not followed, so whatever gets one would keep the old type. */
-function checkAddresses({ structure: { program, holders } }: Solution): void {
-  for (const holder of holders) {
-    if (holder.valueType.kind !== 'container' || holder.storage === 'return') continue;
-    for (const { body, node } of program.usesOf(holder)) {
-      const parent = body.parentOf(node);
-      if (parent?.kind === 'unary' && parent.op === '&')
-        refuse(`the address of \`${holder.name}\` goes to code that expects raw pointers in it`, body.place(parent));
-    }
-  }
 }
 
 /** An object that the original code left alive may be destroyed only if no list or field still observes it. */
@@ -145,8 +132,8 @@ function checkHoldersOutlast({ structure, teardown }: Solution): void {
 /** A reference to a raw pointer cannot be bound to a `unique_ptr`. */
 function checkLentOwners({ translations }: Solution): void {
   for (const [body, { choices }] of translations) {
-    for (const { variable, value } of body.transfers) {
-      const raw = variable && isMutableReference(variable) && isPointer(variable.valueType, 'raw');
+    for (const { variable, value, how } of body.transfers) {
+      const raw = how !== 'assign' && variable && isMutableReference(variable) && isPointer(variable.valueType, 'raw');
       if (raw && choices.isOwner(body, value) && !choices.structure.owners.has(variable) && !choices.owns(variable))
         refuse(`\`${variable.name}\` changes this pointer, and would not take a \`unique_ptr\``, body.place(value));
     }

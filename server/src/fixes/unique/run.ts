@@ -15,6 +15,7 @@ import { isView } from './views';
 export interface Setting {
   readonly std: number;
   readonly structure: Structure;
+  readonly backLink: Variable | undefined;
   readonly teardown: Teardown;
   readonly effects: Effects;
   /** Some code keeps objects that no link owns, so an object that was not freed here may not be destroyed. */

@@ -70,7 +70,7 @@ export class Solution {
 
   private get setting(): Setting {
     const { std, structure, teardown, effects, strict, droppers, echoed } = this;
-    return { std, structure, teardown, effects, strict, droppers, echoed };
+    return { std, structure, backLink: structure.backLink, teardown, effects, strict, droppers, echoed };
   }
 
   /** Returns whether the translations fit together. If not, it has narrowed what the next attempt may choose. */

@@ -10,8 +10,9 @@ import type { Program } from '../../model/program';
 import { transferOf, type Transfer } from '../../model/transfers';
 import { classOf, innermostOf, isPointer, isReference, pointeeOf, pointersIn, type Type } from '../../model/types';
 import type { Ownership } from '../../ownership/ownership';
+import { isTail } from '../../ownership/pointer-kinds';
 import { isSelfLink, targetOf } from '../../ownership/roles';
-import { branchesOf, destinationsOf, slotOf } from '../../ownership/uses/slots';
+import { branchesOf, destinationsOf, slotOf, type Store } from '../../ownership/uses/slots';
 import type { Expr } from '../../syntax/ast';
 import { isWritten } from './choices';
 import { convertViews, receiversOf, visitsOf } from './views';
@@ -64,6 +65,22 @@ export class Structure {
   /** The fields by which a node owns others. */
   get links(): Variable[] {
     return this.fields.filter((each) => this.node && isSelfLink(each));
+  }
+
+  /** The raw link that leads from a node to the one that owns it, where the code sets the two together. */
+  get backLink(): Variable | undefined {
+    const [back, other] = this.node?.fields.filter((each) => isSelfLink(each) && !this.fields.includes(each)) ?? [];
+    if (!back || other || this.shared) return undefined;
+    const pairs = ({ body, transfer: { target, value } }: Store): boolean =>
+      target?.kind === 'member' &&
+      body.transfers.some(
+        (each) =>
+          this.links.includes(each.variable!) &&
+          each.target?.kind === 'member' &&
+          body.text(each.target.object) === body.text(value) &&
+          body.text(each.value) === body.text(target.object),
+      );
+    return this.ownership.slots.directStoresTo(back).some(pairs) ? back : undefined;
   }
 
   isNodePointer(type: Type): boolean {
@@ -211,7 +228,7 @@ export function isSecondEnd(ownership: Ownership, field: Variable): boolean {
       return body.fn?.role === 'constructor' && !!link && isSelfLink(link) && !soundsLikeObserver(link.name);
     });
   const index = field.type.kind === 'container' && ownership.frees.teardownsOf(field).length === 0;
-  if (!soundsLikeObserver(field.name) && (isSelfLink(field) || !(index || linked()))) return false;
+  if (!isTail(ownership, field) && (isSelfLink(field) || !(index || linked()))) return false;
   return field.owner.fields.some(
     (other) =>
       other !== field &&

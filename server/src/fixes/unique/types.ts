@@ -1,13 +1,13 @@
 /** Spells a declared type with `unique_ptr` in place of the pointers that own, and `T*` in place of the others. */
+import { addInclude } from '../../edit/includes';
+import { refuse, type Plan } from '../../edit/plan';
+import { respell } from '../../edit/qualify';
+import { baseTypeOf, keywordsBefore, spellPointee } from '../../edit/retype';
+import { stdPrefix } from '../../edit/spelling';
 import type { Context, Unit, Variable } from '../../model/entities';
 import { innermostOf, isPointer, pointeeOf } from '../../model/types';
 import type { Span } from '../../source/span';
 import { lastPart, type TypeRef, type TypeRefOf } from '../../syntax/ast';
-import { addInclude } from '../../edit/includes';
-import { refuse, type Plan } from '../../edit/plan';
-import { respell } from '../../edit/qualify';
-import { baseTypeOf } from '../../edit/retype';
-import { stdPrefix } from '../../edit/spelling';
 import { removeIfUnused, servesOnlyHolders, type Alias } from './aliases';
 import type { Structure } from './structure';
 import { isView } from './views';
@@ -93,7 +93,7 @@ export class TypeSpeller {
       const view = isView(resolved);
       const pointee = view
         ? inner(ref.to, pointeeOf(resolved).kind === 'pointer' ? elements : wanted)
-        : plain(ref.to, copy, context);
+        : spellPointee(ref.to, copy, context);
       return wanted.own
         ? unique(
             this.constant || variable.storage === 'field' ? pointee : pointee.replace(/^const /, ''),
@@ -129,7 +129,9 @@ export class TypeSpeller {
       const [pointee, deleter] = lastPart(ref.name).args ?? [];
       if (!pointee || deleter || resolved.array || !shared || resolved.template !== 'shared_ptr')
         refuse(`\`${variable.name}\` is a kind of pointer that cannot be replaced`, variable.place);
-      return wanted.own ? unique(plain(pointee, copy, context), false) : `${plain(pointee, copy, context)}*`;
+      return wanted.own
+        ? unique(spellPointee(pointee, copy, context), false)
+        : `${spellPointee(pointee, copy, context)}*`;
     }
     return this.spellContainer(ref, context, variable, copy, (arg) =>
       inner(arg, isPointer(program.resolveType(arg, context)) ? elements : wanted),
@@ -154,20 +156,4 @@ export class TypeSpeller {
     const after = copy({ start: Math.max(arg.end, baseTypeOf(arg).end), end: ref.end }).replace(/^\s+>/, '>');
     return keywordsBefore(ref, context) + before + spell(arg) + after;
   }
-}
-
-function plain(ref: TypeRef, copy: (span: Span) => string, context: Context): string {
-  if (ref.kind === 'array' || ref.kind === 'function')
-    refuse('it points to an array of a fixed size', context.unit.file.place(ref));
-  if (ref.kind === 'pointer') return `${plain(ref.to, copy, context)}*`;
-  const { file } = context.unit;
-  // `struct Node` may be the first mention of the class, except inside that class.
-  const inside =
-    ref.kind === 'named' && (lastPart(ref.name).text === context.scope.cls?.name || file.slice(ref).includes('{'));
-  return keywordsBefore(ref, context) + copy(inside ? ref.name : ref);
-}
-
-function keywordsBefore(ref: TypeRef, { unit }: Context): string {
-  const dependent = /typename\s+$/.test(unit.file.text.slice(Math.max(0, ref.start - 12), ref.start));
-  return (ref.const ? 'const ' : '') + (dependent ? 'typename ' : '');
 }

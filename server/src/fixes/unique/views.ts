@@ -43,7 +43,10 @@ export function receiversOf(body: Body, call: ExprOf<'call'>): Variable[] {
 
 /** A type whose values lead to pointers without being one to an object. */
 export function isView(type: Type): boolean {
-  return holdsPointers(type) && (type.kind !== 'pointer' || type.to.kind === 'pointer');
+  return (
+    holdsPointers(type) &&
+    (type.kind !== 'pointer' || type.to.kind === 'pointer' || (type.to.kind === 'container' && holdsPointers(type.to)))
+  );
 }
 
 /** Whether the expression is an element of one of the holders. */
@@ -95,6 +98,7 @@ function isOwningOutParameter(structure: Structure, variable: Variable): boolean
   return stores.some(
     ({ body, transfer }) =>
       transfer.how === 'assign' &&
+      !isAppended(structure, body, transfer.value, variable) &&
       structure.ownership.provenance
         .originsOf(body, transfer.value)
         .some((origin) =>
@@ -103,6 +107,17 @@ function isOwningOutParameter(structure: Structure, variable: Variable): boolean
             : unlinks && origin.kind === 'member' && structure.links.includes(origin.variable),
         ),
   );
+}
+
+/** `tail->next = node; tail = node;` leaves the node to the link, and `tail` only moves on. */
+function isAppended({ links }: Structure, body: Body, node: Expr, tail: Variable): boolean {
+  const appends = ({ target, variable, value, how }: Transfer): boolean =>
+    how === 'assign' &&
+    links.includes(variable!) &&
+    target?.kind === 'member' &&
+    body.variableOf(target.object) === tail &&
+    (body.text(value) === body.text(node) || body.text(target) === body.text(node));
+  return body.transfers.some(appends);
 }
 
 function isConverted(structure: Structure, body: Body, expr: Expr): boolean {

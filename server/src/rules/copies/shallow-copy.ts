@@ -1,8 +1,9 @@
-import { drainedCopiesIn } from './shallow-copy/drained-copies';
+import { makeCopiesDeep } from '../../fixes/classes/deep-copy';
+import { emptySource } from '../../fixes/classes/mend-copy';
+import { forbidCopies } from '../../fixes/classes/special-members';
 import { innermost, placeOf } from '../../ir/step';
 import type { SpecialMember } from '../../model/classes';
 import type { ClassInfo, Fn } from '../../model/entities';
-import { implicitStaleParts, writtenStaleParts, type BackPointer } from './shallow-copy/back-pointers';
 import { copySitesOf, type CopySite } from '../../ownership/classes/copy-sites';
 import { firstFreeOf, type Destroyed } from '../../ownership/classes/destruction';
 import { implicitShallowCopy, operationAt } from '../../ownership/classes/implicit-copies';
@@ -10,11 +11,10 @@ import { reachOf } from '../../ownership/classes/reach';
 import { writtenShallowCopy } from '../../ownership/classes/written-copies';
 import { freeSitesIn } from '../../ownership/frees';
 import type { Ownership } from '../../ownership/ownership';
-import { makeCopiesDeep } from '../../fixes/classes/deep-copy';
-import { emptySource } from '../../fixes/classes/mend-copy';
-import { forbidCopies } from '../../fixes/classes/special-members';
 import type { Place } from '../../source/source-file';
 import type { Finding, Related, Rule } from '../rule';
+import { implicitStaleParts, writtenStaleParts, type BackPointer } from './shallow-copy/back-pointers';
+import { drainedCopiesIn } from './shallow-copy/drained-copies';
 
 const MAX_SITES = 5;
 
@@ -90,11 +90,13 @@ function implicitFinding(ownership: Ownership, cls: ClassInfo): [Finding] | unde
           title: `Give \`${cls.name}\` a deep copy`,
           safety: 'unsafe',
           build: (plan) => makeCopiesDeep(plan, ownership, cls),
+          handwritten: true,
         },
         {
           title: `Forbid copies of \`${cls.name}\``,
           safety: 'unsafe',
           build: (plan) => forbidCopies(plan, ownership, cls, kinds),
+          handwritten: true,
         },
       ],
     },

@@ -1,11 +1,15 @@
 /** Reports the place where the last pointer to an allocation is lost. */
 import type { FaultOf } from '../../analysis/faults';
+import { Plan } from '../../edit/plan';
+import { convertToUnique } from '../../fixes/conversions/to-unique';
 import { dropAllocation, isNeverUsed } from '../../fixes/leaks/drop-allocation';
 import { freeUnlinked } from '../../fixes/leaks/free-unlinked';
 import { holdLocal, localHolding } from '../../fixes/leaks/hold-local';
 import { chainOf, innermost, placeOf, type Step } from '../../ir/step';
-import type { Fn } from '../../model/entities';
+import { Variable, type Fn } from '../../model/entities';
 import { classOf } from '../../model/types';
+import { destroyedFields } from '../../ownership/classes/destruction';
+import { linksBehind } from '../../ownership/classes/unfreed';
 import { bypassesIn, isReportedInCallee, lostObjectsIn, type LostObject } from '../../ownership/fields/lost-objects';
 import { isLentAndReleased } from '../../ownership/lending';
 import type { Ownership } from '../../ownership/ownership';
@@ -20,6 +24,7 @@ const MAX_ALONG = 3;
 export const leak: Rule = {
   id: 'leak',
   severity: 'warning',
+  keepsBehaviour: true,
   docs: {
     summary: 'The last pointer to an allocation is lost',
     problem:
@@ -51,7 +56,7 @@ bool allPositive(const int* values, int count) {
       'An output parameter, on the branch that the status of the call selects and that never names it.',
     ],
     fixes: [
-      '**Hold the local in a `unique_ptr`** (unsafe): it is then freed on every way out. It is withheld where a pointer into the object may outlive the local.',
+      '**Hold the local in a `unique_ptr`** (unsafe): it is then freed on every way out. The root of a list or a tree is converted together with its links. It is withheld where a pointer into the object may outlive the local.',
       '**Drop the allocation** (unsafe), where a local is set again before anything uses its object. It is withheld where making the object does more than fill it in.',
       '**Free the unlinked node** (unsafe). It is withheld where another pointer may still lead to the node, the function links it elsewhere, or the nodes form a ring.',
     ],
@@ -116,6 +121,8 @@ function lostPointer(ownership: Ownership, [fault, ...others]: FaultOf<'leak'>[]
         },
       ]
     : [];
+  const link = local && unfreedLinkBehind(ownership, local);
+  if (link) fixes.splice(0, 1, wholeStructureFix(ownership, local, link));
   const source = allocation && !allocation.step.inner && dropped && !dropped.inner ? allocation.step : undefined;
   const unused = source?.node;
   if (local && source && unused && isNeverUsed(source.body, local, unused))
@@ -143,6 +150,26 @@ function lostPointer(ownership: Ownership, [fault, ...others]: FaultOf<'leak'>[]
       ...(allocation ? chainOf(allocation.step).map(placeOf) : []),
     ],
   };
+}
+
+/** A link by which the local's object owns others, and that its destructor does not free. */
+function unfreedLinkBehind(ownership: Ownership, local: Variable): Variable | undefined {
+  const node = targetOf(local);
+  const freed = node ? destroyedFields(ownership, node) : [];
+  return linksBehind(ownership, local).find((link) => !freed.some(({ field }) => field === link));
+}
+
+/** To hold only the root would leave the nodes behind it lost. */
+function wholeStructureFix(ownership: Ownership, root: Variable, link: Variable): Fix {
+  const title = `Hold \`${root.name}\` and the nodes behind it in \`unique_ptr\`s`;
+  const build = (plan: Plan): void => {
+    const { unit, decl } = root;
+    convertToUnique(plan, ownership, link);
+    // The links need not lead back to a root that is only ever followed.
+    if (plan.textOf(unit, decl.statement) === unit.file.slice(decl.statement)) holdLocal(plan, ownership, root);
+    plan.title = plan.title && `${plan.title}, and hold \`${root.name}\` in one`;
+  };
+  return { title, safety: 'unsafe', build };
 }
 
 function sitesAlong({ along, allocation }: FaultOf<'leak'>): Step[] {

@@ -1,6 +1,6 @@
 /** A `new` that a maker function can replace. */
-import { adoptedNewsIn } from '../../ownership/sites/adopted-news';
 import { useMaker } from '../../fixes/owners/use-maker';
+import { adoptedNewsIn } from '../../ownership/sites/adopted-news';
 import type { Rule } from '../rule';
 
 const example = (value: string): string => `#include <memory>
@@ -14,6 +14,7 @@ std::shared_ptr<Pad> freshPad() {
 export const preferMake: Rule = {
   id: 'prefer-make',
   severity: 'hint',
+  keepsBehaviour: true,
   docs: {
     summary: 'A smart pointer is built from `new`',
     problem:

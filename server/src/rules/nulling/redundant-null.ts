@@ -1,7 +1,7 @@
 /** Nulling that a smart pointer's destructor does anyway. */
-import { needlessNullsIn } from './redundant-null/needless-nulls';
 import { removeNulling } from '../../fixes/nulling/remove-nulling';
 import type { Rule } from '../rule';
+import { needlessNullsIn } from './redundant-null/needless-nulls';
 
 const example = (nulling: string): string => `#include <memory>
 
@@ -15,6 +15,7 @@ void pop(std::unique_ptr<Node>& head) {
 export const redundantNull: Rule = {
   id: 'redundant-null',
   severity: 'hint',
+  keepsBehaviour: true,
   docs: {
     summary: 'A smart link is nulled on a node that dies right after',
     problem:

@@ -1,12 +1,12 @@
 /** The related locations and fixes that the findings about cycles of owners have in common. */
+import { convertToUnique } from '../../fixes/conversions/to-unique';
+import { weakenField } from '../../fixes/weak';
 import { innermost, placeOf } from '../../ir/step';
 import type { Variable } from '../../model/entities';
 import type { Cut } from '../../ownership/cycles/cuts';
 import type { FieldCycle } from '../../ownership/cycles/field-cycles';
 import type { Hop } from '../../ownership/cycles/hops';
 import type { Ownership } from '../../ownership/ownership';
-import { rewriteToUnique } from '../../fixes/unique/index';
-import { weakenField } from '../../fixes/weak/index';
 import { samePlace } from '../../source/source-file';
 import type { Fix, Related } from '../rule';
 
@@ -43,14 +43,14 @@ export function weakFix(ownership: Ownership, field: Variable, { fields }: Field
 }
 
 /** None unless the cycle is a pair of links, one of which can own alone. */
-export function uniqueFix(ownership: Ownership, { field, hops }: FieldCycle): Fix[] {
+export function forwardOwnerFix(ownership: Ownership, { field, hops }: FieldCycle): Fix[] {
   const forward = hops[1]?.field;
   if (hops.length !== 2 || !forward || forward === field || !hops[1]!.shared) return [];
   return [
     {
       title: `Make \`${forward.displayName}\` own by \`unique_ptr\`, and \`${field.name}\` a raw pointer`,
       safety: 'unsafe',
-      build: (plan) => rewriteToUnique(plan, ownership, forward),
+      build: (plan) => convertToUnique(plan, ownership, forward),
     },
   ];
 }

@@ -1,13 +1,14 @@
 import { freeInDestructor } from '../../fixes/classes/destructor';
-import { rewriteToUnique } from '../../fixes/unique';
 import { unfreedFields, type Unfreed } from '../../ownership/classes/unfreed';
 import type { Rule } from '../rule';
+import { signaturesFix, uniqueFix } from '../unique-fixes';
 
 const MAX_ALLOCATIONS = 3;
 
 export const missingDestructor: Rule = {
   id: 'missing-destructor',
   severity: 'warning',
+  keepsBehaviour: true,
   docs: {
     summary: 'A class allocates into a raw field and does not free it when it dies',
     problem: `A raw pointer does nothing when it is destroyed. If a class stores the result of \`new\` in a raw field, and it has
@@ -61,16 +62,14 @@ private:
         ],
         explains: [field, ...links].map(({ place }) => place),
         fixes: [
-          {
-            title: `Make \`${field.displayName}\` a \`unique_ptr\``,
-            safety: 'unsafe',
-            build: (plan) => rewriteToUnique(plan, ownership, field),
-          },
+          uniqueFix(ownership, field),
           {
             title: `Free \`${field.name}\` in the destructor`,
             safety: 'unsafe',
             build: (plan) => freeInDestructor(plan, ownership, unfreed),
+            handwritten: true,
           },
+          signaturesFix(ownership, field),
         ],
       };
     }

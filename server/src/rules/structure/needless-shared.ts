@@ -1,12 +1,14 @@
 /** A `shared_ptr` field whose objects never have a second owner. */
+import { hasOneOwner } from '../../fixes/unique';
 import { isPointer, pointersIn } from '../../model/types';
-import { soleAllocationOf } from './needless-shared/sole-owner';
-import { hasOneOwner, rewriteToUnique } from '../../fixes/unique';
 import type { Rule } from '../rule';
+import { signaturesFix, uniqueFix } from '../unique-fixes';
+import { soleAllocationOf } from './needless-shared/sole-owner';
 
 export const needlessShared: Rule = {
   id: 'needless-shared',
   severity: 'info',
+  keepsBehaviour: true,
   docs: {
     summary: 'A `shared_ptr` field whose objects have only one owner',
     problem:
@@ -53,13 +55,7 @@ private:
         place: field.place,
         message: `\`${field.displayName}\` is a \`shared_ptr\`, but its object never has a second owner, so the counting on each copy buys nothing. A \`unique_ptr\` says who owns it.`,
         related: [{ place: allocation, message: 'The object is made here.' }],
-        fixes: [
-          {
-            title: `Make \`${field.name}\` a unique_ptr`,
-            safety: 'unsafe',
-            build: (plan) => rewriteToUnique(plan, ownership, field),
-          },
-        ],
+        fixes: [uniqueFix(ownership, field), signaturesFix(ownership, field)],
       };
     }
   },

@@ -1,13 +1,14 @@
 /** A raw pointer field that owns its object. */
-import { isPointer, pointersIn } from '../../model/types';
-import { isPlainOwner } from '../../ownership/classes/plain-owners';
-import { rewriteToUnique } from '../../fixes/unique';
 import { isSecondEnd } from '../../fixes/unique/structure';
+import { describeType, innermostOf, isPointer, pointersIn } from '../../model/types';
+import { isPlainOwner } from '../../ownership/classes/plain-owners';
 import type { Rule } from '../rule';
+import { signaturesFix, uniqueFix } from '../unique-fixes';
 
 export const owningRaw: Rule = {
   id: 'owning-raw',
   severity: 'info',
+  keepsBehaviour: true,
   docs: {
     summary: 'A raw pointer field owns its object',
     problem:
@@ -41,13 +42,15 @@ private:
       'A pointer whose objects are also handed to a container or another owner, or are freed only under a flag.',
       'A pointer whose role the code does not show.',
       'A field that is declared as `gsl::owner`, or that is an `atomic` or a member of a union.',
-      'Memory from `malloc`, which `unique_ptr` would free the wrong way.',
+      'Memory from `malloc` or behind a `void*`, which `unique_ptr` would free the wrong way.',
     ],
     fixes: [
-      'Make the whole structure `unique_ptr` (unsafe, since types and signatures change). `new` becomes ' +
-        '`make_unique`, a hand-over becomes `std::move`, and cursors and back links stay raw. Clean-up code that is ' +
-        'no longer needed goes, and a list gets a destructor that frees its nodes in a loop. A function whose ' +
+      'Make the field a `unique_ptr` (unsafe, since its type changes). Reads get `get()`, stores `reset()` and ' +
+        'hand-overs `release()`, so that no signature changes. Clean-up code that is no longer needed goes.',
+      'A list or a tree is converted whole: `new` becomes `make_unique`, a hand-over becomes `std::move`, cursors and ' +
+        'back links stay raw, and a list gets a destructor that frees its nodes in a loop. A function whose ' +
         'hand-overs cannot be followed keeps its logic through `release()` and `reset()`.',
+      'Also change the public signatures that pass its objects. `--fix` leaves this one out.',
       'It is withheld where an object has two owners, as in a ring, where a class that would stop being copyable ' +
         'is copied, and before C++11.',
     ],
@@ -56,7 +59,8 @@ private:
     for (const field of classes.flatMap((cls) => cls.fields)) {
       const raw = pointersIn(field.type).some((each) => isPointer(each, 'raw') && !each.template);
       const atomic = field.type.kind === 'container' && field.type.shape === 'atomic';
-      if (!raw || atomic || field.inUnion) continue;
+      if (!raw || atomic || field.inUnion || describeType({ ...innermostOf(field.type), const: false }) === 'void')
+        continue;
       const { role, evidence } = ownership.verdictOf(field);
       if (role !== 'owning' || isSecondEnd(ownership, field) || !isPlainOwner(ownership, field)) continue;
       yield {
@@ -68,13 +72,7 @@ private:
             place,
             message: reason === 'freed' ? 'Freed here.' : 'It gets its object here.',
           })),
-        fixes: [
-          {
-            title: `Make \`${field.name}\` a unique_ptr`,
-            safety: 'unsafe',
-            build: (plan) => rewriteToUnique(plan, ownership, field),
-          },
-        ],
+        fixes: [uniqueFix(ownership, field), signaturesFix(ownership, field)],
       };
     }
   },

@@ -1,10 +1,11 @@
-import { recursiveChain } from '../../ownership/classes/chains';
 import { destroyInLoop } from '../../fixes/classes/unchain';
+import { recursiveChain } from '../../ownership/classes/chains';
 import type { Rule } from '../rule';
 
 export const recursiveDestruction: Rule = {
   id: 'recursive-destruction',
   severity: 'info',
+  keepsBehaviour: true,
   docs: {
     summary: 'A list is destroyed by recursion, which overflows the stack when it is long',
     problem: `When each node owns the next, destroying the first destroys the second from inside its destructor, and so on to the

@@ -1,16 +1,17 @@
-import { innermost, placeOf } from '../../ir/step';
-import { sightings } from '../../ownership/cycles/sightings';
-import { captureCyclesIn, type CaptureCycle } from '../../ownership/cycles/capture-cycles';
-import { soundsLikeForwardLink } from '../../model/hints';
-import { cycleReportedAt, type FieldCycle } from '../../ownership/cycles/field-cycles';
-import type { Ownership } from '../../ownership/ownership';
 import { captureWeakly } from '../../fixes/weak/capture';
+import { innermost, placeOf } from '../../ir/step';
+import { soundsLikeForwardLink } from '../../model/hints';
+import { captureCyclesIn, type CaptureCycle } from '../../ownership/cycles/capture-cycles';
+import { cycleReportedAt, type FieldCycle } from '../../ownership/cycles/field-cycles';
+import { sightings } from '../../ownership/cycles/sightings';
+import type { Ownership } from '../../ownership/ownership';
 import type { Finding, Fix, Rule } from '../rule';
-import { storyOf, uniqueFix, weakFix } from './cycle-story';
+import { forwardOwnerFix, storyOf, weakFix } from './cycle-story';
 
 export const sharedCycle: Rule = {
   id: 'shared-cycle',
   severity: 'warning',
+  keepsBehaviour: true,
   docs: {
     summary: 'Objects hold each other in a loop of `shared_ptr`, so none is freed',
     problem:
@@ -89,7 +90,7 @@ function fieldFinding(ownership: Ownership, cycle: FieldCycle): Finding {
     related: storyOf(hops, cut),
     fixes: [
       ...[field, ...weakable.slice(0, 2)].map((each) => weakFix(ownership, each, cycle)),
-      ...uniqueFix(ownership, cycle),
+      ...forwardOwnerFix(ownership, cycle),
     ],
     explains: fields.map(({ place }) => place),
     ...(cut ? { severity: 'info' } : { cycle: fields }),

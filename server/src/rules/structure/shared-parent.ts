@@ -1,10 +1,11 @@
 import { cycleReportedAt } from '../../ownership/cycles/field-cycles';
 import type { Rule } from '../rule';
-import { storyOf, uniqueFix, weakFix } from './cycle-story';
+import { forwardOwnerFix, storyOf, weakFix } from './cycle-story';
 
 export const sharedParent: Rule = {
   id: 'shared-parent',
   severity: 'warning',
+  keepsBehaviour: true,
   docs: {
     summary: 'A back link is a `shared_ptr`, so parent and child keep each other alive',
     problem:
@@ -55,7 +56,7 @@ void link(std::shared_ptr<Node> first, std::shared_ptr<Node> second) {
           ? `${fault}. They are freed only because the links are cut by hand; a \`weak_ptr\` would need no such care.`
           : `${fault}. Each keeps the other alive, so neither is ever freed.`,
         related: storyOf(hops, cut),
-        fixes: [weakFix(ownership, field, cycle), ...uniqueFix(ownership, cycle)],
+        fixes: [weakFix(ownership, field, cycle), ...forwardOwnerFix(ownership, cycle)],
         explains: fields.map(({ place }) => place),
         ...(cut ? { severity: 'info' } : { cycle: fields }),
       };
