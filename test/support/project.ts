@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { RULES } from '../../server/src/rules/catalogue';
 import { Analysis } from '../../server/src/service/analysis';
 import { fixAll } from '../../server/src/service/fix-all';
-import { isOffered, planFix, verifyFix } from '../../server/src/service/fixes';
+import { isOffered, planFixes, verifyFix } from '../../server/src/service/fixes';
 import { pointersOf } from '../../server/src/service/pointers';
 import { DEFAULT_SETTINGS } from '../../server/src/service/settings';
 import { Sources } from '../../server/src/service/sources';
@@ -44,8 +44,7 @@ function locate({ file, start, end }) {
 export function lint(program, options) {
   const analysis = analyze(program, options);
   return reportsOf(analysis).map((report) => {
-    const resolved = () =>
-      report.fixes.map((fix) => verifyFix(analysis.sources, planFix(analysis.sources, report, fix)));
+    const resolved = () => planFixes(analysis.sources, report).map((fix) => verifyFix(analysis.sources, fix));
     return {
       ...locate(report.place),
       rule: report.rule,
@@ -90,7 +89,7 @@ export function expectMarked(program, options) {
 /** The program after `--fix --unsafe-fixes`, in the shape that it was given in. */
 export function fix(program, { unsafe = true, ...options } = {}) {
   const sources = open(program, options);
-  fixAll(sources, sources.paths, { unsafe, reportsOf });
+  fixAll(sources, sources.paths, { unsafe, targets: sources.paths });
   const files = Object.fromEntries(sources.paths.map((path) => [path.slice(ROOT.length), sources.fileAt(path).text]));
   return typeof program === 'string' ? files['main.cpp'] : files;
 }

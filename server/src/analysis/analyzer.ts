@@ -15,6 +15,7 @@ import type { Program } from '../model/program';
 import { append, cached, grouped } from '../source/maps';
 import type { ExprOf } from '../syntax/ast';
 import type { Node } from '../syntax/walk';
+import { behaviourOf, type Behaviour } from './behaviour';
 import { visitComponents } from './components';
 import { EffectTable } from './effect-table';
 import type { Effects } from './effects';
@@ -143,6 +144,13 @@ export class Analyzer {
     if (!graph) return { states: [], lost: [] };
     const ran = !lambda && isEntryPoint(body.fn!) && new Trial(routines, effects, watcher).run(routine, graph);
     return ran && ran.states.length > 0 ? ran : new Trial(routines, effects, watcher).explore(routine, graph);
+  }
+
+  /** What a `main` or a test is seen to do, where a run tells for sure. */
+  behaviourOf(fn: Fn): Behaviour | undefined {
+    const routine = this.routines.of(fn);
+    const graph = this.routines.graphOf(routine);
+    return graph && behaviourOf(this.routines, this.effects, graph, entryOf(this.program.bodyOf(fn)!, routine));
   }
 
   /** Drops what is known of functions that were edited, and all that rests on it. */

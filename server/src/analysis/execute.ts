@@ -53,6 +53,7 @@ export function execute(m: Machine, instruction: Instruction): Next | undefined 
     case 'settle':
       registers.length = 0;
       if (m.state.path.suspects) sweep(m, step);
+      m.trial?.watcher.settles?.(m, step);
       break;
     case 'call':
       return call(m, instruction, step);

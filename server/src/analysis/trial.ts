@@ -32,6 +32,8 @@ const MAX_ENDLESS_STATES = 8;
 export interface Watcher {
   readonly loads?: (m: Machine, address: Value, step: Step) => void;
   readonly follows?: (m: Machine, pointer: Value, step: Step) => void;
+  /** A full expression is over. */
+  readonly settles?: (m: Machine, step: Step) => void;
   /** A variable is about to end, or an object to be freed. */
   readonly ends?: (m: Machine, address: Value) => void;
 }

@@ -8,13 +8,19 @@ import { obstacleTo, type Bounds } from '../host/fix-bounds';
 import { HeaderUsers } from '../host/header-users';
 import type { Project } from '../host/project';
 import { pendingSignals } from '../host/signals';
-import type { Analysis, Report } from '../service/analysis';
+import { tuneEngineFor } from '../host/tuning';
+import { Analysis, type Report } from '../service/analysis';
 import { proposeFixes, type Proposal } from '../service/fix-all';
+import type { OfferedFix } from '../service/fixes';
 import { findingOf } from '../service/results';
+import { editedTexts } from '../source/edits';
+import type { Place } from '../source/source-file';
+import { fixAt } from './fix-at';
 import type { Input } from './input';
 import type { LintOptions } from './options';
-import { complain, emit, plural, shown } from './output';
+import { complain, emit, plural, Progress, shown } from './output';
 import { patchOf, type Change } from './patch';
+import { lineIn } from './places';
 import { passesTrial } from './trial';
 
 export async function applyFixes(
@@ -27,11 +33,14 @@ export async function applyFixes(
   if (stdin && options.verifyWith !== undefined)
     throw new UserError('--verify-with needs files on disk, not standard input');
   const fixer = new Fixer(input, options, baseline);
+  tuneEngineFor(sources.paths.reduce((sum, path) => sum + sources.fileAt(path)!.text.length, 0));
   const changes: Change[] = [];
   let failed = false;
-  for (const job of jobsFor(sources, targets)) {
+  const line = options.at && lineIn(input, options.at);
+  for (const job of jobsFor(sources, line ? [line.file.path] : targets)) {
+    const picked = line && fixer.pick(job, line);
     try {
-      changes.push(...(await fixer.fix(job)));
+      changes.push(...(await fixer.fix(job, picked)));
     } catch (error) {
       if (process.env.OWNLINT_DEBUG && !(error instanceof UserError)) throw error;
       complain(
@@ -46,9 +55,10 @@ export async function applyFixes(
   if (options.diff) {
     const { patch, folder } = patchOf(changes, input.homes);
     emit(patch, options.output);
-    const hint = options.unsafeFixes
-      ? ''
-      : ' Add --unsafe-fixes for those that change a type, a signature or a lifetime.';
+    const hint =
+      options.unsafeFixes || options.at
+        ? ''
+        : ' Add --unsafe-fixes for those that change a type, a signature or a lifetime.';
     const where = folder ? ` Apply the patch in ${shown(folder)}` : '';
     if (!options.quiet) complain(`${plural(fixer.fixed, 'finding')} would be fixed.${hint}${where}`);
   } else if (stdin && files.has(stdin)) {
@@ -69,25 +79,24 @@ class Fixer {
   ) {
     const users = new HeaderUsers(project);
     // Even a source file may be included by another, which matters once its declarations change.
-    users.load(options.unsafeFixes ? targets : targets.filter((path) => users.isShared(path)));
+    users.load(options.unsafeFixes || options.at ? targets : targets.filter((path) => users.isShared(path)));
     this.project = project;
     this.bounds = { homes, isExcluded: configuration.isExcluded, inMemory: stdin, users };
   }
 
+  /** The one fix that `--at` asks for. Throws where it cannot be made. */
+  pick(job: Job, line: Place): OfferedFix {
+    const fix = fixAt(new Analysis(this.project.sources, job.paths), line, this.options.to);
+    const obstacle = this.obstacleTo(fix);
+    if (obstacle) throw new UserError(declined(fix, obstacle));
+    return fix;
+  }
+
   /** Returns the changes that are not yet on disk. */
-  async fix(job: Job): Promise<Change[]> {
+  async fix(job: Job, picked: OfferedFix | undefined): Promise<Change[]> {
     const { project, options, bounds } = this;
     const { sources } = project;
-    const reportsOf = (analysis: Analysis): Report[] => {
-      const findings = job.targets
-        .flatMap((path) => analysis.check(path).reports)
-        .map((report) => ({ ...findingOf(analysis, report, 'none'), report }));
-      return subtractBaseline(findings, this.baseline, sources).fresh.map(({ report }) => report);
-    };
-    const oneByOne = options.verifyWith !== undefined;
-    const proposals = proposeFixes(sources, job.paths, { unsafe: !!options.unsafeFixes, reportsOf, oneByOne });
-    let step = proposals.next();
-    while (!step.done) step = proposals.next(await this.accepts(step.value));
+    const count = await (picked ? this.fixOne(picked) : this.fixAll(job));
     const changes = changesOf(
       project,
       job.paths.map((path) => [path, sources.fileAt(path)!.text]),
@@ -97,32 +106,74 @@ class Fixer {
       this.record(changes);
       await pendingSignals();
     }
-    this.fixed += step.value;
+    this.fixed += count;
     return changes;
   }
 
-  private async accepts({ texts, report: { place }, fix }: Proposal): Promise<boolean> {
-    const { project, bounds } = this;
-    const { verifyWith, quiet, diff } = this.options;
-    const decline = (reason: string): false => {
-      const { line } = place.file.positionAt(place.start);
-      if (!quiet) complain(`${shown(place.file.path)}:${line}: "${fix.title}" is not applied because ${reason}`);
-      return false;
+  private async fixOne(fix: OfferedFix): Promise<number> {
+    const texts = editedTexts(fix.edits);
+    if (!(await this.passes({ texts, fixes: [] })))
+      throw new UserError(declined(fix, `"${this.options.verifyWith}" fails with it`));
+    for (const [path, text] of texts) this.project.sources.set(path, text);
+    return 1;
+  }
+
+  private async fixAll({ paths, targets }: Job): Promise<number> {
+    const { options, baseline } = this;
+    const progress = new Progress('Fixing', !!options.quiet);
+    const choose = (analysis: Analysis, reports: readonly Report[]): Report[] => {
+      const findings = reports.map((report) => ({ ...findingOf(analysis, report, 'none'), report }));
+      return subtractBaseline(findings, baseline, analysis.sources).fresh.map(({ report }) => report);
     };
-    const other = bounds.inMemory && !diff && [...texts.keys()].find((path) => path !== bounds.inMemory);
-    if (other) return decline(`it would change ${shown(other)}, which is not standard input`);
-    const obstacle = obstacleTo(fix, bounds);
-    if (obstacle) return decline(obstacle);
+    const allows = (fix: OfferedFix): boolean => {
+      const obstacle = this.obstacleTo(fix);
+      if (obstacle) this.tell(declined(fix, obstacle));
+      return !obstacle;
+    };
+    const proposals = proposeFixes(this.project.sources, paths, {
+      unsafe: !!options.unsafeFixes,
+      targets,
+      ...(baseline.length > 0 && { choose }),
+      allows,
+      onProgress: progress.update,
+    });
+    let step = proposals.next();
+    while (!step.done) step = proposals.next(await this.passes(step.value));
+    progress.end();
+    return step.value;
+  }
+
+  private obstacleTo(fix: OfferedFix): string | undefined {
+    const { inMemory } = this.bounds;
+    const other = inMemory && !this.options.diff && fix.edits.find(({ file }) => file.path !== inMemory);
+    return other
+      ? `it would change ${shown(other.file.path)}, which is not standard input`
+      : obstacleTo(fix, this.bounds);
+  }
+
+  private async passes({ texts, fixes }: Proposal): Promise<boolean> {
+    const { verifyWith } = this.options;
     if (verifyWith === undefined) return true;
-    const changes = changesOf(project, [...texts]);
-    if (!(await passesTrial(changes.map(replacementOf), verifyWith))) return decline(`"${verifyWith}" fails with it`);
-    this.record(changes);
-    return true;
+    const changes = changesOf(this.project, [...texts]);
+    const passed = await passesTrial(changes.map(replacementOf), verifyWith);
+    if (passed) this.record(changes);
+    else if (fixes.length === 1 && fixes[0]!.reports.length === 1)
+      this.tell(declined(fixes[0]!, `"${verifyWith}" fails with it`));
+    return passed;
+  }
+
+  private tell(message: string): void {
+    if (!this.options.quiet) complain(message);
   }
 
   private record(written: readonly Change[]): void {
     for (const { after } of written) this.project.files.set(after.path, after);
   }
+}
+
+function declined({ title, reports }: OfferedFix, reason: string): string {
+  const { file, start } = reports[0]!.place;
+  return `${shown(file.path)}:${file.positionAt(start).line}: "${title}" is not applied because ${reason}`;
 }
 
 function changesOf({ files }: Project, texts: readonly (readonly [string, string])[]): Change[] {

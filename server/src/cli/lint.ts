@@ -6,9 +6,9 @@ import { statOf } from '../host/disk';
 import { UserError } from '../host/errors';
 import { spelledAsOnDisk } from '../host/paths';
 import { SEVERITIES } from '../rules/rule';
-import { describePart, type Skipped } from '../service/skipped';
 import { isInside } from '../service/paths';
 import type { FindingResult, FixDetail } from '../service/results';
+import { describePart, type Skipped } from '../service/skipped';
 import { applyFixes } from './fix';
 import { FORMATS } from './formats';
 import { closingSummary } from './formats/summary';
@@ -26,8 +26,13 @@ const DETAILS: Readonly<Record<string, FixDetail>> = {
 export async function lint(paths: string[], options: LintOptions): Promise<void> {
   const { format = 'text', quiet = false } = options;
   if (options.verifyWith !== undefined && !options.fix) throw new UserError('--verify-with needs --fix');
+  if (options.at && !options.fix && !options.diff) throw new UserError('--at needs --fix or --diff');
+  if (options.to && !options.at) throw new UserError('--to needs --at');
   const stored = options.baseline === undefined ? [] : readBaseline(spelledAsOnDisk(options.baseline));
-  const input = await readInput(paths, options);
+  const input = await readInput(
+    paths.length === 0 && options.at && !options.stdinFilename ? [options.at.file] : paths,
+    options,
+  );
   const { project, targets, stdin } = input;
   const baseline = stored.map((entry) => ({ ...entry, file: project.claim(entry.file) }));
   const fixes = options.fix || options.diff ? await applyFixes(input, options, baseline) : { fixed: 0, failed: false };
@@ -36,7 +41,7 @@ export async function lint(paths: string[], options: LintOptions): Promise<void>
     return;
   }
 
-  const progress = new Progress(quiet);
+  const progress = new Progress('Linting', quiet);
   const cacheName = options.cache && !stdin ? input.named.join('\n') : undefined;
   const detail = options.writeBaseline ? 'none' : (DETAILS[format] ?? 'none');
   const results = await lintBatch(project.sources, targets, {

@@ -1,10 +1,12 @@
 /** The command line's commands and options. */
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { POINTER_KINDS, type PointerKind } from '../fixes/conversions/on-request';
 import { STANDARDS, yearOf } from '../host/config-schema';
 import { isKnownEncoding } from '../host/decoding';
 import { VERSION } from '../host/installation';
 import { didYouMean } from '../service/spelling-hints';
 import { ruleIds } from '../service/suppressions';
+import { parseFileLine, type FileLine } from './places';
 
 export interface InputOptions {
   readonly config?: string;
@@ -26,6 +28,8 @@ export interface LintOptions extends InputOptions {
   readonly fix?: boolean;
   readonly unsafeFixes?: boolean;
   readonly diff?: boolean;
+  readonly at?: FileLine;
+  readonly to?: PointerKind;
   readonly verifyWith?: string;
   readonly baseline?: string;
   readonly writeBaseline?: string;
@@ -47,6 +51,7 @@ Examples:
   ownlint list.cpp                          lint one file, with its headers as context
   ownlint --diff --unsafe-fixes src         show every fix as a patch
   ownlint --fix --unsafe-fixes --verify-with "make -s" src
+  ownlint --diff --at list.h:12 --to unique
   ownlint --write-baseline ownlint-baseline.json
   ownlint --baseline ownlint-baseline.json --format github
   ownlint explain shared-parent
@@ -75,7 +80,15 @@ export function defineCommands(actions: Actions): Command {
     .addOption(
       new Option('--diff', 'print the fixes as a patch, and write nothing').conflicts(['writeBaseline', 'verifyWith']),
     )
-    .option('--verify-with <command>', 'with --fix: keep a fix only if this command succeeds with it')
+    .option(
+      '--at <file:line>',
+      'with --fix or --diff: only the preferred fix of the finding on this line',
+      parseFileLine,
+    )
+    .addOption(
+      new Option('--to <kind>', 'with --at: convert the pointer that is declared there').choices(POINTER_KINDS),
+    )
+    .option('--verify-with <command>', 'with --fix: keep only the fixes with which this command succeeds')
     .option('--baseline <file>', 'report only findings that are not in this file')
     .option('--write-baseline <file>', 'accept all present findings into this file')
     .version(VERSION, '-V, --version', 'print the version')

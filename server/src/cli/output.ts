@@ -50,13 +50,16 @@ export class Progress {
   private due = Date.now() + PROGRESS_DELAY_MS;
   private drawn = false;
 
-  constructor(private readonly quiet: boolean) {}
+  constructor(
+    private readonly activity: string,
+    private readonly quiet: boolean,
+  ) {}
 
   readonly update = (done: number, total: number): void => {
     if (this.quiet || !process.stderr.isTTY || Date.now() < this.due) return;
     this.due = Date.now() + 100;
     this.drawn = true;
-    process.stderr.write(`\r\x1b[KLinting… ${Math.floor((100 * done) / total)}%`);
+    process.stderr.write(`\r\x1b[K${this.activity}… ${Math.floor((100 * done) / total)}%`);
   };
 
   end(): void {

@@ -29,13 +29,11 @@ export class Analysis {
   private readonly units = new Map<string, Unit>();
   /** The text of each file, as of the latest look. */
   private readonly files = new Map<string, SourceFile | undefined>();
-  private readonly raw = new Map<Unit, FileResult>();
+  private readonly raw = new Map<Unit, Map<Rule, FileResult>>();
 
   constructor(
     readonly sources: Sources,
     readonly paths: readonly string[],
-    /** Rules to run whatever the settings say. */
-    private readonly only?: readonly Rule[],
   ) {
     for (const path of paths) {
       const unit = sources.unitAt(path);
@@ -69,16 +67,18 @@ export class Analysis {
     return this.units.get(path);
   }
 
-  /** One finding for each cause, sorted. */
-  check(path: string): FileResult {
+  /** One finding for each cause, sorted. `only` are rules to run whatever the settings and the comments say. */
+  check(path: string, only?: readonly Rule[]): FileResult {
     const unit = this.units.get(path);
     if (!unit) {
       const reason = this.sources.unitAt(path) as string;
       const internal = reason.startsWith('of an internal error');
       return { reports: [], skipped: [{ path, reason, internal, ...linesOf(this.sources.fileAt(path)!) }] };
     }
-    const { reports, skipped } = this.runRules(unit);
-    const causes = reports.map((report) => this.causeOf(report, unit));
+    const results = new Map<Unit, FileResult>();
+    const resultIn = (home: Unit): FileResult => cached(results, home, () => this.runRules(home, only));
+    const { reports, skipped } = resultIn(unit);
+    const causes = reports.map((report) => this.causeOf(report, unit, resultIn));
     const kept = reports.flatMap((report, index) => {
       if (causes[index]) return [];
       const consequences = reports.filter(
@@ -88,16 +88,16 @@ export class Analysis {
       const related = consequences.map(({ place, message }) => ({ place, message: `As a result: ${message}` }));
       return [{ ...report, related: [...report.related, ...related] }];
     });
-    if (this.only) return { reports: kept, skipped };
+    if (only) return { reports: kept, skipped };
     const { rules } = this.sources.settingsOf(path);
     return { reports: applySuppressions(unit, kept, (rule) => rules[rule] !== 'off', skipped), skipped };
   }
 
-  private causeOf(report: Report, unit: Unit): Report | undefined {
+  private causeOf(report: Report, unit: Unit, resultIn: (home: Unit) => FileResult): Report | undefined {
     for (const place of report.consequenceOf ?? []) {
       const homes = new Set([unit, this.units.get(place.file.path)!]);
       const cause = [...homes]
-        .flatMap((home) => this.runRules(home).reports)
+        .flatMap((home) => resultIn(home).reports)
         .find((other) => {
           const loud = other.severity === 'error' || other.severity === 'warning';
           return other.rule !== report.rule && loud && other.explains?.some((each) => samePlace(each, place));
@@ -107,51 +107,54 @@ export class Analysis {
     return undefined;
   }
 
-  private runRules(unit: Unit): FileResult {
-    return cached(this.raw, unit, () => {
-      const { program, ownership } = this;
-      const { path } = unit.file;
-      const chosen = this.only ? {} : this.sources.settingsOf(path).rules;
-      const context = { ...program.declaredIn(unit), unit, program, ownership, analyzer: ownership.analyzer };
-      const reports: Report[] = [];
-      const skipped = unreadRegionsOf(unit, context.functions);
-      for (const rule of this.only ?? RULES) {
-        const level = chosen[rule.id];
-        if (level === 'off') continue;
-        try {
-          for (const finding of rule.check(context)) {
-            const severity = level ?? finding.severity ?? rule.severity;
-            reports.push({ related: [], fixes: [], ...finding, rule: rule.id, severity });
-          }
-        } catch (error) {
-          if (process.env.OWNLINT_DEBUG) throw error;
-          skipped.push({
-            path,
-            part: `the rule ${rule.id}`,
-            reason: `of an internal error: ${(error as Error).message}`,
-            internal: true,
-            ...linesOf(unit.file),
-          });
-        }
-      }
-      for (const fn of context.functions.filter((each) => ownership.analyzer.gaveUpOn(each))) {
-        if (fn.place.file === unit.file) skipped.push(skippedFunction(fn, 'it has too many paths to follow'));
-      }
-      skipped.sort((a, b) => a.line! - b.line!);
-      reports.sort(
-        (a, b) => comparePlaces(a.place, b.place) || compareTexts(a.rule, b.rule) || compareTexts(a.message, b.message),
+  private runRules(unit: Unit, only: readonly Rule[] | undefined): FileResult {
+    const { functions } = this.program.declaredIn(unit);
+    const chosen = only ? {} : this.sources.settingsOf(unit.file.path).rules;
+    const reports: Report[] = [];
+    const skipped = unreadRegionsOf(unit, functions);
+    for (const rule of only ?? RULES) {
+      const level = chosen[rule.id];
+      if (level === 'off') continue;
+      const result = cached(
+        cached(this.raw, unit, () => new Map()),
+        rule,
+        () => this.runRule(unit, rule),
       );
-      const distinct = reports.filter((report, index) => {
-        const before = reports[index - 1];
-        return (
-          !before ||
-          before.rule !== report.rule ||
-          !samePlace(before.place, report.place) ||
-          before.message !== report.message
-        );
-      });
-      return { reports: distinct, skipped };
-    });
+      for (const report of result.reports) reports.push(level ? { ...report, severity: level } : report);
+      skipped.push(...result.skipped);
+    }
+    for (const fn of functions.filter((each) => this.ownership.analyzer.gaveUpOn(each))) {
+      if (fn.place.file === unit.file) skipped.push(skippedFunction(fn, 'it has too many paths to follow'));
+    }
+    skipped.sort((a, b) => a.line! - b.line!);
+    reports.sort(
+      (a, b) => comparePlaces(a.place, b.place) || compareTexts(a.rule, b.rule) || compareTexts(a.message, b.message),
+    );
+    const isRepeat = (report: Report, before: Report | undefined): boolean =>
+      before?.rule === report.rule && samePlace(before.place, report.place) && before.message === report.message;
+    return { reports: reports.filter((report, index) => !isRepeat(report, reports[index - 1])), skipped };
+  }
+
+  private runRule(unit: Unit, rule: Rule): FileResult {
+    const { program, ownership } = this;
+    const context = { ...program.declaredIn(unit), unit, program, ownership, analyzer: ownership.analyzer };
+    const reports: Report[] = [];
+    try {
+      for (const finding of rule.check(context))
+        reports.push({
+          related: [],
+          fixes: [],
+          ...finding,
+          rule: rule.id,
+          severity: finding.severity ?? rule.severity,
+        });
+      return { reports, skipped: [] };
+    } catch (error) {
+      if (process.env.OWNLINT_DEBUG) throw error;
+      const reason = `of an internal error: ${(error as Error).message}`;
+      const part = `the rule ${rule.id}`;
+      return { reports, skipped: [{ path: unit.file.path, part, reason, internal: true, ...linesOf(unit.file) }] };
+    }
   }
 }
 

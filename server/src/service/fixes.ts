@@ -1,22 +1,28 @@
 /** Turns a rule's fix into edits, and withholds it unless its result passes the check. */
-import { Plan, Refusal } from '../edit/plan';
+import { Needless, Plan, Refusal } from '../edit/plan';
 import type { Fix } from '../rules/rule';
 import type { FileEdit } from '../source/edits';
 import type { Place } from '../source/source-file';
 import type { Report } from './analysis';
-import { checkResult } from './fix-results';
+import { checkResult, narrowComparison } from './fix-results';
 import type { Sources } from './sources';
 
 export interface OfferedFix extends Pick<Fix, 'title' | 'safety'> {
   readonly edits: readonly FileEdit[];
-  /** The finding that it is to mend. */
-  readonly report: Report;
+  /** The findings that it is to mend. */
+  readonly reports: readonly Report[];
+  /** What it was planned from. */
+  readonly source: Fix;
+  /** It converts members in place. */
+  readonly joinable: boolean;
 }
 
 export interface WithheldFix extends Pick<Fix, 'title' | 'safety'> {
   /** Completes "withheld because …". */
   readonly reason: string;
   readonly place: Place | undefined;
+  /** It has nothing to add to another fix, and is not shown. */
+  readonly needless?: true;
 }
 
 export type ResolvedFix = OfferedFix | WithheldFix;
@@ -25,12 +31,28 @@ export function isOffered(fix: ResolvedFix): fix is OfferedFix {
   return 'edits' in fix;
 }
 
+/** All that a finding offers or withholds, the preferred fix first. */
+export function planFixes(sources: Sources, report: Report): ResolvedFix[] {
+  return report.fixes.map((fix) => planFix(sources, report, fix)).filter(isShown);
+}
+
+export function isShown(fix: ResolvedFix): boolean {
+  return isOffered(fix) || !fix.needless;
+}
+
 /** The edits alone, which is quick and enough to say that a fix exists. */
 export function planFix(sources: Sources, report: Report, fix: Fix): ResolvedFix {
   const planUnder = (std: number): OfferedFix => {
     const plan = new Plan(std);
     fix.build(plan);
-    return { title: fix.title, safety: plan.proven ? fix.safety : 'unsafe', edits: plan.finish(), report };
+    return {
+      title: plan.title ?? fix.title,
+      safety: plan.proven ? fix.safety : 'unsafe',
+      edits: plan.finish(),
+      reports: [report],
+      source: fix,
+      joinable: plan.joinable,
+    };
   };
   return attempt(fix, () => {
     const own = sources.standardOf([report.place.file.path]);
@@ -44,7 +66,7 @@ export function planFix(sources: Sources, report: Report, fix: Fix): ResolvedFix
 export function verifyFix(sources: Sources, fix: ResolvedFix): ResolvedFix {
   if (!isOffered(fix)) return fix;
   return attempt(fix, () =>
-    checkResult(sources, fix.report, fix.edits) === 'whole' ? fix : { ...fix, safety: 'unsafe' },
+    checkResult(sources, [fix], narrowComparison(sources, [fix])) === 'whole' ? fix : { ...fix, safety: 'unsafe' },
   );
 }
 
@@ -53,6 +75,8 @@ function attempt({ title, safety }: Pick<Fix, 'title' | 'safety'>, resolve: () =
     return resolve();
   } catch (error) {
     if (error instanceof Refusal) return { title, safety, reason: error.reason, place: error.place };
+    if (error instanceof Needless)
+      return { title, safety, reason: 'it is not needed', place: undefined, needless: true };
     if (process.env.OWNLINT_DEBUG) throw error;
     return { title, safety, reason: `of an internal error: ${(error as Error).message}`, place: undefined };
   }

@@ -3,7 +3,7 @@ import type { Related, Severity } from '../rules/rule';
 import type { Place } from '../source/source-file';
 import { contains } from '../source/span';
 import type { Analysis, Report } from './analysis';
-import { isOffered, planFix, verifyFix } from './fixes';
+import { isOffered, planFixes, verifyFix } from './fixes';
 import type { Skipped } from './skipped';
 
 export interface Location {
@@ -22,6 +22,8 @@ export interface FixResult {
   readonly title: string;
   readonly safety: 'safe' | 'unsafe';
   readonly edits: readonly (Location & { readonly text: string })[];
+  /** `--fix` leaves it out, unless `--at` asks for it. */
+  readonly onRequest?: true;
 }
 
 /** The function or class around a place. Outside any, the name is empty and the lines are the place's own. */
@@ -79,7 +81,7 @@ export function resultsOf(analysis: Analysis, path: string, detail: FixDetail, l
     if (report.fixes.every(({ safety }) => safety === 'safe')) return findingOf(analysis, report, 'planned');
     return {
       ...findingOf(analysis, report, 'none'),
-      withheld: report.fixes.map(({ title }) => ({ title, reason: DEFERRED })),
+      withheld: report.fixes.flatMap(({ title, onRequest }) => (onRequest ? [] : { title, reason: DEFERRED })),
     };
   });
   return { findings, skipped };
@@ -88,7 +90,7 @@ export function resultsOf(analysis: Analysis, path: string, detail: FixDetail, l
 export function findingOf(analysis: Analysis, report: Report, detail: FixDetail): FindingResult {
   const { sources } = analysis;
   const { place, rule, severity, message } = report;
-  const planned = detail === 'none' ? [] : report.fixes.map((fix) => planFix(sources, report, fix));
+  const planned = detail === 'none' ? [] : planFixes(sources, report);
   const fixes = detail === 'verified' ? planned.map((fix) => verifyFix(sources, fix)) : planned;
   const scopes = [report, ...report.related].map((each) => scopeOf(analysis, each.place));
   return {
@@ -97,11 +99,14 @@ export function findingOf(analysis: Analysis, report: Report, detail: FixDetail)
     severity,
     message,
     related: report.related.map(noteOf),
-    fixes: fixes.filter(isOffered).map(({ title, safety, edits }) => ({
-      title,
-      safety,
-      edits: edits.map((edit) => ({ ...locate(edit), text: edit.text })),
-    })),
+    fixes: fixes
+      .filter(isOffered)
+      .map(({ title, safety, edits, source }) => ({
+        title,
+        safety,
+        ...(source.onRequest && { onRequest: true }),
+        edits: edits.map((edit) => ({ ...locate(edit), text: edit.text })),
+      })),
     withheld: fixes.flatMap((fix) =>
       isOffered(fix) ? [] : [{ ...(fix.place && locate(fix.place)), title: fix.title, reason: fix.reason }],
     ),

@@ -16,8 +16,10 @@ import type { Settings, SettingsSource } from './settings';
 interface Entry {
   readonly file: SourceFile;
   readonly directives: Directives;
-  /** Its directives without their offsets: while they stay the same, an edit concerns no other file's parse. */
+  /** Its includes and imports, without their offsets. */
   readonly outline: string;
+  /** The same for its macros. While both stay the same, an edit concerns no other file's parse. */
+  readonly macros: string;
   /** Its `#if` and `#elif` lines. */
   readonly conditions: string;
   parsed?: Parsed | undefined;
@@ -45,8 +47,8 @@ interface Links extends IncludeLinks {
 const CONDITION = /^[ \t]*#[ \t]*(?:el)?if(?:.*\\\r?\n)*.*/gm;
 const DEFINITION = /^[ \t]*#[ \t]*define(?:.*\\\r?\n)*.*/gm;
 
-const outlineIds = new WeakMap<Entry, number>();
-let outlineCount = 0;
+const macroIds = new WeakMap<Entry, number>();
+let macroCount = 0;
 
 export class Sources {
   private entries = new Map<string, Entry>();
@@ -118,17 +120,20 @@ export class Sources {
     const file = new SourceFile(path, text);
     const directives = scanDirectives(file);
     const conditions = text.match(CONDITION)?.join('\n') ?? '';
-    const outline = JSON.stringify([
-      directives.includes.map((each) => each.path),
-      [directives.exports, directives.imports],
+    const macros = JSON.stringify([
       directives.macros.map((each) => [each.name, each.parameters, each.body]),
       // The build may choose other branches than this scan did.
       conditions && [conditions, text.match(DEFINITION)],
     ]);
-    const entry = { file, directives, outline, conditions };
+    const outline = JSON.stringify([
+      directives.includes.map((each) => each.path),
+      directives.exports,
+      directives.imports,
+    ]);
+    const entry = { file, directives, outline, macros, conditions };
     this.entries.set(path, entry);
-    outlineIds.set(entry, old?.outline === outline ? outlineIds.get(old)! : ++outlineCount);
-    if (old?.outline !== outline) this.currentLinks = undefined;
+    macroIds.set(entry, old?.macros === macros ? macroIds.get(old)! : ++macroCount);
+    if (old?.outline !== outline || old.macros !== macros) this.currentLinks = undefined;
     return true;
   }
 
@@ -162,6 +167,12 @@ export class Sources {
     copy.currentLinks = this.currentLinks;
     for (const [path, text] of texts) copy.set(path, text);
     return copy;
+  }
+
+  /** Takes on the texts and the trees of a copy that `with` made. */
+  takeOver(copy: Sources): void {
+    this.entries = copy.entries;
+    this.currentLinks = copy.currentLinks;
   }
 
   /** The parsed file, or the reason why it is skipped. */
@@ -245,7 +256,7 @@ export class Sources {
       const { predefined } = entry.conditions ? this.buildMacrosOf(path) : NO_BUILD_MACROS;
       const { macros } = predefined.size > 0 ? scanDirectives(entry.file, predefined) : entry.directives;
       for (const macro of macros) if (macro.until === Infinity) append(links.macros, macro.name, { path, macro });
-      if (macros.length > 0) links.definers.set(path, `${outlineIds.get(entry)} ${[...predefined].join()}`);
+      if (macros.length > 0) links.definers.set(path, `${macroIds.get(entry)} ${[...predefined].join()}`);
     }
   }
 

@@ -11,7 +11,7 @@ export function closingSummary(run: Run): string {
   ].filter((count) => !count.startsWith('0 '));
   const files = plural(run.files.length, 'file');
   const [safe, unsafe] = (['safe', 'unsafe'] as const).map(
-    (safety) => run.findings.filter(({ fixes }) => fixes[0]?.safety === safety).length,
+    (safety) => run.findings.filter(({ fixes }) => fixes.find(({ onRequest }) => !onRequest)?.safety === safety).length,
   );
   const deferred = run.findings.filter(({ withheld }) => withheld[0]?.reason === DEFERRED).length;
   const more = deferred > 0 ? ` and perhaps ${deferred} more` : '';
