@@ -65,7 +65,7 @@ describe('a full client', () => {
       ['a.cpp'],
     );
     const action = (await editor.actionsAt('a.cpp', 5)).find(({ title }) => title.includes('weak_ptr'));
-    expect(action.disabled.reason).toMatch(/^Withheld because .*macro.* \(a\.cpp:15\)/);
+    expect(action.disabled.reason).toMatch(/^Withheld because .*macro\. Change this first, at a\.cpp:15: bool/);
   });
 
   test.each(['on this line', 'in this file'])('can suppress a finding %s', async (scope) => {

@@ -1,8 +1,19 @@
 /** Quick fixes, suppressions, and the action that applies all safe fixes. */
-import type { CodeAction, CodeActionParams } from 'vscode-languageserver';
+import type { CodeAction, CodeActionParams, CodeActionTriggerKind } from 'vscode-languageserver';
+import { kindsOpenTo, type PointerKind } from '../fixes/conversions/on-request';
+import type { Fix } from '../rules/rule';
 import type { Analysis, Report } from '../service/analysis';
-import { fixAll, type Proposal } from '../service/fix-all';
-import { isOffered, planFix, verifyFix, type ResolvedFix } from '../service/fixes';
+import { fixAll } from '../service/fix-all';
+import {
+  isOffered,
+  isShown,
+  planFix,
+  verifyFix,
+  type OfferedFix,
+  type ResolvedFix,
+  type WithheldFix,
+} from '../service/fixes';
+import { CONVERSION_TITLES, explainRefusal, pointersDeclaredAt, REQUESTED, requestFor } from '../service/requests';
 import { UNUSED_SUPPRESSION } from '../service/suppressions';
 import type { FileEdit } from '../source/edits';
 import { codeRegions } from '../source/fences';
@@ -11,7 +22,10 @@ import { diagnosticOf, offsetOf } from './convert';
 import type { Workspace } from './workspace';
 import { workspaceEditOf, type EditSupport } from './workspace-edit';
 
+export const REWRITE = 'refactor.rewrite';
 export const FIX_ALL = 'source.fixAll.ownlint';
+
+const AUTOMATIC: CodeActionTriggerKind = 2;
 
 export interface ActionSupport extends EditSupport {
   readonly lazy: boolean;
@@ -24,8 +38,10 @@ interface Ticket {
   readonly version: number;
   readonly rule?: string;
   readonly start?: number;
-  /** Its title. */
+  /** The title that it has before it is planned. */
   readonly fix?: string;
+  /** For a conversion on request. */
+  readonly to?: PointerKind;
 }
 
 export class CodeActions {
@@ -49,6 +65,9 @@ export class CodeActions {
       ...reports.flatMap((report) => this.fixesFor(report, version)),
       ...reports.flatMap((report) => this.suppressionsFor(report)),
     ];
+    // The light bulb asks at every move of the cursor, so it is not kept waiting for a plan.
+    const planned = !support.lazy || context.triggerKind !== AUTOMATIC;
+    if (!context.only || wants(REWRITE)) actions.push(...this.conversionsAt({ path, version, start }, planned));
     if (wants(FIX_ALL)) {
       const all = { title: 'Apply all safe ownlint fixes', kind: FIX_ALL, data: { path, version } };
       actions.push(support.lazy ? all : this.resolve(all));
@@ -61,59 +80,76 @@ export class CodeActions {
     const { workspace, support } = this;
     const ticket = action.data as Ticket | undefined;
     if (!ticket || action.edit) return action;
-    const { path, version, rule, start, fix } = ticket;
+    const { path, version, rule } = ticket;
     if (workspace.buffers.get(path)?.version !== version)
       throw new Error('The file has changed since this fix was offered.');
     workspace.catchUp(path);
     if (!rule) return { ...action, edit: workspaceEditOf(workspace, this.safeEdits(path), action.title, support) };
-    const report = workspace.check(path).reports.find((each) => each.rule === rule && each.place.start === start);
+    const report = findReport(workspace.analysisOf(path), ticket);
     if (!report) throw new Error('The finding is gone.');
-    const index = report.fixes.findIndex(({ title }) => title === fix);
-    if (index < 0) throw new Error('Other files have changed since this fix was offered.');
+    if (!report.fixes.some(({ title }) => title === ticket.fix))
+      throw new Error('Other files have changed since this fix was offered.');
     workspace.distrustDisk();
-    const resolved = verifyFix(workspace.sources, this.plan(report, index));
+    const resolved = verifyFix(workspace.sources, this.plan(report, ticket));
     if (!isOffered(resolved)) throw new Error(whyWithheld(resolved));
     return { ...action, edit: workspaceEditOf(workspace, resolved.edits, action.title, support) };
   }
 
   private fixesFor(report: Report, version: number): CodeAction[] {
-    const { workspace, support } = this;
-    const diagnostics = [diagnosticOf(report, workspace.uriOf)];
-    const planned = report.fixes.map((_, index) => this.plan(report, index));
-    const fixes = support.lazy ? planned : planned.map((fix) => verifyFix(workspace.sources, fix));
-    const offered = fixes.flatMap((fix): CodeAction[] => {
-      if (!isOffered(fix)) return [];
-      const ticket: Ticket = {
-        path: report.place.file.path,
-        version,
-        rule: report.rule,
-        start: report.place.start,
-        fix: fix.title,
-      };
-      const work = support.lazy
-        ? { data: ticket }
-        : { edit: workspaceEditOf(workspace, fix.edits, fix.title, support) };
-      return [{ title: fix.title, kind: 'quickfix', diagnostics, isPreferred: fix === fixes.find(isOffered), ...work }];
-    });
-    const withheld = fixes.flatMap((fix) =>
-      isOffered(fix) || !support.disabled
-        ? []
-        : [{ title: fix.title, kind: 'quickfix', diagnostics, disabled: { reason: whyWithheld(fix) } }],
+    const { rule, place } = report;
+    const diagnostics = [diagnosticOf(report, this.workspace.uriOf)];
+    const actions = report.fixes.flatMap(({ title }) =>
+      this.actionFor(report, { path: place.file.path, version, rule, start: place.start, fix: title }, 'quickfix'),
     );
-    return [...offered, ...withheld];
+    const offered = actions
+      .filter(({ disabled }) => !disabled)
+      .map((action, index) => ({ ...action, isPreferred: index === 0 }));
+    return [...offered, ...actions.filter(({ disabled }) => disabled)].map((action) => ({ ...action, diagnostics }));
+  }
+
+  private conversionsAt(
+    { path, version, start }: Pick<Ticket, 'path' | 'version'> & { start: number },
+    planned: boolean,
+  ): CodeAction[] {
+    const analysis = this.workspace.analysisOf(path);
+    const [variable] = pointersDeclaredAt(analysis, analysis.unitAt(path)!, { start, end: start });
+    return (variable ? kindsOpenTo(variable) : []).flatMap((to) => {
+      const ticket = { path, version, rule: REQUESTED, start, fix: CONVERSION_TITLES[to], to };
+      if (!planned) return { title: ticket.fix, kind: REWRITE, data: ticket };
+      return this.actionFor(requestFor(analysis, variable!, to), ticket, REWRITE).map((action) => ({
+        ...action,
+        title: ticket.fix,
+      }));
+    });
+  }
+
+  private actionFor(report: Report, ticket: Ticket, kind: string): CodeAction[] {
+    const { workspace, support } = this;
+    const planned = this.plan(report, ticket);
+    const fix = support.lazy ? planned : verifyFix(workspace.sources, planned);
+    const { title } = fix;
+    if (!isOffered(fix))
+      return support.disabled && isShown(fix) ? [{ title, kind, disabled: { reason: whyWithheld(fix) } }] : [];
+    return [
+      {
+        title,
+        kind,
+        ...(support.lazy ? { data: ticket } : { edit: workspaceEditOf(workspace, fix.edits, title, support) }),
+      },
+    ];
   }
 
   /** A fix that reaches a header is planned again with every file that uses the header in view. */
-  private plan(report: Report, index: number): ResolvedFix {
+  private plan(report: Report, ticket: Ticket): ResolvedFix {
     const { workspace } = this;
-    const { path } = report.place.file;
-    const near = planFix(workspace.sources, report, report.fixes[index]!);
+    const { path } = ticket;
+    const fixOf = ({ fixes }: Report): Fix | undefined => fixes.find(({ title }) => title === ticket.fix);
+    const near = planFix(workspace.sources, report, fixOf(report)!);
     if (!isOffered(near)) return near;
     const isIncluded = HEADER.test(path) || workspace.sources.includes.filesSeeing(path).length > 1;
     if (!isIncluded && near.edits.every(({ file }) => file.path === path)) return near;
-    const { reports } = workspace.wideAnalysisOf(path).check(path);
-    const same = reports.find(({ rule, place }) => rule === report.rule && place.start === report.place.start);
-    const fix = same?.fixes.find(({ title }) => title === near.title);
+    const same = findReport(workspace.wideAnalysisOf(path), ticket);
+    const fix = same && fixOf(same);
     const wide = same && fix && planFix(workspace.sources, same, fix);
     if (wide && !isOffered(wide)) return wide;
     const reason = wide ? workspace.obstacleTo(wide, path) : 'other files show that it is not needed';
@@ -152,8 +188,8 @@ export class CodeActions {
     const { sources, paths } = this.workspace.analysisOf(path);
     if (this.workspace.check(path).reports.length === 0) return [];
     const copy = sources.with(new Map());
-    const accept = ({ texts }: Proposal): boolean => texts.size === 1 && texts.has(path);
-    fixAll(copy, paths, { unsafe: false, reportsOf: (analysis: Analysis) => analysis.check(path).reports, accept });
+    const allows = ({ edits }: OfferedFix): boolean => edits.every(({ file }) => file.path === path);
+    fixAll(copy, paths, { unsafe: false, targets: [path], allows });
     const file = sources.fileAt(path)!;
     const [before, after] = [file.text, copy.fileAt(path)!.text].map((text) => text.split(/(?<=\n)/)) as [
       string[],
@@ -176,7 +212,12 @@ export class CodeActions {
   }
 }
 
-function whyWithheld({ reason, place }: Exclude<ResolvedFix, { edits: unknown }>): string {
-  const where = place && ` (${place.file.path.split('/').at(-1)}:${place.file.positionAt(place.start).line})`;
-  return `Withheld because ${reason}${where ?? ''}.`;
+function findReport(analysis: Analysis, { path, rule, start, to }: Ticket): Report | undefined {
+  if (!to) return analysis.check(path).reports.find((each) => each.rule === rule && each.place.start === start);
+  const [variable] = pointersDeclaredAt(analysis, analysis.unitAt(path)!, { start: start!, end: start! });
+  return variable && requestFor(analysis, variable, to);
+}
+
+function whyWithheld(fix: WithheldFix): string {
+  return `Withheld because ${explainRefusal(fix, (path) => path.split('/').at(-1)!)}`;
 }

@@ -7,7 +7,7 @@ import { CONFIG_NAME } from '../host/configuration';
 import { loadParser, VERSION } from '../host/installation';
 import type { Unit } from '../model/entities';
 import type { Analysis } from '../service/analysis';
-import { CodeActions, FIX_ALL, type ActionSupport } from './code-actions';
+import { CodeActions, FIX_ALL, REWRITE, type ActionSupport } from './code-actions';
 import { diskPathOf, isOnDisk } from './convert';
 import { Publisher } from './diagnostics';
 import { readEditorSettings } from './editor-settings';
@@ -29,7 +29,7 @@ export async function startServer(): Promise<void> {
       serverInfo: { name: 'ownlint', version: VERSION },
       capabilities: {
         textDocumentSync: { openClose: true, change: lsp.TextDocumentSyncKind.Incremental },
-        codeActionProvider: { codeActionKinds: ['quickfix', FIX_ALL], resolveProvider: true },
+        codeActionProvider: { codeActionKinds: ['quickfix', REWRITE, FIX_ALL], resolveProvider: true },
         hoverProvider: true,
         inlayHintProvider: true,
         workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
