@@ -122,7 +122,7 @@ class Fixer {
     const { options, baseline } = this;
     const progress = new Progress('Fixing', !!options.quiet);
     const choose = (analysis: Analysis, reports: readonly Report[]): Report[] => {
-      const findings = reports.map((report) => ({ ...findingOf(analysis, report, 'none'), report }));
+      const findings = reports.map((report) => ({ ...findingOf(analysis, report, []), report }));
       return subtractBaseline(findings, baseline, analysis.sources).fresh.map(({ report }) => report);
     };
     const allows = (fix: OfferedFix): boolean => {

@@ -37,7 +37,7 @@ function qualifierOf(program: Program, name: Name, home: Context, site: Context)
     const library = name.parts.length === 1 && libraryType(first.text, [UNKNOWN]);
     return library && opensLibrary(home, first.text) && !opensLibrary(site, first.text) ? 'std::' : '';
   }
-  const path = pathTo(home.scope);
+  const path = namesAround(home.scope);
   // Inside a class its own name is found too, but `A::A` would name the constructor.
   for (let end = path.length - Number(path.at(-1) === first.text); end >= 0; end--) {
     for (let start = end; start >= 0; start--) {
@@ -60,7 +60,7 @@ function scopesAround(scope: Scope | undefined): Scope[] {
 }
 
 /** The names of the namespaces and classes around the scope, outermost first. */
-function pathTo(inner: Scope): string[] {
+export function namesAround(inner: Scope): string[] {
   return scopesAround(inner).flatMap((scope) => {
     if (scope.cls) return scope.cls.name;
     const declares = ([, entries]: [string, readonly { entity: Entity }[]]): boolean =>

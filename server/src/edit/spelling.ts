@@ -1,6 +1,16 @@
 /** How a file spells things, so that new code reads like its own. */
 import type { Unit } from '../model/entities';
+import { cached } from '../source/maps';
+import { SourceFile } from '../source/source-file';
 import type { Plan } from './plan';
+
+const answers = new WeakMap<SourceFile, Map<string, unknown>>();
+
+/** Each fix in a file asks the same, and the answer takes a pass over all of it. */
+function ask<T>(unit: Unit, question: string, answer: (code: string) => T): T {
+  const known = cached(answers, unit.file, () => new Map<string, unknown>());
+  return cached(known, question, () => answer(cached(known, '', () => codeOf(unit)) as string)) as T;
+}
 
 function codeOf({ file, tree }: Unit): string {
   let code = '';
@@ -17,20 +27,25 @@ export function stdPrefix(unit: Unit, offset: number): string {
   const open = unit.tree.declarations.some(
     (decl) => decl.kind === 'using' && decl.namespace && decl.end <= offset && decl.name.parts.at(-1)!.text === 'std',
   );
-  return open && !/\bstd::\w+_ptr\b/.test(codeOf(unit)) ? '' : 'std::';
+  return open && !ask(unit, 'std', (code) => /\bstd::\w+_ptr\b/.test(code)) ? '' : 'std::';
 }
 
 /** `NULL` where the file says nothing else, or the standard has nothing else. */
 export function nullWord(plan: Plan, unit: Unit): string {
-  const code = codeOf(unit);
-  if (/\bnullptr\b/.test(code)) return 'nullptr';
-  return /\bNULL\b/.test(code) ? 'NULL' : plan.std < 2011 ? '0' : 'nullptr';
+  const used = ask(unit, 'null', (code) =>
+    ['nullptr', 'NULL'].filter((word) => new RegExp(`\\b${word}\\b`).test(code)),
+  );
+  return used[0] ?? (plan.std < 2011 ? '0' : 'nullptr');
 }
 
 /** One level of indentation. */
 export function indentStep(unit: Unit): string {
+  return ask(unit, 'indent', commonestStep);
+}
+
+function commonestStep(code: string): string {
   const counts = new Map<string, number>();
-  for (const [, outer, inner] of codeOf(unit).matchAll(
+  for (const [, outer, inner] of code.matchAll(
     /^([ \t]*)[^\r\n]*\{[ \t]*[\r\n]+(?=([ \t]+)(?!public|private|protected)\S)/gm,
   )) {
     const step = inner!.startsWith(outer!) ? inner!.slice(outer!.length) : '';
@@ -41,7 +56,10 @@ export function indentStep(unit: Unit): string {
 
 /** Whether the file puts the opening brace of a function, or of a statement, on a line of its own. */
 export function bracesOnOwnLine(unit: Unit, of: 'function' | 'statement'): boolean {
-  const code = codeOf(unit);
+  return ask(unit, of, (code) => prefersOwnLine(code, of));
+}
+
+function prefersOwnLine(code: string, of: 'function' | 'statement'): boolean {
   const start = of === 'statement' ? /^[ \t]*(?:if|while|for)\b/ : /^(?![ \t]*(?:\} *)?(?:if|while|for|else|switch)\b)/;
   const count = (end: RegExp): number => code.match(new RegExp(start.source + end.source, 'gm'))?.length ?? 0;
   return count(/.*\)(?: const)?[ \t]*[\r\n]+[ \t]*\{/) > count(/.*\)(?: const)?[ \t]*\{[ \t]*\r?$/);

@@ -1,10 +1,11 @@
 /** Turns a rule's fix into edits, and withholds it unless its result passes the check. */
-import { Needless, Plan, Refusal } from '../edit/plan';
+import { Needless, Plan, Refusal, refuse } from '../edit/plan';
 import type { Fix } from '../rules/rule';
 import type { FileEdit } from '../source/edits';
 import type { Place } from '../source/source-file';
 import type { Report } from './analysis';
 import { checkResult, narrowComparison } from './fix-results';
+import { Footprints } from './footprints';
 import type { Sources } from './sources';
 
 export interface OfferedFix extends Pick<Fix, 'title' | 'safety'> {
@@ -68,6 +69,27 @@ export function verifyFix(sources: Sources, fix: ResolvedFix): ResolvedFix {
   return attempt(fix, () =>
     checkResult(sources, [fix], narrowComparison(sources, [fix])) === 'whole' ? fix : { ...fix, safety: 'unsafe' },
   );
+}
+
+/** `verifyFix` for many. Those that cannot meet share one check, and are only looked at apart if it fails. */
+export function verifyFixes(sources: Sources, fixes: readonly ResolvedFix[]): Map<ResolvedFix, ResolvedFix> {
+  const verified = new Map(fixes.map((fix) => [fix, fix]));
+  const verify = (batch: readonly OfferedFix[]): void => {
+    if (batch.length === 1) return void verified.set(batch[0]!, verifyFix(sources, batch[0]!));
+    const all = attempt(batch[0]!, () =>
+      checkResult(sources, batch, narrowComparison(sources, batch)) === 'whole'
+        ? batch[0]!
+        : refuse('it is seen in part'),
+    );
+    if (!isOffered(all)) [batch.slice(0, batch.length >> 1), batch.slice(batch.length >> 1)].forEach(verify);
+  };
+  for (let open = fixes.filter(isOffered); open.length > 0;) {
+    const footprints = new Footprints(sources);
+    const batch = new Set(open.filter((fix) => footprints.add(fix)));
+    verify([...batch]);
+    open = open.filter((fix) => !batch.has(fix));
+  }
+  return verified;
 }
 
 function attempt({ title, safety }: Pick<Fix, 'title' | 'safety'>, resolve: () => OfferedFix): ResolvedFix {

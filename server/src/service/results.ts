@@ -3,7 +3,7 @@ import type { Related, Severity } from '../rules/rule';
 import type { Place } from '../source/source-file';
 import { contains } from '../source/span';
 import type { Analysis, Report } from './analysis';
-import { isOffered, planFixes, verifyFix } from './fixes';
+import { isOffered, planFixes, verifyFixes, type ResolvedFix } from './fixes';
 import type { Skipped } from './skipped';
 
 export interface Location {
@@ -74,24 +74,31 @@ export const DEFERRED = 'advice in a large project gets it only on request: run 
 export function resultsOf(analysis: Analysis, path: string, detail: FixDetail, largeJob: boolean): Results {
   const { reports, skipped } = analysis.check(path);
   const large = largeJob || reports.length * analysis.sources.fileAt(path)!.text.length > MAX_PLANNING_WORK;
-  const findings = reports.map((report) => {
-    if (!large || detail === 'none' || report.severity === 'error' || report.severity === 'warning') {
-      return findingOf(analysis, report, detail);
-    }
-    if (report.fixes.every(({ safety }) => safety === 'safe')) return findingOf(analysis, report, 'planned');
+  const isLoud = ({ severity }: Report): boolean => severity === 'error' || severity === 'warning';
+  const isDeferred = (report: Report): boolean =>
+    large && !isLoud(report) && report.fixes.some(({ safety }) => safety !== 'safe');
+  const planned = reports.map((report) =>
+    detail === 'none' || isDeferred(report) ? [] : planFixes(analysis.sources, report),
+  );
+  const checked = planned.filter((_, index) => detail === 'verified' && (!large || isLoud(reports[index]!)));
+  const verified = verifyFixes(analysis.sources, checked.flat());
+  const findings = reports.map((report, index) => {
+    const finding = findingOf(
+      analysis,
+      report,
+      planned[index]!.map((fix) => verified.get(fix) ?? fix),
+    );
+    if (detail === 'none' || !isDeferred(report)) return finding;
     return {
-      ...findingOf(analysis, report, 'none'),
+      ...finding,
       withheld: report.fixes.flatMap(({ title, onRequest }) => (onRequest ? [] : { title, reason: DEFERRED })),
     };
   });
   return { findings, skipped };
 }
 
-export function findingOf(analysis: Analysis, report: Report, detail: FixDetail): FindingResult {
-  const { sources } = analysis;
+export function findingOf(analysis: Analysis, report: Report, fixes: readonly ResolvedFix[]): FindingResult {
   const { place, rule, severity, message } = report;
-  const planned = detail === 'none' ? [] : planFixes(sources, report);
-  const fixes = detail === 'verified' ? planned.map((fix) => verifyFix(sources, fix)) : planned;
   const scopes = [report, ...report.related].map((each) => scopeOf(analysis, each.place));
   return {
     ...locate(place),
@@ -99,14 +106,12 @@ export function findingOf(analysis: Analysis, report: Report, detail: FixDetail)
     severity,
     message,
     related: report.related.map(noteOf),
-    fixes: fixes
-      .filter(isOffered)
-      .map(({ title, safety, edits, source }) => ({
-        title,
-        safety,
-        ...(source.onRequest && { onRequest: true }),
-        edits: edits.map((edit) => ({ ...locate(edit), text: edit.text })),
-      })),
+    fixes: fixes.filter(isOffered).map(({ title, safety, edits, source }) => ({
+      title,
+      safety,
+      ...(source.onRequest && { onRequest: true }),
+      edits: edits.map((edit) => ({ ...locate(edit), text: edit.text })),
+    })),
     withheld: fixes.flatMap((fix) =>
       isOffered(fix) ? [] : [{ ...(fix.place && locate(fix.place)), title: fix.title, reason: fix.reason }],
     ),
