@@ -23,6 +23,7 @@ import type { Callees } from './explore';
 import type { Fault } from './faults';
 import type { FieldSet } from './field-set';
 import { entryOf, follow, LazyFacts, noFacts, type FunctionFacts, type Paths } from './function-facts';
+import { record, type Recording } from './recording';
 import { causeOf, isSameProblem, keyOf, narrowed, runProgram, type RunResult } from './run-faults';
 import { stakeOf } from './stakes';
 import { summarize } from './summarize';
@@ -151,6 +152,13 @@ export class Analyzer {
     const routine = this.routines.of(fn);
     const graph = this.routines.graphOf(routine);
     return graph && behaviourOf(this.routines, this.effects, graph, entryOf(this.program.bodyOf(fn)!, routine));
+  }
+
+  /** The paths of a function with their states. With `closed`, it is run as a program. */
+  record(fn: Fn, closed: boolean): Recording[] {
+    const routine = this.routines.of(fn);
+    const graph = this.routines.graphOf(routine);
+    return graph ? record(this.routines, this.effects, graph, entryOf(this.program.bodyOf(fn)!, routine), closed) : [];
   }
 
   /** Drops what is known of functions that were edited, and all that rests on it. */

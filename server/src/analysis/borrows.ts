@@ -48,6 +48,7 @@ export function endBorrows(
   attributes.escaped = state.of(region.root).escaped;
   redirect(state, region, dead, holders);
   state.path.hazardous = true;
+  if (m.trial) m.record({ kind: 'end' }, dead, step);
   m.sign(dead);
   return dead;
 }

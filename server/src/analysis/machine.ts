@@ -209,6 +209,7 @@ export class Machine {
 
   report(problem: Problem, cause: Moment = this.state.moment): void {
     const { moment, path } = this.state;
+    this.trial?.watcher.reports?.(this, problem);
     this.sightings.push({
       problem,
       cause,

@@ -34,6 +34,8 @@ export interface Watcher {
   readonly follows?: (m: Machine, pointer: Value, step: Step) => void;
   /** A full expression is over. */
   readonly settles?: (m: Machine, step: Step) => void;
+  /** The path has met a problem, and may end with it. */
+  readonly reports?: (m: Machine, problem: Problem) => void;
   /** A variable is about to end, or an object to be freed. */
   readonly ends?: (m: Machine, address: Value) => void;
 }

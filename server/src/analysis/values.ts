@@ -41,6 +41,8 @@ export class Value {
   number = 0;
   operands: readonly [Value, Value] | undefined = undefined;
   routine: Routine | undefined = undefined;
+  /** For a dead address, the one whose place it took. */
+  twinOf: Value | undefined = undefined;
   /** For a content, the type that it was read as; for a variable, its own. */
   type: Type = UNKNOWN;
   /** The fields and elements of this address that some path has named. */
@@ -145,6 +147,7 @@ export class Values {
       this.interned.get(key) ??
       this.intern(key, 'dead', false, (value) => {
         value.key = of.variable;
+        value.twinOf = of;
         value.type = of.type;
       })
     );

@@ -11,7 +11,7 @@ export interface Copy {
 }
 
 /** The implicit copies on the way whose original was the faulty object, or led to it at the time. */
-export function copiesBehind({ witness, value }: Fault): Copy[] {
+export function copiesBehind({ witness, value }: Pick<Fault, 'witness' | 'value'>): Copy[] {
   const events = eventsOf(witness);
   if (!events.some(({ action }) => action.kind === 'copy')) return [];
   const memory = new Map<Value, Value>();

@@ -7,6 +7,7 @@ import { lint } from './lint';
 import { defineCommands } from './options';
 import { complain } from './output';
 import { roles } from './roles';
+import { trace } from './trace';
 
 export async function runCommandLine(args: readonly string[], lsp: () => Promise<void>): Promise<void> {
   // A reader such as `head` may close the pipe early, which is no fault.
@@ -14,7 +15,7 @@ export async function runCommandLine(args: readonly string[], lsp: () => Promise
     stream.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? process.exitCode : 2));
   }
   try {
-    await defineCommands({ lint, roles, graph, explain, lsp }).parseAsync(args, { from: 'user' });
+    await defineCommands({ lint, roles, graph, trace, explain, lsp }).parseAsync(args, { from: 'user' });
   } catch (error) {
     process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
     if (error instanceof CommanderError) return;

@@ -41,6 +41,7 @@ export interface Actions {
   lint(paths: string[], options: LintOptions): Promise<void>;
   roles(paths: string[], options: InputOptions): Promise<void>;
   graph(paths: string[], options: InputOptions & { readonly class?: string }): Promise<void>;
+  trace(at: FileLine, paths: string[], options: InputOptions): Promise<void>;
   explain(rule: string | undefined): void;
   lsp(): Promise<void>;
 }
@@ -54,6 +55,7 @@ Examples:
   ownlint --diff --at list.h:12 --to unique
   ownlint --write-baseline ownlint-baseline.json
   ownlint --baseline ownlint-baseline.json --format github
+  ownlint trace list.cpp:9
   ownlint explain shared-parent
 
 Exit status: 0 nothing at or above --fail-on, 1 findings, 2 wrong usage or an error.`;
@@ -103,6 +105,10 @@ export function defineCommands(actions: Actions): Command {
   readsInput(root.command('graph').description('draw which classes own which'), ['mermaid', 'dot', 'svg', 'json'])
     .option('--class <name>', "keep one class's surroundings")
     .action((paths: string[], _, command: Command) => actions.graph(paths, merged(command)));
+  const trace = root.command('trace').description('show memory after each step that leads to a finding');
+  readsInput(trace.argument('<file:line>', 'the place of the finding', parseFileLine), ['text', 'json', 'svg']).action(
+    (at: FileLine, paths: string[], _, command: Command) => actions.trace(at, paths, merged(command)),
+  );
   root
     .command('explain')
     .description("print a rule's page, or list the rules")

@@ -1,0 +1,5 @@
+/** Messages mark code with backticks, which a terminal and Markdown can show. Other places get quotes. */
+
+export function withoutMarks(message: string): string {
+  return message.replace(/`([^`]*)`(s\b)?/g, (_, code: string, plural?: string) => (plural ? `${code}s` : `'${code}'`));
+}
