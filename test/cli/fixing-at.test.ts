@@ -102,7 +102,7 @@ test('--verify-with runs once for a batch that passes', () => {
 test('--verify-with halves a batch that fails, down to the fix that is to blame', () => {
   const folder = folderWith({ 'a.cpp': CRATES });
   const { stderr } = folder.run([...BULK, 'echo >> ../runs; grep -q "~Crate11()" a.cpp']);
-  expect(stderr).toMatch(/a\.cpp:58: .* is not applied because/);
+  expect(stderr).toMatch(/a\.cpp:57: .* is not applied because/);
   expect(folder.read('a.cpp').match(/~Crate\d+/g)).toEqual(['~Crate11']);
   expect(folder.read('../runs')).toHaveLength(9);
 });

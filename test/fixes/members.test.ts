@@ -257,3 +257,20 @@ int main() {
   );
   expect(fixed).toContain('unlinked = std::exchange(');
 });
+
+compilingTest('the elements of a map still die in the order of their keys', () => {
+  const fixed = expectFixed(
+    `#include <cstdio>
+#include <map>
+struct Lodger { int room; ~Lodger() { std::printf("%d", room); } };
+struct Hostel {
+    std::map<int, Lodger*> lodgers;
+    void admit(int room) { if (!lodgers.count(room)) lodgers[room] = new Lodger{room}; }
+    ~Hostel() { for (auto& entry : lodgers) delete entry.second; }
+};
+int main() { Hostel hostel; for (int room = 1; room < 4; room++) hostel.admit(room); }
+`,
+    'owning-raw',
+  );
+  expect(fixed).toContain('for (auto& entry : lodgers) entry.second.reset();');
+});

@@ -15,16 +15,6 @@ Guest::~Guest() { std::printf("%d", %); }`,
     '1',
   ],
   [
-    'a constructor that a map calls',
-    'owning-raw',
-    `#include <map>
-struct Key {};
-struct Lock { Key* key; Lock(Key* given) : key(given) {} Lock(const Lock&) = delete; ~Lock() { delete key; } };
-void fit(std::map<int, Lock>& locks) { Lock spare(new Key); % }`,
-    'locks.emplace(1, new Key);',
-    '',
-  ],
-  [
     'a bit-field as an argument',
     'prefer-make',
     `#include <memory>
@@ -145,4 +135,17 @@ public:
     void add() { Bead* bead = new Bead; if (!knot) bead->after = bead; else { bead->after = knot->after; knot->after = bead; } knot = bead; }
 };`;
   expect(fix(program, { select: ['leak'] })).toBe(program);
+});
+
+test('a constructor that a map calls keeps its signature', () => {
+  const titles = (use) =>
+    lint(
+      `#include <map>
+struct Key {};
+struct Lock { Key* key; Lock(Key* given) : key(given) {} Lock(const Lock&) = delete; ~Lock() { delete key; } };
+void fit(std::map<int, Lock>& locks) { Lock spare(new Key); ${use} }`,
+      { select: ['owning-raw'] },
+    ).flatMap(({ fixes }) => fixes);
+  expect(titles('locks.emplace(1, new Key);')).toEqual(['Make `key` a `unique_ptr`']);
+  expect(titles('')).toHaveLength(2);
 });

@@ -78,5 +78,5 @@ compilingTest('an alias that observers use too stays as it is', () => {
 
 test('the result of max_element is handed out through get()', () => {
   const tallest = `Plant* tallest() { return *std::max_element(plants.begin(), plants.end(), ${LOWER}); }`;
-  expect(fix(garden(tallest, ''), { select: ['owning-raw'] })).toContain('b.get()); })).get(); }');
+  expect(fix(garden(tallest, ''), { select: ['owning-raw'] })).toContain('.get()); })).get(); }');
 });

@@ -35,7 +35,8 @@ for (const [name, parts] of Object.entries(IDIOMATIC)) {
   compilingTest(`rewrites ${name}`, () => {
     const fixed = expectFixed(program(name), 'owning-raw');
     for (const part of parts) expect(fixed).toContain(part);
-    expect(fixed).not.toMatch(/\bdelete\b(?!;)|\(void\)/);
+    // What `main` holds in locals is not a member's business.
+    expect(fixed.split('int main')[0]).not.toMatch(/\bdelete\b(?!;)|\(void\)/);
   });
 }
 

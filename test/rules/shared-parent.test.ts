@@ -201,7 +201,7 @@ int main() {
     [
       'a node is unlinked through a raw pointer',
       'void drop(Node* n) { n->prev->next = n->next; n->next->prev = n->prev; }',
-      /once it is unlinked/,
+      /`drop` would destroy an object that `tail` may still lead to/,
     ],
     ['it is given a new object', 'void pad() { head->prev = std::make_shared<Node>(); }', /given new objects/],
     [

@@ -1,9 +1,9 @@
 /** Converts a pointer because the user asks for it, whether or not a rule has anything to say about it. */
-import { Plan, refuse } from '../../edit/plan';
-import { Variable } from '../../model/entities';
+import { refuse, type Plan } from '../../edit/plan';
+import type { Variable } from '../../model/entities';
 import { isPointer, pointersIn, type Holding } from '../../model/types';
 import { cycleReportedAt } from '../../ownership/cycles/field-cycles';
-import { Ownership } from '../../ownership/ownership';
+import type { Ownership } from '../../ownership/ownership';
 import { destinationsOf } from '../../ownership/uses/slots';
 import { holdLocal } from '../leaks/hold-local';
 import { makeRawObserver } from '../owners/raw-observer';

@@ -1,11 +1,11 @@
 /** Picks the smallest rewrite that makes a field a `unique_ptr`: in place, or with the whole structure that it is part of. */
 import { isEntryPoint } from '../../analysis/analyzer';
-import { Needless, Plan, Refusal, refuse } from '../../edit/plan';
+import { Needless, Plan, refuse, type Refusal } from '../../edit/plan';
 import { isVirtual } from '../../model/classes';
-import { Fn, Variable } from '../../model/entities';
-import { Program } from '../../model/program';
+import type { Fn, Variable } from '../../model/entities';
+import type { Program } from '../../model/program';
 import { pointeeOf } from '../../model/types';
-import { Ownership } from '../../ownership/ownership';
+import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink } from '../../ownership/roles';
 import { HEADER } from '../../source/file-kinds';
 import { comparePlaces } from '../../source/source-file';

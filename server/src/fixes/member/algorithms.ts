@@ -1,8 +1,8 @@
 /** Lets a standard algorithm go on handing raw pointers to its function, where the range now holds `unique_ptr`s. */
 import { unusedName } from '../../edit/names';
-import { Plan } from '../../edit/plan';
+import type { Plan } from '../../edit/plan';
 import { algorithmModel } from '../../library/functions';
-import { Body } from '../../model/body';
+import type { Body } from '../../model/body';
 import { libraryCallName } from '../../model/calls';
 import { pointeeOf } from '../../model/types';
 import type { ExprOf } from '../../syntax/ast';

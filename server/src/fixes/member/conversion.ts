@@ -1,10 +1,10 @@
 /** What the parts of a conversion of members share while it runs. */
-import { Plan } from '../../edit/plan';
-import { Body } from '../../model/body';
-import { Variable } from '../../model/entities';
-import { Program } from '../../model/program';
+import type { Plan } from '../../edit/plan';
+import type { Body } from '../../model/body';
+import type { Variable } from '../../model/entities';
+import type { Program } from '../../model/program';
 import type { Type } from '../../model/types';
-import { Ownership } from '../../ownership/ownership';
+import type { Ownership } from '../../ownership/ownership';
 import { cached } from '../../source/maps';
 import type { Expr, Stmt } from '../../syntax/ast';
 import { walk, type Node } from '../../syntax/walk';

@@ -1,9 +1,9 @@
 /** Follows a container of owners to each expression that names one of its elements, through loops and iterators. */
 import { refuse } from '../../edit/plan';
 import { CONTAINER_METHODS, containerMethodDoes, type ContainerMethod } from '../../library/methods';
-import { Body } from '../../model/body';
+import type { Body } from '../../model/body';
 import { callsLibrary, movedOperand } from '../../model/calls';
-import { Variable } from '../../model/entities';
+import type { Variable } from '../../model/entities';
 import { transferOf } from '../../model/transfers';
 import { isReference, pointeeOf } from '../../model/types';
 import { assignmentTo, bare, isNull, methodCallOn } from '../../ownership/uses/mentions';
@@ -11,7 +11,7 @@ import { slotOf } from '../../ownership/uses/slots';
 import { lastPart, type Expr, type ExprOf, type StmtOf } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { adaptAlgorithm } from './algorithms';
-import { Conversion, type Member } from './conversion';
+import type { Conversion, Member } from './conversion';
 import { nullGuardAround } from './neighbours';
 import { give } from './stores';
 

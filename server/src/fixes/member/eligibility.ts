@@ -1,21 +1,21 @@
 /** Whether a member can become a `unique_ptr` by itself, with raw pointers all around it. */
 import { refuse } from '../../edit/plan';
-import { Body } from '../../model/body';
-import { Variable, type Context } from '../../model/entities';
-import { Program } from '../../model/program';
+import type { Body } from '../../model/body';
+import type { Context, Variable } from '../../model/entities';
+import type { Program } from '../../model/program';
 import { describeType, isPointer, pointeeOf, type Type } from '../../model/types';
 import { isHandedOn } from '../../ownership/classes/handovers';
 import { calleeOf, depthMadeBy, depthOf, reachOf } from '../../ownership/classes/reach';
 import { linksBehind } from '../../ownership/classes/unfreed';
 import type { FreeSite } from '../../ownership/frees';
-import { Ownership } from '../../ownership/ownership';
+import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink } from '../../ownership/roles';
 import { isLoop } from '../../ownership/uses/execution-order';
 import { lastPart, type TypeRef, type TypeRefOf } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
 import { endOf } from '../conditions/destruction';
 import { checkField, ownedTypeOf } from '../unique/field-hazards';
-import { Conversion, type Member } from './conversion';
+import type { Conversion, Member } from './conversion';
 import { coversAll } from './elements';
 import { isGivenUp, isOwnMember } from './neighbours';
 

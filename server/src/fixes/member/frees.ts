@@ -1,9 +1,9 @@
 /** Turns the `delete`s of a member into `reset()`, and drops those whose work the `unique_ptr` does anyway. */
 import { refuse } from '../../edit/plan';
 import { containerMethodDoes } from '../../library/methods';
-import { Body } from '../../model/body';
+import type { Body } from '../../model/body';
 import { callsLibrary } from '../../model/calls';
-import { Variable } from '../../model/entities';
+import type { Variable } from '../../model/entities';
 import { isPointer } from '../../model/types';
 import { isLoop, nodesAfter } from '../../ownership/uses/execution-order';
 import { assignmentTo, isFollowed, names, smartReceiver } from '../../ownership/uses/mentions';
@@ -11,7 +11,7 @@ import { contains } from '../../source/span';
 import type { Expansion, Expr, ExprOf, Stmt } from '../../syntax/ast';
 import { someNode, walk, type Node } from '../../syntax/walk';
 import { closed, isBehindConst, isRepeatable } from '../unique/expressions';
-import { Conversion, type Member } from './conversion';
+import type { Conversion, Member } from './conversion';
 import { coversAll } from './elements';
 import { isOwnMember, nullGuardAround, nullingAfter } from './neighbours';
 
@@ -87,6 +87,9 @@ function isRedundant(c: Conversion, body: Body, free: Free, all: readonly Free[]
   if (body.fn?.role === 'destructor' && body.owner === member.field.owner && own) {
     if (block !== body.roots.at(-1)) return false;
     if (member.quiet) return !later.some((each) => names(body, each, member.field) || sees(each));
+    // A map or a set destroys its elements in an order of its own, which their destructors would show.
+    const { type } = member.field;
+    if (type.kind === 'container' && (type.shape === 'map' || type.shape === 'set')) return false;
     return later.every(({ kind }) => kind === 'empty') && diesInTurn(c, free, all);
   }
   const store = later[0]?.kind === 'expression' ? later[0].expr : undefined;

@@ -4,14 +4,14 @@
  */
 import { retypeVariables, type Retyping } from '../../edit/declarators';
 import { addInclude } from '../../edit/includes';
-import { Plan, refuse } from '../../edit/plan';
+import { refuse, type Plan } from '../../edit/plan';
 import { respell } from '../../edit/qualify';
 import { baseTypeOf, spellPointee } from '../../edit/retype';
 import { stdPrefix } from '../../edit/spelling';
-import { Body } from '../../model/body';
-import { Fn, Variable } from '../../model/entities';
+import type { Body } from '../../model/body';
+import type { Fn, Variable } from '../../model/entities';
 import { pointeeOf, type Type } from '../../model/types';
-import { Ownership } from '../../ownership/ownership';
+import type { Ownership } from '../../ownership/ownership';
 import { isNull } from '../../ownership/uses/mentions';
 import { cached } from '../../source/maps';
 import type { Span } from '../../source/span';

@@ -1,13 +1,13 @@
 /** What the statements around one mention of a member do to the same pointer. */
-import { Body } from '../../model/body';
+import type { Body } from '../../model/body';
 import { callsLibrary } from '../../model/calls';
-import { Variable } from '../../model/entities';
+import type { Variable } from '../../model/entities';
 import { isLoop } from '../../ownership/uses/execution-order';
 import { assignmentTo, isFollowed, isNull, isNullTest, names } from '../../ownership/uses/mentions';
 import { contains } from '../../source/span';
 import { lastPart, type Expr, type Initializer, type Stmt, type StmtOf } from '../../syntax/ast';
 import { someNode, type Node } from '../../syntax/walk';
-import { Conversion } from './conversion';
+import type { Conversion } from './conversion';
 
 export function isOwnMember(pointer: Expr): boolean {
   return pointer.kind === 'name' || (pointer.kind === 'member' && pointer.object.kind === 'this');

@@ -1,13 +1,13 @@
 /** Edits the reads of a member, so that the code around them still gets a raw pointer. */
 import { unusedName } from '../../edit/names';
-import { Plan, refuse } from '../../edit/plan';
+import { refuse, type Plan } from '../../edit/plan';
 import { respell } from '../../edit/qualify';
 import { spellPointee } from '../../edit/retype';
 import { twinsOf } from '../../edit/signatures';
 import { addAround } from '../../edit/statements';
-import { Body } from '../../model/body';
+import type { Body } from '../../model/body';
 import { callsLibrary, libraryCallName } from '../../model/calls';
-import { Variable } from '../../model/entities';
+import type { Variable } from '../../model/entities';
 import { transferOf, type Transfer } from '../../model/transfers';
 import { describeType, isReference, UNKNOWN } from '../../model/types';
 import { isFollowed, isNull, isNullTest, names } from '../../ownership/uses/mentions';
@@ -15,7 +15,7 @@ import { contains } from '../../source/span';
 import type { Expr, ExprOf } from '../../syntax/ast';
 import { isWritten } from '../unique/choices';
 import { isRepeatable } from '../unique/expressions';
-import { Conversion, type Member } from './conversion';
+import type { Conversion, Member } from './conversion';
 import { writtenTypeOf } from './eligibility';
 import { isEmptyAt, nullingAfter } from './neighbours';
 
@@ -79,6 +79,11 @@ function handOver(c: Conversion, body: Body, read: Expr, { how, site, type, targ
 /** Adds `get()` to an expression that is now a `unique_ptr`, where that would not read the same. */
 export function lend({ plan }: Conversion, body: Body, { array }: Member, expr: Expr): void {
   if (!needsRaw(body, expr, array)) return;
+  const parent = body.parentOf(expr);
+  if (array && parent?.kind === 'unary' && parent.op === '*' && !isOpen(expr) && !expr.outer) {
+    plan.replace(body.unit, { start: parent.start, end: expr.start }, '');
+    return plan.wrap(body.unit, expr, '', '[0]');
+  }
   if (expr.kind === 'unary' && !expr.outer && expr.operand.kind === 'name') {
     plan.replace(body.unit, { start: expr.start, end: expr.operand.start }, '');
     return plan.wrap(body.unit, expr, '', '->get()');

@@ -1,12 +1,12 @@
 /** Edits what gives a member its object: initialisers and assignments. */
-import { Plan, refuse } from '../../edit/plan';
+import { refuse, type Plan } from '../../edit/plan';
 import { stdPrefix } from '../../edit/spelling';
-import { Body } from '../../model/body';
+import type { Body } from '../../model/body';
 import { movedOperand } from '../../model/calls';
 import { isLvalue } from '../../model/expression-types';
 import { transferOf } from '../../model/transfers';
 import { depthOf } from '../../ownership/classes/reach';
-import { Ownership } from '../../ownership/ownership';
+import type { Ownership } from '../../ownership/ownership';
 import { isLoop } from '../../ownership/uses/execution-order';
 import { bare, isNull, isNullTest, names, smartReceiver } from '../../ownership/uses/mentions';
 import { contains } from '../../source/span';
@@ -14,7 +14,7 @@ import type { Expr, ExprOf, MemberInit, VariableDecl } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
 import { canMakeUnique, spellMaker, typeAfterNew } from '../owners/new-expressions';
 import { isRepeatable } from '../unique/expressions';
-import { Conversion, type Member } from './conversion';
+import type { Conversion, Member } from './conversion';
 import { isEmptyAt, isGivenUp, nullingAfter } from './neighbours';
 import { enclose, isExchange, lend } from './reads';
 

@@ -1,10 +1,10 @@
 /** The mentions of a member in code that is not read, such as another `#if` branch. Only their text tells what they do. */
 import { refuse } from '../../edit/plan';
-import { Variable, type Unit } from '../../model/entities';
-import { Program } from '../../model/program';
+import type { Unit, Variable } from '../../model/entities';
+import type { Program } from '../../model/program';
 import type { Place } from '../../source/source-file';
 import { lastPart } from '../../syntax/ast';
-import { Conversion, type Member } from './conversion';
+import type { Conversion, Member } from './conversion';
 
 const COMMENT_OR_STRING = /\/\/.*|\/\*[^]*?\*\/|"(?:\\.|[^"\\\n])*"/.source;
 
@@ -54,6 +54,8 @@ function unreadMentions(program: Program, field: Variable, unit: Unit): { starts
   const mentions = [...unit.file.text.matchAll(new RegExp(`${COMMENT_OR_STRING}|\\b(${name})\\b`, 'g'))];
   return {
     starts: mentions.flatMap((match) => (match[1] && !read.has(match.index) ? match.index : [])),
-    ambiguous: [...read.values()].some((each) => each !== field),
+    ambiguous: [...read].some(
+      ([start, each]) => each !== field && !(unit === field.unit && start === field.place.start),
+    ),
   };
 }

@@ -1,5 +1,5 @@
 /** What a `new` makes, and whether `make_unique` would make the same. */
-import { Plan } from '../../edit/plan';
+import type { Plan } from '../../edit/plan';
 import type { Body } from '../../model/body';
 import { isBitField } from '../../model/classes';
 import type { Variable } from '../../model/entities';

@@ -1,15 +1,15 @@
 /** A `unique_ptr` destroys its object through its own type, which a derived object needs a virtual destructor for. */
-import { Plan } from '../../edit/plan';
+import type { Plan } from '../../edit/plan';
 import { libraryCallName } from '../../model/calls';
 import { hasVirtualDestructor } from '../../model/classes';
-import { Variable } from '../../model/entities';
-import { Program } from '../../model/program';
+import type { Variable } from '../../model/entities';
+import type { Program } from '../../model/program';
 import { isOpaque, pointeeOf, type Type } from '../../model/types';
-import { Ownership } from '../../ownership/ownership';
+import type { Ownership } from '../../ownership/ownership';
 import { targetOf } from '../../ownership/roles';
 import type { Expr } from '../../syntax/ast';
 import { makeDestructorVirtual } from '../classes/virtual-destructor';
-import { Structure } from './structure';
+import type { Structure } from './structure';
 
 /** `made` are the types of the objects that the field may get. */
 export function makeDeletable(plan: Plan, ownership: Ownership, field: Variable, made: readonly Type[]): void {

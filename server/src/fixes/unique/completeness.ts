@@ -1,12 +1,12 @@
 /** A `unique_ptr` needs the whole type of its object wherever it may destroy one, where a raw pointer needed only its name. */
 import { addPublicMembers, endOfMember } from '../../edit/members';
-import { Plan, refuse } from '../../edit/plan';
+import { refuse, type Plan } from '../../edit/plan';
 import { onlyLooks } from '../../library/methods';
-import { Body } from '../../model/body';
+import type { Body } from '../../model/body';
 import { callsLibrary } from '../../model/calls';
 import { isAggregate, specialKindOf } from '../../model/classes';
-import { ClassInfo, Fn, Variable, type FunctionSite, type Unit } from '../../model/entities';
-import { Program } from '../../model/program';
+import type { ClassInfo, Fn, FunctionSite, Unit, Variable } from '../../model/entities';
+import type { Program } from '../../model/program';
 import { classOf, describeType } from '../../model/types';
 import { assignmentTo, methodCallOn } from '../../ownership/uses/mentions';
 import type { Place } from '../../source/source-file';

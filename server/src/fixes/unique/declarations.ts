@@ -3,7 +3,7 @@ import { retypeVariables, type Retyping } from '../../edit/declarators';
 import { refuse, type Plan } from '../../edit/plan';
 import { baseTypeOf } from '../../edit/retype';
 import type { Body } from '../../model/body';
-import { Fn, type Variable } from '../../model/entities';
+import type { Fn, Variable } from '../../model/entities';
 import { describeType, isPointer, isReference, pointersIn } from '../../model/types';
 import type { VariableDecl } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';

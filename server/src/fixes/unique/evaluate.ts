@@ -1,5 +1,5 @@
 /** Runs expressions on one path. `read` looks at a pointer, and `take` hands its object over. */
-import { Variable } from '../../model/entities';
+import type { Variable } from '../../model/entities';
 import { objectTypeOf } from '../../model/expression-types';
 import { isReference } from '../../model/types';
 import { slotOf } from '../../ownership/uses/slots';

@@ -1,11 +1,11 @@
 /** Reasons why a field cannot be a `unique_ptr`, whatever its uses are. */
 import { refuse } from '../../edit/plan';
 import { lineageOf, specialKindOf } from '../../model/classes';
-import { ClassInfo, Variable } from '../../model/entities';
-import { Program } from '../../model/program';
+import type { ClassInfo, Variable } from '../../model/entities';
+import type { Program } from '../../model/program';
 import { classOf, innermostOf, isPointer, pointersIn, type Type } from '../../model/types';
 import { reachOf } from '../../ownership/classes/reach';
-import { Ownership } from '../../ownership/ownership';
+import type { Ownership } from '../../ownership/ownership';
 import { isSelfLink } from '../../ownership/roles';
 import { isDeleteThis } from '../../ownership/uses/mentions';
 import { checkNotOutlived } from '../conditions/lasting-objects';

@@ -1,5 +1,5 @@
 /** Edits the calls into the standard library whose meaning depends on the type of the pointers. */
-import { Plan, refuse } from '../../edit/plan';
+import { refuse, type Plan } from '../../edit/plan';
 import { algorithmModel, functionDoes, handsOn } from '../../library/functions';
 import {
   CONTAINER_METHODS,

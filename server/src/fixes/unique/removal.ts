@@ -1,7 +1,7 @@
 /** Removes statements, with the blocks, branches and loops that they leave hollow. */
-import { Plan } from '../../edit/plan';
+import type { Plan } from '../../edit/plan';
 import { removeCode, removeStatement } from '../../edit/statements';
-import { Body } from '../../model/body';
+import type { Body } from '../../model/body';
 import type { Stmt } from '../../syntax/ast';
 import { childrenOf, isStatement, type Node } from '../../syntax/walk';
 import { isRepeatable } from './expressions';

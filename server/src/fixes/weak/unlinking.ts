@@ -1,13 +1,13 @@
 /** A node that takes itself out of its list drops its last owner, once the link back to it is weak. */
 import { addInclude } from '../../edit/includes';
 import { unusedName } from '../../edit/names';
-import { Plan, refuse } from '../../edit/plan';
+import { refuse, type Plan } from '../../edit/plan';
 import { stdPrefix } from '../../edit/spelling';
 import { addAround } from '../../edit/statements';
-import { Body } from '../../model/body';
-import { Variable } from '../../model/entities';
+import type { Body } from '../../model/body';
+import type { Variable } from '../../model/entities';
 import { describeType, isPointer, pointeeOf } from '../../model/types';
-import { Ownership } from '../../ownership/ownership';
+import type { Ownership } from '../../ownership/ownership';
 import { isLoop } from '../../ownership/uses/execution-order';
 import type { ExprOf, Stmt } from '../../syntax/ast';
 import type { Node } from '../../syntax/walk';
