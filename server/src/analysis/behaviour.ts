@@ -1,15 +1,15 @@
 /** What a program is seen to do when it runs: its output, its calls of code out of view, and its changes to global numbers. */
 import type { Graph } from '../ir/graph';
-import { Routines } from '../ir/routines';
+import type { Routines } from '../ir/routines';
 import { innermost, type Step } from '../ir/step';
 import { FUNCTIONS } from '../library/functions';
 import { append, cached } from '../source/maps';
 import { isExpression, walk, type Node } from '../syntax/walk';
 import { assumptionsOf } from './assumptions';
-import { EffectTable } from './effect-table';
-import { Frame, Machine } from './machine';
+import type { EffectTable } from './effect-table';
+import type { Frame, Machine } from './machine';
 import { Run } from './run';
-import { State } from './state';
+import type { State } from './state';
 import { Trial } from './trial';
 
 /** One thing that shows, named so that an edit to the pointers around it leaves the name as it is. */

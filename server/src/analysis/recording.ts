@@ -1,15 +1,16 @@
 /** Follows a function once more, and keeps the machine's state after each statement, for a picture. */
 import type { Graph } from '../ir/graph';
-import { Routines } from '../ir/routines';
+import type { Routines } from '../ir/routines';
 import type { Step } from '../ir/step';
 import { append } from '../source/maps';
 import { assumptionsOf } from './assumptions';
-import { EffectTable } from './effect-table';
+import type { EffectTable } from './effect-table';
 import type { Event } from './events';
 import type { Problem } from './faults';
-import { Frame } from './machine';
+import type { Frame } from './machine';
 import { State } from './state';
 import { Trial } from './trial';
+import type { Value } from './values';
 
 /** Each takes a copy of the state. */
 const MAX_SNAPSHOTS = 12_000;
@@ -21,6 +22,8 @@ export interface Snapshot {
   readonly step: Step;
   /** The call that is under way. Absent once the function has returned. */
   readonly frame: Frame | undefined;
+  /** What the function has returned. */
+  readonly result?: Value | undefined;
 }
 
 /** One path, from the start of the function to a problem or to its end. */
@@ -65,7 +68,8 @@ export function record(
       if (recordings.length < MAX_SNAPSHOTS) add({ state: state.clone(), step: problem.step, frame }, problem);
     },
   });
-  const { states } = closed ? trial.run(graph.routine, graph) : trial.explore(graph.routine, graph);
-  for (const state of states) add({ state, step: { ...entry, atEnd: true }, frame: undefined });
+  const { states, results } = closed ? trial.run(graph.routine, graph) : trial.explore(graph.routine, graph);
+  for (const state of states)
+    add({ state, step: { ...entry, atEnd: true }, frame: undefined, result: results?.get(state) });
   return recordings;
 }

@@ -43,6 +43,8 @@ export interface Watcher {
 export interface Outcome {
   /** Those in which it returns. If it never does, those in which its loops were given up. */
   readonly states: readonly State[];
+  /** What each of them returns, where that is a pointer, a reference or a view. */
+  readonly results?: ReadonlyMap<State, Value | undefined>;
   /** The cycles that its paths lose on their way, each with the newest event of the moment. */
   readonly lost: readonly (Problem & { readonly kind: 'cycle'; readonly trace: Event | undefined })[];
 }
@@ -72,10 +74,8 @@ export class Trial {
     } catch (signal) {
       if (signal !== TOO_COMPLEX && !(signal instanceof RangeError)) throw signal;
     }
-    return this.outcome(
-      machine,
-      exits.flatMap(({ state, throws }) => (throws ? [] : state)),
-    );
+    const results = new Map(exits.filter(({ throws }) => !throws).map(({ state, returned }) => [state, returned]));
+    return { ...this.outcome(machine, [...results.keys()]), results };
   }
 
   /** Runs a whole program. */

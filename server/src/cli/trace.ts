@@ -1,8 +1,9 @@
 /** `ownlint trace FILE:LINE [PATH…]` */
-import { jobsFor } from '../host/batch';
+
 import { UserError } from '../host/errors';
 import { HeaderUsers } from '../host/header-users';
 import { Analysis } from '../service/analysis';
+import { jobsFor } from '../service/jobs';
 import { traceOf } from '../service/trace';
 import { dangles, type Memory, type Trace, type TracePointer } from '../service/trace/model';
 import { drawTrace } from '../service/trace/svg';
@@ -50,7 +51,7 @@ function text({ rule, message, example, steps }: Trace): string {
     lines.push(
       '',
       `${index + 1}. ${step.message}`,
-      `   ${step.file}:${step.line}: ${step.code}`,
+      `   ${step.inExample ? 'example' : `${step.file}:${step.line}`}: ${step.code}`,
       ...memoryLines(step).map((line) => `     ${line}`),
     );
   });

@@ -9,6 +9,11 @@ import type { Place } from '../source/source-file';
 export const SEVERITIES = ['error', 'warning', 'info', 'hint'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
+/** An error or a warning, as against advice. */
+export function isFault({ severity }: { readonly severity: Severity }): boolean {
+  return severity === 'error' || severity === 'warning';
+}
+
 export interface Rule {
   readonly id: string;
   readonly severity: Severity;

@@ -2,17 +2,17 @@
 import { namesAround } from '../../edit/qualify';
 import { hasFixedSize } from '../../ir/storage';
 import { specialKindOf } from '../../model/classes';
-import { ClassInfo, Fn, Variable } from '../../model/entities';
+import type { ClassInfo, Fn, Variable } from '../../model/entities';
 import { isText } from '../../model/library-types';
 import { describeType, isPointer, pointeeOf, pointersIn, type Type } from '../../model/types';
-import { Ownership } from '../../ownership/ownership';
+import type { Ownership } from '../../ownership/ownership';
 import { targetOf } from '../../ownership/roles';
 import { isNull } from '../../ownership/uses/mentions';
 import { codeRegions } from '../../source/fences';
 import { samePlace } from '../../source/source-file';
 import { contains } from '../../source/span';
-import { Analysis, type Report } from '../analysis';
-import { Sources } from '../sources';
+import type { Analysis, Report } from '../analysis';
+import type { Sources } from '../sources';
 import { symptomsOf } from './symptoms';
 
 export interface Example {
@@ -42,8 +42,9 @@ export function* examplesFor(analysis: Analysis, report: Report, own: Fn | undef
     `${typeName(cls)} ${variable}${argumentsFor(cls, '')};`,
     ...filling(ownership, cls, field, `${variable}.`),
   ];
+  const isShared = /^(?:double-owner|unowned-this)$/.test(report.rule);
   const call = own?.role === 'function' && !own.name.startsWith('operator') ? [`a.${callOf(own)};`] : [];
-  if (call[0] && (symptomsOf(report.rule).includes('cycle') || report.rule === 'double-owner'))
+  if (call[0] && (symptomsOf(report.rule).includes('cycle') || isShared))
     yield example(`auto a = std::make_shared<${typeName(cls)}>${argumentsFor(cls, '()')};`, call[0].replace('.', '->'));
   if (field && isPointer(field.type, 'unique') && targetOf(field))
     yield example(

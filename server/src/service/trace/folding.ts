@@ -1,7 +1,7 @@
 /** Leaves out the objects and the steps that do not matter to a fault. */
-import { Frame } from '../../analysis/machine';
+import type { Frame } from '../../analysis/machine';
 import type { Snapshot } from '../../analysis/recording';
-import { Fn } from '../../model/entities';
+import type { Fn } from '../../model/entities';
 import type { Memory } from './model';
 
 const MAX_OBJECTS = 9;

@@ -1,18 +1,21 @@
 /** Where the boxes of a trace lie, and the ways that its arrows take between them. */
 import { grouped } from '../../source/maps';
 import { placeObjects, type Cell } from './layout';
-import type { Memory, TracePointer } from './model';
+import { valueOf, type Memory, type TracePointer } from './model';
 
 export const CHAR_WIDTH = 7.9;
 export const ROW = 22;
 export const HEADER = 26;
 export const MAX_NAME = 22;
 const MARGIN = 12;
-const GUTTER = 50;
-const LANE = 46;
-const TRACK = 7;
-/** Room for "dangles" beside a pointer's name. */
-const VALUE_WIDTH = 66;
+const GUTTER = 44;
+const LANE = 42;
+const TRACK = 6;
+const ARROWHEAD = 12;
+const VALUE_CHAR_WIDTH = 7.3;
+const MIN_WIDTH = 84;
+/** Room for "leaked" beside the count of owners. */
+const WIDTH_WITH_COUNT = 128;
 
 export interface Box {
   readonly x: number;
@@ -40,25 +43,23 @@ export class Geometry {
       fullest.flatMap((step) => step.pointers),
       ({ id }) => id,
     ).map(([first]) => first!);
-    const widthOf = (texts: readonly string[], extra: number): number =>
-      Math.max(0, ...texts.map(({ length }) => Math.min(length, MAX_NAME) * CHAR_WIDTH + extra));
+    const values = steps.flatMap((step) =>
+      step.pointers.map((pointer) => ({ pointer, value: valueOf(pointer, step) })),
+    );
+    const rowWidths = (holder: string | null): number[] =>
+      values
+        .filter(({ pointer }) => pointer.in === holder)
+        .map(({ pointer, value }) => widthOf(pointer.name) + (value ? (value.length + 1) * VALUE_CHAR_WIDTH : 0));
     const variables = pointers.filter((each) => !each.in);
-    const variableWidth = widthOf(
-      variables.map(({ name }) => name),
-      VALUE_WIDTH + 10,
-    );
-    const width = Math.max(
-      widthOf(
-        objects.flatMap(({ label, content = '' }) => [label, content]),
-        18,
-      ),
-      widthOf(
-        pointers.filter((each) => each.in).map(({ name }) => name),
-        VALUE_WIDTH + 10,
-      ),
-      136,
-    );
-    const left = MARGIN + variableWidth + GUTTER;
+    const variableWidth = Math.max(0, ...rowWidths(null));
+    const widths: number[] = [];
+    for (const { id, label, content = '', owners, state } of objects) {
+      const { column } = this.cells.get(id)!;
+      const least = owners && state !== 'alive' ? WIDTH_WITH_COUNT : MIN_WIDTH;
+      widths[column] = Math.max(widths[column] ?? 0, least, widthOf(label), widthOf(content), ...rowWidths(id));
+    }
+    const leftOf = (column: number): number =>
+      column === 0 ? MARGIN + variableWidth + GUTTER : leftOf(column - 1) + (widths[column - 1] ?? 0) + GUTTER;
     const rowsOf = (id: string): TracePointer[] => pointers.filter((each) => each.in === id);
     const headOf = (id: string): number => HEADER + (objects.some((each) => each.id === id && each.content) ? ROW : 0);
     const heightOf = (id: string): number => headOf(id) + rowsOf(id).length * ROW + ROW;
@@ -69,7 +70,7 @@ export class Geometry {
     )) {
       this.tops[row[0]![1].row] = y;
       for (const [id, { column }] of row) {
-        const box = { x: left + column * (width + GUTTER), y, width, height: heightOf(id) };
+        const box = { x: leftOf(column), y, width: widths[column]!, height: heightOf(id) };
         this.boxes.set(id, box);
         rowsOf(id).forEach((each, index) =>
           this.rows.set(each.id, { ...box, y: y + headOf(id) + index * ROW, height: ROW }),
@@ -89,22 +90,43 @@ export class Geometry {
   routes(pointers: readonly TracePointer[]): Map<string, Point[]> {
     const used = new Map<string, number>();
     const track = (key: string): number => used.set(key, (used.get(key) ?? -1) + 1).get(key)! % 5;
-    const route = ({ id, in: holder, to }: TracePointer): Point[] => {
+    const middleOf = ({ id }: TracePointer): number => this.rows.get(id)!.y + this.rows.get(id)!.height / 2;
+    const isStraight = (pointer: TracePointer): boolean => {
+      const { y, height } = this.boxes.get(pointer.to!)!;
+      const distance = this.cells.get(pointer.to!)!.column - (pointer.in ? this.cells.get(pointer.in)!.column : -1);
+      return Math.abs(distance) === 1 && middleOf(pointer) > y + 4 && middleOf(pointer) < y + height - 4;
+    };
+    /** The heights at which arrows meet each object's sides. */
+    const entries = pointers
+      .filter((each) => each.to && isStraight(each))
+      .map((each) => ({ to: each.to, y: middleOf(each) }));
+    const freeEntry = (to: string, near: number): number => {
+      const { y, height } = this.boxes.get(to)!;
+      const all = Array.from({ length: Math.floor((height - 16) / 4) + 1 }, (_, index) => y + 8 + 4 * index);
+      all.sort((a, b) => Math.abs(a - near) - Math.abs(b - near));
+      const entry =
+        all.find((each) => entries.every((other) => other.to !== to || Math.abs(other.y - each) >= ARROWHEAD)) ??
+        all[0]!;
+      entries.push({ to, y: entry });
+      return entry;
+    };
+    const route = (pointer: TracePointer): Point[] => {
+      const { id, in: holder, to } = pointer;
       const [from, target, cell] = [this.rows.get(id)!, this.boxes.get(to!)!, this.cells.get(to!)!];
       const own = holder ? this.cells.get(holder)! : { column: -1, row: NaN };
-      const y = from.y + from.height / 2;
+      const y = middleOf(pointer);
       const leftward = cell.column < own.column || (cell.column === own.column && cell.row < own.row);
       const [start, sign] = leftward ? [from.x, -1] : [from.x + from.width, 1];
       const edge = leftward ? target.x + target.width : target.x;
       const beside = Math.abs(cell.column - own.column) === 1;
-      if (beside && y > target.y + 4 && y < target.y + target.height - 4)
+      if (isStraight(pointer))
         return [
           [start, y],
           [edge, y],
         ];
-      const x = start + sign * (10 + TRACK * track(`gutter ${leftward ? own.column - 1 : own.column} ${sign}`));
+      const x = start + sign * (8 + TRACK * track(`gutter ${leftward ? own.column - 1 : own.column} ${sign}`));
       if ((beside && cell.row <= own.row) || (!holder && beside)) {
-        const entry = target.y + 8 + TRACK * track(`side ${to} ${sign}`);
+        const entry = freeEntry(to!, y);
         return [
           [start, y],
           [x, y],
@@ -125,4 +147,8 @@ export class Geometry {
     };
     return new Map(pointers.flatMap((pointer) => (pointer.to ? [[pointer.id, route(pointer)] as const] : [])));
   }
+}
+
+function widthOf({ length }: string): number {
+  return Math.min(length, MAX_NAME) * CHAR_WIDTH + 18;
 }

@@ -1,17 +1,16 @@
 /** Reads the objects and pointers out of the states of one path. */
 import { positionOf } from '../../analysis/arithmetic';
-import type { Allocation } from '../../analysis/events';
 import type { Recording, Snapshot } from '../../analysis/recording';
-import { itemsOf, State } from '../../analysis/state';
-import { isLocal, Value } from '../../analysis/values';
+import { itemsOf, type State } from '../../analysis/state';
+import { isLocal, type Value } from '../../analysis/values';
 import { ITEMS } from '../../ir/graph';
 import { holdingOf, isObject } from '../../ir/storage';
-import { Variable } from '../../model/entities';
-import { describeType, isPointer, pointeeOf, type Holding } from '../../model/types';
-import { Ownership } from '../../ownership/ownership';
+import type { Variable } from '../../model/entities';
+import { isPointer, pointeeOf, type Holding } from '../../model/types';
+import type { Ownership } from '../../ownership/ownership';
 import type { Role } from '../../ownership/roles';
-import { cached } from '../../source/maps';
-import type { Memory, TraceObject, TracePointer } from './model';
+import type { Memory, TracePointer } from './model';
+import { ObjectDescriber, parameterAt } from './objects';
 
 interface Link {
   readonly address: Value;
@@ -24,9 +23,7 @@ export class MemoryReader {
   private readonly final: State;
   /** What the path found in its caller's memory. */
   private readonly inputs = new Set<Value>();
-  private readonly labels = new Map<string, string>();
-  private readonly counts = new Map<string, number>();
-  private readonly contents = new Map<string, string>();
+  private readonly describer: ObjectDescriber;
 
   constructor(
     private readonly ownership: Ownership,
@@ -34,6 +31,7 @@ export class MemoryReader {
   ) {
     const { last, problem } = recording;
     this.final = last.state;
+    this.describer = new ObjectDescriber(last.step.body.owner?.name);
     const note = (value: Value | undefined): void => {
       for (let each = value; each; each = each.base) if (each.kind === 'content' && each.input) this.inputs.add(each);
     };
@@ -82,19 +80,29 @@ export class MemoryReader {
         ...(value.kind === 'unset' && { unset: true }),
       });
     }
-    const { last, problem } = this.recording;
-    if (snapshot === last && problem?.kind === 'second-owner') {
-      // The path ends before the new owner has a cell, and the first may be the caller's.
-      const to = include(problem.value);
-      const isHeld = [...pointers.values()].some(
-        (each) => each.to === to && (each.role === 'owning' || each.role === 'shared'),
-      );
-      for (const name of isHeld || state.of(roots.get(to)!).freed ? ['new owner'] : ['first owner', 'new owner'])
-        pointers.set(name, { id: name, name, in: null, to, role: 'owning' });
-    }
+    for (const { name, value, role } of this.withoutCells(snapshot, [...pointers.values()]))
+      pointers.set(name, { id: name, name, in: null, to: include(value), role });
     const lost = this.lostIn(snapshot, roots, [...pointers.values()]);
-    const objects = [...roots].map(([id, root]) => this.describe(state, id, root, lost.has(id)));
+    const objects = [...roots].map(([id, root]) => this.describer.describe(snapshot, id, root, lost.has(id)));
     return { objects, pointers: [...pointers.values()] };
+  }
+
+  /** The pointers that a path ends with, and has stored nowhere: a result, one that is just being used, or a new owner. */
+  private withoutCells(
+    snapshot: Snapshot,
+    pointers: readonly TracePointer[],
+  ): { name: string; value: Value; role: Role }[] {
+    const { last, problem } = this.recording;
+    const { result, state } = snapshot;
+    if (result && isObjectAddress(result)) return [{ name: 'result', value: result, role: 'unknown' }];
+    if (snapshot !== last || !problem) return [];
+    const { kind, value } = problem;
+    const holders = pointers.filter(({ to }) => to === this.idOf(value));
+    if (kind === 'use-after-free' && holders.length === 0) return [{ name: 'temporary', value, role: 'unknown' }];
+    if (kind !== 'second-owner') return [];
+    // The first owner may be the caller's.
+    const isKnown = holders.some(({ role }) => role === 'owning' || role === 'shared') || state.of(value.root).freed;
+    return [...(isKnown ? [] : ['first owner']), 'new owner'].map((name) => ({ name, value, role: 'owning' }));
   }
 
   private linksIn(state: State): Link[] {
@@ -162,49 +170,6 @@ export class MemoryReader {
     const behind = reach([...seen, ...given], (pointer) => pointer.in !== null);
     return new Set([...behind].filter((id) => id && !held.has(id)));
   }
-
-  private describe(state: State, id: string, root: Value, lost: boolean): TraceObject {
-    const original = root.twinOf ?? root;
-    const { allocation, freed } = state.of(root);
-    const buffer = original !== original.root;
-    const type = buffer ? 'elements' : this.typeOf(root, allocation);
-    const variable =
-      original.root.kind === 'variable' ? (original.root.variable ?? parameterAt(state, original.root)) : undefined;
-    const storage = buffer || original.kind !== 'variable' ? 'heap' : original.input ? 'static' : 'local';
-    const label = cached(this.labels, id, () => {
-      if (buffer) return `old contents${original.variable ? ` of ${original.variable.name}` : ''}`;
-      if (storage !== 'heap') return variable ? `${type} ${variable.name}` : `temporary ${type}`;
-      return root.kind === 'this'
-        ? `this ${type}`
-        : `${type} ${this.counts.set(type, (this.counts.get(type) ?? 0) + 1).get(type)}`;
-    });
-    const content = contentOf(state, root) ?? this.contents.get(id);
-    if (content) this.contents.set(id, content);
-    return {
-      id,
-      type,
-      label,
-      storage,
-      state: freed ? 'freed' : lost ? 'leaked' : 'alive',
-      ...(content && { content }),
-    };
-  }
-
-  private typeOf(root: Value, allocation: Allocation | undefined): string {
-    if (allocation?.closure) return 'lambda';
-    if (root.kind === 'this') return this.recording.last.step.body.owner?.name ?? 'object';
-    const type =
-      allocation?.type ??
-      (root.kind === 'content' && (isPointer(root.type) || !isObject(root.type)) ? pointeeOf(root.type) : root.type);
-    if (type.kind === 'unknown' && !type.name) return allocation ? 'block' : 'object';
-    const name =
-      type.kind === 'class'
-        ? type.cls.name
-        : type.kind === 'container' && type.shape !== 'array'
-          ? type.name
-          : describeType({ ...type, const: false });
-    return allocation?.how === 'new[]' ? `${name}[]` : name;
-  }
 }
 
 /** It is a pointer that stands by itself: a variable, or what a parameter refers to. */
@@ -236,14 +201,6 @@ function nameOf(state: State, address: Value, holding: Holding | undefined): str
   return holding === 'raw' ? undefined : 'temporary';
 }
 
-/** The parameter that takes this temporary by value. */
-function parameterAt(state: State, temporary: Value): Variable | undefined {
-  const slots = state
-    .cells()
-    .filter(([{ variable }, { value }]) => value === temporary && variable?.storage === 'parameter');
-  return slots.map(([{ variable }]) => variable!).find(({ type }) => isObject(type));
-}
-
 function pathOf(state: State, address: Value): string {
   const { kind, key, base } = address;
   if (address === address.root) return '';
@@ -259,14 +216,4 @@ function pathOf(state: State, address: Value): string {
 
 function orderOf(address: Value): number {
   return address.variable?.storage === 'field' ? address.variable.decl.start * 1000 + (address.id % 1000) : address.id;
-}
-
-function contentOf(state: State, object: Value): string | undefined {
-  for (const part of object.parts?.values() ?? []) {
-    const cell = part.kind === 'field' && typeof part.key === 'object' ? state.cellAt(part) : undefined;
-    const { kind, number, key } = cell?.value ?? {};
-    if (cell && !cell.holding && (kind === 'constant' || (kind === 'text' && key !== '')))
-      return `${part.variable!.name} = ${kind === 'text' ? `"${(key as string).replace(/(?<=^.{12}).+/s, '…')}"` : number}`;
-  }
-  return undefined;
 }

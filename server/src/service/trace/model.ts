@@ -37,8 +37,10 @@ export interface Memory {
 
 export interface TraceStep extends Location, Memory {
   readonly message: string;
-  /** The line of code that runs. For a line of an example, the place is the finding's. */
+  /** The line of code that runs. */
   readonly code: string;
+  /** The line is one of the example, and the place is the finding's. */
+  readonly inExample?: true;
 }
 
 export interface Trace {
@@ -58,4 +60,16 @@ export function harmedIn({ objects, pointers }: Memory): TraceObject[] {
 
 export function dangles({ to, weak }: TracePointer, target: TraceObject | undefined): boolean {
   return target?.id === to && target.state === 'freed' && !weak;
+}
+
+/** The word beside a pointer's name. Empty where its arrow says all. */
+export function valueOf(pointer: TracePointer, { objects }: Memory): string {
+  if (pointer.unset) return 'garbage';
+  if (!pointer.to) return 'null';
+  return dangles(
+    pointer,
+    objects.find(({ id }) => id === pointer.to),
+  )
+    ? 'dangles'
+    : '';
 }

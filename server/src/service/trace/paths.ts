@@ -5,17 +5,17 @@ import type { Recording } from '../../analysis/recording';
 import { causeOf } from '../../analysis/run-faults';
 import { copiesBehind } from '../../analysis/witness';
 import { chainOf, innermost, placeOf, type Step } from '../../ir/step';
-import { Fn } from '../../model/entities';
+import type { Fn } from '../../model/entities';
 import { pointersIn } from '../../model/types';
 import { editedTexts, type FileEdit } from '../../source/edits';
 import { cached } from '../../source/maps';
 import type { Place } from '../../source/source-file';
 import { contains } from '../../source/span';
 import { Analysis, type Report } from '../analysis';
-import { Sources } from '../sources';
+import type { Sources } from '../sources';
 import { examplesFor, withExample, type Example } from './examples';
 import { MemoryReader } from './memory';
-import { harmedIn } from './model';
+import { harmedIn, type Memory } from './model';
 import { symptomsOf } from './symptoms';
 
 const MAX_PROGRAMS = 4;
@@ -48,19 +48,22 @@ export function pathTo(analysis: Analysis, report: Report): Path | undefined {
   // A function that is given no objects shows its fault without the rest of the program.
   const alone = own && !own.hasThis && own.parameters.every(({ type }) => pointersIn(type).length === 0) ? [own] : [];
   const symptoms = symptomsOf(report.rule);
-  const showing = (paths: readonly Path[]): Path | undefined =>
-    symptoms.length === 0
-      ? cutAt(paths, report.place)
-      : bestOf(
-          paths.filter(({ recording: { problem } }) => problem && symptoms.includes(problem.kind)),
-          places,
-        );
+  const showing = (paths: readonly Path[]): Path | undefined => {
+    const bearing = paths.filter(({ recording: { problem } }) => problem && symptoms.includes(problem.kind));
+    const best = symptoms.length === 0 ? cutAt(paths, report.place) : bestOf(bearing, places);
+    return best && endOf(best).objects.length > 0 ? best : undefined;
+  };
+  // A fault that no path meets may still leave an object lost or a pointer dangling, if it is of that kind.
+  const isTelling = (path: Path): boolean =>
+    (symptoms.includes('leak') || symptoms.includes('use-after-free')) &&
+    !path.recording.problem &&
+    harmedIn(endOf(path)).length > 0;
   for (const fn of [...alone, ...programs.slice(0, MAX_PROGRAMS), ...(own && symptoms.length > 0 ? [own] : [])]) {
     const path = showing(pathsOf(fn));
     if (path) return path;
   }
   const ends = own ? endsThrough(pathsOf(own), report) : [];
-  const telling = symptoms.length > 0 && ends.find(leavesHarm);
+  const telling = ends.find(isTelling);
   if (telling) return telling;
   const examples: Path[] = [];
   for (const example of examplesFor(analysis, report, own)) {
@@ -73,10 +76,13 @@ export function pathTo(analysis: Analysis, report: Report): Path | undefined {
   const quiet = examples.filter(({ recording }) => !recording.problem);
   return (
     showing(others) ??
-    cutAt(own ? pathsOf(own) : [], report.place) ??
-    quiet.find(leavesHarm) ??
+    quiet.find(isTelling) ??
+    cutAt(
+      [...programs.slice(0, MAX_PROGRAMS).flatMap(pathsOf), ...examples, ...(own ? pathsOf(own) : [])],
+      report.place,
+    ) ??
     ends[0] ??
-    others.find(leavesHarm) ??
+    others.find(isTelling) ??
     endsThrough(others, report)[0] ??
     quiet[0] ??
     (own && pathsOf(own)[0]) ??
@@ -206,8 +212,6 @@ function endsThrough(paths: readonly Path[], { place, related }: Report): Path[]
   );
 }
 
-function leavesHarm({ analysis, recording }: Path): boolean {
-  return (
-    !recording.problem && harmedIn(new MemoryReader(analysis.ownership, recording).read(recording.last)).length > 0
-  );
+function endOf({ analysis, recording }: Path): Memory {
+  return new MemoryReader(analysis.ownership, recording).read(recording.last);
 }

@@ -3,7 +3,15 @@ import type { Role } from '../../ownership/roles';
 import { withoutMarks } from '../plain-text';
 import { escapeXml } from '../xml';
 import { CHAR_WIDTH, Geometry, HEADER, MAX_NAME, ROW, type Box, type Point } from './geometry';
-import { dangles, type Memory, type Trace, type TraceObject, type TracePointer, type TraceStep } from './model';
+import {
+  dangles,
+  valueOf,
+  type Memory,
+  type Trace,
+  type TraceObject,
+  type TracePointer,
+  type TraceStep,
+} from './model';
 
 const LINES: Readonly<Record<Role | 'dangling', { label: string; colour: string; width: number; dashes: string }>> = {
   owning: { label: 'owns', colour: '#1a7f37', width: 2.4, dashes: 'none' },
@@ -38,18 +46,12 @@ const STYLE = [
   }),
 ].join('\n');
 
-/** One picture for each step, all of one size. `nonce` lets the style through a page's content security policy. */
-export function drawSteps(steps: readonly TraceStep[], nonce?: string): string[] {
+/** One picture for each step, all of one size. */
+export function drawSteps(steps: readonly TraceStep[]): string[] {
   const geometry = new Geometry(steps);
   const legend = legendOf(steps, geometry.width, geometry.height + 14);
   return steps.map((step) =>
-    document(
-      geometry.width,
-      legend.bottom,
-      withoutMarks(step.message),
-      [drawMemory(step, geometry), legend.text],
-      nonce,
-    ),
+    document(geometry.width, legend.bottom, withoutMarks(step.message), [drawMemory(step, geometry), legend.text]),
   );
 }
 
@@ -78,11 +80,11 @@ export function drawTrace({ steps, example }: Trace): string {
   return document(width, legend.bottom, 'Memory, step by step', [...parts, legend.text]);
 }
 
-function document(width: number, height: number, label: string, parts: readonly string[], nonce?: string): string {
+function document(width: number, height: number, label: string, parts: readonly string[]): string {
   const [w, h] = [Math.ceil(width), Math.ceil(height)];
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" class="memory" width="${w}" height="${h}" viewBox="0 0 ${w} ${h}" role="img" aria-label="${escapeXml(label)}">`,
-    `<style${nonce ? ` nonce="${escapeXml(nonce)}"` : ''}>${STYLE}</style>`,
+    `<style>${STYLE}</style>`,
     '<rect class="paper" width="100%" height="100%"/>',
     ...parts,
     '</svg>\n',
@@ -94,7 +96,7 @@ function drawMemory(memory: Memory, geometry: Geometry): string {
   return [
     ...memory.objects.map((object) => drawObject(object, geometry.boxes.get(object.id)!)),
     ...memory.pointers.map((pointer) =>
-      drawPointer(pointer, lineOf(pointer, memory), geometry.rows.get(pointer.id)!, routes.get(pointer.id)),
+      drawPointer(pointer, memory, geometry.rows.get(pointer.id)!, routes.get(pointer.id)),
     ),
   ].join('\n');
 }
@@ -120,17 +122,13 @@ function drawObject({ label, content, state, storage, owners }: TraceObject, { x
   ].join('');
 }
 
-function drawPointer(
-  { name, in: holder, to, unset }: TracePointer,
-  line: Line,
-  row: Box,
-  route: readonly Point[] | undefined,
-): string {
+function drawPointer(pointer: TracePointer, memory: Memory, row: Box, route: readonly Point[] | undefined): string {
   const { x, y, width, height } = row;
   const middle = y + height / 2;
-  const value = unset ? 'garbage' : line === 'dangling' ? 'dangles' : to ? '' : 'null';
+  const { name, in: holder } = pointer;
+  const value = valueOf(pointer, memory);
   return [
-    `<g class="pointer ${line}"><title>${escapeXml(name)}</title>`,
+    `<g class="pointer ${lineOf(pointer, memory)}"><title>${escapeXml(name)}</title>`,
     holder ? '' : `<rect class="frame" x="${x}" y="${y}" width="${width}" height="${height}"/>`,
     text(name, x + 8, middle),
     text(value, x + width - 8, middle, value === 'null' ? 'note end' : 'harm end'),
