@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import globals from 'globals';
+import { builtinModules } from 'node:module';
 import tseslint from 'typescript-eslint';
 
 // A layer imports only from those before it. The two front ends share the last place.
@@ -18,15 +19,25 @@ const LAYERS = [
   'host',
 ];
 const FRONT_ENDS = ['lsp', 'cli'];
-const DISK = ['node:fs', 'node:fs/*', 'node:child_process', 'node:worker_threads'];
+const BUILT_INS = {
+  regex: `^(?:node:.*|${builtinModules.join('|')})$`,
+  message: 'Only host and the front ends may need Node.',
+};
+const NODE_GLOBALS = ['process', 'Buffer', '__dirname', '__filename', 'setImmediate'];
 
-function layer(name, later, touchesDisk) {
+function layer(name, later, usesNode) {
   const patterns = [
     { group: later.map((each) => `**/${each}/*`), message: `${name} imports only from the layers before it.` },
   ];
-  if (!touchesDisk) patterns.push({ group: DISK, message: 'Only host and the front ends touch the machine.' });
-  if (name !== 'syntax') patterns.push({ group: ['*tree-sitter*'], message: 'No tree-sitter node leaves syntax.' });
-  return { files: [`server/src/${name}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  if (!usesNode) patterns.push(BUILT_INS);
+  // The host loads the parser, and hands it to syntax.
+  if (name !== 'syntax' && name !== 'host')
+    patterns.push({ group: ['*tree-sitter*'], message: 'No tree-sitter node leaves syntax.' });
+  const rules = {
+    'no-restricted-imports': ['error', { patterns }],
+    'no-restricted-globals': ['error', ...(usesNode ? [] : NODE_GLOBALS)],
+  };
+  return { files: [`server/src/${name}/**`], rules };
 }
 
 export default tseslint.config(
@@ -42,7 +53,7 @@ export default tseslint.config(
     files: ['server/src/**/*.ts', 'client/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
-  { files: ['test/vscode/**'], languageOptions: { globals: globals.browser } },
+  { files: ['test/vscode/**', 'test/playground/**'], languageOptions: { globals: globals.browser } },
   { rules: { eqeqeq: 'error' } },
   ...LAYERS.map((name, index) => layer(name, [...LAYERS.slice(index + 1), ...FRONT_ENDS], name === 'host')),
   layer('lsp', ['cli'], true),

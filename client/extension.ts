@@ -1,41 +1,16 @@
-/** The VS Code extension: starts the language server and registers the commands. */
+/** The extension's entry where there is Node: the server is a process. */
 import * as vscode from 'vscode';
 import { LanguageClient, TransportKind } from 'vscode-languageclient/node';
-import { SETTLED_NOTIFICATION, type InitializationOptions, type SettledParams } from '../server/src/lsp/protocol';
-import { GraphView } from './graph-view';
-import { LANGUAGES } from './languages';
-import { StatusItem } from './status-item';
+import { Session } from './session';
 
-let client: LanguageClient | undefined;
+let session: Session | undefined;
 
-export async function activate(context: vscode.ExtensionContext): Promise<void> {
+export function activate(context: vscode.ExtensionContext): void {
   const server = { module: context.asAbsolutePath('dist/ownlint.js'), args: ['lsp'], transport: TransportKind.stdio };
-  const initializationOptions: InitializationOptions = { extension: true };
-  // The client's default error handler restarts a server that crashed, up to four times in three minutes.
-  const started = new LanguageClient('ownlint', 'ownlint', server, {
-    documentSelector: LANGUAGES.flatMap((language) => ['file', 'untitled'].map((scheme) => ({ language, scheme }))),
-    diagnosticCollectionName: 'ownlint',
-    initializationOptions,
-  });
-  const graph = new GraphView(context, started);
-  const status = new StatusItem(started);
-  client = started;
-  context.subscriptions.push(
-    graph,
-    status,
-    started.onNotification(SETTLED_NOTIFICATION, (params: SettledParams) => {
-      status.settle(params);
-      void graph.refresh();
-    }),
-    vscode.commands.registerCommand('ownlint.showGraph', () => graph.show()),
-    vscode.commands.registerCommand('ownlint.showOutput', () => started.outputChannel.show()),
-    vscode.commands.registerCommand('ownlint.restart', () =>
-      started.isRunning() ? started.restart() : started.start(),
-    ),
-  );
-  await started.start();
+  const isVirtual = !!vscode.workspace.workspaceFolders?.some(({ uri }) => uri.scheme !== 'file');
+  session = new Session(context, (options) => new LanguageClient('ownlint', 'ownlint', server, options), isVirtual);
 }
 
 export function deactivate(): Promise<void> | undefined {
-  return client?.isRunning() ? client.stop() : undefined;
+  return session?.stop();
 }

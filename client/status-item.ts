@@ -1,6 +1,6 @@
 /** The status bar item: whether the server runs, and how many faults and unread regions the current file has. */
 import * as vscode from 'vscode';
-import { State, type LanguageClient } from 'vscode-languageclient/node';
+import { State, type BaseLanguageClient } from 'vscode-languageclient';
 import { SKIPPED_CODE, type SettledParams } from '../server/src/lsp/protocol';
 import { isLinted } from './languages';
 import { describeStatus } from './status';
@@ -10,7 +10,7 @@ export class StatusItem implements vscode.Disposable {
   private readonly listeners: vscode.Disposable[];
   private documents: SettledParams['documents'] = [];
 
-  constructor(private readonly client: LanguageClient) {
+  constructor(private readonly client: BaseLanguageClient) {
     const update = (): void => this.update();
     this.item.name = 'ownlint';
     this.listeners = [
@@ -35,13 +35,15 @@ export class StatusItem implements vscode.Disposable {
     const findings = (document && client.diagnostics?.get(document.uri)) ?? [];
     if (!document || !isLinted(document) || (document.languageId === 'markdown' && findings.length === 0))
       return item.hide();
-    const faults = findings.filter(({ severity }) => severity <= vscode.DiagnosticSeverity.Warning).length;
+    const faults = faultsAmong(findings);
+    let elsewhere = -faults;
+    client.diagnostics?.forEach((_, each) => (elsewhere += faultsAmong(each)));
     if (client.state === State.Running) {
       const skipped = findings.filter(({ code }) => code === SKIPPED_CODE).length;
       const uri = client.code2ProtocolConverter.asUri(document.uri);
       const excluded = this.documents.find((each) => each.uri === uri)?.excluded;
-      Object.assign(item, describeStatus({ excluded, faults, skipped }));
-      item.command = skipped > 0 ? 'workbench.actions.view.problems' : 'ownlint.showGraph';
+      Object.assign(item, describeStatus({ excluded, faults, skipped, elsewhere }));
+      item.command = skipped > 0 ? 'workbench.actions.view.problems' : 'ownlint.checkWorkspace';
     } else {
       this.documents = [];
       const starting = client.state === State.Starting;
@@ -51,4 +53,8 @@ export class StatusItem implements vscode.Disposable {
     }
     item.show();
   }
+}
+
+function faultsAmong(findings: readonly vscode.Diagnostic[]): number {
+  return findings.filter(({ severity }) => severity <= vscode.DiagnosticSeverity.Warning).length;
 }

@@ -1,7 +1,7 @@
 // Bundles the executable and the extension into dist/, and copies the parsers into grammars/.
-import { build } from 'esbuild';
 import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
+import { bundle, FOR_BROWSER, notices } from './bundling.mjs';
 import { loadSource } from './load-source.mjs';
 
 // The grammar's arm64 builds for Linux and Windows hold x86-64 code, so those machines use the wasm grammar.
@@ -16,24 +16,6 @@ const ON_DEMAND = [
   'picomatch',
   'vscode-languageserver/node',
 ];
-
-const bundled = new Set(['tree-sitter', 'tree-sitter-cpp', 'web-tree-sitter']);
-
-async function bundle(entry, outfile, options) {
-  const common = { bundle: true, platform: 'node', target: 'node20', format: 'cjs', mainFields: ['module', 'main'] };
-  const { metafile } = await build({
-    ...common,
-    entryPoints: [entry],
-    outfile,
-    metafile: true,
-    logLevel: 'warning',
-    ...options,
-  });
-  for (const input of Object.keys(metafile.inputs)) {
-    const [, name] = /node_modules\/((?:.*node_modules\/)?(?:@[^/]+\/)?[^/]+)/.exec(input) ?? [];
-    if (name) bundled.add(name);
-  }
-}
 
 async function copyParsers() {
   const copy = (from, to) => cpSync(`node_modules/${from}`, `grammars/${to}`, { recursive: true });
@@ -63,17 +45,6 @@ const onDemand = {
     ),
 };
 
-function notices() {
-  const sections = [...bundled].sort().map((name) => {
-    const folder = `node_modules/${name}`;
-    const { version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
-    const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-    const text = file ? readFileSync(`${folder}/${file}`, 'utf8').trim() : '';
-    return `${name.split('node_modules/').at(-1)} ${version} (${license})\n\n${text}`;
-  });
-  return `${['ownlint bundles the following software.', ...sections].join(`\n\n${'-'.repeat(72)}\n\n`)}\n`;
-}
-
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   copyParsers(),
@@ -81,6 +52,14 @@ await Promise.all([
   // Without its comments the file is ASCII, which Node reads faster. Names stay, for stack traces and profiles.
   bundle('server/src/main.ts', 'dist/main.js', { plugins: [onDemand], minifyWhitespace: true, lineLimit: 120 }),
   bundle('client/extension.ts', 'dist/extension.js', { external: ['vscode'], minify: true }),
+  bundle('client/web-extension.ts', 'dist/web/extension.js', { ...FOR_BROWSER, format: 'cjs', external: ['vscode'] }),
+  bundle('server/src/lsp/worker.ts', 'dist/web/server.js', {
+    ...FOR_BROWSER,
+    alias: { 'vscode-languageserver/node': 'vscode-languageserver/browser' },
+    inject: ['scripts/browser-buffer.mjs'],
+  }),
+  ...['graph', 'trace'].map((name) => bundle(`client/webviews/${name}.ts`, `dist/webviews/${name}.js`, FOR_BROWSER)),
+  bundle('client/webviews/theme.css', 'dist/webviews/theme.css', FOR_BROWSER),
   ...ON_DEMAND.map((name) => bundle(name, `dist/${libraryFile(name)}`, { minify: true })),
 ]);
 const { configSchema } = await loadSource('server/src/host/config-schema.ts');

@@ -4,7 +4,7 @@ import { loadSource } from './load-source.mjs';
 
 const [{ listFiles }, { Sources }, { DEFAULT_SETTINGS }, { loadEngine }, { readSource }, { linesOf }] =
   await Promise.all(
-    ['host/discovery', 'service/sources', 'service/settings', 'syntax/engine', 'host/files', 'service/skipped'].map(
+    ['host/discovery', 'service/sources', 'service/settings', 'host/parser', 'host/files', 'service/skipped'].map(
       (name) => loadSource(`server/src/${name}.ts`),
     ),
   );

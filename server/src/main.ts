@@ -4,7 +4,7 @@ import { runCommandLine } from './cli/main';
 import { serveBatch } from './host/batch';
 
 async function serve(): Promise<void> {
-  const { startServer } = await import('./lsp/server');
+  const { startServer } = await import('./lsp/stdio');
   await startServer();
 }
 

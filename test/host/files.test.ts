@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { replaceFiles } from '../../server/src/host/files';
+import { replaceFiles } from '../../server/src/host/replacing';
 import { folderWith } from '../support/cli';
 
 function replacing(folder) {

@@ -28,7 +28,7 @@ export const SERVER_REQUESTS = [
 ];
 
 /** With `refusing`, every request of the server is answered with an error. */
-export async function startEditor(folders, capabilities, { refusing = false } = {}) {
+export async function startEditor(folders, capabilities, { refusing = false, initializationOptions } = {}) {
   const server = spawn(process.execPath, [EXECUTABLE, 'lsp', '--stdio']);
   const connection = createProtocolConnection(
     new StreamMessageReader(server.stdout),
@@ -51,7 +51,13 @@ export async function startEditor(folders, capabilities, { refusing = false } = 
   connection.listen();
   const uriOf = (name) => (name.includes(':') ? name : pathToFileURL(`${folders[0].path}/${name}`).href);
   const workspaceFolders = folders.map(({ path }) => ({ uri: pathToFileURL(path).href, name: path }));
-  await connection.sendRequest('initialize', { processId: null, rootUri: null, workspaceFolders, capabilities });
+  await connection.sendRequest('initialize', {
+    processId: null,
+    rootUri: null,
+    workspaceFolders,
+    capabilities,
+    initializationOptions,
+  });
   await connection.sendNotification('initialized', {});
   const until = (check) => vi.waitFor(check, { timeout: 60_000, interval: 10 });
   const request = (method, name, params) =>

@@ -8,7 +8,7 @@ import { isOffered, planFixes, verifyFix } from '../../server/src/service/fixes'
 import { pointersOf } from '../../server/src/service/pointers';
 import { DEFAULT_SETTINGS } from '../../server/src/service/settings';
 import { Sources } from '../../server/src/service/sources';
-import { loadEngine } from '../../server/src/syntax/engine';
+import { loadEngine } from '../../server/src/host/parser';
 
 export const GRAMMARS = resolve(import.meta.dirname, '../../grammars');
 const ROOT = '/project/';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { loadEngine } from '../../server/src/syntax/engine';
+import { loadEngine } from '../../server/src/host/parser';
 import { analyze, expectMarked, GRAMMARS, open } from '../support/project';
 
 const BODY = 'void drop() { delete item; }';

@@ -1,33 +1,17 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { REPOSITORY } from '../support/cli';
 import { TWO_FILES } from '../support/samples';
-import { startWorkbench } from './workbench';
+import { SQUIGGLE, startWorkbench } from './workbench';
 
 const PLAYLIST = readFileSync(`${REPOSITORY}/examples/playlist.cpp`, 'utf8');
 const SCENE = readFileSync(`${REPOSITORY}/examples/scene.cpp`, 'utf8');
 const TYPO = 'void greet() {\n  say(1, (2;\n}\n';
-const SQUIGGLE = '.editor-instance .squiggly-warning';
 
 let code;
-const saved = (name) => readFileSync(`${code.folder}/${name}`, 'utf8');
+const saved = (name) => code.saved(name);
 const count = (selector) => expect.poll(() => code.page.locator(selector).count());
 const lineOf = (text, words) => text.split('\n').findIndex((line) => line.includes(words)) + 1;
-const servers = () =>
-  execFileSync('ps', ['-eo', 'pid,pgid,args'], { encoding: 'utf8' })
-    .split('\n')
-    .map((line) => line.trim().split(/\s+/))
-    .filter(([, group, ...args]) => Number(group) === code.group && args.includes('lsp'))
-    .map(([pid]) => Number(pid));
-
-async function openQuickFixes(line, column) {
-  await code.page.locator(SQUIGGLE).first().waitFor();
-  await code.goTo(line, column);
-  await code.page.locator('[class*="codicon-light"], [class*="codicon-gutter-lightbulb"]').first().waitFor();
-  await code.page.keyboard.press('Control+.');
-  await code.page.locator('.action-widget .monaco-list-row.focused', { hasText: 'weak_ptr' }).waitFor();
-}
 
 beforeAll(async () => {
   code = await startWorkbench({ ...TWO_FILES, 'playlist.cpp': PLAYLIST, 'scene.cpp': SCENE, 'typo.cpp': TYPO });
@@ -38,7 +22,7 @@ afterAll(() => code?.close());
 
 test('underlines the back link, fixes it, and undoes the fix in one step', async () => {
   await code.open('playlist.cpp');
-  await openQuickFixes(9, 29);
+  await code.quickFix(9, 29, 'weak_ptr');
   await code.page.locator('.statusbar-item', { hasText: 'ownlint 1' }).waitFor();
   await code.screenshot('quick-fix');
   await code.page.keyboard.press('Enter');
@@ -52,12 +36,9 @@ test('underlines the back link, fixes it, and undoes the fix in one step', async
 
 test('previews a fix over several files, and applies all of it', async () => {
   await code.open('folder.h');
-  await openQuickFixes(8, 30);
+  await code.quickFix(8, 30, 'weak_ptr');
   await code.page.keyboard.press('Enter');
-  await code.page.locator('.bulk-edit-panel .monaco-list-row').first().waitFor();
-  await code.screenshot('preview');
-  await code.page.locator('.bulk-edit-panel .monaco-button', { hasText: 'Apply' }).click();
-  await code.page.locator('.bulk-edit-panel').waitFor({ state: 'hidden' });
+  await code.applyPreview();
   await expect
     .poll(async () => (await code.command('File: Save All'), ['folder.h', 'folder.cpp', 'main.cpp'].map(saved)))
     .toEqual([
@@ -83,10 +64,19 @@ test('shows roles as hints and on hover', async () => {
 
 test('draws the graph, which follows clicks, edits and the theme', async () => {
   await code.command('ownlint: Show Ownership Graph');
-  const graph = code.page.frameLocator('iframe.webview.ready').frameLocator('#active-frame');
+  const graph = code.panel();
   const red = graph.locator('.edge.leaking');
   const paper = () => graph.locator('.paper').evaluate((element) => getComputedStyle(element).fill);
   await expect.poll(() => red.count()).toBe(2);
+  const overflow = () =>
+    graph
+      .locator('.picture')
+      .evaluate((frame) => Math.max(frame.scrollWidth - frame.clientWidth, frame.scrollHeight - frame.clientHeight));
+  expect(await overflow()).toBe(0);
+  for (let times = 0; times < 5; times++) await graph.getByRole('button', { name: 'Zoom in' }).click();
+  expect(await overflow()).toBeGreaterThan(0);
+  await graph.getByRole('button', { name: 'Fit' }).click();
+  expect(await overflow()).toBe(0);
   await red.locator('text', { hasText: 'parent' }).click();
   await code.page.locator('.statusbar-item', { hasText: `Ln ${lineOf(SCENE, '> parent;')},` }).waitFor();
   expect(await paper()).toBe('rgb(255, 255, 255)');
@@ -102,15 +92,17 @@ test('draws the graph, which follows clicks, edits and the theme', async () => {
 
 test('comes back after a crash and after the restart command', async () => {
   for (const end of [(pid) => process.kill(pid, 'SIGKILL'), () => code.command('ownlint: Restart Server')]) {
-    const [before] = servers();
+    const [before] = code.servers();
     await end(before);
-    await expect.poll(() => servers().filter((pid) => pid !== before)).toHaveLength(1);
+    await expect.poll(() => code.servers().filter((pid) => pid !== before)).toHaveLength(1);
     await code.page.locator('.statusbar-item', { hasText: 'ownlint 1' }).waitFor();
   }
 });
 
 test('shows no tick over code that it cannot read', async () => {
   const tick = '.statusbar-item:has-text("ownlint") .codicon-check';
+  await code.command('File: Save All');
+  await code.command('View: Close All Editors');
   await code.open('typo.cpp');
   await code.page.locator('.statusbar-item', { hasText: 'ownlint (1 skipped)' }).waitFor();
   await count(tick).toBe(0);

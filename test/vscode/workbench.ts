@@ -1,11 +1,13 @@
 /** Starts VS Code (code-server, on loopback) with the packaged extension, and opens it in Chromium. */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { launchChromium, SCREENSHOTS } from '../support/browser';
 import { REPOSITORY } from '../support/cli';
+
+export const SQUIGGLE = '.editor-instance .squiggly-warning';
 
 const SETTINGS = {
   'telemetry.telemetryLevel': 'off',
@@ -16,26 +18,21 @@ const SETTINGS = {
   'remote.autoForwardPorts': false,
   'workbench.enableExperiments': false,
   'workbench.startupEditor': 'none',
+  'workbench.editor.languageDetection': false,
+  'workbench.welcomePage.walkthroughs.openOnInstall': false,
   'editor.minimap.enabled': false,
   'files.autoSave': 'off',
   'window.autoDetectColorScheme': true,
+  'window.autoDetectHighContrast': true,
 };
-const OFFLINE = [
-  '--disable-gpu',
-  '--disable-quic',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--no-proxy-server',
-  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-];
 
-export async function startWorkbench(files) {
+export async function startWorkbench(files, settings = {}) {
   const entry = join(process.env.OWNLINT_VSCODE ?? join(REPOSITORY, '.cache/vscode'), 'code-server/out/node/entry.js');
   const home = mkdtempSync(join(tmpdir(), 'ownlint-vscode-'));
   const folder = join(home, 'project');
-  for (const path of [folder, join(home, 'data/User')]) mkdirSync(path, { recursive: true });
+  for (const path of [join(folder, '.vscode'), join(home, 'data/User')]) mkdirSync(path, { recursive: true });
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
-  writeFileSync(join(home, 'data/User/settings.json'), JSON.stringify(SETTINGS));
+  writeFileSync(join(home, 'data/User/settings.json'), JSON.stringify({ ...SETTINGS, ...settings }));
   const env = { PATH: process.env.PATH, HOME: home, EXTENSIONS_GALLERY: '{}' };
   const common = [
     entry,
@@ -72,10 +69,9 @@ export async function startWorkbench(files) {
     });
     server.once('exit', () => reject(new Error(`code-server ended:\n${log}`)));
   });
-  const executablePath = process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
-  const browser = await chromium.launch({ executablePath, args: OFFLINE });
-  const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, locale: 'en-US', colorScheme: 'light' });
-  page.setDefaultTimeout(60_000);
+  const browser = await launchChromium();
+  const page = await browser.newPage({ viewport: { width: 1280, height: 760 }, locale: 'en-US', colorScheme: 'light' });
+  page.setDefaultTimeout(Number(process.env.WAIT ?? 60_000));
   await page.goto(`${url}/?${new URLSearchParams({ folder })}`);
   await page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
 
@@ -89,14 +85,44 @@ export async function startWorkbench(files) {
   return {
     page,
     folder,
-    group: server.pid,
+    configure: (own) => writeFileSync(join(folder, '.vscode/settings.json'), JSON.stringify(own)),
+    /** The ids of the language servers that run as processes. */
+    servers: () =>
+      execFileSync('ps', ['-eo', 'pid,pgid,args'], { encoding: 'utf8' })
+        .split('\n')
+        .map((line) => line.trim().split(/\s+/))
+        .filter(([, group, ...args]) => Number(group) === server.pid && args.includes('lsp'))
+        .map(([pid]) => Number(pid)),
+    saved: (name) => readFileSync(join(folder, name), 'utf8'),
+    /** The page of the panel that is in view. */
+    panel: () => page.frameLocator('iframe.webview.ready >> visible=true').frameLocator('#active-frame'),
+    /** Opens the light bulb's menu, and returns the row that has these words. */
+    async quickFix(line, column, words) {
+      await quickInput(`:${line}:${column}`, `line ${line}`);
+      await page.locator(SQUIGGLE).first().waitFor();
+      await page.locator('[class*="codicon-light"], [class*="codicon-gutter-lightbulb"]').first().waitFor();
+      await page.keyboard.press('Control+.');
+      const row = page.locator('.action-widget .monaco-list-row', { hasText: words }).first();
+      await row.waitFor();
+      return row;
+    },
+    /** Picks a row of that menu, by keyboard. */
+    async pick(row) {
+      while (!(await row.getAttribute('class')).includes('focused')) await page.keyboard.press('ArrowDown');
+      await page.keyboard.press('Enter');
+    },
+    async applyPreview() {
+      await page.locator('.bulk-edit-panel .monaco-list-row').first().waitFor();
+      await page.locator('.bulk-edit-panel .monaco-button', { hasText: 'Apply' }).click();
+      await page.locator('.bulk-edit-panel').waitFor({ state: 'hidden' });
+    },
     command: (title) => quickInput(`>${title}`, title),
     goTo: (line, column) => quickInput(`:${line}:${column}`, `line ${line}`),
     async open(name) {
       await quickInput(name, name);
       await page.locator('.tab.active', { hasText: name }).waitFor();
     },
-    screenshot: (name) => page.screenshot({ path: join(REPOSITORY, '.cache/screenshots', `${name}.png`) }),
+    screenshot: (name) => page.screenshot({ path: join(SCREENSHOTS, `${name}.png`) }),
     async close() {
       await browser.close();
       process.off('exit', kill);

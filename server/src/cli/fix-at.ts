@@ -1,7 +1,7 @@
 /** `--at` and `--to`: one fix, or one conversion, that the user has picked. */
 import { kindsOpenTo, type PointerKind } from '../fixes/conversions/on-request';
 import { UserError } from '../host/errors';
-import { Analysis, type Report } from '../service/analysis';
+import type { Analysis, Report } from '../service/analysis';
 import { isOffered, isShown, planFix, verifyFix, type OfferedFix, type WithheldFix } from '../service/fixes';
 import { explainRefusal, pointersDeclaredAt, requestFor } from '../service/requests';
 import type { Place } from '../source/source-file';

@@ -1,17 +1,18 @@
 /** `--fix`, `--diff` and `--verify-with`. */
 import type { BaselineEntry } from '../host/baseline';
 import { subtractBaseline } from '../host/baseline-matching';
-import { jobsFor, type Job } from '../host/batch';
 import { UserError } from '../host/errors';
-import { replaceFiles, withText, type Replacement } from '../host/files';
 import { obstacleTo, type Bounds } from '../host/fix-bounds';
 import { HeaderUsers } from '../host/header-users';
 import type { Project } from '../host/project';
+import { replaceFiles, withText, type Replacement } from '../host/replacing';
 import { pendingSignals } from '../host/signals';
 import { tuneEngineFor } from '../host/tuning';
 import { Analysis, type Report } from '../service/analysis';
+import { isDebugging } from '../service/debugging';
 import { proposeFixes, type Proposal } from '../service/fix-all';
 import type { OfferedFix } from '../service/fixes';
+import { jobsFor, type Job } from '../service/jobs';
 import { findingOf } from '../service/results';
 import { editedTexts } from '../source/edits';
 import type { Place } from '../source/source-file';
@@ -42,7 +43,7 @@ export async function applyFixes(
     try {
       changes.push(...(await fixer.fix(job, picked)));
     } catch (error) {
-      if (process.env.OWNLINT_DEBUG && !(error instanceof UserError)) throw error;
+      if (isDebugging() && !(error instanceof UserError)) throw error;
       complain(
         error instanceof UserError
           ? `${error.message}; no part of the fix was applied`

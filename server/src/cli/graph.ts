@@ -1,10 +1,11 @@
 /** `ownlint graph [PATH…]` */
-import { jobsFor } from '../host/batch';
+
 import { UserError } from '../host/errors';
 import type { Role } from '../ownership/roles';
 import { Analysis } from '../service/analysis';
 import { around, graphOf, labelOf, type Graph } from '../service/graph';
 import { drawGraph } from '../service/graph-svg';
+import { jobsFor } from '../service/jobs';
 import { didYouMean } from '../service/spelling-hints';
 import { readInput } from './input';
 import type { InputOptions } from './options';

@@ -1,6 +1,7 @@
 /** Runs the command line, and turns every failure into a message and an exit status. */
 import { CommanderError } from 'commander';
 import { UserError } from '../host/errors';
+import { isDebugging } from '../service/debugging';
 import { explain } from './explain';
 import { graph } from './graph';
 import { lint } from './lint';
@@ -19,7 +20,7 @@ export async function runCommandLine(args: readonly string[], lsp: () => Promise
   } catch (error) {
     process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
     if (error instanceof CommanderError) return;
-    if (process.env.OWNLINT_DEBUG && !(error instanceof UserError)) throw error;
+    if (isDebugging() && !(error instanceof UserError)) throw error;
     complain(error instanceof UserError ? error.message : `internal error: ${(error as Error).message}`);
   }
 }

@@ -1,7 +1,7 @@
 /** Standard output for reports, standard error for everything else. */
 import { disk, statOf } from '../host/disk';
-import { replaceFiles } from '../host/files';
 import { absolute, relativeTo } from '../host/paths';
+import { replaceFiles } from '../host/replacing';
 import type { Location } from '../service/results';
 
 const PROGRESS_DELAY_MS = 700;

@@ -3,7 +3,7 @@ import { InvalidArgumentError } from 'commander';
 import { UserError } from '../host/errors';
 import { spelledAsOnDisk } from '../host/paths';
 import { SEVERITIES, type Related } from '../rules/rule';
-import { Analysis, type Report } from '../service/analysis';
+import type { Analysis, Report } from '../service/analysis';
 import type { Place } from '../source/source-file';
 import type { Input } from './input';
 

@@ -1,6 +1,7 @@
 /** `ownlint roles [PATH…]` */
-import { jobsFor } from '../host/batch';
+
 import { Analysis } from '../service/analysis';
+import { jobsFor } from '../service/jobs';
 import { pointersOf } from '../service/pointers';
 import { locate, noteOf } from '../service/results';
 import { comparePlaces } from '../source/source-file';

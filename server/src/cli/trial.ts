@@ -2,7 +2,7 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { causeOf, UserError } from '../host/errors';
-import { replaceFiles, restoreFile, type Replacement } from '../host/files';
+import { replaceFiles, restoreFile, type Replacement } from '../host/replacing';
 import { holdSignals, pendingSignals } from '../host/signals';
 import { complain, shown } from './output';
 

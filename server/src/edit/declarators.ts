@@ -1,9 +1,9 @@
 /** Giving variables other types, stars and all, where one declaration may have several of them. */
-import { Variable, type Context } from '../model/entities';
-import { Program } from '../model/program';
+import type { Context, Variable } from '../model/entities';
+import type { Program } from '../model/program';
 import { grouped } from '../source/maps';
 import type { Decl, VariableDecl } from '../syntax/ast';
-import { Plan, refuse } from './plan';
+import { refuse, type Plan } from './plan';
 import { opensLine } from './statements';
 
 /** One declaration of a variable, and the type that is to stand before its name. */

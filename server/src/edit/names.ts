@@ -1,5 +1,5 @@
 /** Names for new locals. */
-import { Body } from '../model/body';
+import type { Body } from '../model/body';
 
 /** The wish, with a number if the function has that word already. */
 export function unusedName({ decl }: Body, wish: string, taken: readonly string[] = []): string {

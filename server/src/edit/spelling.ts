@@ -1,7 +1,7 @@
 /** How a file spells things, so that new code reads like its own. */
 import type { Unit } from '../model/entities';
 import { cached } from '../source/maps';
-import { SourceFile } from '../source/source-file';
+import type { SourceFile } from '../source/source-file';
 import type { Plan } from './plan';
 
 const answers = new WeakMap<SourceFile, Map<string, unknown>>();

@@ -2,9 +2,9 @@
 import { folderOf } from '../service/paths';
 import type { FindingResult } from '../service/results';
 import { UserError } from './errors';
-import { replaceFiles } from './files';
 import { readJsonFile } from './json-file';
 import { absolute, relativeTo } from './paths';
+import { replaceFiles } from './replacing';
 
 const VERSION = 1;
 const KEYS = ['file', 'rule', 'scope', 'code'] as const;

@@ -3,6 +3,8 @@ import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { Analysis } from '../service/analysis';
+import { isDebugging } from '../service/debugging';
+import { boundedJobsFor, type Job } from '../service/jobs';
 import { resultsOf, type FixDetail, type Results } from '../service/results';
 import type { Settings } from '../service/settings';
 import { Sources } from '../service/sources';
@@ -14,9 +16,6 @@ import { tuneEngineFor } from './tuning';
 const MIN_WORK_PER_THREAD = 600_000;
 const MIN_CACHED_WORK = 20_000;
 const LARGE_JOB = 500_000;
-/** A larger group would not fit in memory with all its facts, so it is linted in parts of about `PART` characters. */
-const MAX_GROUP = 12_000_000;
-const PART = 1_500_000;
 
 export interface BatchOptions {
   readonly detail: FixDetail;
@@ -26,14 +25,6 @@ export interface BatchOptions {
   readonly onProgress?: (done: number, total: number) => void;
 }
 
-/** Files that are read together, and those of them that findings are wanted for. */
-export interface Job {
-  readonly paths: readonly string[];
-  readonly targets: readonly string[];
-  /** It is one part of a very large group. */
-  readonly part?: boolean;
-}
-
 interface Assignment {
   readonly files: ReadonlyMap<string, { readonly text: string; readonly settings: Settings }>;
   readonly aliases: ReadonlyMap<string, string>;
@@ -41,19 +32,11 @@ interface Assignment {
   readonly detail: FixDetail;
 }
 
-export function jobsFor(sources: Sources, targets: readonly string[]): Job[] {
-  const wanted = new Set(targets);
-  return sources
-    .groups()
-    .map((paths) => ({ paths, targets: paths.filter((path) => wanted.has(path)) }))
-    .filter((job) => job.targets.length > 0);
-}
-
 export async function lintBatch(sources: Sources, targets: readonly string[], options: BatchOptions): Promise<Results> {
   const { detail, cacheName, onProgress } = options;
   const sizeOf = (jobs: readonly Job[]): number =>
     jobs.flatMap(({ paths }) => paths).reduce((sum, path) => sum + sources.fileAt(path)!.text.length, 0);
-  const jobs = jobsFor(sources, targets).flatMap((job) => (sizeOf([job]) > MAX_GROUP ? partsOf(sources, job) : job));
+  const jobs = boundedJobsFor(sources, targets);
   const cache =
     cacheName !== undefined && sizeOf(jobs) >= MIN_CACHED_WORK
       ? new Cache<Results>(`${cacheName} ${detail}`)
@@ -93,21 +76,6 @@ function sharesOf(jobs: readonly Job[], count: number, sizeOf: (job: Job) => num
     lightest.size += size;
   }
   return shares.map((share) => jobs.filter((job) => share.jobs.has(job)));
-}
-
-/** Neighbouring files stay together, each part with its headers and their sibling sources. */
-function partsOf(sources: Sources, { targets }: Job): Job[] {
-  const parts: string[][] = [];
-  let size = Infinity;
-  for (const path of targets) {
-    if (size > PART) {
-      parts.push([]);
-      size = 0;
-    }
-    parts.at(-1)!.push(path);
-    size += sources.fileAt(path)!.text.length;
-  }
-  return parts.map((part) => ({ targets: part, paths: sources.contextOf(part), part: true }));
 }
 
 function join(all: readonly Results[]): Results {
@@ -153,7 +121,7 @@ function runJob(sources: Sources, { paths, targets, part }: Job, detail: FixDeta
     const large = part || targets.reduce((sum, path) => sum + sources.fileAt(path)!.text.length, 0) > LARGE_JOB;
     return join(targets.map((path) => (onFile?.(), resultsOf(analysis, path, detail, large))));
   } catch (error) {
-    if (process.env.OWNLINT_DEBUG) throw error;
+    if (isDebugging()) throw error;
     // One bad file must not hide those that it was read with.
     if (targets.length > 1)
       return join(

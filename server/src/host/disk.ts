@@ -1,6 +1,7 @@
 /** The one way to the user's files. Tests put another disk here, such as a Windows share that ignores case. */
-import fs from 'node:fs';
-import path, { type PlatformPath } from 'node:path';
+import type fs from 'node:fs';
+import type { PlatformPath } from 'node:path';
+import { OWN_DISK } from './own-disk';
 
 export interface Disk {
   fs: typeof fs;
@@ -8,7 +9,7 @@ export interface Disk {
   cwd(): string;
 }
 
-export const disk: Disk = { fs, path, cwd: () => process.cwd() };
+export const disk: Disk = { ...OWN_DISK };
 
 /** Follows links. Undefined where there is nothing, or nothing that can be reached. */
 export function statOf(file: string): fs.Stats | undefined {

@@ -1,13 +1,8 @@
 /** What a git repository says about its files. Git is only asked to read, so none of the repository's code runs. */
-import { spawnSync } from 'node:child_process';
-import { homedir } from 'node:os';
-import { dirname } from 'node:path';
 import { foldersAbove, joinPath, pathBelow } from '../service/paths';
 import { isFile, statOf, textIfAny } from './disk';
+import { askGit, globalExcludesFile } from './git-command';
 import { absolute } from './paths';
-
-/** A hook is run with these set, and they would turn git to the hook's repository. */
-const REPOSITORY_VARIABLES = /^GIT_(?:DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|PREFIX|OBJECT_DIRECTORY)$/;
 
 export function repositoryTopOf(folder: string): string | undefined {
   return [folder, ...foldersAbove(folder)].find((each) => statOf(joinPath(each, '.git')));
@@ -25,13 +20,11 @@ export class Repository {
     const named = /^gitdir: (.*)/.exec(textIfAny(joinPath(top, '.git')) ?? '')?.[1];
     this.gitFolder = absolute(top, named ?? '.git');
     const common = absolute(this.gitFolder, textIfAny(joinPath(this.gitFolder, 'commondir'))?.trim() ?? '.');
-    const entries = this.ask('config', '-z', '--get-regexp', '^core\\.(excludesfile|ignorecase)$') ?? [];
+    const entries = askGit(this.top, 'config', '-z', '--get-regexp', '^core\\.(excludesfile|ignorecase)$') ?? [];
     const config = new Map(
       entries.map((entry) => entry.split('\n', 2) as [string, string?]).map(([key, value]) => [key, value ?? 'true']),
     );
-    const global =
-      config.get('core.excludesfile')?.replace(/^~(?=\/)/, homedir) ??
-      `${process.env.XDG_CONFIG_HOME || `${homedir()}/.config`}/git/ignore`;
+    const global = globalExcludesFile(config.get('core.excludesfile'));
     this.ignoresCase = /^(?:true|yes|on|1)$/i.test(config.get('core.ignorecase') ?? '');
     this.excludeFiles = [absolute(top, global), joinPath(common, 'info/exclude')];
   }
@@ -43,7 +36,7 @@ export class Repository {
   }
 
   private readIndex(): ReadonlySet<string> | 'unknown' {
-    const files = isFile(joinPath(this.gitFolder, 'index')) ? this.ask('ls-files', '-z') : [];
+    const files = isFile(joinPath(this.gitFolder, 'index')) ? askGit(this.top, 'ls-files', '-z') : [];
     if (!files) return 'unknown';
     const paths = new Set<string>();
     for (const file of files) {
@@ -55,18 +48,5 @@ export class Repository {
 
   private folded(path: string): string {
     return this.ignoresCase ? path.toLowerCase() : path;
-  }
-
-  private ask(...args: string[]): string[] | undefined {
-    const { status, stdout } = spawnSync('git', ['-C', this.top, '-c', 'core.fsmonitor=', ...args], {
-      // Windows looks for the program in the working folder first, which must not be the project's.
-      cwd: dirname(process.execPath),
-      env: Object.fromEntries(Object.entries(process.env).filter(([name]) => !REPOSITORY_VARIABLES.test(name))),
-      encoding: 'utf8',
-      maxBuffer: Infinity,
-      stdio: ['ignore', 'pipe', 'ignore'],
-      windowsHide: true,
-    });
-    return status === 0 ? stdout.split('\0').filter(Boolean) : undefined;
   }
 }

@@ -1,8 +1,10 @@
 /** The installed package: its version, its parsers and its manual. */
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { version } from '../../../package.json';
-import { loadEngine, type Engine } from '../syntax/engine';
+import type { Engine } from '../syntax/engine';
+import { loadEngine } from './parser';
 
 export const VERSION = version;
 
@@ -13,6 +15,10 @@ function packageFolder(folder = __dirname): string {
 /** `OWNLINT_PARSER=wasm` forces the portable parser. */
 export function loadParser(): Promise<Engine> {
   return loadEngine(join(packageFolder(), 'grammars'), process.env.OWNLINT_PARSER === 'wasm' ? 'wasm' : undefined);
+}
+
+export function rulePageUri(rule: string): string {
+  return pathToFileURL(rulePagePath(rule)).href;
 }
 
 export function rulePagePath(rule: string): string {

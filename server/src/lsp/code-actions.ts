@@ -1,7 +1,7 @@
 /** Quick fixes, suppressions, and the action that applies all safe fixes. */
 import type { CodeAction, CodeActionParams, CodeActionTriggerKind } from 'vscode-languageserver';
 import { kindsOpenTo, type PointerKind } from '../fixes/conversions/on-request';
-import type { Fix } from '../rules/rule';
+import { isFault, type Fix } from '../rules/rule';
 import type { Analysis, Report } from '../service/analysis';
 import { fixAll } from '../service/fix-all';
 import {
@@ -13,12 +13,16 @@ import {
   type ResolvedFix,
   type WithheldFix,
 } from '../service/fixes';
+import { lineEdits } from '../service/line-edits';
+import { baseNameOf } from '../service/paths';
+import { plainTitle, withoutMarks } from '../service/plain-text';
 import { CONVERSION_TITLES, explainRefusal, pointersDeclaredAt, REQUESTED, requestFor } from '../service/requests';
 import { UNUSED_SUPPRESSION } from '../service/suppressions';
 import type { FileEdit } from '../source/edits';
 import { codeRegions } from '../source/fences';
 import { HEADER } from '../source/file-kinds';
-import { diagnosticOf, offsetOf } from './convert';
+import { diagnosticOf, locationOf, offsetOf, rangeOf } from './convert';
+import { EXPLAIN_COMMAND, SHOW_TRACE_COMMAND, type TraceParams, type WithheldParams } from './protocol';
 import type { Workspace } from './workspace';
 import { workspaceEditOf, type EditSupport } from './workspace-edit';
 
@@ -30,6 +34,8 @@ const AUTOMATIC: CodeActionTriggerKind = 2;
 export interface ActionSupport extends EditSupport {
   readonly lazy: boolean;
   readonly disabled: boolean;
+  /** The client is the extension, which has the commands that actions may name. */
+  readonly commands: boolean;
 }
 
 /** Finds the fix again when the client asks for its edits. Without `rule`, it stands for all safe fixes. */
@@ -63,6 +69,9 @@ export class CodeActions {
     if (!support.lazy) workspace.distrustDisk();
     const actions = [
       ...reports.flatMap((report) => this.fixesFor(report, version)),
+      ...reports
+        .filter((report) => support.commands && isFault(report))
+        .map((report) => this.traceFor(report, reports.filter(isFault).length > 1)),
       ...reports.flatMap((report) => this.suppressionsFor(report)),
     ];
     // The light bulb asks at every move of the cursor, so it is not kept waiting for a plan.
@@ -101,10 +110,47 @@ export class CodeActions {
     const actions = report.fixes.flatMap(({ title }) =>
       this.actionFor(report, { path: place.file.path, version, rule, start: place.start, fix: title }, 'quickfix'),
     );
+    const isWithheld = ({ disabled, command }: CodeAction): boolean => !!(disabled ?? command);
     const offered = actions
-      .filter(({ disabled }) => !disabled)
+      .filter((action) => !isWithheld(action))
       .map((action, index) => ({ ...action, isPreferred: index === 0 }));
-    return [...offered, ...actions.filter(({ disabled }) => disabled)].map((action) => ({ ...action, diagnostics }));
+    return [...offered, ...actions.filter(isWithheld)].map((action) => ({ ...action, diagnostics }));
+  }
+
+  private traceFor(report: Report, named: boolean): CodeAction {
+    const { rule, place } = report;
+    const title = `Show what happens${named ? ` (${rule})` : ''}`;
+    const params: TraceParams = {
+      textDocument: { uri: this.workspace.uriOf(place.file.path) },
+      position: rangeOf(place).start,
+      rule,
+    };
+    const diagnostics = [diagnosticOf(report, this.workspace.uriOf)];
+    return {
+      title,
+      kind: 'quickfix',
+      diagnostics,
+      command: { title, command: SHOW_TRACE_COMMAND, arguments: [params] },
+    };
+  }
+
+  /** VS Code leaves a disabled quick fix out of its menu, so there it is an action that explains. */
+  private withheldAction(fix: WithheldFix, kind: string): CodeAction[] {
+    const { workspace, support } = this;
+    const [title, reason] = [plainTitle(fix.title), whyWithheld(fix)];
+    if (!support.commands || kind === REWRITE) return support.disabled ? [{ title, kind, disabled: { reason } }] : [];
+    const params: WithheldParams = {
+      title,
+      reason,
+      ...(fix.place && { location: locationOf(fix.place, workspace.uriOf) }),
+    };
+    return [
+      {
+        title: `Withheld: ${title}. Show why…`,
+        kind,
+        command: { title, command: EXPLAIN_COMMAND, arguments: [params] },
+      },
+    ];
   }
 
   private conversionsAt(
@@ -115,10 +161,11 @@ export class CodeActions {
     const [variable] = pointersDeclaredAt(analysis, analysis.unitAt(path)!, { start, end: start });
     return (variable ? kindsOpenTo(variable) : []).flatMap((to) => {
       const ticket = { path, version, rule: REQUESTED, start, fix: CONVERSION_TITLES[to], to };
-      if (!planned) return { title: ticket.fix, kind: REWRITE, data: ticket };
+      const title = plainTitle(ticket.fix);
+      if (!planned) return { title, kind: REWRITE, data: ticket };
       return this.actionFor(requestFor(analysis, variable!, to), ticket, REWRITE).map((action) => ({
         ...action,
-        title: ticket.fix,
+        title,
       }));
     });
   }
@@ -127,9 +174,8 @@ export class CodeActions {
     const { workspace, support } = this;
     const planned = this.plan(report, ticket);
     const fix = support.lazy ? planned : verifyFix(workspace.sources, planned);
-    const { title } = fix;
-    if (!isOffered(fix))
-      return support.disabled && isShown(fix) ? [{ title, kind, disabled: { reason: whyWithheld(fix) } }] : [];
+    if (!isOffered(fix)) return isShown(fix) ? this.withheldAction(fix, kind) : [];
+    const title = `${plainTitle(fix.title)}${fix.safety === 'unsafe' ? ' (read the result)' : ''}`;
     return [
       {
         title,
@@ -183,32 +229,14 @@ export class CodeActions {
     ];
   }
 
-  /** One edit, from the first change to the last. Saving a file must not change others. */
+  /** Saving a file must not change others. */
   private safeEdits(path: string): FileEdit[] {
     const { sources, paths } = this.workspace.analysisOf(path);
     if (this.workspace.check(path).reports.length === 0) return [];
     const copy = sources.with(new Map());
     const allows = ({ edits }: OfferedFix): boolean => edits.every(({ file }) => file.path === path);
     fixAll(copy, paths, { unsafe: false, targets: [path], allows });
-    const file = sources.fileAt(path)!;
-    const [before, after] = [file.text, copy.fileAt(path)!.text].map((text) => text.split(/(?<=\n)/)) as [
-      string[],
-      string[],
-    ];
-    let head = 0;
-    let tail = 0;
-    while (head < before.length && before[head] === after[head]) head++;
-    while (tail < Math.min(before.length, after.length) - head && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
-    if (head === before.length && head === after.length) return [];
-    const lengthOf = (lines: readonly string[]): number => lines.join('').length;
-    return [
-      {
-        file,
-        start: lengthOf(before.slice(0, head)),
-        end: lengthOf(before.slice(0, before.length - tail)),
-        text: after.slice(head, after.length - tail).join(''),
-      },
-    ];
+    return lineEdits(sources.fileAt(path)!, copy.fileAt(path)!.text);
   }
 }
 
@@ -219,5 +247,5 @@ function findReport(analysis: Analysis, { path, rule, start, to }: Ticket): Repo
 }
 
 function whyWithheld(fix: WithheldFix): string {
-  return `Withheld because ${explainRefusal(fix, (path) => path.split('/').at(-1)!)}`;
+  return withoutMarks(`Withheld because ${explainRefusal(fix, baseNameOf)}`);
 }

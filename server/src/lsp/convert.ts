@@ -1,13 +1,13 @@
 /** Between the core's places and the protocol's URIs, ranges and diagnostics. */
-import { pathToFileURL } from 'node:url';
 import type { Diagnostic, DiagnosticSeverity, DiagnosticTag, Location, Position, Range } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
 import { disk } from '../host/disk';
-import { rulePagePath } from '../host/installation';
+import { rulePageUri } from '../host/installation';
 import { spelledAsOnDisk } from '../host/paths';
 import { ruleById } from '../rules/catalogue';
 import { SEVERITIES } from '../rules/rule';
 import type { Report } from '../service/analysis';
+import { withoutMarks } from '../service/plain-text';
 import type { Place, SourceFile } from '../source/source-file';
 
 const UNNECESSARY: DiagnosticTag = 1;
@@ -54,9 +54,12 @@ export function diagnosticOf({ place, rule, severity, message, related, redundan
     severity: (SEVERITIES.indexOf(severity) + 1) as DiagnosticSeverity,
     source: 'ownlint',
     code: rule,
-    ...(ruleById(rule) && { codeDescription: { href: pathToFileURL(rulePagePath(rule)).href } }),
-    message,
-    relatedInformation: related.map((note) => ({ location: locationOf(note.place, uriOf), message: note.message })),
+    ...(ruleById(rule) && { codeDescription: { href: rulePageUri(rule) } }),
+    message: withoutMarks(message),
+    relatedInformation: related.map((note) => ({
+      location: locationOf(note.place, uriOf),
+      message: withoutMarks(note.message),
+    })),
     ...(redundant && { tags: [UNNECESSARY] }),
   };
 }

@@ -1,6 +1,7 @@
 /** Publishes diagnostics once typing pauses: the edited file's first, then those of the open files that it affects. */
 import type { Connection, Diagnostic, DiagnosticSeverity } from 'vscode-languageserver';
-import type { FileResult } from '../service/analysis';
+import type { Analysis, FileResult } from '../service/analysis';
+import { withoutMarks } from '../service/plain-text';
 import { describePart, type Skipped } from '../service/skipped';
 import type { SourceFile } from '../source/source-file';
 import { diagnosticOf } from './convert';
@@ -13,7 +14,7 @@ export class Publisher {
   /** Milliseconds of quiet after an edit. */
   delay = 200;
   private stale: string[] = [];
-  private timer: NodeJS.Timeout | undefined;
+  private timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
     private readonly connection: Connection,
@@ -53,19 +54,28 @@ export class Publisher {
     const buffer = workspace.buffers.get(path);
     if (!buffer) return;
     const { uri, version } = buffer;
-    let result: FileResult;
-    try {
-      result = workspace.check(path);
-    } catch (error) {
-      connection.console.error(`${path}: internal error: ${(error as Error).stack}`);
-      result = { reports: [], skipped: [{ path, reason: `of an internal error: ${(error as Error).message}` }] };
-    }
-    const diagnostics = [
-      ...result.reports.map((report) => diagnosticOf(report, workspace.uriOf)),
-      ...result.skipped.map((each) => noticeOf(each, workspace.sources.fileAt(path))),
-    ];
-    void connection.sendDiagnostics({ uri, version, diagnostics });
+    void connection.sendDiagnostics({ uri, version, diagnostics: diagnosticsOf(connection, workspace, path) });
   }
+}
+
+/** `analysis` is one that the caller has made for many files. */
+export function diagnosticsOf(
+  connection: Connection,
+  workspace: Workspace,
+  path: string,
+  analysis?: Analysis,
+): Diagnostic[] {
+  let result: FileResult;
+  try {
+    result = workspace.check(path, analysis);
+  } catch (error) {
+    connection.console.error(`${path}: internal error: ${(error as Error).stack}`);
+    result = { reports: [], skipped: [{ path, reason: `of an internal error: ${(error as Error).message}` }] };
+  }
+  return [
+    ...result.reports.map((report) => diagnosticOf(report, workspace.uriOf)),
+    ...result.skipped.map((each) => noticeOf(each, (analysis ?? workspace).sources.fileAt(path))),
+  ];
 }
 
 /** Only the first line is underlined, since a function is unread for as long as a statement in it is half typed. */
@@ -77,6 +87,6 @@ function noticeOf(skipped: Skipped, file: SourceFile | undefined): Diagnostic {
     severity: INFORMATION,
     source: 'ownlint',
     code: SKIPPED_CODE,
-    message: `ownlint skipped ${describePart(skipped) ?? 'this file'} because ${skipped.reason}.`,
+    message: withoutMarks(`ownlint skipped ${describePart(skipped) ?? 'this file'} because ${skipped.reason}.`),
   };
 }

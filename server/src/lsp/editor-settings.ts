@@ -6,6 +6,7 @@ export interface EditorSettings {
   readonly config: Config;
   readonly inlayHints: boolean;
   readonly delay: number;
+  readonly checkWorkspace: boolean;
 }
 
 const SHARED_KEYS = ['rules', 'exclude', 'includePaths', 'std'];
@@ -21,5 +22,10 @@ export function readEditorSettings(section: unknown, onError: (error: Error) => 
       onError(error as Error);
     }
   }
-  return { config, inlayHints: given.inlayHints !== false, delay: typeof given.delay === 'number' ? given.delay : 200 };
+  return {
+    config,
+    inlayHints: given.inlayHints !== false,
+    delay: typeof given.delay === 'number' ? given.delay : 200,
+    checkWorkspace: given.checkWorkspace === true,
+  };
 }

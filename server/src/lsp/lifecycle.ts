@@ -12,7 +12,7 @@ const REFUSALS: Readonly<Record<Phase, readonly [number, string]>> = {
   'shut down': [lsp.ErrorCodes.InvalidRequest, 'The server is shut down.'],
 };
 
-export function connect(): lsp.Connection {
+export function connect(create: (options: lsp.ConnectionOptions) => lsp.Connection): lsp.Connection {
   let phase: Phase = 'new';
   const messageStrategy: lsp.MessageStrategy = {
     handleMessage(message, next) {
@@ -27,7 +27,7 @@ export function connect(): lsp.Connection {
       return next(message);
     },
   };
-  const connection = lsp.createConnection(lsp.ProposedFeatures.all, process.stdin, process.stdout, { messageStrategy });
+  const connection = create({ messageStrategy });
   connection.onRequest(OUT_OF_TURN, (params: { phase: Phase }) => new lsp.ResponseError(...REFUSALS[params.phase]));
   return connection;
 }

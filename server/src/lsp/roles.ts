@@ -4,6 +4,7 @@ import type { Unit, Variable } from '../model/entities';
 import { pointersIn } from '../model/types';
 import type { Role } from '../ownership/roles';
 import type { Analysis } from '../service/analysis';
+import { withoutMarks } from '../service/plain-text';
 import { describePointer, describeWithLenders, holdsPointers } from '../service/pointers';
 import type { Span } from '../source/span';
 import { lastPart } from '../syntax/ast';
@@ -36,8 +37,9 @@ export function hoverAt(
       : `${label}: ${message}`;
   });
   const heading = `${markdown ? `**${role}**` : role}: ${subject} ${MEANINGS[role]}.`;
+  const value = [heading, '', ...lines].join('\n').trim();
   return {
-    contents: { kind: markdown ? 'markdown' : 'plaintext', value: [heading, '', ...lines].join('\n').trim() },
+    contents: { kind: markdown ? 'markdown' : 'plaintext', value },
     range: rangeOf(unit.file.place(found.span)),
   };
 }
@@ -88,7 +90,7 @@ export function inlayHintsIn({ program, ownership }: Analysis, unit: Unit, range
           position,
           label: role === 'owning' ? 'owns' : 'observes',
           paddingLeft: true,
-          tooltip: evidence[0]?.message ?? '',
+          tooltip: withoutMarks(evidence[0]?.message ?? ''),
         },
       ];
     });

@@ -4,25 +4,24 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import { BUILD_FILES } from '../host/build-files';
 import { DATABASE_NAME } from '../host/compile-commands';
 import { CONFIG_NAME } from '../host/configuration';
-import { loadParser, VERSION } from '../host/installation';
-import type { Unit } from '../model/entities';
-import type { Analysis } from '../service/analysis';
-import { CodeActions, FIX_ALL, REWRITE, type ActionSupport } from './code-actions';
+import { isLintable } from '../host/discovery';
+import { isFile } from '../host/disk';
+import { VERSION } from '../host/installation';
+import type { Engine } from '../syntax/engine';
+import { FIX_ALL, REWRITE } from './code-actions';
 import { diskPathOf, isOnDisk } from './convert';
 import { Publisher } from './diagnostics';
 import { readEditorSettings } from './editor-settings';
-import { pictureOf } from './graph';
-import { connect } from './lifecycle';
-import { GRAPH_REQUEST, SETTLED_NOTIFICATION, type GraphParams, type InitializationOptions } from './protocol';
-import { hoverAt, inlayHintsIn } from './roles';
+import { listenToMirror } from './mirror';
+import { SETTLED_NOTIFICATION, type InitializationOptions } from './protocol';
+import { listenToRequests } from './requests';
 import { Workspace } from './workspace';
+import { WorkspaceCheck } from './workspace-check';
 
 const CONFIG_FILES = [CONFIG_NAME, DATABASE_NAME, ...BUILD_FILES];
 
-export async function startServer(): Promise<void> {
-  const connection = connect();
-  process.on('unhandledRejection', (error) => connection.console.error(`internal error: ${(error as Error).stack}`));
-  const workspace = new Workspace(await loadParser(), (error) => complain(connection, error));
+export function serve(connection: lsp.Connection, engine: Engine): void {
+  const workspace = new Workspace(engine, (error) => complain(connection, error));
   connection.onInitialize((params) => {
     new Session(connection, workspace, params).listen();
     return {
@@ -39,6 +38,10 @@ export async function startServer(): Promise<void> {
   connection.listen();
 }
 
+function isConfiguration(path: string): boolean {
+  return CONFIG_FILES.some((name) => path.endsWith(`/${name}`));
+}
+
 function complain(connection: lsp.Connection, { message }: Error): void {
   connection.console.error(message);
   void connection.sendNotification(lsp.ShowMessageNotification.type, {
@@ -51,6 +54,7 @@ class Session {
   private readonly client: lsp.ClientCapabilities;
   private readonly options: InitializationOptions;
   private readonly publisher: Publisher;
+  private readonly check: WorkspaceCheck;
   private settings = readEditorSettings({}, () => {});
 
   constructor(
@@ -61,6 +65,8 @@ class Session {
     this.client = capabilities;
     this.options = (initializationOptions ?? {}) as InitializationOptions;
     this.publisher = new Publisher(connection, workspace, () => this.settled());
+    this.check = new WorkspaceCheck(connection, workspace);
+    if (this.options.mirror) listenToMirror(connection, this.options.mirror);
     workspace.folders = (workspaceFolders?.map(({ uri }) => uri) ?? (rootUri ? [rootUri] : []))
       .filter(isOnDisk)
       .map(diskPathOf);
@@ -70,7 +76,15 @@ class Session {
   listen(): void {
     const { connection, workspace } = this;
     this.listenToDocuments();
-    this.listenToRequests();
+    listenToRequests({
+      connection,
+      workspace,
+      client: this.client,
+      options: this.options,
+      check: this.check,
+      settings: () => this.settings,
+      catchUp: (path) => this.catchUp(path),
+    });
     connection.onInitialized(() => void this.start());
     connection.onDidChangeConfiguration(
       ({ settings }) => void this.readSettings((settings as { ownlint?: unknown } | null)?.ownlint),
@@ -82,9 +96,9 @@ class Session {
         .map(diskPathOf)
         .filter((path) => !/\/(?:\.git|node_modules)\//.test(path));
       for (const path of paths) workspace.changedOnDisk(path);
-      if (paths.some((path) => CONFIG_FILES.some((name) => path.endsWith(`/${name}`))))
-        workspace.configure(this.settings.config);
+      if (paths.some(isConfiguration)) workspace.configure(this.settings.config);
       if (paths.length > 0) this.publisher.refreshAll();
+      if (paths.some((path) => isLintable(path) || isConfiguration(path) || !isFile(path))) this.check.changed(paths);
     });
   }
 
@@ -102,48 +116,9 @@ class Session {
       publisher.edited(path);
       workspace.close(path);
       void connection.sendDiagnostics({ uri, diagnostics: [] });
+      this.check.changed([path]);
     });
     documents.listen(connection);
-  }
-
-  private listenToRequests(): void {
-    const { connection, workspace, client } = this;
-    const actions = new CodeActions(workspace, this.actionSupport());
-    const markdown = !!client.textDocument?.hover?.contentFormat?.includes('markdown');
-    /** A request that was cancelled while it waited costs nothing. */
-    const about = <T>(
-      uri: string,
-      token: lsp.CancellationToken,
-      answer: (analysis: Analysis, unit: Unit) => T,
-    ): T | null => {
-      const path = token.isCancellationRequested ? undefined : workspace.pathOf(uri);
-      const analysis = path === undefined ? undefined : workspace.analysisOf(path);
-      const unit = analysis?.unitAt(path!);
-      return analysis && unit ? answer(analysis, unit) : null;
-    };
-    connection.onCodeAction((params, token) => {
-      const path = workspace.pathOf(params.textDocument.uri);
-      if (path !== undefined && !token.isCancellationRequested) this.catchUp(path);
-      return about(params.textDocument.uri, token, (_, { file }) => actions.list(file.path, params));
-    });
-    connection.onCodeActionResolve((action) => {
-      try {
-        return actions.resolve(action);
-      } catch (error) {
-        return new lsp.ResponseError(lsp.LSPErrorCodes.RequestFailed, (error as Error).message);
-      }
-    });
-    connection.onHover(({ textDocument, position }, token) =>
-      about(textDocument.uri, token, (analysis, unit) => hoverAt(analysis, unit, position, workspace.uriOf, markdown)),
-    );
-    connection.languages.inlayHint.on(({ textDocument, range }, token) =>
-      this.settings.inlayHints
-        ? about(textDocument.uri, token, (analysis, unit) => inlayHintsIn(analysis, unit, range))
-        : [],
-    );
-    connection.onRequest(GRAPH_REQUEST, ({ textDocument, nonce }: GraphParams, token: lsp.CancellationToken) =>
-      about(textDocument.uri, token, (_, { file }) => pictureOf(workspace, file.path, nonce)),
-    );
   }
 
   private catchUp(path: string): void {
@@ -158,19 +133,6 @@ class Session {
       this.connection.console.warn(`The editor refused a request: ${(error as Error).message}`);
       return undefined;
     }
-  }
-
-  private actionSupport(): ActionSupport {
-    const { textDocument, workspace } = this.client;
-    const annotations = !!workspace?.workspaceEdit?.changeAnnotationSupport;
-    return {
-      lazy:
-        !!textDocument?.codeAction?.dataSupport &&
-        !!textDocument.codeAction.resolveSupport?.properties.includes('edit'),
-      disabled: !!textDocument?.codeAction?.disabledSupport,
-      versions: !!workspace?.workspaceEdit?.documentChanges,
-      review: !annotations ? 'none' : this.options.extension ? 'marker' : 'annotated',
-    };
   }
 
   private async start(): Promise<void> {
@@ -228,6 +190,7 @@ class Session {
     this.settings = readEditorSettings(section, (error) => complain(this.connection, error));
     this.publisher.delay = this.settings.delay;
     this.workspace.configure(this.settings.config);
+    this.check.configure(this.settings.checkWorkspace);
   }
 
   private settled(): void {

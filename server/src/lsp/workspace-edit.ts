@@ -19,12 +19,13 @@ export function workspaceEditOf(
   edits: readonly FileEdit[],
   title: string,
   support: EditSupport,
+  alwaysReviewed = false,
 ): WorkspaceEdit {
   const byPath = new Map<string, TextEdit[]>();
   for (const edit of edits) append(byPath, edit.file.path, { range: rangeOf(edit), newText: edit.text });
   if (!support.versions)
     return { changes: Object.fromEntries([...byPath].map(([path, list]) => [workspace.uriOf(path), list])) };
-  const review = byPath.size > 1 ? support.review : 'none';
+  const review = byPath.size > (alwaysReviewed ? 0 : 1) ? support.review : 'none';
   const annotated = (edit: TextEdit): TextEdit & { annotationId: string } => ({ ...edit, annotationId: 'review' });
   const documentChanges = [...byPath].map(([path, list], index) => {
     const start = list.at(-1)!.range.end;
@@ -39,7 +40,11 @@ export function workspaceEditOf(
   return {
     documentChanges,
     changeAnnotations: {
-      review: { label: title, description: `changes ${byPath.size} files`, needsConfirmation: true },
+      review: {
+        label: title,
+        description: `changes ${byPath.size} ${byPath.size > 1 ? 'files' : 'file'}`,
+        needsConfirmation: true,
+      },
     },
   };
 }

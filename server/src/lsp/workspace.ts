@@ -1,5 +1,4 @@
 /** The editor's view of a project: open buffers over the files on disk. */
-import { setImmediate } from 'node:timers/promises';
 import { URI } from 'vscode-uri';
 import type { Config } from '../host/config-schema';
 import { Configuration } from '../host/configuration';
@@ -16,9 +15,9 @@ import { Sources } from '../service/sources';
 import { isMarkdown } from '../source/fences';
 import type { Engine } from '../syntax/engine';
 import { diskPathOf, isOnDisk } from './convert';
+import { pacer } from './pacing';
 import type { SettledParams } from './protocol';
 
-const INDEXING_SLICE_MS = 25;
 const MAX_INDEXED_FOLDERS = 20_000;
 const KEPT_ANALYSES = 4;
 
@@ -127,21 +126,36 @@ export class Workspace {
   /** Reads the folders' files a slice at a time, so that requests are answered meanwhile. Nothing is parsed yet. */
   async index(onProgress: (done: number, total: number) => void): Promise<void> {
     const paths = this.folders.flatMap((folder) => this.filesIn(folder)).filter((path) => !isMarkdown(path));
-    let pause = Date.now() + INDEXING_SLICE_MS;
+    const pause = pacer();
     for (const [done, path] of paths.entries()) {
       this.project.load(path);
-      if (Date.now() < pause) continue;
-      onProgress(done, paths.length);
-      await setImmediate();
-      pause = Date.now() + INDEXING_SLICE_MS;
+      if (await pause()) onProgress(done, paths.length);
     }
     this.analyses = [];
   }
 
-  check(path: string): FileResult {
-    const reason = this.tooLarge.get(path);
+  /** The folders' files that are to be linted, as the disk has them now, with all that they need. */
+  loadAll(): string[] {
+    const { project, sources } = this;
+    project.forgetFolders();
+    project.refresh([...sources.paths, ...project.unreadable.keys()]);
+    const paths = this.folders
+      .flatMap((folder) => this.filesIn(folder))
+      .filter((path) => !this.configuration.isExcluded(path));
+    const names = [...new Set(paths.map((path) => project.load(path) ?? path))];
+    const loaded = names.filter((name) => sources.fileAt(name));
+    this.reloadContext(loaded);
+    this.users.load(loaded);
+    return names;
+  }
+
+  /** `analysis` is one that the caller has made for many files. */
+  check(path: string, analysis?: Analysis): FileResult {
+    const reason = this.tooLarge.get(path) ?? this.project.unreadable.get(path)?.reason;
     if (reason) return { reports: [], skipped: [{ path, reason }] };
-    return this.configuration.isExcluded(path) ? { reports: [], skipped: [] } : this.analysisOf(path).check(path);
+    return this.configuration.isExcluded(path)
+      ? { reports: [], skipped: [] }
+      : (analysis ?? this.analysisOf(path)).check(path);
   }
 
   coverage(): SettledParams {

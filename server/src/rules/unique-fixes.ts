@@ -1,8 +1,8 @@
 /** The fixes that make a field a `unique_ptr`, which several rules offer. */
 import { carryThroughSignatures, convertToUnique, titleOf } from '../fixes/conversions/to-unique';
 import { convertMembers } from '../fixes/member';
-import { Variable } from '../model/entities';
-import { Ownership } from '../ownership/ownership';
+import type { Variable } from '../model/entities';
+import type { Ownership } from '../ownership/ownership';
 import type { Fix } from './rule';
 
 export function uniqueFix(ownership: Ownership, field: Variable): Fix {

@@ -6,6 +6,7 @@ import { RULES } from '../rules/catalogue';
 import type { Finding, Fix, Related, Rule, Severity } from '../rules/rule';
 import { cached } from '../source/maps';
 import { comparePlaces, samePlace, type SourceFile } from '../source/source-file';
+import { isDebugging } from './debugging';
 import { linesOf, skippedFunction, unreadRegionsOf, type Skipped } from './skipped';
 import type { Sources } from './sources';
 import { applySuppressions } from './suppressions';
@@ -150,7 +151,7 @@ export class Analysis {
         });
       return { reports, skipped: [] };
     } catch (error) {
-      if (process.env.OWNLINT_DEBUG) throw error;
+      if (isDebugging()) throw error;
       const reason = `of an internal error: ${(error as Error).message}`;
       const part = `the rule ${rule.id}`;
       return { reports, skipped: [{ path: unit.file.path, part, reason, internal: true, ...linesOf(unit.file) }] };

@@ -3,11 +3,11 @@ import type { Fix } from '../rules/rule';
 import { jointFix } from '../rules/unique-fixes';
 import { grouped } from '../source/maps';
 import type { Place } from '../source/source-file';
-import { Analysis, type Report } from './analysis';
+import type { Analysis, Report } from './analysis';
 import type { FixOptions } from './fix-all';
 import { isOffered, planFix, type OfferedFix } from './fixes';
 import { Footprints } from './footprints';
-import { Sources } from './sources';
+import type { Sources } from './sources';
 
 export interface Batch {
   /** They are clear of each other. */

@@ -4,10 +4,11 @@ import { editedTexts } from '../source/edits';
 import { append, grouped } from '../source/maps';
 import { Analysis, type Report } from './analysis';
 import { BatchPlanner } from './batch-planner';
+import { isDebugging } from './debugging';
 import { checkResult, Harmful, narrowComparison, type Comparison } from './fix-results';
 import type { OfferedFix } from './fixes';
 import { joinedEdits } from './footprints';
-import { Sources } from './sources';
+import type { Sources } from './sources';
 
 const MAX_ROUNDS = 500;
 /** Of more files than this, a round looks only at those that the last one concerned. */
@@ -105,7 +106,7 @@ function suspectsAmong(
   try {
     return checkResult(sources, fixes, comparison) === 'part' && !unsafe ? [] : undefined;
   } catch (error) {
-    if (process.env.OWNLINT_DEBUG && !(error instanceof Refusal)) throw error;
+    if (isDebugging() && !(error instanceof Refusal)) throw error;
     const paths = error instanceof Harmful ? error.paths : [];
     return fixes.filter(({ edits }) => edits.some(({ file }) => paths.includes(file.path)));
   }

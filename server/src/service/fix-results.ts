@@ -5,7 +5,7 @@ import { isReadAsC } from '../edit/linkage';
 import { Refusal, refuse } from '../edit/plan';
 import { mismatchesIn, unknownTypesIn } from '../fixes/frees/mismatches';
 import { placeOf } from '../ir/step';
-import { Fn, type Unit } from '../model/entities';
+import type { Fn, Unit } from '../model/entities';
 import { ruleById, RULES } from '../rules/catalogue';
 import type { Rule } from '../rules/rule';
 import { editedTexts, type FileEdit } from '../source/edits';

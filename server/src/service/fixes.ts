@@ -4,6 +4,7 @@ import type { Fix } from '../rules/rule';
 import type { FileEdit } from '../source/edits';
 import type { Place } from '../source/source-file';
 import type { Report } from './analysis';
+import { isDebugging } from './debugging';
 import { checkResult, narrowComparison } from './fix-results';
 import { Footprints } from './footprints';
 import type { Sources } from './sources';
@@ -99,7 +100,7 @@ function attempt({ title, safety }: Pick<Fix, 'title' | 'safety'>, resolve: () =
     if (error instanceof Refusal) return { title, safety, reason: error.reason, place: error.place };
     if (error instanceof Needless)
       return { title, safety, reason: 'it is not needed', place: undefined, needless: true };
-    if (process.env.OWNLINT_DEBUG) throw error;
+    if (isDebugging()) throw error;
     return { title, safety, reason: `of an internal error: ${(error as Error).message}`, place: undefined };
   }
 }

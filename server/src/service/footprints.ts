@@ -2,11 +2,11 @@
 import type { Unit } from '../model/entities';
 import type { FileEdit } from '../source/edits';
 import { append, cached, grouped } from '../source/maps';
-import { SourceFile } from '../source/source-file';
+import type { SourceFile } from '../source/source-file';
 import { contains, type Span } from '../source/span';
 import { lastPart, type Decl } from '../syntax/ast';
 import type { OfferedFix } from './fixes';
-import { Sources } from './sources';
+import type { Sources } from './sources';
 
 /** Safe fixes whose edits lie closer than this, in lines, take turns. */
 const MIN_LINES_APART = 3;

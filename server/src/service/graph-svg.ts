@@ -26,18 +26,18 @@ const LINES: Readonly<Record<Role | 'leaking', { label: string; colour: string; 
 };
 
 const STYLE = [
-  'svg { font: 12px ui-monospace, Menlo, Consolas, monospace; }',
-  'text { fill: var(--text, #1f2328); dominant-baseline: central; }',
-  '.paper { fill: var(--paper, #fff); }',
-  '.box rect { fill: var(--box, #f6f8fa); stroke: var(--border, #8c959f); }',
-  '.box text { font-weight: bold; text-anchor: middle; }',
-  '.line { fill: none; }',
-  '.edge text { paint-order: stroke; stroke: var(--paper, #fff); stroke-width: 4px; }',
+  '.graph { font: 12px ui-monospace, Menlo, Consolas, monospace; }',
+  '.graph text { fill: var(--text, #1f2328); dominant-baseline: central; }',
+  '.graph .paper { fill: var(--paper, #fff); }',
+  '.graph .box rect { fill: var(--box, #f6f8fa); stroke: var(--border, #8c959f); }',
+  '.graph .box text { font-weight: bold; text-anchor: middle; }',
+  '.graph .line { fill: none; }',
+  '.graph .edge text { paint-order: stroke; stroke: var(--paper, #fff); stroke-width: 4px; }',
   ...Object.entries(LINES).map(
     ([kind, { colour, width, dashes }]) =>
-      `.${kind} .line { stroke: var(--${kind}, ${colour}); stroke-width: ${width}; stroke-dasharray: ${dashes}; marker-end: url(#${kind}); } #${kind} { fill: var(--${kind}, ${colour}); }`,
+      `.graph .${kind} .line { stroke: var(--${kind}, ${colour}); stroke-width: ${width}; stroke-dasharray: ${dashes}; marker-end: url(#${kind}); } #${kind} { fill: var(--${kind}, ${colour}); }`,
   ),
-  '.edge.leaking text { fill: var(--leaking, #cf222e); font-weight: bold; }',
+  '.graph .edge.leaking text { fill: var(--leaking, #cf222e); font-weight: bold; }',
 ].join('\n');
 
 /** `nonce` lets the style through a page's content security policy. */
@@ -92,7 +92,7 @@ export function drawGraph(graph: Graph, nonce?: string): string {
   const width = Math.ceil(Math.max(drawnWidth, 3 * LEGEND_COLUMN + 40));
   const height = Math.ceil(drawnHeight + 2 * LEGEND_ROW + 30);
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="group" aria-label="Ownership graph">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" class="graph" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="group" aria-label="Ownership graph">`,
     `<style${nonce ? ` nonce="${escapeXml(nonce)}"` : ''}>${STYLE}</style>`,
     `<defs>${Object.keys(LINES).map(arrowhead).join('')}</defs>`,
     '<rect class="paper" width="100%" height="100%"/>',

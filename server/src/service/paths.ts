@@ -1,5 +1,4 @@
 /** Arithmetic on the core's paths, which have forward slashes and start with `/`, `C:/` or `//server/share`. */
-import { posix } from 'node:path';
 
 const ROOT = /^(?:\/\/[^/]+\/[^/]+|[a-z]:\/|\/)/i;
 
@@ -12,13 +11,24 @@ export function volumeOf(path: string): string | undefined {
 export function joinPath(folder: string, path: string): string {
   const whole = volumeOf(path) ? path : `${folder.replace(/\/$/, '')}/${path}`;
   const volume = volumeOf(whole)?.replace(/\/$/, '');
-  return volume === undefined ? posix.normalize(whole) : volume + posix.normalize(whole.slice(volume.length) || '/');
+  return volume === undefined ? withoutDots(whole) : volume + withoutDots(whole.slice(volume.length) || '/');
+}
+
+function withoutDots(path: string): string {
+  const root = path.startsWith('/') ? '/' : '';
+  const names: string[] = [];
+  for (const name of path.split('/')) {
+    if (name === '..' && names.length > 0 && names.at(-1) !== '..') names.pop();
+    else if (name === '..' ? !root : name && name !== '.') names.push(name);
+  }
+  return root + names.join('/') || '.';
 }
 
 /** The top of a volume is its own folder. */
 export function folderOf(path: string): string {
   const volume = volumeOf(path) ?? '';
-  const folder = posix.dirname(path);
+  const slash = path.replace(/(?<=.)\/+$/, '').lastIndexOf('/');
+  const folder = slash < 0 ? '.' : path.slice(0, slash) || '/';
   return folder.length < volume.length ? volume : folder;
 }
 

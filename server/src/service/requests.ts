@@ -1,10 +1,10 @@
 /** Conversions that the user asks for at a declaration. Each is dressed as a finding, so that it is planned and checked like one. */
 import { convertOnRequest, kindsOpenTo, type PointerKind } from '../fixes/conversions/on-request';
-import { Variable, type Unit } from '../model/entities';
+import type { Unit, Variable } from '../model/entities';
 import type { Fix } from '../rules/rule';
 import type { Span } from '../source/span';
 import { lastPart } from '../syntax/ast';
-import { Analysis, type Report } from './analysis';
+import type { Analysis, Report } from './analysis';
 import type { WithheldFix } from './fixes';
 import { CODE_LENGTH } from './results';
 

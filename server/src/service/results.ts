@@ -1,5 +1,5 @@
 /** Findings as plain data, which can be cached, sent between threads, and printed. */
-import type { Related, Severity } from '../rules/rule';
+import { isFault, type Related, type Severity } from '../rules/rule';
 import type { Place } from '../source/source-file';
 import { contains } from '../source/span';
 import type { Analysis, Report } from './analysis';
@@ -74,13 +74,12 @@ export const DEFERRED = 'advice in a large project gets it only on request: run 
 export function resultsOf(analysis: Analysis, path: string, detail: FixDetail, largeJob: boolean): Results {
   const { reports, skipped } = analysis.check(path);
   const large = largeJob || reports.length * analysis.sources.fileAt(path)!.text.length > MAX_PLANNING_WORK;
-  const isLoud = ({ severity }: Report): boolean => severity === 'error' || severity === 'warning';
   const isDeferred = (report: Report): boolean =>
-    large && !isLoud(report) && report.fixes.some(({ safety }) => safety !== 'safe');
+    large && !isFault(report) && report.fixes.some(({ safety }) => safety !== 'safe');
   const planned = reports.map((report) =>
     detail === 'none' || isDeferred(report) ? [] : planFixes(analysis.sources, report),
   );
-  const checked = planned.filter((_, index) => detail === 'verified' && (!large || isLoud(reports[index]!)));
+  const checked = planned.filter((_, index) => detail === 'verified' && (!large || isFault(reports[index]!)));
   const verified = verifyFixes(analysis.sources, checked.flat());
   const findings = reports.map((report, index) => {
     const finding = findingOf(

@@ -1,7 +1,6 @@
-/** The seam between ownlint and tree-sitter: the native addon where it loads, the wasm build elsewhere. */
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
+/** The seam between ownlint and tree-sitter: the native addon or the wasm build, whichever the host has loaded. */
 import type NativeParser from 'tree-sitter';
+import type * as Wasm from 'web-tree-sitter';
 import { PARSE_BUDGET_MS, UnreadableError } from './limits';
 
 /** What both bindings' tree cursors have in common. */
@@ -25,25 +24,15 @@ export interface Engine {
 
 export type EngineKind = 'native' | 'wasm';
 
-/** `grammars` is the folder that the build fills. */
-export async function loadEngine(grammars: string, kind?: EngineKind): Promise<Engine> {
-  if (kind === 'wasm') return loadWasm(grammars);
-  try {
-    return loadNative(grammars);
-  } catch (error) {
-    if (kind === 'native') throw error;
-    return loadWasm(grammars);
-  }
-}
+export type NativeBinding = typeof NativeParser & { SyntaxNode: unknown };
+
+export type WasmBinding = Pick<typeof Wasm, 'Parser' | 'Language'>;
 
 function outOfTime(): UnreadableError {
   return new UnreadableError(`parsing it took more than ${PARSE_BUDGET_MS / 1000} seconds`);
 }
 
-function loadNative(grammars: string): Engine {
-  const load = createRequire(join(grammars, 'native', 'index.js'));
-  const Parser = load('./tree-sitter.js') as typeof NativeParser & { SyntaxNode: unknown };
-  const { language } = load(`./cpp/${process.platform}-${process.arch}.node`) as { language: unknown };
+export function nativeEngine(Parser: NativeBinding, language: unknown): Engine {
   // Only cursors are used, so the binding is spared compiling a class for each of the grammar's node types.
   const nodeSubclasses = new Proxy({}, { get: () => Parser.SyntaxNode });
   const parser = new Parser();
@@ -60,12 +49,16 @@ function loadNative(grammars: string): Engine {
   };
 }
 
-async function loadWasm(grammars: string): Promise<Engine> {
-  const load = createRequire(join(grammars, 'index.js'));
-  const { Parser, Language } = load('./web-tree-sitter.cjs') as typeof import('web-tree-sitter');
-  await Parser.init({ locateFile: (name: string) => join(grammars, name) });
+/** The contents of `web-tree-sitter.wasm` and `tree-sitter-cpp.wasm`. */
+export interface WasmFiles {
+  readonly runtime: Uint8Array;
+  readonly grammar: Uint8Array;
+}
+
+export async function wasmEngine({ Parser, Language }: WasmBinding, { runtime, grammar }: WasmFiles): Promise<Engine> {
+  await Parser.init({ wasmBinary: runtime, locateFile: (name: string) => name });
   const parser = new Parser();
-  parser.setLanguage(await Language.load(join(grammars, 'tree-sitter-cpp.wasm')));
+  parser.setLanguage(await Language.load(grammar));
   return {
     kind: 'wasm',
     parse(text, read) {

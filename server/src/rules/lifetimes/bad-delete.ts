@@ -4,7 +4,7 @@ import type { FaultOf } from '../../analysis/faults';
 import { matchFree, removeFree } from '../../fixes/frees/match-free';
 import { innermost, placeOf, type Step } from '../../ir/step';
 import { MATCHING_FREE } from '../../library/functions';
-import { Variable } from '../../model/entities';
+import type { Variable } from '../../model/entities';
 import { classOf } from '../../model/types';
 import { freeSitesIn, type FreeSite } from '../../ownership/frees';
 import type { Ownership } from '../../ownership/ownership';

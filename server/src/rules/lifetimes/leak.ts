@@ -1,12 +1,12 @@
 /** Reports the place where the last pointer to an allocation is lost. */
 import type { FaultOf } from '../../analysis/faults';
-import { Plan } from '../../edit/plan';
+import type { Plan } from '../../edit/plan';
 import { convertToUnique } from '../../fixes/conversions/to-unique';
 import { dropAllocation, isNeverUsed } from '../../fixes/leaks/drop-allocation';
 import { freeUnlinked } from '../../fixes/leaks/free-unlinked';
 import { holdLocal, localHolding } from '../../fixes/leaks/hold-local';
 import { chainOf, innermost, placeOf, type Step } from '../../ir/step';
-import { Variable, type Fn } from '../../model/entities';
+import type { Fn, Variable } from '../../model/entities';
 import { classOf } from '../../model/types';
 import { destroyedFields } from '../../ownership/classes/destruction';
 import { linksBehind } from '../../ownership/classes/unfreed';

@@ -1,5 +1,5 @@
 /** Frees of a local pointer that nothing can have set. */
-import { Variable } from '../../../model/entities';
+import type { Variable } from '../../../model/entities';
 import { isPointer } from '../../../model/types';
 import type { FreeSite } from '../../../ownership/frees';
 import { isLoop } from '../../../ownership/uses/execution-order';
