@@ -13,9 +13,8 @@ export async function measureEditing(executable, folder, path, edits) {
   const uri = pathToFileURL(path).href;
   const text = readFileSync(path, 'utf8');
   let onDiagnostics;
-  let indexed = false;
   connection.onNotification('textDocument/publishDiagnostics', ({ version }) => onDiagnostics(version));
-  const indexing = new Promise((done) => connection.onNotification('window/logMessage', () => done((indexed = true))));
+  const indexing = new Promise((done) => connection.onNotification('window/logMessage', done));
   const timed = (version, method, params) =>
     new Promise((done) => {
       const start = performance.now();
@@ -34,7 +33,6 @@ export async function measureEditing(executable, folder, path, edits) {
   const opening = await timed(0, 'textDocument/didOpen', {
     textDocument: { uri, languageId: 'cpp', version: 0, text },
   });
-  const beforeIndexing = !indexed;
   await indexing;
   const memory = [];
   let version = 0;
@@ -55,7 +53,14 @@ export async function measureEditing(executable, folder, path, edits) {
     const at = openings[edit % openings.length];
     return `${text.slice(0, at)} int added = ${edit};${text.slice(at)}`;
   });
+  const start = performance.now();
+  connection.sendNotification('textDocument/didChange', {
+    textDocument: { uri, version: ++version },
+    contentChanges: [{ text: `${text}\nint* last;\n` }],
+  });
+  await connection.sendRequest('textDocument/hover', { textDocument: { uri }, position: { line: 0, character: 0 } });
+  const hover = performance.now() - start;
   connection.dispose();
   server.kill();
-  return { opening, beforeIndexing, statements, declarations, memory };
+  return { opening, statements, declarations, hover, memory };
 }
