@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { vi } from 'vitest';
 import { launchChromium, SCREENSHOTS } from '../support/browser';
 import { REPOSITORY } from '../support/cli';
 
@@ -71,14 +72,21 @@ export async function startWorkbench(files, settings = {}) {
   });
   const browser = await launchChromium();
   const page = await browser.newPage({ viewport: { width: 1280, height: 760 }, locale: 'en-US', colorScheme: 'light' });
-  page.setDefaultTimeout(Number(process.env.WAIT ?? 60_000));
+  page.setDefaultTimeout(60_000);
   await page.goto(`${url}/?${new URLSearchParams({ folder })}`);
   await page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
 
+  /** A panel that takes the focus late closes the input, so it is tried again. */
   async function quickInput(text, row) {
-    await page.keyboard.press('F1');
-    await page.locator('.quick-input-widget input[type=text]').fill(text);
-    await page.locator('.quick-input-list .monaco-list-row.focused', { hasText: row }).waitFor();
+    const timeout = 4000;
+    await vi.waitFor(
+      async () => {
+        await page.keyboard.press('F1');
+        await page.locator('.quick-input-widget input[type=text]').fill(text, { timeout });
+        await page.locator('.quick-input-list .monaco-list-row.focused', { hasText: row }).waitFor({ timeout });
+      },
+      { timeout: 60_000 },
+    );
     await page.keyboard.press('Enter');
   }
 

@@ -119,11 +119,14 @@ export class Geometry {
       const [start, sign] = leftward ? [from.x, -1] : [from.x + from.width, 1];
       const edge = leftward ? target.x + target.width : target.x;
       const beside = Math.abs(cell.column - own.column) === 1;
-      if (isStraight(pointer))
+      if (isStraight(pointer)) {
+        const isMet = pointers.some((other) => other.in === to && other.to === holder && middleOf(other) === y);
+        const level = isMet ? y - sign * TRACK : y;
         return [
-          [start, y],
-          [edge, y],
+          [start, level],
+          [edge, level],
         ];
+      }
       const x = start + sign * (8 + TRACK * track(`gutter ${leftward ? own.column - 1 : own.column} ${sign}`));
       if ((beside && cell.row <= own.row) || (!holder && beside)) {
         const entry = freeEntry(to!, y);

@@ -92,6 +92,8 @@ function document(width: number, height: number, label: string, parts: readonly 
 }
 
 function drawMemory(memory: Memory, geometry: Geometry): string {
+  if (memory.objects.length + memory.pointers.length === 0)
+    return '<text class="note" x="12" y="40">No pointer or object is in view here.</text>';
   const routes = geometry.routes(memory.pointers);
   return [
     ...memory.objects.map((object) => drawObject(object, geometry.boxes.get(object.id)!)),
@@ -132,7 +134,7 @@ function drawPointer(pointer: TracePointer, memory: Memory, row: Box, route: rea
     holder ? '' : `<rect class="frame" x="${x}" y="${y}" width="${width}" height="${height}"/>`,
     text(name, x + 8, middle),
     text(value, x + width - 8, middle, value === 'null' ? 'note end' : 'harm end'),
-    route ? `<circle class="tip" cx="${route[0]![0]}" cy="${middle}" r="3.5"/>${arrow(route)}` : '',
+    route ? `<circle class="tip" cx="${route[0]![0]}" cy="${route[0]![1]}" r="3.5"/>${arrow(route)}` : '',
     '</g>',
   ].join('');
 }
