@@ -95,6 +95,11 @@ for (const [name, program, ...parts] of [
     'out << bulb.get() << bulb->watts;',
   ],
   [
+    'a macro that frees and nulls becomes a reset',
+    `#define DROP(p) do { delete (p); (p) = nullptr; } while (0)\n${lamp('void off() {\n DROP(bulb);\n }', 'Lamp lamp; lamp.off(); std::printf("%d", lamp.watts());')}`,
+    'bulb.reset();',
+  ],
+  [
     'iterators are deduced, and elements are lent',
     shelf(
       'Bulb* last() { Bulb* found = nullptr; for (std::vector<Bulb*>::iterator it = bulbs.begin(); it != bulbs.end(); ++it) found = *it; return found; }',

@@ -18,6 +18,7 @@ import { checkField, ownedTypeOf } from '../unique/field-hazards';
 import type { Conversion, Member } from './conversion';
 import { coversAll } from './elements';
 import { isGivenUp, isOwnMember } from './neighbours';
+import { isExchange } from './reads';
 
 const MAX_HELPER_DEPTH = 3;
 
@@ -146,8 +147,11 @@ function alwaysFrees(c: Conversion, body: Body, member: Member, open: readonly B
       (each) => each.kind === 'return' && each.start < node.start && !body.lambdaAround(each) && !isSure(each),
     );
   const frees = (node: Node): boolean => {
-    if (node.kind !== 'delete' || c.memberAt(node.operand) !== member) return false;
-    return member.pointer === field.type ? isOwnMember(node.operand) : body.ancestorsOf(node).some(isLoop);
+    if (node.kind !== 'delete') return false;
+    const { operand } = node;
+    const freed = operand.kind === 'call' && isExchange(c, body, operand) ? operand.args[0]! : operand;
+    if (c.memberAt(freed) !== member) return false;
+    return member.pointer === field.type ? isOwnMember(freed) : body.ancestorsOf(node).some(isLoop);
   };
   const passesOn = (node: Node): boolean => {
     const fn =

@@ -144,7 +144,10 @@ function replaceMacro(c: Conversion, body: Body, macro: Expansion, call: string)
       /^(?:delete|assign|call|update|new|return)$/.test(node.kind) && !(node.kind === 'assign' && c.done.has(node)),
   );
   if (acts.length > 1 || macro.args.length !== 1) refuse('this use is written by a macro', body.place(macro));
-  for (const node of inside) c.done.add(node);
+  for (const node of inside) {
+    c.done.add(node);
+    c.dropped.get(body)?.delete(node);
+  }
   const ended = /^\s*;/.test(body.unit.file.text.slice(macro.end, macro.end + 4));
   c.plan.overwrite(body.unit, macro, ended ? call : `${call};`);
 }

@@ -14,8 +14,9 @@ import { pointeeOf, type Type } from '../../model/types';
 import type { Ownership } from '../../ownership/ownership';
 import { isNull } from '../../ownership/uses/mentions';
 import { cached } from '../../source/maps';
-import type { Span } from '../../source/span';
+import { contains, type Span } from '../../source/span';
 import type { Expr } from '../../syntax/ast';
+import type { Node } from '../../syntax/walk';
 import { makeDeletable } from '../unique/bases';
 import { completeTargets } from '../unique/completeness';
 import { Copies } from '../unique/copies';
@@ -52,9 +53,11 @@ export function convertMembers(plan: Plan, ownership: Ownership, fields: readonl
   }
   const unfreed = c.members.filter((member) => !checkOwns(c, member));
   const removed = new Set<Fn>();
-  for (const [body, dropped] of c.dropped)
+  for (const [body, dropped] of c.dropped) {
+    checkWholeMacros(body, dropped);
     if (removeStatements(plan, body, dropped) && body.fn?.role === 'destructor' && removeDestructor(plan, body))
       removed.add(body.fn);
+  }
   retypeMembers(c);
   new Copies({ program, fields, bodies, std: plan.std, gainsDestructor: undefined }, removed).check(plan);
   for (const { field } of unfreed) makeDeletable(plan, ownership, field, madeFor(ownership, field));
@@ -106,4 +109,14 @@ function retypeMembers({ plan, program, members, reassigned }: Conversion): void
 
 function madeFor({ provenance }: Ownership, field: Variable): Type[] {
   return provenance.receivedBy(field).map(({ body, node }) => pointeeOf(body.typeOf(node)));
+}
+
+/** To remove a statement that a macro writes is to remove all that it writes, so all of that must be meant to go. */
+function checkWholeMacros(body: Body, dropped: ReadonlySet<Node>): void {
+  for (const macro of body.unit.tree.expansions) {
+    if (![...dropped].some((stmt) => contains(macro, stmt) && !macro.args.some((arg) => contains(arg, stmt)))) continue;
+    const stays = (node: Node): boolean => ![node, ...body.ancestorsOf(node)].some((each) => dropped.has(each));
+    if (body.nodes.some((node) => node.kind === 'expression' && contains(macro, node) && stays(node)))
+      refuse('this use is written by a macro', body.place(macro));
+  }
 }
