@@ -88,3 +88,14 @@ test.each([
   analysis.sources.edit('/project/main.cpp', after);
   expect(analysis.revise()).toBe(false);
 });
+
+test.each([
+  ['struct Ring* other = ring;', true],
+  ['struct Local { int* own; } local;', false],
+  ['auto make = [] { class Hidden {}; };', false],
+])('an edit beside `%s` keeps the model: %s', (statement, kept) => {
+  const program = (more) => `struct Ring { int size; };\nvoid turn(struct Ring* ring) { ${statement} ${more} }`;
+  const analysis = analyze(program(''));
+  analysis.sources.edit('/project/main.cpp', program('int added = 1;'));
+  expect(analysis.revise()).toBe(kept);
+});

@@ -78,8 +78,14 @@ class Comparison {
 }
 
 /** A body can declare a class, decide its function's result type, or hold the globals of a fragment. */
-function isSelfContained({ words, returnType, name }: FunctionDecl): boolean {
-  if (words.has('struct') || words.has('class') || words.has('union') || lastPart(name).text === FRAGMENT_NAME)
-    return false;
+function isSelfContained({ words, body, memberInits, returnType, name }: FunctionDecl): boolean {
+  const namesClass = words.has('struct') || words.has('class') || words.has('union');
+  if ((namesClass && declaresClass([body, memberInits])) || lastPart(name).text === FRAGMENT_NAME) return false;
   return !returnType || !isDeduced(returnType);
+}
+
+/** As against `struct Node* node`, which only names one. */
+function declaresClass(value: unknown): boolean {
+  if (typeof value !== 'object' || !value) return false;
+  return (value as Plain).kind === 'class' || Object.values(value).some(declaresClass);
 }
