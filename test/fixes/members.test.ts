@@ -279,3 +279,28 @@ int main() { Hostel hostel; for (int room = 1; room < 4; room++) hostel.admit(ro
   );
   expect(fixed).toContain('for (auto& entry : lodgers) entry.second.reset();');
 });
+
+compilingTest('code that one fix adds is not left with a type that another takes away', () => {
+  const program = `#include <cstdio>
+#include <memory>
+struct Link {
+    int id;
+    std::shared_ptr<Link> rest;
+    explicit Link(int id) : id(id) {}
+    int number() const { return id; }
+    int twice() const { return 2 * id; }
+    ~Link() {
+        std::printf("%d", id);
+    }
+};
+void grow(std::shared_ptr<Link>& chain, int id) {
+    std::shared_ptr<Link> link = std::make_shared<Link>(id);
+    link->rest = chain;
+    chain = link;
+}
+int main() { std::shared_ptr<Link> chain; for (int id = 0; id < 3; id++) grow(chain, id); }
+`;
+  const fixed = fix(program);
+  expect(fixed).toContain('std::unique_ptr<Link> rest;');
+  expect(run(fixed)).toMatchObject({ verdict: 'clean', output: run(program).output });
+});

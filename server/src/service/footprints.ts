@@ -19,6 +19,9 @@ export class Footprints {
   private readonly reshaped = new Set<Decl>();
   /** The names whose declarations change, with their files. */
   private readonly names = new Map<string, string[]>();
+  /** The same names with those of members that are converted in place, and the words of the code that fixes add. */
+  private readonly retyped = new Set<string>();
+  private readonly written = new Set<string>();
 
   constructor(private readonly sources: Sources) {}
 
@@ -33,18 +36,26 @@ export class Footprints {
           number,
         ];
         const { declarations } = unit.tree;
+        const retyped = safety === 'safe' ? [] : namesDeclaredAt(declarations, edit);
         // A member that is converted in place concerns just the functions that its fix edits.
-        const names = safety === 'safe' || joinable ? [] : namesDeclaredAt(declarations, edit);
-        return { unit, first, last, names, homes: homesOf(declarations, edit) };
+        return { unit, first, last, retyped, names: joinable ? [] : retyped, homes: homesOf(declarations, edit) };
       });
-    const clear = own.every(
-      ({ unit, first, last, names, homes }) =>
-        !this.isNear(unit.file, first, last) &&
-        homes.every(
-          (home) => !(safety === 'safe' ? this.reshaped : this.edited).has(home) && !this.usesChanged(home, unit),
-        ) &&
-        names.every((name) => !this.isUsedByEdited(name, unit)),
-    );
+    const retyped = own.flatMap((each) => each.retyped);
+    const written = edits.flatMap((edit) => (isInclude(edit) ? [] : (edit.text.match(/\w+/g) ?? [])));
+    // Code that one fix adds is written for the types as they are, and no other fix sees it.
+    const isUnseen = retyped.some((name) => this.written.has(name)) || written.some((word) => this.retyped.has(word));
+    for (const name of retyped) this.retyped.add(name);
+    for (const word of written) this.written.add(word);
+    const clear =
+      !isUnseen &&
+      own.every(
+        ({ unit, first, last, names, homes }) =>
+          !this.isNear(unit.file, first, last) &&
+          homes.every(
+            (home) => !(safety === 'safe' ? this.reshaped : this.edited).has(home) && !this.usesChanged(home, unit),
+          ) &&
+          names.every((name) => !this.isUsedByEdited(name, unit)),
+      );
     for (const { unit, first, last, names, homes } of own) {
       for (let line = first; line <= last; line++) cached(this.lines, unit.file, () => new Set()).add(line);
       for (const name of names) append(this.names, name, unit.file.path);
