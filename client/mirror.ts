@@ -21,6 +21,17 @@ export const URI_CONVERTERS = {
   },
 };
 
+/** The links in a hover have the server's URIs too. */
+export function relink(hover: vscode.Hover | null | undefined): vscode.Hover | null | undefined {
+  const own = (uri: string): string =>
+    URI_CONVERTERS.protocol2Code(uri)
+      .toString()
+      .replace(/[()]/g, (char) => (char === '(' ? '%28' : '%29'));
+  for (const part of hover?.contents ?? [])
+    if (part instanceof vscode.MarkdownString) part.value = part.value.replace(/(?<=\]\()file:[^#)]*/g, own);
+  return hover;
+}
+
 export class Mirror {
   /** All that was read, for a server that starts. */
   readonly files: Record<string, string> = {};

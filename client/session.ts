@@ -14,7 +14,7 @@ import {
 import { explainWithheld, linkToRenderedPages, SHOW_RULE_COMMAND, showRule } from './explanations';
 import { GraphView } from './graph-view';
 import { isLinted, LANGUAGES, lintedSchemes } from './languages';
-import { Mirror, URI_CONVERTERS } from './mirror';
+import { Mirror, relink, URI_CONVERTERS } from './mirror';
 import { offerOnPaste } from './paste-offer';
 import { StatusItem } from './status-item';
 import { TraceView } from './trace-view';
@@ -86,6 +86,9 @@ export class Session {
           // The examples on a rule's page are faulty on purpose.
           next(uri, uri.path.startsWith(`${this.context.extensionUri.path}/docs/`) ? [] : diagnostics);
         },
+        ...(mirror && {
+          provideHover: async (document, position, token, next) => relink(await next(document, position, token)),
+        }),
         workspace: {
           didChangeWatchedFile: (event, next) =>
             copy([this.client.protocol2CodeConverter.asUri(event.uri)]).then(() => next(event)),

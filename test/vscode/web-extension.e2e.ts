@@ -51,6 +51,9 @@ test('gives hints, hovers and the graph, and follows a file that appears on disk
   await code.goTo(SCENE.split('\n').findIndex((line) => line.includes('Camera* camera')) + 1, 15);
   await code.command('Show or Focus Hover');
   await expect.poll(() => code.page.locator('.monaco-hover:visible').innerText()).toContain('owning: Scene::camera');
+  expect(await code.page.locator('.monaco-hover:visible a[data-href]').first().getAttribute('data-href')).toMatch(
+    /^vscode-remote:.*\/scene\.cpp#L\d/,
+  );
   await code.page.keyboard.press('Escape');
   await code.command('ownlint: Show Ownership Graph');
   await expect.poll(() => code.panel().locator('.edge.leaking').count()).toBe(2);
