@@ -378,3 +378,35 @@ test('a pointer that the path goes on to show as null does not dangle', () => {
   check(holder('void blank() { assert(!image); image = nullptr; }\n void wipe() { delete image; blank(); }'));
   check(holder('void blank() {}\n void wipe() { delete image; blank(); } // finds: missing-null'));
 });
+
+test('the pointer that a list is torn down from is its start, though it is named tail', () => {
+  const program = (clearing, mark) => `struct Slip { Slip* onward = nullptr; Slip* behind = nullptr; };
+    static Slip* tail = nullptr;
+    static Slip* newest = nullptr;
+    void add() {
+      Slip* slip = new Slip;
+      if (!newest) tail = slip;
+      else { slip->behind = newest; newest->onward = slip; }
+      newest = slip;
+    }
+    void take() {
+      if (!tail) return;
+      Slip* slip = tail;
+      tail = slip->onward;
+      if (tail) tail->behind = nullptr;
+      ${clearing}
+      delete slip; ${mark}
+    }
+    void turn() {
+      newest = tail;
+      Slip* done = nullptr;
+      for (Slip* slip = tail; slip;) { Slip* rest = slip->onward; slip->onward = done; slip->behind = rest; done = slip; slip = rest; }
+      tail = done;
+    }
+    void clear() {
+      for (Slip* slip = tail; slip;) { Slip* rest = slip->onward; delete slip; slip = rest; }
+      tail = newest = nullptr;
+    }`;
+  expectMarked(program('if (!tail) newest = nullptr;', ''), { select: ['missing-null'] });
+  expectMarked(program('', '// finds: missing-null'), { select: ['missing-null'] });
+});

@@ -3,8 +3,10 @@ import type { Variable } from '../model/entities';
 import { soundsLikeBackLink, soundsLikeObserver } from '../model/hints';
 import { isPointer } from '../model/types';
 import type { Node } from '../syntax/walk';
+import { freeSitesIn } from './frees';
 import type { Ownership } from './ownership';
 import { isSelfLink, targetOf } from './roles';
+import { isLoop } from './uses/execution-order';
 import type { Store } from './uses/slots';
 
 /** Whether the link leads to what holds its object. A link that a teardown follows leads on, whatever it is called. */
@@ -21,7 +23,20 @@ export function seemsToObserve(ownership: Ownership, variable: Variable): boolea
   if (isSelfLink(variable) && leadsBack(ownership, variable)) return true;
   return (
     soundsLikeObserver(variable.name) &&
-    !(isTornDown(ownership, variable) && ownership.roleOf(variable) !== 'observing')
+    !(isTornDown(ownership, variable) && ownership.roleOf(variable) !== 'observing') &&
+    !(variable.storage === 'global' && startsTeardown(ownership, variable))
+  );
+}
+
+/** Whether a loop frees what the pointer holds, and then what one link leads to from there. */
+export function startsTeardown({ program, provenance }: Ownership, pointer: Variable): boolean {
+  return [...new Set(program.usesOf(pointer).map(({ body }) => body))].some((body) =>
+    freeSitesIn(body).some((site) => {
+      if (!body.ancestorsOf(site.node).some(isLoop)) return false;
+      const origins = provenance.originsOf(body, site.pointer);
+      const sources = new Set(origins.flatMap((each) => (each.kind === 'member' ? each.variable : [])));
+      return sources.delete(pointer) && sources.size === 1 && [...sources].every(isSelfLink);
+    }),
   );
 }
 

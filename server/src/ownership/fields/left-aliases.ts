@@ -10,7 +10,7 @@ import { classOf, isPointer, pointeeOf } from '../../model/types';
 import { cached } from '../../source/maps';
 import { someNode, type Node } from '../../syntax/walk';
 import type { Ownership } from '../ownership';
-import { leadsBack, seemsToObserve } from '../pointer-kinds';
+import { leadsBack, seemsToObserve, startsTeardown } from '../pointer-kinds';
 import { isSelfLink, targetOf } from '../roles';
 import { isLoop } from '../uses/execution-order';
 import { assignmentTo, isNull } from '../uses/mentions';
@@ -133,11 +133,11 @@ export function isSecondPointer(ownership: Ownership, alias: Variable, owner: Va
   });
 }
 
-/** The end of a list is where new nodes are hung on. */
-function isTail({ program }: Ownership, alias: Variable, link: Variable): boolean {
+/** The end of a list is where new nodes are hung on. Where its teardown starts is no end, whatever the name. */
+function isTail(ownership: Ownership, alias: Variable, link: Variable): boolean {
   return (
-    soundsLikeTail(alias.name) ||
-    program.usesOf(alias).some(({ body, node }) => {
+    (soundsLikeTail(alias.name) && !startsTeardown(ownership, alias)) ||
+    ownership.program.usesOf(alias).some(({ body, node }) => {
       const member = body.parentOf(node);
       const assignment = member && body.variableOf(member) === link ? assignmentTo(body, member) : undefined;
       return !!assignment && !isNull(assignment.value);
