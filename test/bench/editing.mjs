@@ -4,6 +4,8 @@ import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { createProtocolConnection, StreamMessageReader, StreamMessageWriter } from 'vscode-languageserver/node';
 
+const FUNCTION_HEAD = /^[ \t]*(?!(?:if|else|for|while|switch|catch)\b)\w.*\)[\w ]*\s*\{\r?$/gm;
+
 export async function measureEditing(executable, folder, path, edits) {
   const server = spawn(process.execPath, [executable, 'lsp']);
   const connection = createProtocolConnection(
@@ -47,7 +49,8 @@ export async function measureEditing(executable, folder, path, edits) {
     return { count, median: times[count >> 1], p95: times[Math.floor(count * 0.95)] };
   };
   // The edits go through the file's functions in turn, so each one mends the function before and changes the next.
-  const openings = [...text.matchAll(/^\w.*\)[\w ]*\s*\{$/gm)].map((match) => match.index + match[0].length);
+  const openings = [...text.matchAll(FUNCTION_HEAD)].map((match) => match.index + match[0].length);
+  if (openings.length === 0) throw new Error(`${path} has no function to edit`);
   const declarations = await series(Math.ceil(edits / 10), (edit) => `${text}\nint added${edit}(int* p);\n`);
   const statements = await series(edits, (edit) => {
     const at = openings[edit % openings.length];
