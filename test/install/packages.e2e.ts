@@ -50,7 +50,8 @@ test('the .vsix holds only what it needs', () => {
   const names = succeed(folderWith({}), 'unzip', ['-Z1', `${REPOSITORY}/ownlint.vsix`])
     .trim()
     .split('\n');
-  const needed = /^extension\/(?:dist\/|grammars\/|docs\/rules\/|client\/media\/|LICENSE|readme\.md|package\.json)/i;
+  const needed =
+    /^extension\/(?:dist\/|grammars\/|docs\/(?:rules|images)\/|client\/media\/|examples\/playlist|LICENSE|readme\.md|package\.json)/i;
   expect(names.filter((name) => !needed.test(name)).sort()).toEqual(['[Content_Types].xml', 'extension.vsixmanifest']);
   expect(names).toContain('extension/dist/THIRD-PARTY-NOTICES.txt');
 });

@@ -108,7 +108,17 @@ export async function startWorkbench(files, settings = {}) {
     async quickFix(line, column, words) {
       await quickInput(`:${line}:${column}`, `line ${line}`);
       await page.locator(SQUIGGLE).first().waitFor();
-      await page.locator('[class*="codicon-light"], [class*="codicon-gutter-lightbulb"]').first().waitFor();
+      // The light bulb is only asked for when the cursor moves, which may have been before the server ran.
+      await vi.waitFor(
+        async () => {
+          for (const key of ['ArrowRight', 'ArrowLeft']) await page.keyboard.press(key);
+          await page
+            .locator('[class*="codicon-light"], [class*="codicon-gutter-lightbulb"]')
+            .first()
+            .waitFor({ timeout: 4000 });
+        },
+        { timeout: 60_000 },
+      );
       await page.keyboard.press('Control+.');
       const row = page.locator('.action-widget .monaco-list-row', { hasText: words }).first();
       await row.waitFor();
