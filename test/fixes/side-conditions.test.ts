@@ -145,7 +145,7 @@ struct Key {};
 struct Lock { Key* key; Lock(Key* given) : key(given) {} Lock(const Lock&) = delete; ~Lock() { delete key; } };
 void fit(std::map<int, Lock>& locks) { Lock spare(new Key); ${use} }`,
       { select: ['owning-raw'] },
-    ).flatMap(({ fixes }) => fixes);
+    ).flatMap((finding) => finding.offered());
   expect(titles('locks.emplace(1, new Key);')).toEqual(['Make `key` a `unique_ptr`']);
   expect(titles('')).toHaveLength(2);
 });
