@@ -3,6 +3,8 @@ import type { FaultOf } from '../analysis/faults';
 import type { Variable } from '../model/entities';
 import type { Ownership } from '../ownership/ownership';
 import { isSelfLink } from '../ownership/roles';
+import type { Expr } from '../syntax/ast';
+import type { Node } from '../syntax/walk';
 import type { RuleContext } from './rule';
 import { faultsIn, quote } from './stories';
 
@@ -30,13 +32,7 @@ export function danglingUsesIn(context: RuleContext, kind: ReturnType<typeof kin
 export function borrowerIn({ step: { body, node, inner }, lent }: DanglingUse): string | undefined {
   const named = lent?.node.kind === 'variable' ? lent.node.name : undefined;
   if (named) return `\`${named}\``;
-  const pointer = inner
-    ? undefined
-    : node.kind === 'member'
-      ? node.object
-      : node.kind === 'unary'
-        ? node.operand
-        : node;
+  const pointer = inner ? undefined : (pointerFollowedBy(node) ?? node);
   return pointer?.kind === 'name' && body.variableOf(pointer) ? quote(body, pointer) : undefined;
 }
 
@@ -46,4 +42,9 @@ export function observerBehind(ownership: Ownership, { borrow, free, step }: Dan
   if (field?.storage !== 'field' || isSelfLink(field) || (!step.inner && !free.step.inner && free.how !== 'smart'))
     return undefined;
   return ownership.roleOf(field) === 'observing' ? field : undefined;
+}
+
+/** The `p` of `p->field` or `*p`. */
+export function pointerFollowedBy(node: Node): Expr | undefined {
+  return node.kind === 'member' ? node.object : node.kind === 'unary' ? node.operand : undefined;
 }

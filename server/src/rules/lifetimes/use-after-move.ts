@@ -1,7 +1,8 @@
 /** Reports a smart pointer that is followed after it was moved from. */
 import { placeOf } from '../../ir/step';
+import { pointerFollowedBy } from '../dangling-uses';
 import type { Rule } from '../rule';
-import { faultsIn, lineOf, quote, trail, severityOf } from '../stories';
+import { faultsIn, lineOf, quote, severityOf, trail } from '../stories';
 
 export const useAfterMove: Rule = {
   id: 'use-after-move',
@@ -38,13 +39,7 @@ void add(std::vector<std::unique_ptr<Node>>& nodes, std::unique_ptr<Node> node) 
     for (const fault of faultsIn(context, 'use-after-move')) {
       const { step, move, value } = fault;
       const { body, node } = step;
-      const pointer = step.inner
-        ? undefined
-        : node.kind === 'member'
-          ? node.object
-          : node.kind === 'unary'
-            ? node.operand
-            : undefined;
+      const pointer = step.inner ? undefined : pointerFollowedBy(node);
       const name = pointer ? quote(body, pointer) : `\`${value.variable?.name ?? 'The pointer'}\``;
       yield {
         place: placeOf(step),
