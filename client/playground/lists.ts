@@ -1,4 +1,5 @@
 /** The findings and the roles, as lists. */
+import { isFault } from '../../server/src/rules/rule';
 import type { FindingResult, FixResult, Location } from '../../server/src/service/results';
 import { button, element, marked } from '../views/dom';
 import type { Check } from './requests';
@@ -40,7 +41,6 @@ export function findingList({ findings, skipped }: Check, actions: ListActions):
 
 function findingCard(finding: FindingResult, index: number, actions: ListActions): HTMLElement {
   const { severity, rule, message, fixes, withheld, line, column } = finding;
-  const isFault = severity === 'error' || severity === 'warning';
   const card = element(
     'li',
     { className: `finding ${severity}` },
@@ -49,7 +49,7 @@ function findingCard(finding: FindingResult, index: number, actions: ListActions
     element(
       'div',
       { className: 'bar' },
-      isFault && button('Show what happens', () => actions.trace(index), { className: 'primary' }),
+      isFault(finding) && button('Show what happens', () => actions.trace(index), { className: 'primary' }),
       ...fixes.map((fix) =>
         element(
           'button',

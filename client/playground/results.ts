@@ -1,4 +1,5 @@
 /** The tabs beside the editor. They follow the code, and drop every answer that an edit has overtaken. */
+import { isFault } from '../../server/src/rules/rule';
 import type { FixResult } from '../../server/src/service/results';
 import { element } from '../views/dom';
 import { GraphViewer } from '../views/graph-viewer';
@@ -71,11 +72,7 @@ export class Results {
 
   private async fillTab(): Promise<void> {
     const { tabs, check } = this;
-    if (tabs.selected === 'Memory' && check)
-      return this.trace(
-        check.findings.findIndex(({ severity }) => severity === 'error' || severity === 'warning'),
-        false,
-      );
+    if (tabs.selected === 'Memory' && check) return this.trace(check.findings.findIndex(isFault), false);
     this.editor.highlight(undefined);
     const content =
       tabs.selected === 'Graph' && (await this.analyst.ask(this.currentness(), 'graph', this.editor.code));

@@ -3,7 +3,7 @@ import type { Unit } from '../model/entities';
 import { Program } from '../model/program';
 import { Ownership } from '../ownership/ownership';
 import { RULES } from '../rules/catalogue';
-import type { Finding, Fix, Related, Rule, Severity } from '../rules/rule';
+import { isFault, type Finding, type Fix, type Related, type Rule, type Severity } from '../rules/rule';
 import { cached } from '../source/maps';
 import { comparePlaces, samePlace, type SourceFile } from '../source/source-file';
 import { isDebugging } from './debugging';
@@ -100,8 +100,7 @@ export class Analysis {
       const cause = [...homes]
         .flatMap((home) => resultIn(home).reports)
         .find((other) => {
-          const loud = other.severity === 'error' || other.severity === 'warning';
-          return other.rule !== report.rule && loud && other.explains?.some((each) => samePlace(each, place));
+          return other.rule !== report.rule && isFault(other) && other.explains?.some((each) => samePlace(each, place));
         });
       if (cause) return cause;
     }

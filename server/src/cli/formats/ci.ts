@@ -1,4 +1,5 @@
 /** The formats that CI services read: GitHub's workflow commands, GitLab's Code Quality report, and JUnit XML. */
+import { isFault } from '../../rules/rule';
 import type { FindingResult } from '../../service/results';
 import { escapeXml } from '../../service/xml';
 import { append } from '../../source/maps';
@@ -21,7 +22,7 @@ export function github({ findings, skipped }: Run): string {
   return findings
     .map((finding) => {
       const { severity, file, line, column, endLine, endColumn, rule } = finding;
-      const level = severity === 'error' || severity === 'warning' ? severity : 'notice';
+      const level = isFault({ severity }) ? severity : 'notice';
       // GitHub takes columns only for an annotation on one line.
       const columns = line === endLine ? `,col=${column},endColumn=${endColumn}` : '';
       return `::${level} file=${property(shown(file))},line=${line},endLine=${endLine}${columns},title=${property(`ownlint (${rule})`)}::${data(story(finding))}\n`;

@@ -1,5 +1,5 @@
 /** The formats for people: `text`, with excerpts of the code, and `compact`. */
-import type { Severity } from '../../rules/rule';
+import { isFault, type Severity } from '../../rules/rule';
 import type { FindingResult, Location, Note } from '../../service/results';
 import { printable, shown } from '../output';
 import type { Run } from './run';
@@ -40,7 +40,7 @@ export function compact({ findings }: Run): string {
 
 export function text(run: Run): string {
   const paint = painter(run.colour);
-  const faults = run.findings.filter(({ severity }) => severity === 'error' || severity === 'warning');
+  const faults = run.findings.filter(isFault);
   const advice = run.findings.filter(({ severity }) => severity === 'info' || severity === 'hint');
   return [
     ...faults.map((finding) => block(run, finding, paint)),
